@@ -1,0 +1,1 @@
+//! What rules read, write and do to each other, proved with SAT.

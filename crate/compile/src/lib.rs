@@ -1,0 +1,3 @@
+//! Turns a model into a WebAssembly module.
+
+pub mod host;

@@ -1,0 +1,172 @@
+//! The one interface through which searches run a model's code, interpreted or compiled.
+
+use crate::{InstanceId, PropertyId, QueryId};
+
+/// Some code faulted. The [`Interpreter`](crate::Interpreter) can say where and why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Faulted;
+
+/// What came of trying a rule instance in a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Firing {
+    /// The guard is false, or the body was abandoned by an assume statement.
+    Disabled,
+    /// It fired and changed nothing.
+    Idle,
+    /// It fired and changed the state, to one that the model's assumptions discard.
+    Discarded,
+    /// It fired and changed the state.
+    Moved,
+}
+
+/// Runs one model's code. States are slices of [`Model::words`](crate::Model::words) words.
+pub trait Engine {
+    /// Tries every rule instance, in order, and appends those that fire to `out`.
+    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Faulted>;
+
+    /// Tries one rule instance. `next` is the successor if it moved, and holds anything otherwise.
+    fn fire(&mut self, instance: InstanceId, state: &[u64], next: &mut [u64]) -> Result<Firing, Faulted>;
+
+    /// Evaluates the selected invariants and covers, in order, and gives the first invariant that is false.
+    fn inspect(&mut self, state: &[u64]) -> Result<Option<PropertyId>, Faulted>;
+
+    /// Evaluates a condition that the model names as its valid end or as observed.
+    fn holds(&mut self, query: QueryId, state: &[u64]) -> Result<bool, Faulted>;
+
+    /// Sets bit `i` of `holds` if [`Model::observed`](crate::Model::observed)`[i]` is true, and of `faults` if it
+    /// faults. Clears the other bits. Both have `observed.len().div_ceil(64)` words.
+    fn observe(&mut self, state: &[u64], holds: &mut [u64], faults: &mut [u64]);
+
+    /// Whether this cover has been hit so far.
+    fn covered(&self, cover: PropertyId) -> bool;
+
+    /// What the model has printed since the last call.
+    fn take_output(&mut self) -> String;
+}
+
+/// States in a row, each labelled with the rule instance that led to it.
+///
+/// The buffers only grow, so that generated code can write straight into them.
+#[derive(Clone, Debug)]
+pub struct Batch {
+    words: usize,
+    len: usize,
+    states: Vec<u64>,
+    labels: Vec<InstanceId>,
+}
+
+impl Batch {
+    /// An empty batch of states that have `words` words.
+    pub fn new(words: usize) -> Self {
+        Self { words, len: 0, states: Vec::new(), labels: Vec::new() }
+    }
+
+    /// The number of states.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are none.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Keeps the first `len` states.
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    /// Keeps nothing.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// One state.
+    #[inline]
+    pub fn state(&self, index: usize) -> &[u64] {
+        &self.states[index * self.words..][..self.words]
+    }
+
+    /// One state, to be changed.
+    #[inline]
+    pub fn state_mut(&mut self, index: usize) -> &mut [u64] {
+        &mut self.states[index * self.words..][..self.words]
+    }
+
+    /// The words of all states.
+    #[inline]
+    pub fn flat(&self) -> &[u64] {
+        &self.states[..self.len * self.words]
+    }
+
+    /// Each state.
+    #[inline]
+    pub fn states(&self) -> std::slice::ChunksExact<'_, u64> {
+        self.flat().chunks_exact(self.words)
+    }
+
+    /// The label of each state.
+    #[inline]
+    pub fn labels(&self) -> &[InstanceId] {
+        &self.labels[..self.len]
+    }
+
+    /// Adds a state.
+    #[inline]
+    pub fn push(&mut self, label: InstanceId, state: &[u64]) {
+        let (states, labels) = self.spare(1);
+        states[..state.len()].copy_from_slice(state);
+        labels[0] = label;
+        self.len += 1;
+    }
+
+    /// The unused room, which is grown to hold at least `count` states. A word of slack follows the last state.
+    #[inline]
+    pub fn spare(&mut self, count: usize) -> (&mut [u64], &mut [InstanceId]) {
+        if self.labels.len() < self.len + count {
+            self.grow(count);
+        }
+        (&mut self.states[self.len * self.words..], &mut self.labels[self.len..])
+    }
+
+    /// Takes in `count` states that were written to the spare room.
+    #[inline]
+    pub fn commit(&mut self, count: usize) {
+        self.len += count;
+        debug_assert!(self.len <= self.labels.len());
+    }
+
+    #[cold]
+    fn grow(&mut self, count: usize) {
+        let capacity = (self.len + count).max(self.labels.len() * 3 / 2);
+        self.labels.resize(capacity, InstanceId(0));
+        self.states.resize(capacity * self.words + 1, 0);
+    }
+}
+
+/// The rule instances that fire in a state, sorted by [`Firing`].
+#[derive(Clone, Debug)]
+pub struct Successors {
+    pub moved: Batch,
+    pub idle: Vec<InstanceId>,
+    pub discarded: Vec<InstanceId>,
+}
+
+impl Successors {
+    /// Nothing yet, for states of `words` words.
+    pub fn new(words: usize) -> Self {
+        Self { moved: Batch::new(words), idle: Vec::new(), discarded: Vec::new() }
+    }
+
+    /// Keeps nothing.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.moved.clear();
+        self.idle.clear();
+        self.discarded.clear();
+    }
+}

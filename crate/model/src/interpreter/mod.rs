@@ -1,0 +1,194 @@
+//! The reference meaning of a model. It favours plainness over speed.
+
+mod expression;
+mod machine;
+mod statement;
+
+use std::rc::Rc;
+
+use crate::{
+    Batch, Engine, Expr, Fault, Faulted, Firing, Frame, InstanceId, Instances, Model, PropertyId, PropertyKind,
+    QueryId, Rule, Successors,
+};
+use machine::{Exit, Machine, Scope};
+
+/// Runs a model's code directly, and explains its faults.
+pub struct Interpreter {
+    model: Rc<Model>,
+    instances: Instances,
+    machine: Machine,
+}
+
+impl Interpreter {
+    /// An interpreter that has hit no cover and printed nothing.
+    pub fn new(model: Rc<Model>) -> Self {
+        Self { instances: Instances::new(&model.rules), machine: Machine::new(&model), model }
+    }
+
+    /// The model that it runs.
+    pub fn model(&self) -> &Rc<Model> {
+        &self.model
+    }
+
+    /// The numbering of the model's rule instances.
+    pub fn instances(&self) -> &Instances {
+        &self.instances
+    }
+
+    /// The start states that are not discarded, labelled as instances of [`Model::starts`]; or the one that faults.
+    pub fn start_states(&mut self) -> Result<Batch, (InstanceId, Fault)> {
+        let model = self.model.clone();
+        let instances = Instances::new(&model.starts);
+        let (zeros, mut state) = (vec![0; model.words()], vec![0; model.words()]);
+        let mut starts = Batch::new(model.words());
+        for instance in instances.ids() {
+            let (rule, ordinal) = instances.locate(instance);
+            let rule = &model.starts[rule.index()];
+            let blame = |fault| (instance, fault);
+            if self.run_body(rule, &rule.arguments(ordinal), &zeros, &mut state).map_err(blame)?
+                && self.is_assumed(&state).map_err(blame)?
+            {
+                starts.push(instance, &state);
+            }
+        }
+        Ok(starts)
+    }
+
+    /// Tries a rule instance. Unless it is disabled or faults, `next` is what its body made of the state.
+    pub fn try_rule(&mut self, instance: InstanceId, state: &[u64], next: &mut [u64]) -> Result<Firing, Fault> {
+        let model = self.model.clone();
+        let (rule, ordinal) = self.instances.locate(instance);
+        let rule = &model.rules[rule.index()];
+        let arguments = rule.arguments(ordinal);
+        if self.false_conjunct(rule, &arguments, state)?.is_some() || !self.run_body(rule, &arguments, state, next)? {
+            Ok(Firing::Disabled)
+        } else if next == state {
+            Ok(Firing::Idle)
+        } else if self.is_assumed(next)? {
+            Ok(Firing::Moved)
+        } else {
+            Ok(Firing::Discarded)
+        }
+    }
+
+    /// The index of the conjunct that disables a rule.
+    pub fn false_conjunct(&mut self, rule: &Rule, arguments: &[i64], state: &[u64]) -> Result<Option<usize>, Fault> {
+        for (index, conjunct) in rule.guard.iter().enumerate() {
+            if !self.test(&rule.frame, arguments, conjunct, state)? {
+                return Ok(Some(index));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The value of an expression in a frame whose first bound variables are `arguments`.
+    pub fn evaluate(
+        &mut self,
+        frame: &Frame,
+        arguments: &[i64],
+        expr: &Expr,
+        state: &[u64],
+    ) -> Result<Option<i64>, Fault> {
+        let scope = self.machine.begin(&self.model, frame, arguments, state);
+        self.machine.value(scope, expr).map_err(|exit| match exit {
+            Exit::Fault(fault) => *fault,
+            _ => unreachable!("front ends keep returns and assumptions out of guards and queries"),
+        })
+    }
+
+    /// Like [`Self::evaluate`], for a condition, which must be defined.
+    pub fn test(&mut self, frame: &Frame, arguments: &[i64], expr: &Expr, state: &[u64]) -> Result<bool, Fault> {
+        let value = self.evaluate(frame, arguments, expr, state)?;
+        value.map(|value| value != 0).ok_or(Fault { kind: crate::FaultKind::Undefined, span: expr.span })
+    }
+
+    /// The truth of a query.
+    pub fn test_query(&mut self, query: QueryId, state: &[u64]) -> Result<bool, Fault> {
+        let model = self.model.clone();
+        let query = &model.queries[query.index()];
+        self.test(&query.frame, &[], &query.value, state)
+    }
+
+    /// [`Engine::inspect`], with the fault and the property that it lies in.
+    pub fn try_properties(&mut self, state: &[u64]) -> Result<Option<PropertyId>, (PropertyId, Fault)> {
+        let model = self.model.clone();
+        for (index, property) in model.properties.iter().enumerate().filter(|(_, property)| property.selected) {
+            let id = PropertyId::new(index);
+            let mut test = |query| self.test_query(query, state).map_err(|fault| (id, fault));
+            match property.kind {
+                PropertyKind::Invariant(query) if !test(query)? => return Ok(Some(id)),
+                PropertyKind::Cover(Some(query)) if test(query)? => self.machine.covered[index] = true,
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// False if an assume statement abandoned the body.
+    fn run_body(&mut self, rule: &Rule, arguments: &[i64], state: &[u64], next: &mut [u64]) -> Result<bool, Fault> {
+        let scope: Scope = self.machine.begin(&self.model, &rule.frame, arguments, state);
+        match self.machine.run(scope, &rule.body) {
+            Ok(()) | Err(Exit::Return(_)) => {}
+            Err(Exit::Abandon) => return Ok(false),
+            Err(Exit::Fault(fault)) => return Err(*fault),
+        }
+        next.copy_from_slice(&self.machine.memory[..state.len()]);
+        self.model.normalise(next);
+        Ok(true)
+    }
+
+    fn is_assumed(&mut self, state: &[u64]) -> Result<bool, Fault> {
+        for index in 0..self.model.assumptions.len() {
+            if !self.test_query(self.model.assumptions[index], state)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl Engine for Interpreter {
+    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Faulted> {
+        let mut next = vec![0; state.len()];
+        for instance in self.instances.ids() {
+            match self.fire(instance, state, &mut next)? {
+                Firing::Disabled => {}
+                Firing::Idle => out.idle.push(instance),
+                Firing::Discarded => out.discarded.push(instance),
+                Firing::Moved => out.moved.push(instance, &next),
+            }
+        }
+        Ok(())
+    }
+
+    fn fire(&mut self, instance: InstanceId, state: &[u64], next: &mut [u64]) -> Result<Firing, Faulted> {
+        self.try_rule(instance, state, next).map_err(|_| Faulted)
+    }
+
+    fn inspect(&mut self, state: &[u64]) -> Result<Option<PropertyId>, Faulted> {
+        self.try_properties(state).map_err(|_| Faulted)
+    }
+
+    fn holds(&mut self, query: QueryId, state: &[u64]) -> Result<bool, Faulted> {
+        self.test_query(query, state).map_err(|_| Faulted)
+    }
+
+    fn observe(&mut self, state: &[u64], holds: &mut [u64], faults: &mut [u64]) {
+        holds.fill(0);
+        faults.fill(0);
+        for index in 0..self.model.observed.len() {
+            match self.test_query(self.model.observed[index], state) {
+                Ok(truth) => holds[index / 64] |= u64::from(truth) << (index % 64),
+                Err(_) => faults[index / 64] |= 1 << (index % 64),
+            }
+        }
+    }
+
+    fn covered(&self, cover: PropertyId) -> bool {
+        self.machine.covered[cover.index()]
+    }
+
+    fn take_output(&mut self) -> String {
+        std::mem::take(&mut self.machine.output)
+    }
+}

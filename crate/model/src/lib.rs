@@ -1,0 +1,33 @@
+//! Typed guarded commands, their state layout and the reference interpreter.
+//!
+//! Front ends produce a [`Model`]; everything else consumes one. What the [`Interpreter`] does with a model is its
+//! meaning, and every other consumer is tested against it.
+
+pub mod bits;
+mod code;
+mod engine;
+mod fault;
+mod id;
+mod instance;
+mod interpreter;
+mod layout;
+pub mod limits;
+mod model;
+mod operator;
+mod property;
+pub mod source;
+mod types;
+pub mod visit;
+
+pub use code::*;
+pub use engine::*;
+pub use fault::*;
+pub use id::*;
+pub use instance::*;
+pub use interpreter::Interpreter;
+pub use layout::*;
+pub use model::*;
+pub use operator::*;
+pub use property::*;
+pub use source::Span;
+pub use types::*;

@@ -1,0 +1,22 @@
+//! The largest models that Unweave takes. Front ends refuse anything beyond these, so later passes may rely on them.
+
+/// Bits in the state, in one frame's variables and in any one type.
+pub const STATE_BITS: u32 = 1 << 20;
+
+/// The magnitude of a range's bounds. It keeps a scalar within one unaligned 64-bit load.
+pub const RANGE_BOUND: i64 = 1 << 47;
+
+/// Instances of all rules together, and of all start states together.
+pub const INSTANCES: u64 = 1 << 20;
+
+/// Levels of statements, expressions or types inside each other. Passes over a model recurse this deep.
+pub const NESTING: u32 = 200;
+
+/// The sum of [`Procedure::weight`](crate::Procedure::weight) over all calls in progress.
+pub const CALL_WEIGHT: u32 = 2000;
+
+/// Iterations of one `while` loop, unless an option raises it.
+pub const DEFAULT_LOOP_LIMIT: u32 = 1000;
+
+/// Bytes of printed text that one run keeps.
+pub const OUTPUT_BYTES: usize = 1 << 20;

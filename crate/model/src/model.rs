@@ -1,0 +1,195 @@
+//! A whole model: variables, procedures, rules and properties.
+
+use crate::{Expr, Property, QueryId, Root, Span, Stmt, TooWide, TypeId, Types, VariableId, limits, visit};
+
+/// A system of guarded commands.
+///
+/// A state is a slice of [`Self::words`] words that holds the variables. Unused bits are zero, and every multiset is
+/// in normal form (see [`Types::normalise`]), so equal states have equal words.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub types: Types,
+    pub state: Variables,
+    /// A procedure calls only itself and earlier ones.
+    pub procedures: Vec<Procedure>,
+    /// Rules without guards. Each instance, fired in the state of all zeros, gives a start state.
+    pub starts: Vec<Rule>,
+    pub rules: Vec<Rule>,
+    pub queries: Vec<Query>,
+    pub properties: Vec<Property>,
+    /// A start state or successor in which one of these is false is discarded.
+    pub assumptions: Vec<QueryId>,
+    /// Where this holds, having nothing left to do is no deadlock.
+    pub valid_end: Option<QueryId>,
+    /// What [`Engine::observe`](crate::Engine::observe) evaluates. Front ends leave it empty.
+    pub observed: Vec<QueryId>,
+    pub loop_limit: u32,
+}
+
+impl Default for Model {
+    fn default() -> Self {
+        Self {
+            types: Types::default(),
+            state: Variables::default(),
+            procedures: Vec::new(),
+            starts: Vec::new(),
+            rules: Vec::new(),
+            queries: Vec::new(),
+            properties: Vec::new(),
+            assumptions: Vec::new(),
+            valid_end: None,
+            observed: Vec::new(),
+            loop_limit: limits::DEFAULT_LOOP_LIMIT,
+        }
+    }
+}
+
+impl Model {
+    /// The length of a state, which is at least 1.
+    pub fn words(&self) -> usize {
+        self.state.bits().div_ceil(64).max(1) as usize
+    }
+
+    /// Adds a query.
+    pub fn add_query(&mut self, query: Query) -> QueryId {
+        self.queries.push(query);
+        QueryId::new(self.queries.len() - 1)
+    }
+
+    /// The type of what a place in `frame` starts from.
+    pub fn root_type(&self, frame: &Frame, root: Root) -> TypeId {
+        match root {
+            Root::State(variable) => self.state[variable].ty,
+            Root::Local(variable) => frame.locals[variable].ty,
+            Root::Reference(reference) => frame.references[reference.index()].ty,
+        }
+    }
+}
+
+/// Named storage.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    pub name: String,
+    pub ty: TypeId,
+    /// In bits, from the start of the state or of the frame.
+    pub offset: u32,
+    pub span: Span,
+}
+
+/// Variables packed one after the other.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Variables {
+    list: Vec<Variable>,
+    bits: u32,
+}
+
+impl Variables {
+    /// Adds a variable after the others.
+    pub fn add(&mut self, types: &Types, name: String, ty: TypeId, span: Span) -> Result<VariableId, TooWide> {
+        let end = self.bits + types.bits(ty);
+        if end > limits::STATE_BITS {
+            return Err(TooWide);
+        }
+        self.list.push(Variable { name, ty, offset: self.bits, span });
+        self.bits = end;
+        Ok(VariableId::new(self.list.len() - 1))
+    }
+
+    /// The width of all together.
+    pub fn bits(&self) -> u32 {
+        self.bits
+    }
+
+    /// The variables, in the order of their ids.
+    pub fn all(&self) -> &[Variable] {
+        &self.list
+    }
+}
+
+impl std::ops::Index<VariableId> for Variables {
+    type Output = Variable;
+
+    fn index(&self, id: VariableId) -> &Variable {
+        &self.list[id.index()]
+    }
+}
+
+/// A name with a type, but no storage of its own.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binding {
+    pub name: String,
+    pub ty: TypeId,
+}
+
+/// The names that belong to one rule, procedure or query.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Frame {
+    /// All zeros at the start of each call, query, guard conjunct and body.
+    pub locals: Variables,
+    /// Indexed by [`BoundId`](crate::BoundId).
+    pub bound: Vec<Binding>,
+    /// Indexed by [`ReferenceId`](crate::ReferenceId).
+    pub references: Vec<Binding>,
+}
+
+/// A procedure, or with a result a function.
+#[derive(Clone, Debug)]
+pub struct Procedure {
+    pub name: String,
+    /// The first this many references of the frame are the parameters.
+    pub parameters: u32,
+    /// A scalar type. Aggregates are returned through a parameter.
+    pub result: Option<TypeId>,
+    pub frame: Frame,
+    pub body: Vec<Stmt>,
+    pub span: Span,
+}
+
+impl Procedure {
+    /// What a call counts against [`limits::CALL_WEIGHT`]: a measure of the stack that it takes.
+    pub fn weight(&self) -> u32 {
+        visit::depth(&self.body) + 1 + self.frame.locals.bits() / 8192
+    }
+}
+
+/// A guarded command, with one instance for each combination of its parameters' values.
+#[derive(Clone, Debug, Default)]
+pub struct Rule {
+    pub name: String,
+    /// The values of the frame's first bound variables.
+    pub parameters: Vec<Parameter>,
+    pub frame: Frame,
+    /// Conjuncts, evaluated in order up to the first false one. They change nothing but locals, and each stands alone.
+    pub guard: Vec<Expr>,
+    pub body: Vec<Stmt>,
+    pub hints: Hints,
+    pub span: Span,
+}
+
+/// The values `first`, `first + step`, and so on, `count` in all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parameter {
+    pub first: i64,
+    pub step: i64,
+    pub count: u32,
+}
+
+/// What the author says about a rule.
+#[derive(Clone, Debug, Default)]
+pub struct Hints {
+    /// Higher is tried first as a seed.
+    pub priority: Option<i64>,
+    /// Guesses at what holds whenever the guard does, in the rule's frame.
+    pub strengthenings: Vec<Expr>,
+    /// Nominates the rule for undoing.
+    pub reversible: bool,
+    /// Weak fairness for each instance.
+    pub fair: bool,
+}
+
+/// An expression over the state that changes nothing but its own locals.
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub frame: Frame,
+    pub value: Expr,
+}

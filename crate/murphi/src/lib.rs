@@ -1,0 +1,1 @@
+//! The Murphi front end.

@@ -1,0 +1,1 @@
+//! Stores, explorers, reductions and traces.

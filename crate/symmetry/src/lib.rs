@@ -1,0 +1,1 @@
+//! Canonical representatives of states, and when a scalarset may be trusted.

@@ -1,0 +1,1 @@
+//! LTL and CTL checks.

@@ -1,0 +1,1 @@
+//! The checker: options in, progress and a report out.
