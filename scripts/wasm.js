@@ -1,0 +1,31 @@
+// Builds the checker's WebAssembly module and its JavaScript glue into www/generated/.
+
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { ensureWasmToolchain, TARGET } from "./setup.js";
+import { root, run, runPackage } from "./shell.js";
+
+export const generated = join(root, "www/generated");
+export const wasmFile = join(generated, "unweave_bg.wasm");
+
+const FEATURES = ["simd", "bulk-memory", "sign-ext", "nontrapping-float-to-int", "reference-types", "multivalue"];
+
+/** @param {"quick" | "release"} profile */
+export function buildWasm(profile) {
+  const { cargo, flags, environment, folder } = ensureWasmToolchain();
+  const what = ["--package", "unweave-wasm", "--profile", profile, "--target", TARGET, "--target-dir", folder];
+  run(cargo, ["build", ...what, ...flags], environment);
+
+  const linked = join(folder, TARGET, profile, "unweave_wasm.wasm");
+  const stamp = join(generated, "linked.sha256");
+  const digest = createHash("sha256").update(readFileSync(linked)).digest("hex");
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
+
+  run("cargo", ["run", "--quiet", "--package", "unweave-bindings", "--profile", "tool", "--", linked, generated]);
+  if (profile === "release") {
+    const features = FEATURES.map((feature) => `--enable-${feature}`);
+    runPackage("binaryen/bin/wasm-opt", [wasmFile, "-O2", "--strip-debug", ...features, "--output", wasmFile]);
+  }
+  writeFileSync(stamp, digest);
+}
