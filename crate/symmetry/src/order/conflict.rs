@@ -1,0 +1,149 @@
+//! Searches a log for iterations that do not commute, and for slots that are used after they may have been refilled.
+
+use unweave_model::TypeId;
+
+use super::idiom::Combiner;
+use super::log::{Access, Action, Base, Exit, Leg, Log, Loop, Value};
+use super::{Findings, Reason, Shortcut};
+
+/// The most pairs of accesses that one search may compare.
+const PAIRS: usize = 50_000_000;
+
+/// Adds what one rule or query reveals.
+pub fn judge(log: &Log, scalarsets: &[TypeId], findings: &mut Findings) {
+    for (scalarsets, span, reason) in &log.objections {
+        findings.object(scalarsets, *span, reason);
+    }
+    if log.objections.iter().any(|(_, _, reason)| *reason == Reason::TooLarge) {
+        return;
+    }
+    for each in log.loops.iter().filter(|each| !each.scalarsets.is_empty()) {
+        match shortcuts(log, each) {
+            Ok(shortcuts) => findings.shortcuts.extend(shortcuts),
+            Err(reason) => findings.object(&each.scalarsets, each.span, &reason),
+        }
+    }
+    if let Some(access) = stale_choice(log) {
+        findings.object(scalarsets, access.span, &Reason::Slot);
+    }
+}
+
+/// What must be evaluated in full for the loop's order not to matter, or why it matters anyway.
+fn shortcuts(log: &Log, each: &Loop) -> Result<Vec<Shortcut>, Reason> {
+    let shortcut = |site, risks: &[_]| Shortcut { site, scalarsets: each.scalarsets.clone(), risks: risks.to_vec() };
+    let mut shortcuts = Vec::new();
+    match each.exit {
+        Exit::Never => {}
+        Exit::ReturnsAnything => return Err(Reason::EarlyExit),
+        Exit::Decided | Exit::Returns(_) => shortcuts.push(shortcut(each.site, &log.risks[each.risks.clone()])),
+    }
+    let accesses = &log.accesses[each.accesses.clone()];
+    let is_lasting = |access: &&Access| match access.path.base {
+        _ if access.action == Action::Read => false,
+        Base::Local(frame, _) => frame < each.counter,
+        _ => true,
+    };
+    let writes: Vec<&Access> = accesses.iter().filter(is_lasting).collect();
+    if writes.len().saturating_mul(log.accesses.len()) > PAIRS {
+        return Err(Reason::TooLarge);
+    }
+    for write in writes.into_iter().filter(|write| !is_scratch(log, each, write)) {
+        let is_own_local = matches!(write.path.base, Base::Local(frame, _) if frame == each.frame);
+        if each.exit == Exit::Decided || each.exit != Exit::Never && !is_own_local {
+            return Err(Reason::EarlyExit);
+        }
+        let mut rivals = accesses.iter().filter(|other| may_collide(each, write, other)).peekable();
+        if let (Some(_), Action::Combine(Combiner::Or | Combiner::And, index)) = (rivals.peek(), write.action) {
+            let (site, risks) = &log.accumulations[index];
+            shortcuts.push(shortcut(*site, &log.risks[risks.clone()]));
+        }
+        if let Some(rival) = rivals.find(|other| !commute(each, write.action, other.action)) {
+            let name = write.name.to_string();
+            let overwrite = write.action.overwrites() && rival.action.overwrites();
+            return Err(if overwrite { Reason::LastWins(name) } else { Reason::CarriedOver(name) });
+        }
+    }
+    Ok(shortcuts)
+}
+
+/// Whether two accesses may touch the same storage in different iterations.
+fn may_collide(each: &Loop, first: &Access, second: &Access) -> bool {
+    let counter = Value::Variable(each.counter);
+    let avoids = |access: &Access, other: Value| is_steady(each, other) && access.apart.contains(&(counter, other));
+    first.path.meets(&second.path, |left, right| match (left == counter, right == counter) {
+        (true, true) => true,
+        (true, false) => avoids(first, right),
+        (false, true) => avoids(second, left),
+        (false, false) => false,
+    })
+}
+
+/// Whether a value is the same in every iteration.
+fn is_steady(each: &Loop, value: Value) -> bool {
+    match value {
+        Value::Constant(_) => true,
+        Value::Variable(serial) => serial < each.counter,
+        Value::Computed(_) => false,
+    }
+}
+
+fn commute(each: &Loop, first: Action, second: Action) -> bool {
+    match (first, second) {
+        (Action::Assign(left), Action::Assign(right)) => left == right && is_steady(each, left),
+        (Action::Combine(left, _), Action::Combine(right, _)) => left == right,
+        (Action::Undefine | Action::Clear | Action::Insert | Action::Remove, _) => first == second,
+        _ => false,
+    }
+}
+
+/// Whether what this write leaves in a local is only ever read in the same iteration.
+fn is_scratch(log: &Log, each: &Loop, write: &Access) -> bool {
+    let is_shielded = |(position, read): (usize, &Access)| {
+        let shields = |other: &Access| {
+            other.action.overwrites()
+                && other.dominates > position
+                && (other.path.covers(&write.path) || other.path.covers(&read.path))
+        };
+        let shield = log.accesses[..position].iter().rposition(shields);
+        // Between the shield and the read, the loop must not be able to finish an iteration.
+        let start = shield.map_or(0, |shield| shield + 1);
+        let repeats_both = |around: &Loop| {
+            around.accesses.start >= start
+                && around.accesses.contains(&position)
+                && around.accesses.contains(&each.accesses.start)
+        };
+        !(start..=position).contains(&each.accesses.start) && !log.loops.iter().any(repeats_both)
+    };
+    let looks = |(_, other): &(usize, &Access)| !other.action.overwrites() && other.path.may_meet(&write.path);
+    matches!(write.path.base, Base::Local(..)) && log.accesses.iter().enumerate().filter(looks).all(is_shielded)
+}
+
+/// A use of a chosen slot after its multiset was replaced, or was added to after a removal. Which element the slot then
+/// holds depends on the order of the slots.
+fn stale_choice<'a>(log: &'a Log) -> Option<&'a Access<'a>> {
+    if log.choices.is_empty() {
+        return None;
+    }
+    let with = |test: fn(Action) -> bool| log.accesses.iter().enumerate().filter(move |(_, each)| test(each.action));
+    let is_refill = |&(position, write): &(usize, &Access)| {
+        let frees = |(earlier, other): (usize, &Access)| {
+            let is_inside = other.action != Action::Remove && other.path.legs.len() > write.path.legs.len();
+            !is_inside && other.path.may_meet(&write.path) && log.may_precede(earlier, position)
+        };
+        write.action != Action::Insert
+            || with(|action| matches!(action, Action::Remove | Action::Undefine | Action::Clear)).any(frees)
+    };
+    let refills: Vec<_> =
+        with(|action| matches!(action, Action::Insert | Action::Copy | Action::Unknown)).filter(is_refill).collect();
+    let is_stale = |&(position, access): &(usize, &Access)| {
+        let is_choice = |leg: &Leg| matches!(leg, Leg::Slot(value) if log.choices.contains(value));
+        access.path.legs.iter().rposition(is_choice).is_some_and(|depth| {
+            refills.iter().any(|&(earlier, refill)| {
+                refill.path.legs.len() <= depth
+                    && refill.path.may_meet(&access.path)
+                    && log.may_precede(earlier, position)
+            })
+        })
+    };
+    log.accesses.iter().enumerate().find(is_stale).map(|(_, access)| access)
+}

@@ -1,0 +1,176 @@
+//! What one rule or query may touch, in the order of evaluation, with calls inlined and aliases resolved.
+
+use std::ops::Range;
+
+use unweave_model::{Span, TypeId, VariableId};
+
+use super::{Reason, idiom::Combiner, strict::Site};
+
+/// Numbers variables, calls and values in the order in which the walk meets them. Whatever has a lower serial than a
+/// loop's counter was there before the loop.
+pub type Serial = u32;
+
+/// What is known of a scalar. Equal values stand for equal scalars within one iteration of every loop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Value {
+    Constant(i64),
+    /// A rule's parameter or a loop's counter, perhaps converted to or from a union.
+    Variable(Serial),
+    Computed(Serial),
+}
+
+/// The storage that a path starts from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Base {
+    State(VariableId),
+    Local(Serial, VariableId),
+    /// The record of which covers were hit.
+    Covers,
+    /// Any storage, as seen from inside a recursion.
+    Anywhere,
+}
+
+/// A step of a path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Leg {
+    Field(u32),
+    Index(Value),
+    Slot(Value),
+}
+
+/// A place, as far as it is known.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Path {
+    pub base: Base,
+    pub legs: Vec<Leg>,
+}
+
+impl Path {
+    pub fn of(base: Base) -> Self {
+        Self { base, legs: Vec::new() }
+    }
+
+    /// Whether the two may share storage, given a test for indices that are known to differ.
+    pub fn meets(&self, other: &Self, differ: impl Fn(Value, Value) -> bool) -> bool {
+        let parts = |legs: (&Leg, &Leg)| match legs {
+            (Leg::Field(left), Leg::Field(right)) => left != right,
+            (Leg::Index(Value::Constant(left)), Leg::Index(Value::Constant(right))) => left != right,
+            (Leg::Index(left), Leg::Index(right)) | (Leg::Slot(left), Leg::Slot(right)) => differ(*left, *right),
+            _ => false,
+        };
+        self.base == Base::Anywhere
+            || other.base == Base::Anywhere
+            || self.base == other.base && !self.legs.iter().zip(&other.legs).any(parts)
+    }
+
+    /// Whether the two may share storage.
+    pub fn may_meet(&self, other: &Self) -> bool {
+        self.meets(other, |_, _| false)
+    }
+
+    /// Whether this always includes all of `other`.
+    pub fn covers(&self, other: &Self) -> bool {
+        let is_fixed = |leg: &Leg| matches!(leg, Leg::Field(_) | Leg::Index(Value::Constant(_)));
+        self.base == other.base && other.legs.starts_with(&self.legs) && self.legs.iter().all(is_fixed)
+    }
+}
+
+/// What is done to a place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Read,
+    Assign(Value),
+    Copy,
+    Undefine,
+    Clear,
+    /// Reads and writes, in a way that commutes with its like. The number is an index into [`Log::accumulations`].
+    Combine(Combiner, usize),
+    Insert,
+    Remove,
+    /// Anything at all, or an `assume` that abandons the rule.
+    Unknown,
+}
+
+impl Action {
+    /// Whether the place's old contents are lost without being looked at.
+    pub fn overwrites(self) -> bool {
+        matches!(self, Self::Assign(_) | Self::Copy | Self::Undefine | Self::Clear)
+    }
+}
+
+/// One use of a place.
+#[derive(Clone, Debug)]
+pub struct Access<'m> {
+    pub path: Path,
+    pub action: Action,
+    /// The variable, as the code calls it.
+    pub name: &'m str,
+    pub span: Span,
+    /// Every later access before this index is preceded by this one, in the same iteration of every loop around it.
+    pub dominates: usize,
+    /// Pairs of values that the conditions around it have found to differ.
+    pub apart: Vec<(Value, Value)>,
+}
+
+/// How a loop may stop before its last iteration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Never,
+    /// It is `forall` or `exists`.
+    Decided,
+    /// It returns, always the same constant or nothing.
+    Returns(Option<i64>),
+    /// It returns, and the result may depend on the iteration.
+    ReturnsAnything,
+}
+
+/// A loop or a quantifier.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    pub counter: Serial,
+    /// The call whose code it is.
+    pub frame: Serial,
+    /// Those whose permutations reorder its iterations.
+    pub scalarsets: Vec<TypeId>,
+    pub exit: Exit,
+    pub accesses: Range<usize>,
+    pub risks: Range<usize>,
+    pub site: Site,
+    pub span: Span,
+}
+
+/// Where a written value comes from, as far as being undefined goes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Defined,
+    Copied(Path),
+    Unknown,
+}
+
+/// The result of walking one rule or query.
+#[derive(Default)]
+pub struct Log<'m> {
+    pub accesses: Vec<Access<'m>>,
+    pub loops: Vec<Loop>,
+    /// Possible failures: that this place is undefined, or with `None` any other.
+    pub risks: Vec<Option<Path>>,
+    /// Statements that accumulate, each with its risks.
+    pub accumulations: Vec<(Site, Range<usize>)>,
+    /// Accesses in an arm of a branch, and those in its later arms.
+    pub alternatives: Vec<(Range<usize>, Range<usize>)>,
+    /// Writes that may leave something undefined.
+    pub copies: Vec<(Path, Origin)>,
+    /// The rule's parameters that choose a multiset's slot.
+    pub choices: Vec<Value>,
+    /// What the walk itself has found.
+    pub objections: Vec<(Vec<TypeId>, Span, Reason)>,
+}
+
+impl Log<'_> {
+    /// Whether one run may make the first access before the second.
+    pub fn may_precede(&self, first: usize, second: usize) -> bool {
+        let excludes = |(arm, rest): &(Range<usize>, Range<usize>)| arm.contains(&first) && rest.contains(&second);
+        first < second && !self.alternatives.iter().any(excludes)
+            || self.loops.iter().any(|each| each.accesses.contains(&first) && each.accesses.contains(&second))
+    }
+}

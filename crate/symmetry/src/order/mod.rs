@@ -1,0 +1,183 @@
+//! Finds the scalarsets in whose values a model's code is symmetric.
+//!
+//! The type checker leaves few ways to tell one value of a scalarset from another: the order of a loop, the point at
+//! which a quantifier stops, `clear`, and the order of a multiset's slots. Each rule and query is walked with its calls
+//! inlined ([`walk`]), which gives a [`log::Log`] of what it touches, and the log is searched for those ([`conflict`]).
+//!
+//! Start states are exempt. If rules and properties are symmetric, every state that the reduced search meets is a
+//! permutation of a reachable one, however lopsided the start was.
+
+mod conflict;
+mod defined;
+mod idiom;
+mod log;
+mod statement;
+mod strict;
+mod walk;
+
+use std::rc::Rc;
+
+use unweave_model::{Formula, Model, PropertyKind, QueryId, ScalarKind, Span, TypeId, Types};
+
+use defined::Definedness;
+use log::{Log, Path};
+use strict::Site;
+use walk::Walker;
+
+/// How one value of a scalarset can be told from another.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// Several iterations may write this variable, so the last one wins.
+    LastWins(String),
+    /// One iteration may read what another writes to this variable.
+    CarriedOver(String),
+    /// The loop may stop early, and what it has done or gives by then depends on the order.
+    EarlyExit,
+    /// `clear` picks the first value.
+    Clear,
+    /// A multiset's slot is used where it may hold another element than the chosen one.
+    Slot,
+    /// A value is used as a number.
+    Number,
+    /// The analysis ran out of its budget.
+    TooLarge,
+}
+
+/// Code that is not shown to treat a scalarset's values alike.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Obstacle {
+    pub scalarset: TypeId,
+    /// The loop, or other code.
+    pub span: Span,
+    pub reason: Reason,
+}
+
+/// Code that stops early, and so may or may not reach a failure, but is symmetric otherwise.
+struct Shortcut {
+    site: Site,
+    scalarsets: Vec<TypeId>,
+    /// What must be defined for it not to fail; `None` stands for any other failure.
+    risks: Vec<Option<Path>>,
+}
+
+/// What has been found so far.
+#[derive(Default)]
+struct Findings {
+    obstacles: Vec<Obstacle>,
+    shortcuts: Vec<Shortcut>,
+}
+
+impl Findings {
+    fn object(&mut self, scalarsets: &[TypeId], span: Span, reason: &Reason) {
+        for &scalarset in scalarsets {
+            if !self.obstacles.iter().any(|known| known.scalarset == scalarset && known.span == span) {
+                self.obstacles.push(Obstacle { scalarset, span, reason: reason.clone() });
+            }
+        }
+    }
+}
+
+/// How a model's rules, assumptions and selected properties depend on the order of each scalarset.
+pub struct Order {
+    scalarsets: Vec<TypeId>,
+    findings: Findings,
+}
+
+impl Order {
+    /// Analyses a model.
+    pub fn of(model: &Rc<Model>) -> Self {
+        let scalarsets = scalarsets(&model.types);
+        let mut findings = Findings::default();
+        if scalarsets.is_empty() {
+            return Self { scalarsets, findings };
+        }
+        let mut definedness = Definedness::default();
+        let mut walker = Walker::new(model, &scalarsets);
+        let mut judge = |log: Log| {
+            conflict::judge(&log, &scalarsets, &mut findings);
+            definedness.record(log.copies);
+        };
+        model.rules.iter().for_each(|rule| judge(walker.rule(rule)));
+        queries(model).into_iter().for_each(|query| judge(walker.query(&model.queries[query.index()])));
+        if !findings.shortcuts.is_empty() {
+            definedness.solve(model);
+            let is_safe = |risk: &Option<Path>| risk.as_ref().is_some_and(|path| definedness.holds(path));
+            findings.shortcuts.retain(|shortcut| !shortcut.risks.iter().all(is_safe));
+        }
+        Self { scalarsets, findings }
+    }
+
+    /// Every scalarset with more than one value.
+    pub fn scalarsets(&self) -> &[TypeId] {
+        &self.scalarsets
+    }
+
+    /// What stands in the way of symmetry, in the order of the rules.
+    pub fn obstacles(&self) -> &[Obstacle] {
+        &self.findings.obstacles
+    }
+
+    /// The scalarsets in which the model is symmetric as it stands, failures included, in all permutations of its
+    /// reachable states. Its start states need not be.
+    pub fn symmetric(&self) -> Vec<TypeId> {
+        let mut scalarsets = self.symmetric_if_strict();
+        scalarsets.retain(|set| !self.findings.shortcuts.iter().any(|shortcut| shortcut.scalarsets.contains(set)));
+        scalarsets
+    }
+
+    /// The scalarsets in which the model that [`Self::strict`] gives is symmetric.
+    pub fn symmetric_if_strict(&self) -> Vec<TypeId> {
+        let is_free = |set: &TypeId| !self.obstacles().iter().any(|obstacle| obstacle.scalarset == *set);
+        self.scalarsets.iter().copied().filter(is_free).collect()
+    }
+
+    /// The model with every quantifier or loop over `scalarsets` that might hide a failure by stopping early evaluated
+    /// for all elements; or nothing if there is none. It fails wherever the model does, and perhaps elsewhere. Where it
+    /// does not fail, the two agree.
+    pub fn strict(&self, model: &Model, scalarsets: &[TypeId]) -> Option<Model> {
+        let matters = |shortcut: &&Shortcut| shortcut.scalarsets.iter().any(|set| scalarsets.contains(set));
+        let sites: Vec<Site> = self.findings.shortcuts.iter().filter(matters).map(|shortcut| shortcut.site).collect();
+        (!sites.is_empty()).then(|| strict::derive(model, &sites))
+    }
+}
+
+/// Every scalarset with more than one value.
+pub(crate) fn scalarsets(types: &Types) -> Vec<TypeId> {
+    let is_plural = |id: &TypeId| types.as_scalar(*id).is_some_and(|s| s.kind == ScalarKind::Scalarset && s.high > 0);
+    types.ids().filter(is_plural).collect()
+}
+
+/// The queries that a check evaluates.
+fn queries(model: &Model) -> Vec<QueryId> {
+    let mut queries: Vec<QueryId> =
+        model.assumptions.iter().chain(&model.valid_end).chain(&model.observed).copied().collect();
+    for property in model.properties.iter().filter(|property| property.selected) {
+        match &property.kind {
+            PropertyKind::Invariant(query) => queries.push(*query),
+            PropertyKind::Cover(query) => queries.extend(query),
+            PropertyKind::Liveness { from, goal } => queries.extend(from.iter().chain([goal])),
+            PropertyKind::Ltl(formula) | PropertyKind::Ctl(formula) => atoms(formula, &mut queries),
+            PropertyKind::Never(automaton) => {
+                let edges = automaton.states.iter().flat_map(|state| &state.edges);
+                queries.extend(edges.flat_map(|edge| &edge.condition).map(|&(query, _)| query));
+            }
+        }
+    }
+    queries.sort();
+    queries.dedup();
+    queries
+}
+
+fn atoms(formula: &Formula, queries: &mut Vec<QueryId>) {
+    use Formula::*;
+    match formula {
+        Atom(query) => queries.push(*query),
+        Not(inner) | Always(inner) | Eventually(inner) | OnEveryPath(inner) | OnSomePath(inner) => {
+            atoms(inner, queries)
+        }
+        And(left, right) | Or(left, right) | Until(left, right) | Release(left, right) => {
+            atoms(left, queries);
+            atoms(right, queries);
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! Walks statements symbolically, and logs what they touch.
+
+use unweave_model::*;
+
+use super::idiom::{self, Accumulation, Combiner};
+use super::log::{Action, Base, Exit, Origin, Path, Value};
+use super::walk::{Referent, Walker};
+use super::{Reason, strict::Site};
+
+impl Walker<'_> {
+    pub fn statements(&mut self, body: &[Stmt]) {
+        for (position, stmt) in body.iter().enumerate() {
+            if !self.spend() {
+                return;
+            }
+            let in_loop = !self.open.is_empty();
+            if in_loop && idiom::is_room_check(&body[position..], &self.model.types, &self.pure) {
+                continue;
+            }
+            match in_loop.then(|| idiom::accumulation(stmt, &self.model.types, &self.pure)).flatten() {
+                Some(accumulation) => self.branch(|walker| walker.accumulate(&accumulation, stmt.span)),
+                None => self.statement(stmt),
+            }
+        }
+    }
+
+    fn accumulate(&mut self, accumulation: &Accumulation, span: Span) {
+        let Accumulation { conditions, target, combiner, operand } = accumulation;
+        conditions.iter().for_each(|condition| _ = self.defined(condition));
+        let start = self.log.risks.len();
+        self.flow(target.ty, Types::INTEGER, span);
+        self.flow(operand.ty, Types::INTEGER, span);
+        self.defined(operand);
+        let path = self.path(target);
+        self.log.risks.push(Some(path.clone()));
+        if !matches!(combiner, Combiner::Or | Combiner::And | Combiner::Toggle) {
+            self.may_fail();
+        }
+        self.act(target, path, Action::Combine(*combiner, self.log.accumulations.len()));
+        self.log.accumulations.push((Site::Accumulation(span), start..self.log.risks.len()));
+    }
+
+    fn write(&mut self, place: &Place, action: Action, origin: Origin) {
+        let path = self.path(place);
+        if origin != Origin::Defined {
+            self.log.copies.push((path.clone(), origin));
+        }
+        self.act(place, path, action);
+    }
+
+    fn statement(&mut self, stmt: &Stmt) {
+        match &stmt.kind {
+            StmtKind::Assign(target, value) => {
+                self.fit(value, target.ty);
+                let known = self.evaluate(value);
+                let action =
+                    if value.kind == ExprKind::Undefined { Action::Undefine } else { Action::Assign(known.value) };
+                self.write(target, action, known.origin);
+            }
+            StmtKind::Copy { target, source } => {
+                let origin = self.read(source).origin;
+                self.write(target, Action::Copy, origin);
+            }
+            StmtKind::Undefine(place) => self.write(place, Action::Undefine, Origin::Unknown),
+            StmtKind::Clear(place) => {
+                let mut picked = Vec::new();
+                self.picked_by_clear(place.ty, &mut picked);
+                self.log.objections.push((picked, stmt.span, Reason::Clear));
+                self.write(place, Action::Clear, Origin::Defined);
+            }
+            StmtKind::Let(variable, value) => {
+                let ty = self.top().frame.bound[variable.index()].ty;
+                self.flow(value.ty, ty, stmt.span);
+                self.top().bound[variable.index()] = self.defined(value);
+            }
+            StmtKind::Alias(reference, place) => {
+                let referent: Referent = self.referent(place);
+                self.top().references[reference.index()] = referent;
+            }
+            StmtKind::If { arms, otherwise } => self.branch(|walker| walker.choose(arms, otherwise)),
+            StmtKind::For(counter, body) => {
+                self.forget_contents();
+                self.repeat(Some(counter), Exit::Never, stmt.span, |walker| walker.statements(body));
+            }
+            StmtKind::While(condition, body) => {
+                self.forget_contents();
+                self.may_fail();
+                self.repeat(None, Exit::Never, stmt.span, |walker| {
+                    walker.defined(condition);
+                    walker.statements(body);
+                });
+            }
+            StmtKind::Call(call) => self.call(call, stmt.span),
+            StmtKind::Return(value) => self.leave(value.as_ref()),
+            StmtKind::Assert(condition, _) => {
+                self.defined(condition);
+                self.may_fail();
+            }
+            StmtKind::Error(_) => self.may_fail(),
+            StmtKind::Assume(condition) => {
+                self.defined(condition);
+                // Whether another iteration fails first depends on the order.
+                for &open in &self.open {
+                    let around = &self.log.loops[open];
+                    self.log.objections.push((around.scalarsets.clone(), around.span, Reason::EarlyExit));
+                }
+            }
+            StmtKind::Cover(_, condition) => {
+                self.defined(condition);
+                self.touch(Path::of(Base::Covers), Action::Assign(Value::Constant(1)), "cover", stmt.span);
+            }
+            StmtKind::Insert { multiset, element } => {
+                if let Operand::Value(value) = element {
+                    self.fit(value, self.model.types.elements(multiset.ty).ty);
+                }
+                self.operand(element);
+                self.may_fail();
+                self.write(multiset, Action::Insert, Origin::Defined);
+            }
+            StmtKind::Remove { multiset, slot } => self.act_on_slot(multiset, slot, Action::Remove),
+            StmtKind::PrintText(_) => {}
+            StmtKind::Print(operand) => self.operand(operand),
+        }
+    }
+
+    fn operand(&mut self, operand: &Operand) {
+        match operand {
+            Operand::Value(value) => self.evaluate(value),
+            Operand::Place(place) => self.read(place),
+        };
+    }
+
+    /// A loop's later statements may change what its earlier ones read.
+    fn forget_contents(&mut self) {
+        let now = self.next_serial();
+        self.written.insert(Base::Anywhere, now);
+    }
+
+    fn choose(&mut self, arms: &[Arm], otherwise: &[Stmt]) {
+        let mut bodies = Vec::new();
+        for Arm { condition, body } in arms {
+            self.defined(condition);
+            let start = self.log.accesses.len();
+            self.branch(|walker| {
+                idiom::conjuncts(condition).iter().for_each(|conjunct| walker.learn(conjunct, true));
+                walker.statements(body);
+            });
+            bodies.push(start..self.log.accesses.len());
+            self.learn(condition, false);
+        }
+        self.statements(otherwise);
+        let end = self.log.accesses.len();
+        self.log.alternatives.extend(bodies.into_iter().map(|body| (body.clone(), body.end..end)));
+    }
+
+    /// Notes what a condition's outcome says about parameters and counters being different.
+    fn learn(&mut self, condition: &Expr, outcome: bool) {
+        let (left, right, when) = match &condition.kind {
+            ExprKind::Unary(UnaryOp::Not, inner) => return self.learn(inner, !outcome),
+            ExprKind::Binary(BinaryOp::NotEqual, left, right) => (left, right, true),
+            ExprKind::Binary(BinaryOp::Equal, left, right) | ExprKind::Same(left, right) => (left, right, false),
+            _ => return,
+        };
+        if let (true, Some(left), Some(right)) = (when == outcome, self.variable(left), self.variable(right)) {
+            self.apart.extend([(left, right), (right, left)]);
+        }
+    }
+
+    fn variable(&mut self, expr: &Expr) -> Option<Value> {
+        match &expr.kind {
+            ExprKind::Bound(variable) => Some(self.top().bound[variable.index()]),
+            ExprKind::Convert(inner) => self.variable(inner),
+            ExprKind::Load(Place { root: Root::Reference(reference), .. }) => {
+                match &self.top().references[reference.index()] {
+                    Referent::Value(known) => Some(known.value),
+                    Referent::Place(_) => None,
+                }
+            }
+            _ => None,
+        }
+        .filter(|value| matches!(value, Value::Variable(_)))
+    }
+
+    fn leave(&mut self, result: Option<&Expr>) {
+        if let Some(result) = result {
+            let ty = self.result_type().unwrap_or(result.ty);
+            self.fit(result, ty);
+            self.evaluate(result);
+        }
+        let exit = match result.map(Expr::as_constant) {
+            Some(None) => Exit::ReturnsAnything,
+            constant => Exit::Returns(constant.flatten()),
+        };
+        let (position, frame) = (self.log.accesses.len(), self.top().serial);
+        self.top().first_return.get_or_insert(position);
+        for &open in &self.open {
+            let around = &mut self.log.loops[open];
+            if around.frame == frame {
+                around.exit =
+                    if around.exit == Exit::Never || around.exit == exit { exit } else { Exit::ReturnsAnything };
+            }
+        }
+    }
+
+    /// Collects the scalarsets whose first value `clear` puts into a value of this type.
+    fn picked_by_clear(&self, ty: TypeId, picked: &mut Vec<TypeId>) {
+        match &self.model.types[ty] {
+            Type::Scalar(_) => picked.extend(self.moved_by(self.model.types.members(ty)[0].0)),
+            Type::Array { element, .. } => self.picked_by_clear(*element, picked),
+            Type::Record(fields) => fields.iter().for_each(|field| self.picked_by_clear(field.ty, picked)),
+            Type::Multiset { .. } => {}
+        }
+    }
+}

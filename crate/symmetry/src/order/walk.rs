@@ -1,0 +1,459 @@
+//! Walks expressions, places and calls symbolically, and logs what they touch. Statements are in [`super::statement`].
+
+use rustc_hash::FxHashMap;
+use unweave_model::*;
+
+use super::log::{Access, Action, Base, Exit, Leg, Log, Loop, Origin, Path, Serial, Value};
+use super::{Reason, idiom, strict::Site};
+
+/// Nodes that the analysis may visit. Inlining can take exponential time.
+const BUDGET: u32 = 4_000_000;
+
+/// What is known of an expression's result.
+#[derive(Clone)]
+pub struct Known {
+    pub value: Value,
+    pub origin: Origin,
+}
+
+/// What a reference stands for.
+#[derive(Clone)]
+pub enum Referent {
+    Place(Path),
+    /// An argument that was passed by value.
+    Value(Known),
+}
+
+/// A rule, a query or a call in progress.
+pub struct Activation<'m> {
+    pub serial: Serial,
+    pub frame: &'m Frame,
+    procedure: Option<ProcedureId>,
+    weight: u32,
+    pub bound: Vec<Value>,
+    pub references: Vec<Referent>,
+    /// The number of accesses before its first `return`.
+    pub first_return: Option<usize>,
+}
+
+/// A computation that gives the same value each time.
+#[derive(PartialEq, Eq, Hash)]
+enum Recipe {
+    /// The contents of a place, since the given moment.
+    Load(Path, Serial),
+    Binary(BinaryOp, Value, Value),
+    Convert(i64, TypeId),
+}
+
+pub struct Walker<'m> {
+    pub model: &'m Model,
+    pub scalarsets: &'m [TypeId],
+    pub pure: Vec<bool>,
+    pub log: Log<'m>,
+    pub calls: Vec<Activation<'m>>,
+    /// The loops in progress, as indices into the log's.
+    pub open: Vec<usize>,
+    pub apart: Vec<(Value, Value)>,
+    /// When each variable was last written. [`Base::Anywhere`] stands for all.
+    pub written: FxHashMap<Base, Serial>,
+    recipes: FxHashMap<Recipe, Value>,
+    /// The multiset that each slot was first used on.
+    owners: FxHashMap<Value, Path>,
+    serial: Serial,
+    budget: u32,
+}
+
+impl<'m> Walker<'m> {
+    pub fn new(model: &'m Model, scalarsets: &'m [TypeId]) -> Self {
+        Self {
+            model,
+            scalarsets,
+            pure: idiom::pure_procedures(model),
+            log: Log::default(),
+            calls: Vec::new(),
+            open: Vec::new(),
+            apart: Vec::new(),
+            written: FxHashMap::default(),
+            recipes: FxHashMap::default(),
+            owners: FxHashMap::default(),
+            serial: 0,
+            budget: BUDGET,
+        }
+    }
+
+    pub fn rule(&mut self, rule: &'m Rule) -> Log<'m> {
+        self.enter(&rule.frame, None, 0, Vec::new());
+        for (index, (parameter, binding)) in rule.parameters.iter().zip(&rule.frame.bound).enumerate() {
+            let value = Value::Variable(self.next_serial());
+            self.top().bound[index] = value;
+            let scalar = self.model.types.scalar(binding.ty);
+            if scalar.kind == ScalarKind::Slot {
+                self.log.choices.push(value);
+            }
+            if u64::from(parameter.count) != scalar.count() {
+                self.flow(binding.ty, Types::INTEGER, rule.span);
+            }
+        }
+        for condition in rule.guard.iter().chain(&rule.hints.strengthenings) {
+            self.branch(|walker| walker.defined(condition));
+        }
+        self.statements(&rule.body);
+        self.finish(rule.span)
+    }
+
+    pub fn query(&mut self, query: &'m Query) -> Log<'m> {
+        self.enter(&query.frame, None, 0, Vec::new());
+        self.defined(&query.value);
+        self.finish(query.value.span)
+    }
+
+    fn finish(&mut self, span: Span) -> Log<'m> {
+        if self.budget == 0 {
+            self.log.objections.push((self.scalarsets.to_vec(), span, Reason::TooLarge));
+        }
+        self.calls.clear();
+        self.recipes.clear();
+        self.owners.clear();
+        std::mem::take(&mut self.log)
+    }
+
+    fn enter(&mut self, frame: &'m Frame, procedure: Option<ProcedureId>, weight: u32, mut references: Vec<Referent>) {
+        let serial = self.next_serial();
+        references.resize(frame.references.len(), Referent::Place(Path::of(Base::Anywhere)));
+        let bound = vec![Value::Computed(serial); frame.bound.len()];
+        self.calls.push(Activation { serial, frame, procedure, weight, bound, references, first_return: None });
+    }
+
+    pub fn top(&mut self) -> &mut Activation<'m> {
+        self.calls.last_mut().expect("code runs in a frame")
+    }
+
+    pub fn next_serial(&mut self) -> Serial {
+        self.serial += 1;
+        self.serial
+    }
+
+    pub fn fresh(&mut self) -> Value {
+        Value::Computed(self.next_serial())
+    }
+
+    fn cook(&mut self, recipe: Recipe) -> Value {
+        let fresh = self.fresh();
+        *self.recipes.entry(recipe).or_insert(fresh)
+    }
+
+    pub fn may_fail(&mut self) {
+        self.log.risks.push(None);
+    }
+
+    pub fn touch(&mut self, path: Path, action: Action, name: &'m str, span: Span) {
+        if action != Action::Read {
+            let now = self.next_serial();
+            self.written.insert(path.base, now);
+        }
+        self.log.accesses.push(Access { path, action, name, span, dominates: usize::MAX, apart: self.apart.clone() });
+    }
+
+    /// Logs an action on a place that has been resolved to `path`.
+    pub fn act(&mut self, place: &Place, path: Path, action: Action) {
+        let frame = self.top().frame;
+        let name = match place.root {
+            Root::State(variable) => &self.model.state[variable].name,
+            Root::Local(variable) => &frame.locals[variable].name,
+            Root::Reference(reference) => &frame.references[reference.index()].name,
+        };
+        self.touch(path, action, name, place.span);
+    }
+
+    /// Walks code that may be skipped.
+    pub fn branch<T>(&mut self, walk: impl FnOnce(&mut Self) -> T) -> T {
+        let (start, apart) = (self.log.accesses.len(), self.apart.len());
+        let result = walk(self);
+        self.apart.truncate(apart);
+        self.end_dominance(start);
+        result
+    }
+
+    fn end_dominance(&mut self, start: usize) {
+        let end = self.log.accesses.len();
+        self.log.accesses[start..].iter_mut().for_each(|access| access.dominates = access.dominates.min(end));
+    }
+
+    /// The scalarsets whose permutations move values of a scalar type. Any may reorder a multiset's slots.
+    pub fn moved_by(&self, ty: TypeId) -> Vec<TypeId> {
+        if self.model.types.scalar(ty).kind == ScalarKind::Slot {
+            return self.scalarsets.to_vec();
+        }
+        let members = self.model.types.members(ty).into_iter().map(|(member, _)| member);
+        members.filter(|member| self.scalarsets.contains(member)).collect()
+    }
+
+    /// Notes that a value of one type is taken as one of another, without a conversion.
+    pub fn flow(&mut self, from: TypeId, to: TypeId, span: Span) {
+        if from != to && self.model.types.members(from) != self.model.types.members(to) {
+            let scalarsets = [self.moved_by(from), self.moved_by(to)].concat();
+            if !scalarsets.is_empty() {
+                self.log.objections.push((scalarsets, span, Reason::Number));
+            }
+        }
+    }
+
+    /// Notes that an expression's result is taken as a `ty`, whose range it may leave.
+    pub fn fit(&mut self, expr: &Expr, ty: TypeId) {
+        if expr.kind != ExprKind::Undefined {
+            self.flow(expr.ty, ty, expr.span);
+        }
+        let (from, to) = (self.model.types.scalar(expr.ty), self.model.types.scalar(ty));
+        let fits = match expr.as_constant() {
+            Some(value) => to.contains(value),
+            None => expr.ty != Types::INTEGER && to.contains(from.low) && to.contains(from.high),
+        };
+        if !fits || from.undefinable && !to.undefinable {
+            self.may_fail();
+        }
+    }
+
+    pub fn path(&mut self, place: &Place) -> Path {
+        let (serial, frame) = (self.top().serial, self.top().frame);
+        let mut path = match place.root {
+            Root::State(variable) => Path::of(Base::State(variable)),
+            Root::Local(variable) => Path::of(Base::Local(serial, variable)),
+            Root::Reference(reference) => match self.top().references[reference.index()].clone() {
+                Referent::Place(path) => path,
+                // Nothing writes to it, so it needs no storage that anything else could name.
+                Referent::Value(_) => Path::of(Base::Local(self.next_serial(), VariableId(0))),
+            },
+        };
+        let mut ty = self.model.root_type(frame, place.root);
+        for step in &place.path {
+            let (leg, part) = match (step, &self.model.types[ty]) {
+                (Step::Field(field), _) => (Leg::Field(*field), self.model.types.field(ty, *field).1),
+                (Step::Index(expr), &Type::Array { index, element }) => {
+                    self.fit(expr, index);
+                    (Leg::Index(self.defined(expr)), element)
+                }
+                (Step::Index(expr), _) => (self.slot(&path, expr), self.model.types.elements(ty).ty),
+            };
+            path.legs.push(leg);
+            ty = part;
+        }
+        path
+    }
+
+    /// A step into a multiset. A slot means something only in the multiset that it was chosen from.
+    pub fn slot(&mut self, multiset: &Path, slot: &Expr) -> Leg {
+        let value = self.defined(slot);
+        let is_variable = matches!(value, Value::Variable(_));
+        if !is_variable || self.owners.entry(value).or_insert_with(|| multiset.clone()) != multiset {
+            self.log.objections.push((self.scalarsets.to_vec(), slot.span, Reason::Slot));
+        }
+        Leg::Slot(value)
+    }
+
+    pub fn referent(&mut self, place: &Place) -> Referent {
+        match place.root {
+            Root::Reference(reference) if place.path.is_empty() => self.top().references[reference.index()].clone(),
+            _ => Referent::Place(self.path(place)),
+        }
+    }
+
+    pub fn read(&mut self, place: &Place) -> Known {
+        let path = match self.referent(place) {
+            Referent::Value(known) => return known,
+            Referent::Place(path) => path,
+        };
+        self.act(place, path.clone(), Action::Read);
+        let value = if path.base == Base::Anywhere {
+            self.fresh()
+        } else {
+            let since = [path.base, Base::Anywhere].map(|base| self.written.get(&base).copied().unwrap_or(0));
+            self.cook(Recipe::Load(path.clone(), since[0].max(since[1])))
+        };
+        Known { value, origin: Origin::Copied(path) }
+    }
+
+    pub fn defined(&mut self, expr: &Expr) -> Value {
+        let known = self.evaluate(expr);
+        match known.origin {
+            Origin::Defined => {}
+            Origin::Copied(path) => self.log.risks.push(Some(path)),
+            Origin::Unknown => self.may_fail(),
+        }
+        known.value
+    }
+
+    fn number(&mut self, expr: &Expr) -> Value {
+        self.flow(expr.ty, Types::INTEGER, expr.span);
+        self.defined(expr)
+    }
+
+    /// Takes a step from the budget, if there is one left.
+    pub fn spend(&mut self) -> bool {
+        self.budget = self.budget.saturating_sub(1);
+        self.budget > 0
+    }
+
+    pub fn evaluate(&mut self, expr: &Expr) -> Known {
+        let unknown = Known { value: self.fresh(), origin: Origin::Unknown };
+        let mut value = unknown.value;
+        if !self.spend() {
+            return unknown;
+        }
+        match &expr.kind {
+            ExprKind::Undefined => return unknown,
+            ExprKind::Load(place) => return self.read(place),
+            ExprKind::Convert(operand) => return self.convert(operand, expr.ty),
+            ExprKind::Call(call) => {
+                self.call(call, expr.span);
+                return unknown;
+            }
+            ExprKind::Block(body, result) => {
+                self.statements(body);
+                return self.evaluate(result);
+            }
+            ExprKind::Constant(constant) => {
+                let members = self.model.types.members(expr.ty);
+                if let Some(&(member, _)) = members.iter().rfind(|(_, first)| first <= constant) {
+                    self.flow(member, Types::INTEGER, expr.span);
+                }
+                value = Value::Constant(*constant);
+            }
+            ExprKind::Bound(variable) => value = self.top().bound[variable.index()],
+            ExprKind::Unary(operator, operand) => {
+                self.number(operand);
+                if *operator == UnaryOp::Negate {
+                    self.may_fail();
+                }
+            }
+            ExprKind::Wrap(operand) => _ = self.number(operand),
+            ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, left, right) => {
+                let values = [self.defined(left), self.defined(right)];
+                self.compare([left, right], values);
+            }
+            ExprKind::Same(left, right) => {
+                let values = [self.evaluate(left).value, self.evaluate(right).value];
+                self.compare([left, right], values);
+            }
+            ExprKind::Binary(operator, left, right) => {
+                let recipe = Recipe::Binary(*operator, self.number(left), self.number(right));
+                value = self.cook(recipe);
+                if !operator.compares() {
+                    self.may_fail();
+                }
+            }
+            ExprKind::All(operands) | ExprKind::Any(operands) => {
+                self.branch(|walker| operands.iter().for_each(|operand| _ = walker.defined(operand)));
+            }
+            ExprKind::Conditional(operands) => {
+                self.defined(&operands[0]);
+                for operand in &operands[1..] {
+                    self.flow(operand.ty, expr.ty, operand.span);
+                    self.branch(|walker| walker.defined(operand));
+                }
+            }
+            ExprKind::SameBits(left, right) => _ = (self.read(left), self.read(right)),
+            ExprKind::IsUndefined(operand) => _ = self.evaluate(operand),
+            ExprKind::IsMember(operand, _) => _ = self.defined(operand),
+            ExprKind::Occupied(multiset, slot) => self.act_on_slot(multiset, slot, Action::Read),
+            ExprKind::Quantified(quantifier, counter, condition) => {
+                let exit = if *quantifier == Quantifier::Count { Exit::Never } else { Exit::Decided };
+                self.repeat(Some(counter), exit, expr.span, |walker| _ = walker.defined(condition));
+            }
+        }
+        Known { value, origin: Origin::Defined }
+    }
+
+    pub fn act_on_slot(&mut self, multiset: &Place, slot: &Expr, action: Action) {
+        let mut path = self.path(multiset);
+        let leg = self.slot(&path, slot);
+        path.legs.push(leg);
+        self.act(multiset, path, action);
+    }
+
+    fn compare(&mut self, [left, right]: [&Expr; 2], values: [Value; 2]) {
+        let is_slot = |expr: &Expr| self.model.types.scalar(expr.ty).kind == ScalarKind::Slot;
+        if is_slot(left) && is_slot(right) {
+            let owners = values.map(|value| self.owners.get(&value));
+            if owners[0].is_none() || owners[0] != owners[1] {
+                self.log.objections.push((self.scalarsets.to_vec(), left.span.to(right.span), Reason::Slot));
+            }
+        } else if left.kind != ExprKind::Undefined && right.kind != ExprKind::Undefined {
+            self.flow(left.ty, right.ty, left.span.to(right.span));
+        }
+    }
+
+    fn convert(&mut self, operand: &Expr, to: TypeId) -> Known {
+        let mut known = self.evaluate(operand);
+        let types = &self.model.types;
+        if types.overlap(operand.ty, to).len() < types.members(operand.ty).len() {
+            self.may_fail();
+        }
+        if let Value::Constant(constant) = known.value {
+            known.value = self.cook(Recipe::Convert(constant, operand.ty));
+        }
+        known
+    }
+
+    /// Walks the body of a loop or quantifier.
+    pub fn repeat(&mut self, counter: Option<&Counter>, exit: Exit, span: Span, body: impl FnOnce(&mut Self)) {
+        let scalarsets = match counter.map(|counter| &counter.domain) {
+            Some(Domain::Type(ty)) => self.moved_by(*ty),
+            Some(Domain::Steps(steps)) => {
+                steps.iter().for_each(|step| _ = self.number(step));
+                if steps[2].as_constant().is_none_or(|step| step == 0) {
+                    self.may_fail();
+                }
+                Vec::new()
+            }
+            None => Vec::new(),
+        };
+        let serial = self.next_serial();
+        if let Some(counter) = counter {
+            self.top().bound[counter.variable.index()] = Value::Variable(serial);
+        }
+        let site = Site::Loop(span, counter.map_or(BoundId(0), |counter| counter.variable));
+        let (accesses, risks) = (self.log.accesses.len()..0, self.log.risks.len()..0);
+        let frame = self.top().serial;
+        self.open.push(self.log.loops.len());
+        self.log.loops.push(Loop { counter: serial, frame, scalarsets, exit, accesses, risks, site, span });
+        self.branch(body);
+        let finished = &mut self.log.loops[self.open.pop().expect("pushed above")];
+        finished.accesses.end = self.log.accesses.len();
+        finished.risks.end = self.log.risks.len();
+    }
+
+    pub fn call(&mut self, call: &Call, span: Span) {
+        let procedure = &self.model.procedures[call.procedure.index()];
+        let mut references = Vec::new();
+        for (argument, parameter) in call.arguments.iter().zip(&procedure.frame.references) {
+            references.push(match argument {
+                Operand::Place(place) => self.referent(place),
+                Operand::Value(value) => {
+                    self.fit(value, parameter.ty);
+                    Referent::Value(self.evaluate(value))
+                }
+            });
+        }
+        self.may_fail();
+        let weight = self.top().weight + procedure.weight();
+        let depth = self.calls.iter().filter(|active| active.procedure == Some(call.procedure)).count();
+        if depth > 1 || weight > limits::CALL_WEIGHT {
+            let action = if self.pure[call.procedure.index()] { Action::Read } else { Action::Unknown };
+            return self.touch(Path::of(Base::Anywhere), action, &procedure.name, span);
+        }
+        if depth == 1 {
+            // One more walk, with parameters that may be anything, stands for every deeper call.
+            references.clear();
+        }
+        self.enter(&procedure.frame, Some(call.procedure), weight, references);
+        self.statements(&procedure.body);
+        if let Some(start) = self.calls.pop().and_then(|finished| finished.first_return) {
+            self.end_dominance(start);
+        }
+    }
+
+    /// The type of the result of the function that is running.
+    pub fn result_type(&mut self) -> Option<TypeId> {
+        self.model.procedures[self.top().procedure?.index()].result
+    }
+}
