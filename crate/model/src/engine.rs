@@ -103,6 +103,12 @@ impl Batch {
         &self.states[..self.len * self.words]
     }
 
+    /// The words of the states from `first` on, to be changed.
+    #[inline]
+    pub fn flat_from(&mut self, first: usize) -> &mut [u64] {
+        &mut self.states[first * self.words..self.len * self.words]
+    }
+
     /// Each state.
     #[inline]
     pub fn states(&self) -> std::slice::ChunksExact<'_, u64> {

@@ -1,0 +1,189 @@
+//! Breadth-first search, which finds shortest traces.
+
+use unweave_model::{Batch, InstanceId, Successors};
+
+use super::trail::Trail;
+use super::{Explorer, Halt, Statistics, Status, advance_by, counterexample};
+use crate::records::BitLog;
+use crate::store::{Lookup, Store};
+use crate::{Budget, Expansion, Finding, Graph, History, Records, Revisit, System};
+
+/// States are expanded until this many successors wait, which the store then takes together.
+const BATCH: usize = 192;
+
+/// Expands states in the order in which they were stored.
+pub struct BreadthFirst {
+    graph: Box<dyn Graph>,
+    store: Box<dyn Store>,
+    /// The states that wait, if the store cannot give them back.
+    queue: Option<Records>,
+    trail: Trail,
+    /// For each expanded state, whether it was expanded fully.
+    full: Option<BitLog>,
+    started: bool,
+    stored: u32,
+    expanded: u32,
+    depth: u64,
+    level_end: u32,
+    state: Vec<u64>,
+    successors: Successors,
+    /// Where the successors of each expansion in the batch end.
+    ends: Vec<u32>,
+    fresh: Vec<u32>,
+}
+
+/// The visited-set proviso: a state that is not yet expanded cannot have left anything to this one.
+struct Visited<'a> {
+    store: &'a mut dyn Store,
+    full: Option<&'a BitLog>,
+    current: u32,
+}
+
+impl History for Visited<'_> {
+    fn revisit(&mut self, state: &[u64]) -> Revisit {
+        let is_full = |number: u32| self.full.is_some_and(|full| full.bits_from(number.into()) & 1 == 1);
+        match self.store.lookup(state) {
+            Lookup::Absent => Revisit::No,
+            Lookup::Numbered(number) if number > self.current => Revisit::No,
+            Lookup::Numbered(number) if is_full(number) => Revisit::Covered,
+            Lookup::Numbered(_) | Lookup::Present => Revisit::Yes,
+        }
+    }
+}
+
+impl BreadthFirst {
+    /// A search that has not started. The store is empty and never forgets.
+    pub fn new(mut graph: Box<dyn Graph>, mut store: Box<dyn Store>, budget: &Budget) -> Self {
+        assert!(!store.forgets(), "a breadth-first search over a cache may never end");
+        let words = graph.system().words();
+        Self {
+            queue: store.as_exact().is_none().then(|| Records::new(words, budget)),
+            trail: Trail::new(budget),
+            full: graph.needs_history().then(|| BitLog::new(budget)),
+            graph,
+            store,
+            started: false,
+            stored: 0,
+            expanded: 0,
+            depth: 0,
+            level_end: 0,
+            state: vec![0; words],
+            successors: Successors::new(words),
+            ends: Vec::new(),
+            fresh: Vec::new(),
+        }
+    }
+
+    fn step(&mut self) -> Result<bool, Halt> {
+        self.successors.clear();
+        self.ends.clear();
+        let finding = if self.started { self.expand_batch()? } else { self.start()? };
+        // The states before the bad one come first, as if there were no batches.
+        self.store_batch()?;
+        if let Some(finding) = finding {
+            let state = self.state.clone();
+            return Err(self.blame(self.expanded, &state, finding));
+        }
+        if self.expanded == self.level_end && self.expanded < self.stored {
+            self.depth += u64::from(self.expanded > 0);
+            self.level_end = self.stored;
+        }
+        Ok(self.expanded < self.stored)
+    }
+
+    fn start(&mut self) -> Result<Option<Finding>, Halt> {
+        self.started = true;
+        if let Err(finding) = self.graph.starts(&mut self.successors.moved) {
+            return Err(counterexample(&mut *self.graph, Batch::new(self.state.len()), finding));
+        }
+        self.ends.push(self.successors.moved.len() as u32);
+        Ok(None)
+    }
+
+    fn expand_batch(&mut self) -> Result<Option<Finding>, Halt> {
+        while self.expanded < self.level_end && self.successors.moved.len() + self.ends.len() < BATCH {
+            if let Some(queue) = &mut self.queue {
+                queue.retire_before(self.expanded as usize);
+                self.state.copy_from_slice(queue.get(self.expanded as usize));
+            } else if let Some(exact) = self.store.as_exact() {
+                exact.recall(self.expanded, &mut self.state);
+            }
+            let before = self.successors.moved.len();
+            let mut history = Visited { store: &mut *self.store, full: self.full.as_ref(), current: self.expanded };
+            match self.graph.successors(&self.state, &mut history, &mut self.successors) {
+                Ok(expansion) => {
+                    if let Some(full) = &mut self.full {
+                        full.push((expansion == Expansion::Full).into(), 1)?;
+                    }
+                }
+                Err(finding) => {
+                    self.successors.moved.truncate(before);
+                    return Ok(Some(finding));
+                }
+            }
+            self.ends.push(self.successors.moved.len() as u32);
+            self.expanded += 1;
+        }
+        Ok(None)
+    }
+
+    fn store_batch(&mut self) -> Result<(), Halt> {
+        self.fresh.clear();
+        self.store.insert(self.successors.moved.flat(), &mut self.fresh)?;
+        if self.stored.checked_add(self.fresh.len() as u32 + 1).is_none() {
+            return Err(Halt::OutOfMemory);
+        }
+        let mut counted = 0;
+        for &end in &self.ends {
+            let children = self.fresh[counted..].iter().take_while(|&&position| position < end).count();
+            self.trail.record(children as u32)?;
+            counted += children;
+        }
+        for &position in &self.fresh {
+            let state = self.successors.moved.state(position as usize);
+            if let Some(queue) = &mut self.queue {
+                queue.push()?.copy_from_slice(state);
+                self.trail.mark(state)?;
+            }
+            self.stored += 1;
+            if let Err(finding) = self.graph.inspect(state) {
+                let state = state.to_vec();
+                return Err(self.blame(self.stored - 1, &state, finding));
+            }
+        }
+        Ok(())
+    }
+
+    /// The way to a finding that came up at a stored state.
+    #[cold]
+    fn blame(&mut self, number: u32, state: &[u64], finding: Finding) -> Halt {
+        let lineage = self.trail.lineage(number);
+        let path = match self.store.as_exact() {
+            None => self.trail.retrace(&mut *self.graph, &lineage, state),
+            Some(exact) => {
+                let mut path = Batch::new(state.len());
+                for number in lineage {
+                    exact.recall(number, &mut self.state);
+                    path.push(InstanceId(0), &self.state);
+                }
+                path
+            }
+        };
+        counterexample(&mut *self.graph, path, finding)
+    }
+}
+
+impl Explorer for BreadthFirst {
+    fn advance(&mut self, work: u64) -> Status {
+        advance_by(self, work, Self::step)
+    }
+
+    fn statistics(&self) -> Statistics {
+        let (stored, waiting) = (self.stored.into(), (self.stored - self.expanded).into());
+        Statistics { stored, waiting, depth: self.depth, assurance: self.store.assurance() }
+    }
+
+    fn system(&mut self) -> &mut System {
+        self.graph.system()
+    }
+}

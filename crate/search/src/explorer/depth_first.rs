@@ -1,0 +1,148 @@
+//! Depth-first search on an explicit stack.
+
+use unweave_model::{Batch, InstanceId, Successors};
+
+use super::stack::Stack;
+use super::{Explorer, Halt, Statistics, Status, advance_by, counterexample};
+use crate::store::Store;
+use crate::{Budget, Expansion, Finding, Graph, System};
+
+/// The topmost frames keep their successors. Lower ones compute theirs again, which keeps a deep stack small.
+const REMEMBERED: usize = 64;
+
+/// The cursor of a frame that has nothing left to try.
+const FINISHED: usize = u32::MAX as usize;
+
+/// Follows the first new successor of the newest state.
+pub struct DepthFirst {
+    graph: Box<dyn Graph>,
+    store: Box<dyn Store>,
+    stack: Stack,
+    /// The start states, and how many of them have been handled.
+    starts: Option<(Batch, usize)>,
+    /// Successors, each with the height of the stack at their frame.
+    remembered: Vec<(usize, Successors)>,
+    depth: u64,
+    state: Vec<u64>,
+    fresh: Vec<u32>,
+}
+
+impl DepthFirst {
+    /// A search that has not started. The store is empty.
+    pub fn new(mut graph: Box<dyn Graph>, store: Box<dyn Store>, budget: &Budget) -> Self {
+        let words = graph.system().words();
+        Self {
+            stack: Stack::new(words, graph.needs_history() || store.forgets(), budget),
+            graph,
+            store,
+            starts: None,
+            remembered: vec![(0, Successors::new(words)); REMEMBERED],
+            depth: 0,
+            state: vec![0; words],
+            fresh: Vec::new(),
+        }
+    }
+
+    fn step(&mut self) -> Result<bool, Halt> {
+        let height = self.stack.len();
+        if height == 0 {
+            return self.next_start();
+        }
+        let cursor = self.stack.cursor();
+        if cursor != FINISHED {
+            if self.remembered[height % REMEMBERED].0 != height {
+                self.graph.system().tally.muted = true;
+                self.expand()?;
+                self.graph.system().tally.muted = false;
+            }
+            let count = self.remembered[height % REMEMBERED].1.moved.len();
+            for next in cursor..count {
+                self.state.copy_from_slice(self.remembered[height % REMEMBERED].1.moved.state(next));
+                if self.is_new()? {
+                    self.stack.set_cursor(if next + 1 == count { FINISHED } else { next + 1 });
+                    self.descend()?;
+                    return Ok(true);
+                }
+            }
+        }
+        self.stack.pop();
+        Ok(true)
+    }
+
+    fn next_start(&mut self) -> Result<bool, Halt> {
+        let (starts, handled) = match &mut self.starts {
+            Some(starts) => starts,
+            None => {
+                let mut starts = Batch::new(self.state.len());
+                self.graph.starts(&mut starts).map_err(|finding| self.blame(finding))?;
+                self.starts.insert((starts, 0))
+            }
+        };
+        if *handled == starts.len() {
+            return Ok(false);
+        }
+        self.state.copy_from_slice(starts.state(*handled));
+        *handled += 1;
+        if self.is_new()? {
+            self.descend()?;
+        }
+        Ok(true)
+    }
+
+    /// Stores `self.state`, unless it is known.
+    fn is_new(&mut self) -> Result<bool, Halt> {
+        if self.store.forgets() && self.stack.find(&self.state).is_some() {
+            return Ok(false);
+        }
+        self.fresh.clear();
+        self.store.insert(&self.state, &mut self.fresh)?;
+        Ok(!self.fresh.is_empty())
+    }
+
+    /// Pushes, checks and expands `self.state`.
+    fn descend(&mut self) -> Result<(), Halt> {
+        self.depth = self.depth.max(self.stack.len() as u64);
+        while let Err(full) = self.stack.push(&self.state) {
+            if !self.store.relinquish() {
+                return Err(full.into());
+            }
+        }
+        self.graph.inspect(&self.state).map_err(|finding| self.blame(finding))?;
+        self.expand()
+    }
+
+    fn expand(&mut self) -> Result<(), Halt> {
+        let height = self.stack.len();
+        let (owner, successors) = &mut self.remembered[height % REMEMBERED];
+        *owner = height;
+        successors.clear();
+        match self.graph.successors(self.stack.state(height - 1), &mut &self.stack, successors) {
+            Ok(Expansion::Full) => self.stack.mark_full(),
+            Ok(Expansion::Partial) => {}
+            Err(finding) => return Err(self.blame(finding)),
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn blame(&mut self, finding: Finding) -> Halt {
+        let mut path = Batch::new(self.state.len());
+        (0..self.stack.len()).for_each(|frame| path.push(InstanceId(0), self.stack.state(frame)));
+        counterexample(&mut *self.graph, path, finding)
+    }
+}
+
+impl Explorer for DepthFirst {
+    fn advance(&mut self, work: u64) -> Status {
+        advance_by(self, work, Self::step)
+    }
+
+    fn statistics(&self) -> Statistics {
+        let (stored, waiting) = (self.store.count(), self.stack.len() as u64);
+        Statistics { stored, waiting, depth: self.depth, assurance: self.store.assurance() }
+    }
+
+    fn system(&mut self) -> &mut System {
+        self.graph.system()
+    }
+}

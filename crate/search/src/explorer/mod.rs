@@ -1,0 +1,98 @@
+//! Searches that advance by a bounded amount of work and return.
+
+mod breadth_first;
+mod depth_first;
+mod stack;
+mod trail;
+
+use unweave_model::{Batch, InstanceId};
+
+pub use breadth_first::BreadthFirst;
+pub use depth_first::DepthFirst;
+
+use crate::store::Assurance;
+use crate::{Finding, Flaw, Graph, OutOfMemory, System};
+
+/// A way to a bad state.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    pub flaw: Flaw,
+    /// From a start state to the bad state, one firing apart up to symmetry. The labels mean nothing.
+    pub path: Batch,
+}
+
+/// Where a search stands.
+#[derive(Clone, Debug)]
+pub enum Status {
+    Running,
+    /// Every state of the graph was visited, and none is bad.
+    Exhausted,
+    Found(Counterexample),
+    OutOfMemory,
+}
+
+/// The size of a search so far.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Statistics {
+    pub stored: u64,
+    /// States in the queue or on the stack.
+    pub waiting: u64,
+    /// The greatest distance from a start state, along the search's own tree.
+    pub depth: u64,
+    pub assurance: Assurance,
+}
+
+/// A search of a [`Graph`].
+pub trait Explorer {
+    /// Expands about `work` states. How the work is cut into calls changes nothing. Only a running search may advance.
+    fn advance(&mut self, work: u64) -> Status;
+
+    /// The counts so far.
+    fn statistics(&self) -> Statistics;
+
+    /// The system being searched, which holds further counts.
+    fn system(&mut self) -> &mut System;
+}
+
+/// Why a step of a search did not go through.
+enum Halt {
+    Found(Counterexample),
+    OutOfMemory,
+}
+
+impl From<OutOfMemory> for Halt {
+    fn from(_: OutOfMemory) -> Self {
+        Self::OutOfMemory
+    }
+}
+
+/// Runs `step`, which tells whether there is more to do, until `work` more states have been expanded.
+fn advance_by<E: Explorer>(explorer: &mut E, work: u64, step: impl Fn(&mut E) -> Result<bool, Halt>) -> Status {
+    let goal = explorer.system().tally.expansions.saturating_add(work);
+    for _ in 0..work.max(1) {
+        match step(explorer) {
+            Ok(true) if explorer.system().tally.expansions < goal => {}
+            Ok(true) => break,
+            Ok(false) => return Status::Exhausted,
+            Err(Halt::Found(counterexample)) => return Status::Found(counterexample),
+            Err(Halt::OutOfMemory) => return Status::OutOfMemory,
+        }
+    }
+    Status::Running
+}
+
+/// Turns a path of stored states, from whose end `finding` came up, into one of single firings.
+fn counterexample(graph: &mut dyn Graph, mut stored: Batch, finding: Finding) -> Halt {
+    graph.system().tally.muted = true;
+    if stored.states().next_back() != Some(&*finding.state) {
+        stored.push(InstanceId(0), &finding.state);
+    }
+    let mut path = Batch::new(finding.state.len());
+    let mut previous = None;
+    for state in stored.states() {
+        graph.spell_out(previous, state, &mut path);
+        path.push(InstanceId(0), state);
+        previous = Some(state);
+    }
+    Halt::Found(Counterexample { flaw: finding.flaw, path })
+}

@@ -1,0 +1,108 @@
+//! The narrow interface between explorers and reductions.
+
+use unweave_model::{Batch, Successors};
+
+use crate::{Finding, System};
+
+/// What following an edge to some state would mean for the cycle proviso.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Revisit {
+    /// It closes no cycle: the state is off the stack (depth-first), or not yet expanded (breadth-first).
+    No,
+    /// It may close a cycle, but only one that holds a fully expanded state.
+    Covered,
+    /// It may close a cycle.
+    Yes,
+}
+
+/// What an explorer knows that a proviso needs.
+pub trait History {
+    /// The standing of a canonical state, seen from the state being expanded.
+    fn revisit(&mut self, state: &[u64]) -> Revisit;
+}
+
+/// A history under which every proviso fails.
+pub struct AlwaysRevisit;
+
+impl History for AlwaysRevisit {
+    fn revisit(&mut self, _: &[u64]) -> Revisit {
+        Revisit::Yes
+    }
+}
+
+/// Whether [`Graph::successors`] left out any enabled rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expansion {
+    Full,
+    Partial,
+}
+
+/// The states to be stored, and the edges between them. An edge may stand for several firings.
+pub trait Graph {
+    /// The system underneath.
+    fn system(&mut self) -> &mut System;
+
+    /// Appends the canonical states to start from.
+    fn starts(&mut self, out: &mut Batch) -> Result<(), Finding> {
+        let system = self.system();
+        let first = out.len();
+        for (&label, state) in system.starts.labels().iter().zip(system.starts.states()) {
+            out.push(label, state);
+        }
+        system.canonicalise(out.flat_from(first));
+        Ok(())
+    }
+
+    /// Appends the canonical successors of a stored state to `out.moved`, whose earlier entries it leaves alone, and
+    /// counts their firings in the system's tally. The rest of `out` is scratch space.
+    ///
+    /// The same state and the same answers from `history` give the same successors in the same order. Under
+    /// [`AlwaysRevisit`] they include those of any other history.
+    fn successors(
+        &mut self,
+        state: &[u64],
+        history: &mut dyn History,
+        out: &mut Successors,
+    ) -> Result<Expansion, Finding>;
+
+    /// Whether [`Self::successors`] consults its history, which explorers otherwise do not keep.
+    fn needs_history(&self) -> bool {
+        false
+    }
+
+    /// Checks a state that has just been stored.
+    fn inspect(&mut self, state: &[u64]) -> Result<(), Finding> {
+        self.system().inspect(state)
+    }
+
+    /// Appends the states that lie strictly between `from` and `to`, one firing apart up to symmetry.
+    ///
+    /// `to` is a successor of `from`, or the state of a [`Finding`] that came up while `from` was expanded. Without
+    /// `from`, the same holds for [`Self::starts`], and the first state, or else `to`, is a start state.
+    fn spell_out(&mut self, _from: Option<&[u64]>, _to: &[u64], _out: &mut Batch) {}
+}
+
+/// Every state and every transition.
+pub struct Unreduced(pub System);
+
+impl Graph for Unreduced {
+    fn system(&mut self) -> &mut System {
+        &mut self.0
+    }
+
+    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, Finding> {
+        let first = out.moved.len();
+        out.idle.clear();
+        out.discarded.clear();
+        self.0.expand(state, out)?;
+        self.0.tally.count(&out.moved.labels()[first..]);
+        self.0.tally.count(&out.idle);
+        self.0.tally.count(&out.discarded);
+        self.0.canonicalise(out.moved.flat_from(first));
+        Ok(Expansion::Full)
+    }
+
+    fn inspect(&mut self, state: &[u64]) -> Result<(), Finding> {
+        self.0.inspect(state)
+    }
+}

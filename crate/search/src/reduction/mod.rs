@@ -1,0 +1,1 @@
+//! Graphs that have fewer states than their system, and the same verdict.

@@ -1,0 +1,151 @@
+//! A model as searches see it: start states, successors, and what makes a state bad.
+
+use unweave_model::{Batch, Engine, Faulted, InstanceId, Instances, Model, PropertyId, QueryId, Successors};
+
+/// Picks one representative for each class of symmetric states.
+pub trait Canonical {
+    /// Replaces each of the states, which lie one after the other, by its representative.
+    fn canonicalise(&mut self, states: &mut [u64]);
+}
+
+/// Which states count as deadlocked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Deadlock {
+    /// No rule changes the state.
+    Stuttering,
+    /// No rule is enabled.
+    Stuck,
+    Off,
+}
+
+/// What is wrong with a state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    Invariant(PropertyId),
+    /// A property, a guard or an enabled rule's body faults in it.
+    Fault,
+    Deadlock,
+}
+
+/// A bad state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub flaw: Flaw,
+    pub state: Box<[u64]>,
+}
+
+impl Finding {
+    /// The flaw, with a copy of the state.
+    #[cold]
+    pub fn new(flaw: Flaw, state: &[u64]) -> Self {
+        Self { flaw, state: state.into() }
+    }
+}
+
+/// Counts of the work on a [`System`].
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    /// States inspected, stored or not.
+    pub examined: u64,
+    /// Calls of [`System::expand`], also while muted.
+    pub expansions: u64,
+    /// For each rule instance, the transitions that the search followed.
+    pub firings: Vec<u64>,
+    /// Set while work is done again, which must not be counted again.
+    pub muted: bool,
+}
+
+impl Tally {
+    /// Counts a firing of each instance.
+    #[inline]
+    pub fn count(&mut self, instances: &[InstanceId]) {
+        if !self.muted {
+            instances.iter().for_each(|instance| self.firings[instance.index()] += 1);
+        }
+    }
+
+    /// All firings.
+    pub fn transitions(&self) -> u64 {
+        self.firings.iter().sum()
+    }
+}
+
+/// An engine with the choices that give its model one meaning.
+pub struct System {
+    pub engine: Box<dyn Engine>,
+    pub canonical: Option<Box<dyn Canonical>>,
+    pub deadlock: Deadlock,
+    pub tally: Tally,
+    /// The start states, not canonicalised.
+    pub starts: Batch,
+    valid_end: Option<QueryId>,
+    bits: u32,
+    words: usize,
+}
+
+impl System {
+    /// A system without symmetry, in which `engine` runs `model`.
+    pub fn new(model: &Model, engine: Box<dyn Engine>, starts: Batch, deadlock: Deadlock) -> Self {
+        let tally = Tally { firings: vec![0; Instances::new(&model.rules).count()], ..Tally::default() };
+        let (bits, words) = (model.state.bits(), model.words());
+        Self { engine, canonical: None, deadlock, tally, starts, valid_end: model.valid_end, bits, words }
+    }
+
+    /// The length of a state.
+    pub fn words(&self) -> usize {
+        self.words
+    }
+
+    /// The bits of a state that are in use.
+    pub fn bits(&self) -> u32 {
+        self.bits
+    }
+
+    /// The number of rule instances.
+    pub fn instances(&self) -> usize {
+        self.tally.firings.len()
+    }
+
+    /// Appends everything that fires in `state`, neither canonicalised nor counted, and judges deadlock on it.
+    #[inline]
+    pub fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Finding> {
+        let (changing, idle) = (out.moved.len() + out.discarded.len(), out.idle.len());
+        self.tally.expansions += 1;
+        self.engine.expand(state, out).map_err(|Faulted| Finding::new(Flaw::Fault, state))?;
+        if out.moved.len() + out.discarded.len() > changing {
+            return Ok(());
+        }
+        self.judge_standstill(state, out.idle.len() > idle)
+    }
+
+    /// Judges a state that no rule changes.
+    pub fn judge_standstill(&mut self, state: &[u64], some_rule_idles: bool) -> Result<(), Finding> {
+        if self.deadlock == Deadlock::Off || self.deadlock == Deadlock::Stuck && some_rule_idles {
+            return Ok(());
+        }
+        match self.valid_end.map_or(Ok(false), |query| self.engine.holds(query, state)) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(Finding::new(Flaw::Deadlock, state)),
+            Err(Faulted) => Err(Finding::new(Flaw::Fault, state)),
+        }
+    }
+
+    /// Checks the invariants and covers in a state, and counts it as examined.
+    #[inline]
+    pub fn inspect(&mut self, state: &[u64]) -> Result<(), Finding> {
+        self.tally.examined += u64::from(!self.tally.muted);
+        match self.engine.inspect(state) {
+            Ok(None) => Ok(()),
+            Ok(Some(invariant)) => Err(Finding::new(Flaw::Invariant(invariant), state)),
+            Err(Faulted) => Err(Finding::new(Flaw::Fault, state)),
+        }
+    }
+
+    /// Replaces states that lie one after the other by their representatives, if there is symmetry.
+    #[inline]
+    pub fn canonicalise(&mut self, states: &mut [u64]) {
+        if let Some(canonical) = &mut self.canonical {
+            canonical.canonicalise(states);
+        }
+    }
+}
