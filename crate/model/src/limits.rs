@@ -1,5 +1,17 @@
 //! The largest models that Unweave takes. Front ends refuse anything beyond these, so later passes may rely on them.
 
+/// Bytes of source text.
+pub const SOURCE_BYTES: usize = 8 << 20;
+
+/// Tokens or nodes that macros, aliases and other abbreviations may add to a model.
+pub const EXPANSION: usize = 1 << 21;
+
+/// Properties of one model.
+pub const PROPERTIES: usize = 1 << 14;
+
+/// Diagnostics that are reported for one source.
+pub const DIAGNOSTICS: usize = 50;
+
 /// Bits in the state, in one frame's variables and in any one type.
 pub const STATE_BITS: u32 = 1 << 20;
 

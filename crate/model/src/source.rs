@@ -1,6 +1,6 @@
 //! What front ends take and give, whatever their language.
 
-use crate::{Model, QueryId};
+use crate::{Model, QueryId, limits};
 
 /// A range of bytes in the source text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,6 +29,44 @@ pub struct Request<'a> {
     pub constants: &'a [(String, String)],
     /// Further expressions over the state, such as a user's watches.
     pub expressions: &'a [String],
+}
+
+impl Request<'_> {
+    /// The answer to a request that is too large to read.
+    pub fn refusal(&self) -> Option<Translation> {
+        let texts = self.constants.iter().map(|(_, text)| text).chain(self.expressions);
+        let bytes = self.source.len() + texts.map(String::len).sum::<usize>();
+        (bytes > limits::SOURCE_BYTES).then(|| {
+            let message = format!("the model is longer than the limit of {} MB", limits::SOURCE_BYTES >> 20);
+            let expressions = vec![Err(message.clone()); self.expressions.len()];
+            Translation { diagnostics: vec![Diagnostic::error(message, None)], expressions, ..Translation::default() }
+        })
+    }
+}
+
+/// Where the lines of a text start. LF, CRLF and CR all end a line.
+#[derive(Clone, Debug)]
+pub struct Lines {
+    starts: Vec<u32>,
+}
+
+impl Lines {
+    /// The lines of `text`.
+    pub fn new(text: &str) -> Self {
+        let bytes = text.as_bytes();
+        let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
+        Self { starts: [0].into_iter().chain((0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1)).collect() }
+    }
+
+    /// The line that holds a byte, counted from 1.
+    pub fn number(&self, offset: u32) -> u32 {
+        self.starts.partition_point(|&start| start <= offset) as u32
+    }
+
+    /// The first byte of the line that holds a byte.
+    pub fn start(&self, offset: u32) -> u32 {
+        self.starts[self.number(offset) as usize - 1]
+    }
 }
 
 /// The output of a front end.
@@ -69,6 +107,34 @@ impl Diagnostic {
     /// The same with advice.
     pub fn with_help(self, help: impl Into<Option<String>>) -> Self {
         Self { help: help.into(), ..self }
+    }
+
+    /// The error for passing [`limits::NESTING`].
+    pub fn too_deep(span: Span) -> Self {
+        Self::error(format!("this is nested more deeply than the limit of {} levels", limits::NESTING), span)
+    }
+
+    /// The error for a state, a frame or a type that passes [`limits::STATE_BITS`].
+    pub fn too_wide(what: &str, span: Span) -> Self {
+        Self::error(format!("{what} would be larger than the limit of {} bits", limits::STATE_BITS), span)
+    }
+
+    /// The error for a character that starts no token, with its likely cause.
+    pub fn stray(text: &str, span: Span) -> Self {
+        let character = text.chars().next().unwrap_or_default();
+        let help = match character {
+            '–' | '—' | '‐' | '‑' => {
+                Some("a word processor may have put this dash in place of `-` or `--`; retype it")
+            }
+            '\'' | '‘' | '’' | '`' => Some("strings take double quotes"),
+            '\u{fffd}' => Some("the text was damaged by a conversion between encodings; save it as UTF-8"),
+            '\0' => Some("this may be a binary file, or text in an encoding other than UTF-8 and UTF-16"),
+            'ﬀ'..='ﬆ' => Some("this is a ligature, as PDF files have them; retype it as separate letters"),
+            _ if character.is_alphabetic() => Some("names consist of ASCII letters, digits and `_`"),
+            _ => None,
+        };
+        let message = format!("unexpected character {character:?} (U+{:04X})", u32::from(character));
+        Self::error(message, span).with_help(help.map(String::from))
     }
 }
 
@@ -120,4 +186,9 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .filter(|&(distance, _)| distance <= tolerance && distance < name.len())
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+/// Advice that names the [`nearest`] candidate.
+pub fn suggest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    nearest(name, candidates).map(|candidate| format!("did you mean `{candidate}`?"))
 }
