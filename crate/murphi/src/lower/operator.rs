@@ -47,9 +47,9 @@ impl<'a> Lowerer<'a> {
             let (right, left) = (values.remove(1), values.remove(0));
             return self.equality(left, right, operator == Kind::Equal);
         }
-        // `&` and `|` are bitwise on integers, unless they are mixed with `&&` or `||`.
+        // `&` and `|` are bitwise on integers.
         let first_type = self.type_of(&values[0].0, values[0].1)?;
-        let logical = rest.iter().any(|(operator, _)| matches!(operator.kind, Kind::And | Kind::Or))
+        let logical = matches!(operator, Kind::And | Kind::Or)
             || (matches!(operator, Kind::Ampersand | Kind::Bar) && !self.is_integer(first_type));
         let ty = if logical { Types::BOOLEAN } else { Types::INTEGER };
         let operands = values.into_iter().map(|(value, span)| Ok(Expr { span, ..self.coerce(value, ty, span)? }));

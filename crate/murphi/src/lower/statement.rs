@@ -1,6 +1,6 @@
 //! Lowers statements.
 
-use unweave_model::{Arm, ExprKind, Operand, PropertyKind, Span, Stmt, StmtKind, visit};
+use unweave_model::{Arm, BinaryOp, ExprKind, Operand, PropertyKind, Span, Stmt, StmtKind, Types, visit};
 
 use super::value::Value;
 use super::{Context, Lowered, Lowerer, fold};
@@ -103,6 +103,12 @@ impl<'a> Lowerer<'a> {
                 if self.scalar_kind(place.ty).is_none() && self.is_settled(&place) =>
             {
                 self.call_into(*name, arguments, Some(place), value.span, out)
+            }
+            // CMurphi copies an undefined integer only from a plain name, and Rumur copies none. Adding 0 uses it.
+            (Ok(place), syntax::ExprKind::Select(..)) if self.is_integer(place.ty) => {
+                let used =
+                    fold::binary(BinaryOp::Add, self.integer(value)?, fold::constant(0, Types::INTEGER, value.span));
+                self.store(place, Value::Scalar(used), value.span, span, out)
             }
             (place, _) => {
                 let lowered = self.value(value)?;

@@ -12,6 +12,9 @@ pub(super) enum Level {
     Loosest,
     Conditional,
     Implication,
+    /// Rumur's `||` and `&&` are looser than both of Murphi's `|` and `&`.
+    DoubleOr,
+    DoubleAnd,
     Or,
     Xor,
     And,
@@ -37,9 +40,11 @@ impl<'a> Parser<'a> {
         match self.kind() {
             Question => Level::Conditional,
             Implies => Level::Implication,
-            Bar | Or => Level::Or,
+            Or => Level::DoubleOr,
+            And => Level::DoubleAnd,
+            Bar => Level::Or,
             Caret => Level::Xor,
-            Ampersand | And => Level::And,
+            Ampersand => Level::And,
             Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual => Level::Comparison,
             ShiftLeft | ShiftRight => Level::Shift,
             Plus | Minus => Level::Sum,
