@@ -1,0 +1,183 @@
+//! The two passes over a state that canonical labelling needs: signatures of vertices, and permutation.
+//!
+//! The plain versions here are the reference for the generated ones, which must give the same bits.
+
+use unweave_compile::host::Entry;
+use unweave_model::bits;
+
+use crate::shape::{Bag, Chunk, Shape};
+
+/// A table with a word for each vertex.
+#[derive(Clone, Copy)]
+pub enum Column {
+    /// What tells the vertex from others so far.
+    Colour,
+    /// A hash of the facts that involve the vertex, with other vertices known only by colour.
+    Signature,
+    /// The signed distance to where the permutation takes the vertex.
+    Forward,
+    /// The signed distance to the vertex that the permutation brings here.
+    Backward,
+    /// Not a column: [`Shape::vertex_of`] follows them, for generated code.
+    VertexOf,
+}
+
+/// The columns, in one block of memory that generated code shares.
+pub struct Tables {
+    pub words: Vec<u64>,
+    vertices: usize,
+}
+
+impl Tables {
+    pub fn new(shape: &Shape) -> Self {
+        let mut words: Vec<u64> = (0..shape.vertices as u64).collect();
+        words.resize(Column::VertexOf as usize * shape.vertices, 0);
+        words.extend(shape.vertex_of.iter().map(|&vertex| u64::from(vertex)));
+        Self { words, vertices: shape.vertices }
+    }
+
+    #[inline]
+    pub fn column(&mut self, column: Column) -> &mut [u64] {
+        &mut self.words[column as usize * self.vertices..][..self.vertices]
+    }
+
+    #[inline]
+    pub fn get(&self, column: Column, vertex: usize) -> u64 {
+        self.words[column as usize * self.vertices + vertex]
+    }
+
+    /// Makes the permutation take `vertex` to `position`.
+    #[inline]
+    pub fn send(&mut self, vertex: u32, position: u32) {
+        let distance = u64::from(position).wrapping_sub(vertex.into());
+        self.words[Column::Forward as usize * self.vertices + vertex as usize] = distance;
+        self.words[Column::Backward as usize * self.vertices + position as usize] = distance.wrapping_neg();
+    }
+}
+
+/// An odd constant with well-mixed bits.
+pub const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+#[inline]
+pub fn mix(value: u64) -> u64 {
+    let value = (value ^ value >> 32).wrapping_mul(MIXER);
+    value ^ value >> 32
+}
+
+/// An odd constant for each place that a vertex can have in a chunk.
+#[inline]
+pub fn role(place: usize) -> u64 {
+    mix((place as u64 + 1).wrapping_mul(MIXER)) | 1
+}
+
+/// What a chunk's hash starts from.
+#[inline]
+pub fn salt(chunk: &Chunk) -> u64 {
+    mix(chunk.family.wrapping_add(MIXER))
+}
+
+/// Runs the passes, as generated code if there is some.
+pub struct Kernel {
+    pub shape: Shape,
+    pub tables: Tables,
+    /// For signatures, and for permutation.
+    pub generated: Option<[Entry; 2]>,
+}
+
+impl Kernel {
+    pub fn new(shape: Shape) -> Self {
+        Self { tables: Tables::new(&shape), shape, generated: None }
+    }
+
+    /// Fills [`Column::Signature`] from the state and [`Column::Colour`].
+    #[inline]
+    pub fn sign(&mut self, state: &[u64]) {
+        match self.generated {
+            Some([sign, _]) => self.run(sign, state, &mut []),
+            None => self.sign_plainly(state),
+        }
+    }
+
+    /// Applies the permutation in the tables. `state` has a word of slack at its end.
+    #[inline]
+    pub fn permute(&mut self, state: &[u64], image: &mut [u64]) {
+        assert!(image.len() >= self.shape.words);
+        match self.generated {
+            Some([_, permute]) => self.run(permute, state, image),
+            None => self.permute_plainly(state, image),
+        }
+        self.shape.bags.iter().for_each(|bag| sort(bag, image));
+    }
+
+    #[inline]
+    #[allow(unsafe_code)]
+    fn run(&mut self, entry: Entry, state: &[u64], image: &mut [u64]) {
+        assert!(state.len() > self.shape.words);
+        // SAFETY: the code was generated for this shape. It reads the state and its word of slack, writes only the
+        // tables and the image, whose lengths are checked, and indexes the tables by the codes of a valid state.
+        unsafe { entry(state.as_ptr() as usize, image.as_mut_ptr() as usize, self.tables.words.as_mut_ptr() as usize) };
+    }
+
+    fn sign_plainly(&mut self, state: &[u64]) {
+        let Self { shape, tables, .. } = self;
+        let (colours, rest) = tables.words.split_at_mut(shape.vertices);
+        let signatures = &mut rest[..shape.vertices];
+        signatures.fill(0);
+        let contents = |chunk: &Chunk| bits::read(state, chunk.offset as usize, chunk.width);
+        let hash = |chunk: &Chunk| {
+            let start = (contents(chunk) & chunk.data_mask()).wrapping_mul(MIXER).wrapping_add(salt(chunk));
+            let add = |sum: u64, (place, vertex): (usize, usize)| sum.wrapping_add(colours[vertex].wrapping_mul(role(place)));
+            mix(involved(shape, chunk, contents(chunk)).fold(start, add))
+        };
+        for fact in &shape.facts {
+            if fact.occupied.is_some_and(|bit| bits::read(state, bit as usize, 1) == 0) {
+                continue;
+            }
+            let whole = fact.chunks.iter().map(hash).fold(0, u64::wrapping_add);
+            for chunk in &fact.chunks {
+                let share = if fact.chunks.len() == 1 { whole } else { mix(whole.wrapping_add(hash(chunk))) };
+                for (place, vertex) in involved(shape, chunk, contents(chunk)) {
+                    signatures[vertex] = signatures[vertex].wrapping_add(share.wrapping_mul(role(place)));
+                }
+            }
+        }
+    }
+
+    /// [`Self::permute`], short of sorting the multisets.
+    pub fn permute_plainly(&self, state: &[u64], image: &mut [u64]) {
+        let Self { shape, tables, .. } = self;
+        image[..shape.words].copy_from_slice(&state[..shape.words]);
+        for chunk in shape.moving_chunks() {
+            let source = chunk.axes.iter().fold(u64::from(chunk.offset), |source, axis| {
+                source.wrapping_add(tables.get(Column::Backward, axis.vertex as usize).wrapping_mul(axis.stride.into()))
+            });
+            let old = bits::read(state, source as usize, chunk.width);
+            let new = chunk.pointers.iter().fold(old, |new, pointer| {
+                new.wrapping_add(tables.get(Column::Forward, shape.target(pointer, old)) << pointer.shift)
+            });
+            bits::write(image, chunk.offset as usize, chunk.width, new);
+        }
+    }
+}
+
+/// The vertices of a chunk, each with its place: axes, then pointers.
+fn involved(shape: &Shape, chunk: &Chunk, contents: u64) -> impl Iterator<Item = (usize, usize)> {
+    let axes = chunk.axes.iter().map(|axis| axis.vertex as usize);
+    axes.chain(chunk.pointers.iter().map(move |pointer| shape.target(pointer, contents))).enumerate()
+}
+
+/// Restores a multiset's normal form. Its occupied slots are still in front.
+#[inline]
+fn sort(bag: &Bag, state: &mut [u64]) {
+    let slot = |index: u32| (bag.offset + index * bag.stride) as usize;
+    for next in 1..bag.slots {
+        if bits::read(state, slot(next + 1) - 1, 1) == 0 {
+            return;
+        }
+        let mut index = next;
+        while index > 0 && bits::compare(state, slot(index - 1), slot(index), bag.stride).is_lt() {
+            bits::swap(state, slot(index - 1), slot(index), bag.stride);
+            index -= 1;
+        }
+    }
+}
