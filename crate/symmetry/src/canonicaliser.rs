@@ -33,9 +33,13 @@ impl Canonicaliser {
     pub fn new(model: &Model, scalarsets: &[TypeId]) -> Self {
         let shape = Shape::new(model, scalarsets);
         let method = match Rows::new(&shape) {
-            Some(rows) => {
-                Method::Sorting(Sorter { tables: Tables::new(&shape), shape, rows, buffer: Vec::new(), generated: None })
-            }
+            Some(rows) => Method::Sorting(Sorter {
+                tables: Tables::new(&shape),
+                shape,
+                rows,
+                buffer: Vec::new(),
+                generated: None,
+            }),
             None => Method::Labelling(Box::new(Labeller::new(Kernel::new(shape)))),
         };
         Self { words: model.words(), method }

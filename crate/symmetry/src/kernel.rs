@@ -126,7 +126,8 @@ impl Kernel {
         let contents = |chunk: &Chunk| bits::read(state, chunk.offset as usize, chunk.width);
         let hash = |chunk: &Chunk| {
             let start = (contents(chunk) & chunk.data_mask()).wrapping_mul(MIXER).wrapping_add(salt(chunk));
-            let add = |sum: u64, (place, vertex): (usize, usize)| sum.wrapping_add(colours[vertex].wrapping_mul(role(place)));
+            let add =
+                |sum: u64, (place, vertex): (usize, usize)| sum.wrapping_add(colours[vertex].wrapping_mul(role(place)));
             mix(involved(shape, chunk, contents(chunk)).fold(start, add))
         };
         for fact in &shape.facts {

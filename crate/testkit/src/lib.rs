@@ -1,1 +1,3 @@
 //! Seeded random models for differential tests.
+
+pub mod symmetric;

@@ -130,7 +130,7 @@ fn base(pointer: &Pointer) -> u32 {
 }
 
 fn word(index: usize) -> MemArg {
-    MemArg { offset: index as u64 * 8, align: 3, memory_index: 0 }
+    MemArg { offset: index as u64 * 8, align: 3, target: MemArgTarget::Memory(0), ordering: None }
 }
 
 /// Clears a field in a mask of the state.

@@ -113,7 +113,8 @@ impl Code<'_> {
 
     /// [`mix`](crate::kernel::mix) of the top of the stack.
     fn mix(&mut self, scratch: u32) {
-        let fold = |code: &mut Self| _ = code.op().local_tee(scratch).local_get(scratch).i64_const(32).i64_shr_u().i64_xor();
+        let fold =
+            |code: &mut Self| _ = code.op().local_tee(scratch).local_get(scratch).i64_const(32).i64_shr_u().i64_xor();
         fold(self);
         self.op().i64_const(MIXER as i64).i64_mul();
         fold(self);

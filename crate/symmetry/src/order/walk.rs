@@ -437,13 +437,25 @@ impl<'m> Walker<'m> {
         self.may_fail();
         let weight = self.top().weight + procedure.weight();
         let depth = self.calls.iter().filter(|active| active.procedure == Some(call.procedure)).count();
-        if depth > 1 || weight > limits::CALL_WEIGHT {
-            let action = if self.pure[call.procedure.index()] { Action::Read } else { Action::Unknown };
-            return self.touch(Path::of(Base::Anywhere), action, &procedure.name, span);
+        if weight > limits::CALL_WEIGHT {
+            return;
         }
-        if depth == 1 {
-            // One more walk, with parameters that may be anything, stands for every deeper call.
-            references.clear();
+        // One more walk, with parameters that may be anything, stands for every deeper call of a recursion.
+        if depth > 0 {
+            let is_pure = self.pure[call.procedure.index()];
+            for referent in &mut references {
+                if let Referent::Place(path) = referent {
+                    self.touch(path.clone(), Action::Read, &procedure.name, span);
+                }
+                let base = if is_pure { Base::Local(self.next_serial(), VariableId(0)) } else { Base::Anywhere };
+                *referent = Referent::Place(Path::of(base));
+            }
+            if depth > 1 {
+                if !is_pure {
+                    self.touch(Path::of(Base::Anywhere), Action::Unknown, &procedure.name, span);
+                }
+                return;
+            }
         }
         self.enter(&procedure.frame, Some(call.procedure), weight, references);
         self.statements(&procedure.body);

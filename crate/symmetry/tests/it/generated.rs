@@ -1,0 +1,40 @@
+//! Generated code, run under Node, gives the same bits as the plain code.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use fastrand::Rng;
+use serde_json::json;
+use unweave_symmetry::{Canonicaliser, Order};
+
+use crate::model;
+use crate::oracle::random_state;
+
+fn hex(words: &[u64]) -> String {
+    words.iter().map(|word| format!("{:016x}", word.swap_bytes())).collect()
+}
+
+#[test]
+fn generated_code_agrees_with_the_reference() {
+    let (mut cases, mut expected) = (Vec::new(), Vec::new());
+    for seed in 0..200 {
+        let (model, mut rng) = (model(&unweave_testkit::symmetric::shape(seed)), Rng::with_seed(seed));
+        let states: Vec<u64> = (0..8).flat_map(|_| random_state(&model, &mut rng)).collect();
+        let mut canonicaliser = Canonicaliser::new(&model, Order::of(&model).scalarsets());
+        let (module, specimens) = canonicaliser.specimens(&states).expect("the shapes are small");
+        let calls = specimens.iter().map(|each| {
+            json!({ "name": each.export, "states": hex(&each.states), "tables": hex(&each.tables),
+                    "from": each.expected_at * 8, "length": each.expected.len() * 8 })
+        });
+        cases.push(json!({ "module": module, "calls": calls.collect::<Vec<_>>() }));
+        expected.extend(specimens.iter().map(|each| (seed, each.export, hex(&each.expected))));
+    }
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/it/call.mjs");
+    let mut node = Command::new("node").arg(script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    node.stdin.take().unwrap().write_all(json!(cases).to_string().as_bytes()).unwrap();
+    let output = String::from_utf8(node.wait_with_output().unwrap().stdout).unwrap();
+    assert_eq!(output.lines().count(), expected.len());
+    for (found, (seed, export, expected)) in output.lines().zip(expected) {
+        assert_eq!(found, expected, "seed {seed}, export {export}");
+    }
+}

@@ -1,0 +1,16 @@
+//! Representatives, generated code and the order analysis, against trying every permutation.
+
+mod generated;
+mod oracle;
+mod order;
+mod representatives;
+
+use std::rc::Rc;
+
+use unweave_model::Model;
+use unweave_model::source::Request;
+
+fn model(source: &str) -> Rc<Model> {
+    let translation = unweave_murphi::translate(&Request { source, constants: &[], expressions: &[] });
+    Rc::new(translation.model.unwrap_or_else(|| panic!("{source}\n{:#?}", translation.diagnostics)))
+}
