@@ -1,3 +1,4 @@
 //! Seeded random models for differential tests.
 
+pub mod language;
 pub mod symmetric;
