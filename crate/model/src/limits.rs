@@ -31,4 +31,4 @@ pub const CALL_WEIGHT: u32 = 2000;
 pub const DEFAULT_LOOP_LIMIT: u32 = 1000;
 
 /// Bytes of printed text that one run keeps.
-pub const OUTPUT_BYTES: usize = 1 << 20;
+pub const OUTPUT_BYTES: usize = 1 << 18;

@@ -1,0 +1,37 @@
+//! The one table of which options go together.
+
+use crate::{Options, Reduce, Search, Store};
+
+/// What a reduction can be combined with. All work with symmetry, with both search orders and with every kind of
+/// deadlock.
+#[derive(Clone, Copy, Debug)]
+pub struct Permits {
+    /// The `cache` store, which forgets states and visits them again.
+    pub cache: bool,
+    /// LTL and never claims.
+    pub linear_time: bool,
+    /// CTL and `liveness`.
+    pub branching_time: bool,
+}
+
+/// What goes with a reduction.
+pub fn permits(reduce: Reduce) -> Permits {
+    let (cache, linear_time, branching_time) = match reduce {
+        Reduce::Auto | Reduce::None => (true, true, true),
+        Reduce::Static | Reduce::Ample | Reduce::Stubborn => (true, true, false),
+        Reduce::Twophase | Reduce::TwophaseSelective => (true, true, true),
+        Reduce::Reversible => (true, false, false),
+    };
+    Permits { cache, linear_time, branching_time }
+}
+
+/// The search order for these options, or why there is none.
+pub(crate) fn search_order(options: &Options) -> Result<Search, &'static str> {
+    match (options.search, options.store) {
+        (Search::Bfs, Store::Cache) => {
+            Err("The cache store needs depth-first search, since only a stack makes sure that it ends.")
+        }
+        (Search::Dfs, _) | (Search::Auto, Store::Cache) => Ok(Search::Dfs),
+        (Search::Bfs | Search::Auto, _) => Ok(Search::Bfs),
+    }
+}

@@ -1,0 +1,156 @@
+//! One search with one reduction, from its analysis to a confirmed result.
+
+use unweave_model::{Instances, Interpreter, PropertyId, PropertyKind, RuleId};
+use unweave_search::store::Assurance;
+use unweave_search::{Counterexample, Explorer, Status, replay};
+
+use super::Ground;
+use crate::job::Ending;
+use crate::reduce::Preparation;
+use crate::trace::{self, Trace};
+use crate::{Phase, Progress, Reduce, Report, Search, StopReason, Store, Verdict, Violation, ViolationKind};
+
+pub(super) enum Outcome {
+    Ended(Ending),
+    /// The search found a bad state to which no real run could be built.
+    Unconfirmed,
+}
+
+pub(super) struct Attempt {
+    pub ground: Ground,
+    pub reduce: Reduce,
+    preparation: Preparation,
+    explorer: Option<Box<dyn Explorer>>,
+    exhausted: bool,
+}
+
+impl Attempt {
+    pub fn new(ground: Ground, reduce: Reduce, allowance: Option<u64>) -> Self {
+        let preparation = Preparation::new(&ground, reduce, allowance);
+        Self { ground, reduce, preparation, explorer: None, exhausted: false }
+    }
+
+    pub fn advance(&mut self, work: u64) -> Option<Outcome> {
+        let setup = &self.ground.setup;
+        let Some(explorer) = &mut self.explorer else {
+            self.explorer = self.preparation.advance(&self.ground, work).map(|graph| setup.explorer(graph));
+            return None;
+        };
+        let status = explorer.advance(work);
+        setup.print(&explorer.system().engine.take_output());
+        match status {
+            Status::Running => None,
+            Status::OutOfMemory => Some(Outcome::Ended(Ending::Stopped(StopReason::Memory))),
+            Status::Exhausted => Some(Outcome::Ended(self.conclude())),
+            Status::Found(counterexample) if self.preparation.retract(&self.ground, &counterexample) => {
+                self.explorer = None;
+                None
+            }
+            Status::Found(counterexample) => {
+                Some(self.confirm(&counterexample).map_or(Outcome::Unconfirmed, |found| Outcome::Ended(found.into())))
+            }
+        }
+    }
+
+    /// Replays a counterexample on the model as written.
+    fn confirm(&mut self, counterexample: &Counterexample) -> Option<(Violation, Trace)> {
+        let setup = &self.ground.setup;
+        let system = self.explorer.as_mut()?.system();
+        let mut interpreter = Interpreter::new(setup.model.clone());
+        let run = replay::follow(&mut interpreter, system.canonical.as_deref_mut(), &counterexample.path)?;
+        let cause = replay::diagnose(&mut interpreter, run.state(run.len() - 1), counterexample.flaw, system.deadlock)?;
+        let (violation, trace) = trace::explain(&mut interpreter, &setup.source, &run, cause);
+        let shortest = self.reduce == Reduce::None && setup.order == Search::Bfs && !self.is_lossy();
+        Some((violation, Trace { shortest: shortest || trace.steps.is_empty(), ..trace }))
+    }
+
+    fn is_lossy(&self) -> bool {
+        matches!(self.ground.setup.options.store, Store::Compact | Store::Bitstate)
+    }
+
+    fn is_covered(&mut self, cover: PropertyId) -> bool {
+        self.ground.covered.contains(&cover)
+            || self.explorer.as_mut().is_some_and(|explorer| explorer.system().engine.covered(cover))
+    }
+
+    /// Judges the covers, now that every state has been visited.
+    fn conclude(&mut self) -> Ending {
+        self.exhausted = true;
+        let setup = self.ground.setup.clone();
+        let missed = setup.model.properties.iter().enumerate().find(|(index, property)| {
+            property.selected
+                && matches!(property.kind, PropertyKind::Cover(_))
+                && !self.is_covered(PropertyId::new(*index))
+        });
+        let Some((_, cover)) = missed else { return Ending::Clean { exhaustive: !self.is_lossy() } };
+        if self.is_lossy() {
+            setup.note("The store may have missed the state that hits a cover. The exact store would tell.");
+        }
+        let violation = Violation {
+            property: Some(cover.name.clone()),
+            location: Some(setup.source.locate(cover.span)),
+            ..Violation::new(ViolationKind::Cover, format!("cover \"{}\" is never hit", cover.name))
+        };
+        let mut interpreter = Interpreter::new(setup.model.clone());
+        let mut start = self.ground.starts.clone();
+        start.truncate(1);
+        let run = replay::follow(&mut interpreter, None, &start);
+        let trace = run.map(|run| trace::Narrator::new(&setup.model, &setup.source).trace(&run));
+        (violation, Trace { shortest: true, ..trace.unwrap_or_default() }).into()
+    }
+
+    pub fn phase(&self) -> Phase {
+        if self.explorer.is_some() || self.reduce == Reduce::None { Phase::Search } else { Phase::Analysis }
+    }
+
+    pub fn progress(&mut self) -> Progress {
+        let Some(explorer) = &mut self.explorer else {
+            return Progress { phase: self.phase(), analysed: self.preparation.fraction_done(), ..Progress::default() };
+        };
+        let statistics = explorer.statistics();
+        let (tally, rules) = (&explorer.system().tally, &self.ground.setup.model.rules);
+        let instances = Instances::new(rules);
+        let firings = (0..rules.len())
+            .map(|rule| instances.of(RuleId::new(rule)).map(|instance| tally.firings[instance as usize]).sum());
+        Progress {
+            phase: Phase::Search,
+            analysed: 1.0,
+            states: statistics.stored,
+            examined: tally.examined,
+            transitions: tally.transitions(),
+            queue: statistics.waiting,
+            depth: statistics.depth,
+            firings: firings.collect(),
+            ..Progress::default()
+        }
+    }
+
+    pub fn account(&mut self, report: &mut Report) {
+        let progress = self.progress();
+        (report.states, report.examined) = (progress.states, progress.examined);
+        (report.transitions, report.depth) = (progress.transitions, progress.depth);
+        report.rules.iter_mut().zip(progress.firings).for_each(|(rule, firings)| rule.firings = firings);
+        report.used.symmetry = self.ground.symmetries.names.clone();
+        self.preparation.account(&self.ground, report);
+        match self.explorer.as_ref().map(|explorer| explorer.statistics().assurance) {
+            None | Some(Assurance::Exhaustive) => {}
+            Some(Assurance::Omission(probability)) => report.memory.omission_probability = Some(probability),
+            Some(Assurance::Coverage(coverage)) => report.memory.coverage = Some(coverage),
+            Some(Assurance::Repeating { evictions, distinct_estimate }) => {
+                report.memory.evictions = Some(evictions);
+                report.memory.repeated = Some(report.states + evictions - distinct_estimate);
+            }
+        }
+        let model = self.ground.setup.model.clone();
+        let clean = if self.is_lossy() { Verdict::Probable } else { Verdict::Verified };
+        let selected = model.properties.iter().enumerate().filter(|(_, property)| property.selected);
+        for (result, (index, property)) in report.properties.iter_mut().zip(selected) {
+            result.verdict = match property.kind {
+                PropertyKind::Cover(_) if self.is_covered(PropertyId::new(index)) => Verdict::Verified,
+                PropertyKind::Cover(_) if self.exhausted => Verdict::Violated,
+                PropertyKind::Invariant(_) if self.exhausted => clean,
+                _ => result.verdict,
+            };
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The job that visits every state: invariants, faults, deadlock and covers.
+
+mod attempt;
+
+use std::rc::Rc;
+
+use unweave_model::{Batch, Engine, Interpreter, Model, PropertyId};
+use unweave_search::System;
+
+use crate::job::{Ending, Job};
+use crate::setup::Setup;
+use crate::symmetry::Symmetries;
+use crate::{Phase, Progress, Reduce, Report, StopReason};
+use attempt::{Attempt, Outcome};
+
+/// What every search of one model starts from.
+#[derive(Clone)]
+pub(crate) struct Ground {
+    pub setup: Rc<Setup>,
+    pub symmetries: Symmetries,
+    /// Not canonicalised.
+    pub starts: Batch,
+    /// The covers that start rules hit.
+    covered: Vec<PropertyId>,
+}
+
+impl Ground {
+    /// Runs the start rules, which may fault, and chooses the symmetry.
+    pub fn new(setup: Rc<Setup>) -> Result<Self, Ending> {
+        let mut interpreter = Interpreter::new(setup.model.clone());
+        let starts = setup.start_states(&mut interpreter);
+        setup.print(&interpreter.take_output());
+        let covered = (0..setup.model.properties.len()).map(PropertyId::new).filter(|&id| interpreter.covered(id));
+        Ok(Self { starts: starts?, covered: covered.collect(), symmetries: Symmetries::choose(&setup), setup })
+    }
+
+    /// A system with this symmetry, for `self.symmetries.model` or a model derived from it.
+    pub fn system(&self, model: Rc<Model>) -> System {
+        let mut system = self.setup.system(model, &self.starts);
+        system.canonical = self.symmetries.canonical(&self.setup);
+        system
+    }
+}
+
+/// Searches with what the options ask for, and with less if a violation does not replay.
+pub(crate) struct Safety {
+    attempt: Attempt,
+}
+
+impl Safety {
+    pub fn new(ground: Ground) -> Self {
+        if ground.starts.is_empty() {
+            ground.setup.note("The assumptions discard every start state, so there is nothing to check.");
+        }
+        let reduce = ground.setup.options.reduce;
+        Self { attempt: Attempt::new(ground, reduce, None) }
+    }
+
+    /// Drops what may have led to a state that no real run reaches.
+    fn fall_back(&mut self) -> Option<Ending> {
+        let mut ground = self.attempt.ground.clone();
+        let mut reduce = self.attempt.reduce;
+        if !ground.symmetries.names.is_empty() && reduce != Reduce::Reversible {
+            ground.setup.note("Symmetry was dropped: it led to a violation that the model itself does not reach.");
+            ground.symmetries = Symmetries::none(&ground.setup);
+        } else if reduce != Reduce::None {
+            ground.setup.note(format!("The search was repeated without \"{reduce}\", to confirm a violation."));
+            reduce = Reduce::None;
+        } else {
+            ground.setup.note("A violation did not replay on the interpreter. This is a bug in Unweave.");
+            return Some(Ending::Stopped(StopReason::Failure));
+        }
+        self.attempt = Attempt::new(ground, reduce, None);
+        None
+    }
+}
+
+impl Job for Safety {
+    fn advance(&mut self, work: u64) -> Option<Ending> {
+        match self.attempt.advance(work)? {
+            Outcome::Ended(ending) => Some(ending),
+            Outcome::Unconfirmed => self.fall_back(),
+        }
+    }
+
+    fn phase(&self) -> Phase {
+        self.attempt.phase()
+    }
+
+    fn progress(&mut self) -> Progress {
+        self.attempt.progress()
+    }
+
+    fn account(&mut self, report: &mut Report) {
+        self.attempt.account(report);
+    }
+}

@@ -1,0 +1,120 @@
+//! Puts a report's result into one sentence, and adds advice.
+
+use crate::{Bytes, Deadlock, Options, Reduce, Report, StopReason, Store, Verdict};
+
+/// A number with its thousands marked, and a noun to match.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    let noun = match (count, noun.strip_suffix('y')) {
+        (1, _) => noun.into(),
+        (_, Some(stem)) => format!("{stem}ies"),
+        (_, None) => format!("{noun}s"),
+    };
+    format!("{} {noun}", groups.join(","))
+}
+
+/// "a", "a and b" or "a, b and c".
+pub(crate) fn listed(items: &[String]) -> String {
+    match items {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+pub(crate) fn of_rejection(report: &Report) -> String {
+    format!("Rejected: nothing was checked, because of {}.", counted(report.diagnostics.len() as u64, "problem"))
+}
+
+/// Writes the summary and the advice of a check that has ended.
+pub(crate) fn complete(report: &mut Report, options: &Options) {
+    let extent = format!("{}{}", counted(report.states, "state"), reductions(report));
+    let unchecked = if options.deadlock == Deadlock::Off { "; deadlock was not checked" } else { "" };
+    let findings = findings(report, options);
+    report.summary = match (report.verdict, &report.violation) {
+        (Verdict::Verified, _) => format!("Verified: {findings} in any reachable state ({extent}){unchecked}."),
+        (Verdict::Probable, _) => {
+            format!("Probably correct: {findings} in the states visited ({extent}), but {}{unchecked}.", doubt(report))
+        }
+        (_, Some(violation)) => match report.trace.as_ref().map_or(0, |trace| trace.steps.len() as u64) {
+            0 => format!("Violated: {} ({extent}).", violation.message),
+            steps => format!("Violated: {}, after {} ({extent}).", violation.message, counted(steps, "step")),
+        },
+        (_, None) => {
+            let why = match report.stopped {
+                Some(StopReason::Memory) => format!("the memory budget of {} ran out", Bytes(report.memory.budget)),
+                Some(StopReason::Time) => "the time limit ran out".into(),
+                Some(StopReason::Failure) => "the check could not go on".into(),
+                Some(StopReason::User) | None => "the check was stopped".into(),
+            };
+            format!("Incomplete: {why} with no violation found so far ({extent}), which proves nothing about the rest.")
+        }
+    };
+    if report.stopped == Some(StopReason::Memory) {
+        report.notes.push(memory_advice(report, options));
+    }
+    if let (Some(evictions @ 1..), Some(repeated)) = (report.memory.evictions, report.memory.repeated) {
+        let (evictions, repeated) = (counted(evictions, "state"), counted(repeated, "visit"));
+        report.notes.push(format!("The cache forgot {evictions}, which cost about {repeated} more."));
+    }
+}
+
+fn findings(report: &Report, options: &Options) -> String {
+    let mut absent = Vec::new();
+    match report.properties.len() as u64 {
+        0 => {}
+        1 => absent.push(format!("no violation of \"{}\"", report.properties[0].name)),
+        count => absent.push(format!("no violation of the {}", counted(count, "property"))),
+    }
+    if options.deadlock != Deadlock::Off {
+        absent.push("no deadlock".into());
+    }
+    absent.push("no run-time error".into());
+    listed(&absent)
+}
+
+fn reductions(report: &Report) -> String {
+    let mut used = Vec::new();
+    if !report.used.symmetry.is_empty() {
+        used.push(format!("symmetry in {}", report.used.symmetry.join(", ")));
+    }
+    used.extend(match report.used.reduce {
+        Reduce::Auto | Reduce::None => None,
+        Reduce::Static => Some("static ample sets".into()),
+        Reduce::Ample => Some("ample sets".into()),
+        Reduce::Stubborn => Some("stubborn sets".into()),
+        Reduce::Twophase => Some("Twophase".into()),
+        Reduce::TwophaseSelective => Some("Twophase with selective caching".into()),
+        Reduce::Reversible => Some("reversible rules".into()),
+    });
+    if used.is_empty() { ", no reduction".into() } else { format!(", using {}", listed(&used)) }
+}
+
+fn doubt(report: &Report) -> String {
+    match (report.memory.omission_probability, report.memory.coverage) {
+        (Some(probability), _) => format!("a state was missed with a probability of {probability:.1e}"),
+        (_, Some(coverage)) => {
+            format!("states may have been missed (estimated coverage {}%)", (coverage * 1e6).floor() / 1e4)
+        }
+        _ => "states may have been missed".into(),
+    }
+}
+
+fn memory_advice(report: &Report, options: &Options) -> String {
+    let mut ways = Vec::new();
+    if report.memory.budget < Bytes::LARGEST_BUDGET.0 {
+        ways.push("a larger --memory");
+    }
+    if options.reduce != Reduce::Auto {
+        ways.push("--reduce auto");
+    }
+    if options.symmetry == crate::Symmetry::Off {
+        ways.push("--symmetry auto");
+    }
+    ways.extend(match options.store {
+        Store::Exact => &["--store compact or --store bitstate (which may miss states)", "--store cache (slower)"][..],
+        Store::Compact | Store::Cache => &["--store bitstate (which may miss states)"],
+        Store::Bitstate => &["the other --search order"],
+    });
+    format!("To get further, try {}, or smaller constants.", ways.join(", "))
+}

@@ -1,0 +1,125 @@
+//! Says what is wrong at the end of a run.
+
+use unweave_model::{
+    Batch, Domain, Expr, ExprKind, Fault, Frame, InstanceId, Interpreter, PropertyId, PropertyKind, Quantifier, UnaryOp,
+};
+use unweave_search::replay::Cause;
+
+use super::{Narrator, Step, Trace};
+use crate::language::Source;
+use crate::{Conjunct, NamedValue, Violation, ViolationKind};
+
+/// The violation and the trace of a run whose last state is bad.
+pub(crate) fn explain(interpreter: &mut Interpreter, source: &Source, run: &Batch, cause: Cause) -> (Violation, Trace) {
+    let model = interpreter.model().clone();
+    let narrator = Narrator::new(&model, source);
+    let mut trace = narrator.trace(run);
+    let state = run.state(run.len() - 1);
+    let violation = match cause {
+        Cause::Invariant(id) => {
+            let property = &model.properties[id.index()];
+            Violation {
+                property: Some(property.name.clone()),
+                location: Some(source.locate(property.span)),
+                conjunct: false_conjunct(interpreter, source, id, state),
+                ..Violation::new(ViolationKind::Invariant, format!("invariant \"{}\" is false", property.name))
+            }
+        }
+        Cause::Deadlock => Violation::new(ViolationKind::Deadlock, "deadlock: no rule can change this state".into()),
+        Cause::QueryFault(property, fault) => {
+            let name = property.map(|id| model.properties[id.index()].name.clone());
+            let place = name.as_ref().map_or("the test for a valid end".into(), |name| format!("property \"{name}\""));
+            Violation { property: name, ..error(source, &fault, &place) }
+        }
+        Cause::RuleFault(instance, fault) => {
+            let step = Step { fails: true, ..narrator.firing(instance) };
+            let (rule, ordinal) = interpreter.instances().locate(instance);
+            let rule = &model.rules[rule.index()];
+            if interpreter.false_conjunct(rule, &rule.arguments(ordinal), state).is_err() {
+                error(source, &fault, &format!("the guard of rule {}", title(&step)))
+            } else {
+                trace.steps.push(step);
+                error(source, &fault, &format!("rule {}", title(&trace.steps[trace.steps.len() - 1])))
+            }
+        }
+    };
+    (violation, trace)
+}
+
+/// The violation and the empty trace of a start rule that faults.
+pub(crate) fn start_fault(narrator: &Narrator, instance: InstanceId, fault: &Fault) -> (Violation, Trace) {
+    let start_rule = Step { fails: true, ..narrator.start_rule(instance) };
+    let violation = error(narrator.source, fault, &format!("start state {}", title(&start_rule)));
+    (violation, Trace { start_rule, shortest: true, ..Trace::default() })
+}
+
+impl Violation {
+    pub(crate) fn new(kind: ViolationKind, message: String) -> Self {
+        Self { kind, message, property: None, location: None, conjunct: None }
+    }
+}
+
+fn error(source: &Source, fault: &Fault, place: &str) -> Violation {
+    let location = source.locate(fault.span);
+    let message = format!("{} (line {}, in {place})", fault.kind, location.line);
+    Violation { location: Some(location), ..Violation::new(ViolationKind::Error, message) }
+}
+
+fn title(step: &Step) -> String {
+    let parameters = step.parameters.iter().map(|parameter| format!(", {} = {}", parameter.name, parameter.value));
+    format!("\"{}\"{}", step.rule, parameters.collect::<String>())
+}
+
+fn false_conjunct(interpreter: &mut Interpreter, source: &Source, id: PropertyId, state: &[u64]) -> Option<Conjunct> {
+    let model = interpreter.model().clone();
+    let PropertyKind::Invariant(query) = model.properties[id.index()].kind else { return None };
+    let query = &model.queries[query.index()];
+    let bound = vec![0; query.frame.bound.len()];
+    let mut search = Culprit { interpreter, frame: &query.frame, state, bound, bindings: Vec::new() };
+    let (culprit, value) = search.narrow(&query.value, false);
+    let text = source.text(culprit.span);
+    let text = if value { format!("!({text})") } else { text.into() };
+    Some(Conjunct { text, location: source.locate(culprit.span), bindings: search.bindings })
+}
+
+/// Descends into a condition for as long as one part alone decides it.
+struct Culprit<'a> {
+    interpreter: &'a mut Interpreter,
+    frame: &'a Frame,
+    state: &'a [u64],
+    bound: Vec<i64>,
+    bindings: Vec<NamedValue>,
+}
+
+impl Culprit<'_> {
+    /// The deciding part of `expr`, which has the truth `value`, with that part's own truth.
+    fn narrow<'e>(&mut self, expr: &'e Expr, value: bool) -> (&'e Expr, bool) {
+        let part = match (&expr.kind, value) {
+            (ExprKind::Unary(UnaryOp::Not, operand), _) if matches!(operand.kind, ExprKind::Quantified(..)) => {
+                return self.narrow(operand, !value);
+            }
+            (ExprKind::All(operands), false) => operands.iter().find(|operand| self.is(operand, false)),
+            (ExprKind::Quantified(Quantifier::ForAll, counter, condition), false)
+            | (ExprKind::Quantified(Quantifier::Exists, counter, condition), true) => {
+                let Domain::Type(ty) = counter.domain else { return (expr, value) };
+                let model = self.interpreter.model().clone();
+                let scalar = model.types.scalar(ty);
+                let witness = (scalar.low..=scalar.high).find(|&candidate| {
+                    self.bound[counter.variable.index()] = candidate;
+                    self.is(condition, value)
+                });
+                witness.map(|witness| {
+                    let name = self.frame.bound[counter.variable.index()].name.clone();
+                    self.bindings.push(NamedValue { name, value: model.types.show(ty, Some(witness)) });
+                    &**condition
+                })
+            }
+            _ => None,
+        };
+        part.map_or((expr, value), |part| self.narrow(part, value))
+    }
+
+    fn is(&mut self, expr: &Expr, value: bool) -> bool {
+        self.interpreter.test(self.frame, &self.bound, expr, self.state) == Ok(value)
+    }
+}
