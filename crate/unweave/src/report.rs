@@ -211,3 +211,13 @@ pub struct Progress {
     pub firings: Vec<u64>,
     pub seconds: f64,
 }
+
+impl Report {
+    /// The report of a check whose input could not even be read.
+    pub fn rejection(message: String) -> Self {
+        let error = unweave_model::source::Diagnostic::error(message, None);
+        let diagnostics = vec![crate::language::Source::new("", crate::Language::default()).render(error)];
+        let report = Self { verdict: Verdict::Rejected, diagnostics, ..Self::default() };
+        Self { summary: crate::summary::of_rejection(&report), ..report }
+    }
+}

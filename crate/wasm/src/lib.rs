@@ -1,11 +1,31 @@
 //! The checker as a WebAssembly module. This is the only crate that knows JavaScript.
 
-pub mod loader;
+mod check;
+mod convert;
+mod loader;
 
+use std::rc::Rc;
+
+use unweave::Host;
 use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+extern "C" {
+    /// Milliseconds. Browsers' workers and Node's both have this.
+    #[wasm_bindgen(js_namespace = performance)]
+    fn now() -> f64;
+}
 
 /// Makes a panic throw its message. A bare trap would not tell the host why the module is of no further use.
 #[wasm_bindgen(start)]
 fn start() {
-    std::panic::set_hook(Box::new(|panic| wasm_bindgen::throw_str(&panic.to_string())));
+    std::panic::set_hook(Box::new(|panic| {
+        let message = panic.to_string().replace('\n', " ");
+        web_sys::console::error_1(&message.as_str().into());
+        wasm_bindgen::throw_str(&message)
+    }));
+}
+
+fn host() -> Host {
+    Host { loader: Some(Rc::new(loader::TableLoader)), clock: Some(|| now() / 1000.0) }
 }

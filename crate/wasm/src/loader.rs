@@ -1,18 +1,17 @@
 //! Links generated modules into the running one, so that Rust calls them with no JavaScript in between.
 
 use js_sys::{Function, Object, Reflect, Uint8Array, WebAssembly};
-use unweave_compile::host::{Entry, Loader, MEMORY_IMPORT};
+use unweave::{Entry, Loader, MEMORY_IMPORT};
 use wasm_bindgen::prelude::*;
+
+use crate::convert::describe;
 
 /// Loads modules through the host's `WebAssembly` object.
 pub struct TableLoader;
 
 impl Loader for TableLoader {
     fn load(&self, module: &[u8], exports: usize) -> Result<Vec<Entry>, String> {
-        link(module, exports).map_err(|error| match error.dyn_ref::<js_sys::Error>() {
-            Some(error) => error.message().into(),
-            None => format!("{error:?}"),
-        })
+        link(module, exports).map_err(describe)
     }
 }
 

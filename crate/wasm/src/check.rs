@@ -1,0 +1,62 @@
+//! A check, for JavaScript.
+
+use unweave::Report;
+use wasm_bindgen::prelude::*;
+
+use crate::convert::{self, from_js, to_js};
+
+/// Options that have been read.
+#[wasm_bindgen]
+pub struct Options(pub(crate) unweave::Options);
+
+#[wasm_bindgen]
+impl Options {
+    /// Throws a sentence if they are wrong.
+    #[wasm_bindgen(constructor)]
+    pub fn new(options: JsValue) -> Result<Self, String> {
+        convert::options(options).map(Self)
+    }
+
+    /// The time limit, in seconds.
+    pub fn time(&self) -> Option<f64> {
+        self.0.time.map(|seconds| seconds.0)
+    }
+}
+
+/// The report of a check that cannot start.
+#[wasm_bindgen]
+pub fn rejection(message: String) -> JsValue {
+    to_js(&Report::rejection(message))
+}
+
+/// See [`unweave::Check`].
+#[wasm_bindgen]
+pub struct Check(unweave::Check);
+
+#[wasm_bindgen]
+impl Check {
+    #[wasm_bindgen(constructor)]
+    pub fn new(source: &str, options: Options) -> Self {
+        Self(unweave::Check::new(source, options.0, crate::host()))
+    }
+
+    pub fn advance(&mut self, work: u32) -> bool {
+        self.0.advance(work.into())
+    }
+
+    pub fn stop(&mut self, reason: JsValue) -> Result<(), String> {
+        from_js(reason).map(|reason| self.0.stop(reason))
+    }
+
+    pub fn progress(&mut self) -> JsValue {
+        to_js(&self.0.progress())
+    }
+
+    pub fn output(&mut self) -> String {
+        self.0.take_output()
+    }
+
+    pub fn report(&self) -> JsValue {
+        to_js(self.0.report())
+    }
+}

@@ -1,0 +1,68 @@
+// `unweave check`.
+
+import type { Options, Progress, Verdict } from "../generated/types";
+import { formatBytes, formatCount, formatSeconds, formatShort } from "../library/format";
+import { start } from "../library/node";
+import { rejection } from "../library/stand-in";
+import type { Flag, Subcommand } from "./arguments";
+import { MODEL_FLAGS, readModel } from "./model-file";
+import { printDiagnostics, printReport } from "./print-report";
+import { printJson, StatusLine } from "./terminal";
+
+const EXIT_CODES: Record<Verdict, number> = { verified: 0, probable: 0, violated: 1, rejected: 2, incomplete: 3 };
+
+/** Flags that are options of the same name. The checker judges their values. */
+const PLAIN_FLAGS = {
+  reduce: { value: "HOW", help: "auto, none, static, ample, stubborn, twophase,\ntwophase-selective or reversible" },
+  symmetry: { value: "WHEN", help: "auto (where it is shown to be sound), on or off" },
+  deadlock: { value: "KIND", help: "stuttering (no rule changes the state),\nstuck (no rule is enabled) or off" },
+  search: { value: "ORDER", help: "auto, bfs or dfs" },
+  store: { value: "KIND", help: "exact, compact, bitstate or cache" },
+  memory: { value: "SIZE", help: "A budget such as 256M; 1G by default" },
+  time: { value: "LIMIT", help: "A limit such as 30s or 5m; none by default" },
+  engine: { value: "NAME", help: "compiled, interpreter, or both to compare them" },
+} satisfies Partial<Record<keyof Options, Flag>>;
+
+function describeProgress({ phase, analysed, states, queue, memory, seconds }: Progress): string {
+  if (phase === "analysis") return `Analysing the rules: ${Math.floor(analysed * 100)}%`;
+  const counts = `${formatCount(states)} states, ${formatCount(queue)} waiting`;
+  return `${counts}, ${formatShort(states / seconds)}/s, ${formatBytes(memory)}, ${formatSeconds(seconds)}`;
+}
+
+export default {
+  usage: "check FILE [options]",
+  purpose: "Checks a model",
+  flags: {
+    ...MODEL_FLAGS,
+    ...PLAIN_FLAGS,
+    "loop-limit": { value: "N", help: "The most iterations of one while loop; 1000 by default" },
+    firings: { help: "Lists how often each rule fired" },
+    json: { help: "Prints one JSON report, whatever the outcome" },
+  },
+  epilogue:
+    "The first value named is the default. The file - is standard input.\n" +
+    "Exit codes: 0 verified or probable, 1 violated, 2 rejected, 3 incomplete.",
+  refusal: rejection,
+
+  async run(args) {
+    const { path, source, options } = readModel(args);
+    const status = new StatusLine();
+    const run = start(source, {
+      ...options,
+      ...Object.fromEntries(Object.keys(PLAIN_FLAGS).map((flag) => [flag, args.last(flag)])),
+      loopLimit: args.wholeNumber("loop-limit", 2 ** 32 - 1),
+      onProgress: (progress) => progress.seconds > 0.2 && status.show(describeProgress(progress)),
+      onOutput: (text) => status.print(text),
+    });
+    process.once("SIGINT", () => run.stop()).once("SIGTERM", () => run.stop());
+    const report = await run.report;
+    status.close();
+    if (args.has("json")) {
+      printJson(report);
+    } else {
+      printDiagnostics(path, report.diagnostics);
+      if (report.verdict !== "rejected") printReport(path, report, args.has("firings"));
+    }
+    return EXIT_CODES[report.verdict];
+  },
+} satisfies Subcommand;

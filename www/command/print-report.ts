@@ -1,0 +1,95 @@
+// A report as text for people.
+
+import type { Diagnostic, Report, Step, Trace, Verdict } from "../generated/types";
+import { describeConjunct, describeFiring } from "../library/describe";
+import { formatBytes, formatCount, formatSeconds, plural } from "../library/format";
+import { type Colour, inert, paint } from "./terminal";
+
+const COLOURS: Record<Verdict, Colour> = {
+  verified: "green",
+  probable: "yellow",
+  violated: "red",
+  rejected: "red",
+  incomplete: "yellow",
+};
+
+export function printDiagnostics(path: string, diagnostics: Diagnostic[]): void {
+  for (const { message, help, location } of diagnostics) {
+    const place = location ? `${path}:${location.line}:${location.column}: ` : "";
+    console.error(inert(`${place}error: ${message}${help ? ` ${help}` : ""}`));
+  }
+}
+
+export function printReport(path: string, report: Report, withFirings: boolean): void {
+  const others = report.properties.filter(({ name }) => name !== report.violation?.property);
+  const sections = [
+    ...others.map(({ name, trace }) => (trace ? traceLines(`Trace against "${name}"`, trace) : [])),
+    report.trace ? traceLines(report.trace.shortest ? "Shortest trace" : "Trace", report.trace) : [],
+    culpritLines(path, report),
+    withFirings ? report.rules.map(({ name, firings }) => inert(`${formatCount(firings).padStart(14)}  ${name}`)) : [],
+    report.properties.length > 1 ? propertyLines(report) : [],
+    [...report.notes, ...advice(report)].map((note) => `${paint("cyan", "note:")} ${inert(note)}`),
+    [paint(COLOURS[report.verdict], report.summary), paint("dim", figures(report))],
+  ];
+  const paragraphs = sections.filter((lines) => lines.length > 0).map((lines) => lines.join("\n"));
+  process.stdout.write(`${paragraphs.join("\n\n")}\n`);
+}
+
+function traceLines(heading: string, { start, startRule, steps, loopStart }: Trace): string[] {
+  const width = String(steps.length).length + 2;
+  const detail = (text: string) => " ".repeat(width + 4) + inert(text);
+  const title = (number: number, step: Step) => {
+    const place = paint("dim", `line ${step.location.line}`);
+    const failure = step.fails ? paint("red", "  fails") : "";
+    return `${String(number).padStart(width)}  ${paint("bold", describeFiring(step))}  ${place}${failure}`;
+  };
+  const loop = (text: string) => paint("yellow", `${" ".repeat(width + 2)}-- ${text} --`);
+  return [
+    `${inert(heading)}, ${plural(steps.length, "step")}:`,
+    title(0, startRule),
+    ...Object.entries(start).map(([path, value]) => detail(`${path} = ${value}`)),
+    ...steps.flatMap((step, index) => [
+      ...(index === loopStart ? [loop("the steps from here on repeat for ever")] : []),
+      title(index + 1, step),
+      ...step.changes.map(({ path, before, after }) =>
+        detail(`${path}: ${before ?? "(free)"} -> ${after ?? "(free)"}`),
+      ),
+    ]),
+    ...(loopStart === steps.length ? [loop("this state repeats for ever")] : []),
+  ];
+}
+
+function culpritLines(path: string, { violation }: Report): string[] {
+  if (!violation?.conjunct) return [];
+  const { line, column } = violation.conjunct.location;
+  return [inert(`${path}:${line}:${column}: this is false: ${describeConjunct(violation.conjunct)}`)];
+}
+
+function propertyLines({ properties }: Report): string[] {
+  return properties.map(({ name, kind, verdict }) => {
+    const word = verdict === "incomplete" ? "undecided" : verdict;
+    return `${paint(COLOURS[verdict], word.padEnd(10))} ${kind} "${inert(name)}"`;
+  });
+}
+
+function advice({ verdict, rules, used, trace }: Report): string[] {
+  if (trace && !trace.shortest && trace.loopStart === null && (used.reduce !== "none" || used.search === "dfs")) {
+    return ["There may be a shorter trace. --reduce none --search bfs finds the shortest."];
+  }
+  const idle = rules.filter(({ firings }) => firings === 0).map(({ name }) => `"${name}"`);
+  if (verdict !== "verified" || idle.length === 0) return [];
+  const names = idle.slice(0, 5).join(", ") + (idle.length > 5 ? ", ..." : "");
+  const caveat = used.reduce === "none" ? "" : " The reduction may be the cause.";
+  return [`${plural(idle.length, "rule")} never fired: ${names}.${caveat}`];
+}
+
+function figures({ states, examined, transitions, memory, seconds }: Report): string {
+  return [
+    `${plural(states, "state")} stored`,
+    ...(examined > states ? [`${formatCount(examined)} examined`] : []),
+    plural(transitions, "transition"),
+    formatBytes(memory.peak),
+    formatSeconds(seconds.total) +
+      (seconds.analysis > 0.001 ? ` (${formatSeconds(seconds.analysis)} of analysis)` : ""),
+  ].join(", ");
+}

@@ -1,0 +1,46 @@
+// Workers and the module, in browsers.
+
+import wasmUrl from "../generated/unweave_bg.wasm?url&no-inline";
+// Started from a blob, a worker runs even when this script comes from another origin or from a file.
+import InlineWorker from "../worker/browser?worker&inline";
+import type { FromWorker } from "../worker/protocol";
+import { type Host, messageOf, once } from "./host";
+
+/** The checker's WebAssembly module: its address, its bytes, or the compiled module. */
+export type WasmSource = string | URL | BufferSource | WebAssembly.Module;
+
+async function compile(source: WasmSource): Promise<WebAssembly.Module> {
+  if (source instanceof WebAssembly.Module) return source;
+  if (typeof source !== "string" && !(source instanceof URL)) return WebAssembly.compile(source as BufferSource);
+  try {
+    const response = await fetch(source);
+    if (!response.ok) throw new Error(`the server answered ${response.status}`);
+    // Streaming insists on this type, which some static hosts do not send.
+    const streams = response.headers.get("content-type") === "application/wasm";
+    return await (streams ? WebAssembly.compileStreaming(response) : WebAssembly.compile(await response.arrayBuffer()));
+  } catch (error) {
+    throw new Error(`it could not be downloaded (${messageOf(error)})`, { cause: error });
+  }
+}
+
+let module = once(() => compile(wasmUrl));
+
+/** Takes the checker from `source`, and not from the file beside the script. */
+export function useWasm(source: WasmSource): void {
+  module = once(() => compile(source));
+}
+
+export const browserHost: Host = {
+  module: () => module(),
+
+  spawn(receive, crashed) {
+    const worker = new InlineWorker({ name: "unweave" });
+    worker.onmessage = (event: MessageEvent<FromWorker>) => receive(event.data);
+    worker.onmessageerror = () => crashed("its answer could not be read");
+    worker.onerror = (event) => {
+      event.preventDefault();
+      crashed(event.message || "its worker could not start");
+    };
+    return { post: (message) => worker.postMessage(message), terminate: () => worker.terminate() };
+  },
+};

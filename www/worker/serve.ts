@@ -1,0 +1,41 @@
+// Answers the library's messages, on any platform.
+
+import { initSync } from "../generated/unweave";
+import { messageOf } from "../library/host";
+import { type Handler, operations } from "./operations";
+import { Pace } from "./pace";
+import type { FromWorker, Operation, ToWorker } from "./protocol";
+
+interface Platform {
+  post(message: FromWorker): void;
+  breathe(): Promise<void>;
+}
+
+/** The listener for a worker's messages. */
+export function serve({ post, breathe }: Platform): (message: ToWorker) => void {
+  const pace = new Pace(breathe);
+
+  async function answer(message: ToWorker) {
+    if (message.kind === "module") return void initSync({ module: message.module });
+    if (message.kind === "control") return pace.obey(message.control);
+    const { id, operation, request } = message;
+    const handler = operations[operation] as Handler<Operation>;
+    try {
+      const result = await handler(request as never, (progress) => post({ kind: "progress", id, progress }), pace);
+      post({ kind: "result", id, result });
+    } catch (error) {
+      // Rust refuses a request with a string. Anything else has left the module in an unknown state.
+      if (typeof error !== "string") throw error;
+      post({ kind: "refused", id, reason: error });
+    }
+  }
+
+  return (message) => void answer(message).catch((error: unknown) => post({ kind: "crashed", reason: explain(error) }));
+}
+
+function explain(error: unknown): string {
+  const message = messageOf(error);
+  // Panics have a message of their own, so a bare trap is a failed allocation.
+  if (error instanceof WebAssembly.RuntimeError && /unreachable/.test(message)) return "it ran out of memory";
+  return /call stack|too much recursion/.test(message) ? "the model nests too deeply for this host's stack" : message;
+}
