@@ -1,3 +1,19 @@
 //! Turns a model into a WebAssembly module.
+//!
+//! The generator is a partial evaluator: it unrolls small rulesets and loops, inlines small calls, and folds what
+//! becomes constant, so that most accesses are one shift and one mask at a fixed place. Generated code only says
+//! *that* something faulted or printed. The interpreter says what.
 
+mod assembler;
+mod cross_check;
+mod emit;
+mod engine;
+mod entries;
 pub mod host;
+mod module;
+mod plan;
+mod scratch;
+
+pub use cross_check::CrossCheck;
+pub use engine::Compiled;
+pub use entries::modules;

@@ -64,7 +64,12 @@ impl Check {
         let (Some(setup), Some(job)) = (self.setup.clone(), &mut self.job) else { return false };
         let started = setup.host.now();
         self.phase = job.phase();
-        if let Some(ending) = job.advance(work) {
+        let mut ending = job.advance(work);
+        if let Some(disagreement) = setup.disagreement() {
+            setup.note(disagreement);
+            ending = Some(Ending::Stopped(StopReason::Failure));
+        }
+        if let Some(ending) = ending {
             self.end(ending);
         }
         let (spent, seconds) = (setup.host.now() - started, &mut self.report.seconds);

@@ -1,8 +1,10 @@
 //! What all jobs of one check share, and how they get engines and explorers.
 
-use std::cell::RefCell;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
+use unweave_compile::host::Loader;
+use unweave_compile::{Compiled, CrossCheck};
 use unweave_model::source::{self, nearest};
 use unweave_model::{Batch, Engine, Interpreter, Model};
 use unweave_search::store::{Bitstate, Cache, Compact, Exact};
@@ -24,6 +26,8 @@ pub(crate) struct Setup {
     pub budget: Budget,
     notes: RefCell<Vec<String>>,
     output: RefCell<String>,
+    engine_used: Cell<crate::Engine>,
+    disagreement: Rc<OnceCell<String>>,
 }
 
 impl Setup {
@@ -40,6 +44,8 @@ impl Setup {
             model: Rc::new(model),
             source,
             order,
+            engine_used: Cell::new(if host.loader.is_some() { options.engine } else { crate::Engine::Interpreter }),
+            disagreement: Rc::default(),
             host,
             budget: Budget::new(options.memory.unwrap_or(Bytes::DEFAULT_BUDGET).0),
             options,
@@ -79,12 +85,36 @@ impl Setup {
 
     /// The engine that the options ask for, running the model or one derived from it.
     pub fn engine(&self, model: Rc<Model>) -> Box<dyn Engine> {
-        Box::new(Interpreter::new(model))
+        let interpreter = Interpreter::new(model.clone());
+        let Some(loader) = self.loader() else { return Box::new(interpreter) };
+        match Compiled::new(model, loader) {
+            Ok(compiled) if self.options.engine == crate::Engine::Both => {
+                let disagreement = self.disagreement.clone();
+                let report = move |text| _ = disagreement.set(text);
+                Box::new(CrossCheck::new(Box::new(compiled), interpreter, Box::new(report)))
+            }
+            Ok(compiled) => Box::new(compiled),
+            Err(reason) => {
+                self.note(format!("The model runs on the slower interpreter, as its code did not load: {reason}"));
+                self.engine_used.set(crate::Engine::Interpreter);
+                Box::new(interpreter)
+            }
+        }
+    }
+
+    /// The host's loader, unless the model runs on the interpreter.
+    pub fn loader(&self) -> Option<Rc<dyn Loader>> {
+        self.host.loader.clone().filter(|_| self.engine_used() != crate::Engine::Interpreter)
     }
 
     /// Which engine [`Self::engine`] gives.
     pub fn engine_used(&self) -> crate::Engine {
-        crate::Engine::Interpreter
+        self.engine_used.get()
+    }
+
+    /// The first thing on which compiled code and the interpreter differed, if both run.
+    pub fn disagreement(&self) -> Option<&String> {
+        self.disagreement.get()
     }
 
     /// A system without symmetry for the model, or for one derived from it that has the same states.

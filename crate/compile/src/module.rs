@@ -1,0 +1,62 @@
+//! Collects functions into a module that imports the program's memory.
+
+use wasm_encoder::{
+    CodeSection, ExportKind, ExportSection, Function, FunctionSection, ImportSection, MemoryType, TypeSection, ValType,
+};
+
+use crate::host::MEMORY_IMPORT;
+
+/// The type of a function.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Signature {
+    /// That of an [`Entry`](crate::host::Entry).
+    Entry,
+    /// Takes this many `i64`s and returns one.
+    Inner(u32),
+}
+
+#[derive(Default)]
+pub struct ModuleBuilder {
+    functions: Vec<(Signature, Option<Function>)>,
+}
+
+impl ModuleBuilder {
+    /// The index of a function that will be defined later.
+    pub fn declare(&mut self, signature: Signature) -> u32 {
+        self.functions.push((signature, None));
+        self.functions.len() as u32 - 1
+    }
+
+    pub fn define(&mut self, index: u32, function: Function) {
+        self.functions[index as usize].1 = Some(function);
+    }
+
+    /// The module's bytes, with these functions exported under their positions.
+    pub fn finish(self, exported: &[u32]) -> Vec<u8> {
+        let (mut types, mut functions, mut code) = (TypeSection::new(), FunctionSection::new(), CodeSection::new());
+        let mut signatures = Vec::new();
+        for (signature, function) in &self.functions {
+            let index = signatures.iter().position(|known| known == signature).unwrap_or_else(|| {
+                let (count, ty) = match *signature {
+                    Signature::Entry => (3, ValType::I32),
+                    Signature::Inner(count) => (count, ValType::I64),
+                };
+                types.ty().function(vec![ty; count as usize], [ty]);
+                signatures.push(*signature);
+                signatures.len() - 1
+            });
+            functions.function(index as u32);
+            code.function(function.as_ref().expect("every declared function is defined"));
+        }
+        let mut imports = ImportSection::new();
+        let memory = MemoryType { minimum: 0, maximum: None, memory64: false, shared: false, page_size_log2: None };
+        imports.import(MEMORY_IMPORT.0, MEMORY_IMPORT.1, memory);
+        let mut exports = ExportSection::new();
+        for (position, &function) in exported.iter().enumerate() {
+            exports.export(&position.to_string(), ExportKind::Func, function);
+        }
+        let mut module = wasm_encoder::Module::new();
+        module.section(&types).section(&imports).section(&functions).section(&exports).section(&code);
+        module.finish()
+    }
+}
