@@ -1,1 +1,56 @@
-//! What rules read, write and do to each other, proved with SAT.
+//! What rules read, write and do to each other.
+//!
+//! [`Encoder`] turns code into circuits over the bits of a state, and [`Symbolic`] builds transitions from those. An
+//! [`Analysis`] asks which transitions conflict, enable each other or matter to a property, and gives the answers as
+//! an [`Interference`](unweave_model::Interference). Whatever it cannot prove counts against a reduction.
+
+mod analysis;
+mod cells;
+mod circuit;
+mod diagram;
+mod encode;
+mod fact;
+mod footprint;
+pub mod guess;
+mod inquiry;
+mod learn;
+mod pattern;
+mod prover;
+mod question;
+mod sample;
+mod seeds;
+mod solver;
+pub mod syntactic;
+mod transition;
+mod word;
+
+pub use analysis::{Analysis, Goal, Settings};
+pub use cells::{Cell, CellSet, Cells, Coordinate};
+pub use circuit::{Bit, Circuit, Update, updated};
+pub use encode::{Effect, Encoder, Hazards, TooHard, Truth};
+pub use fact::{Cube, Literal};
+pub use footprint::Footprint;
+pub use inquiry::Inquiry;
+pub use pattern::{Argument, pattern};
+pub use prover::{Answer, Prover};
+pub use seeds::Seeds;
+pub use solver::Solver;
+pub use transition::{Condition, Instance, Symbolic, Transition};
+
+/// The most rule instances that are analysed. The tables grow with the square of their number.
+pub const MOST_INSTANCES: usize = 4096;
+
+/// The widest state that is analysed, in bits.
+pub const MOST_STATE_BITS: u32 = 1 << 15;
+
+/// Code is left opaque once the circuit has this many gates, which bounds the memory of an analysis.
+const MOST_GATES: usize = 1 << 21;
+
+/// The model has more than [`MOST_INSTANCES`] or [`MOST_STATE_BITS`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooLarge;
+
+fn check_size(model: &unweave_model::Model) -> Result<(), TooLarge> {
+    let fits = unweave_model::Instances::new(&model.rules).count() <= MOST_INSTANCES && model.state.bits() <= MOST_STATE_BITS;
+    fits.then_some(()).ok_or(TooLarge)
+}

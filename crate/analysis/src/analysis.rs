@@ -1,0 +1,211 @@
+//! Drives an analysis in bounded steps: sample, encode, then refute what can be refuted.
+
+use std::rc::Rc;
+
+use unweave_model::{Enabledness, InstanceId, Instances, Interference, Model, PropertyKind, QueryId, RuleId, TypeId};
+
+use crate::circuit::Bit;
+use crate::inquiry::Inquiry;
+use crate::prover::{Among, Prover};
+use crate::sample::{Sample, Sampler};
+use crate::seeds::{self, Seeds};
+use crate::transition::{Instance, Symbolic};
+use crate::{TooLarge, check_size, pattern};
+
+/// The states in a sample.
+const SAMPLE_SIZE: usize = 2048;
+
+/// What it costs to try one rule instance on the interpreter.
+const FIRING_WORK: u64 = 20;
+
+/// What the answers are for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// Ample sets: whole instances, whole guards, and no visible transition in a set.
+    Ample,
+    /// Stubborn sets that preserve faults, invariants, covers and deadlock.
+    Stubborn,
+    /// Stubborn sets that also preserve the order of changes to these queries, and weak fairness.
+    Temporal(Vec<QueryId>),
+    /// A report. It is like [`Self::Ample`], but keeps witnesses and does not trust the invariants.
+    Explain,
+}
+
+/// How to analyse.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub goal: Goal,
+    pub seeds: Seeds,
+    /// The scalarsets in which rules and properties are known to be symmetric.
+    pub symmetric: Vec<TypeId>,
+    /// What is not settled after about this much work stays dependent. A unit takes some tens of nanoseconds.
+    pub budget: u64,
+}
+
+impl Settings {
+    /// Enough for the largest protocols at hand, and a few seconds at most.
+    pub const DEFAULT_BUDGET: u64 = 150_000_000;
+
+    /// Settings with the default budget, which know of no symmetry.
+    pub fn new(goal: Goal) -> Self {
+        Self { goal, seeds: Seeds::default(), symmetric: Vec::new(), budget: Self::DEFAULT_BUDGET }
+    }
+
+    pub(crate) fn enabledness(&self) -> Enabledness {
+        if matches!(self.goal, Goal::Temporal(_)) { Enabledness::Fires } else { Enabledness::Moves }
+    }
+
+    pub(crate) fn splits(&self) -> bool {
+        matches!(self.goal, Goal::Stubborn | Goal::Temporal(_))
+    }
+}
+
+enum Stage {
+    Sampling(Box<(Symbolic, Sampler)>),
+    Encoding(Box<(Symbolic, Sample, Vec<Instance>)>),
+    Asking(Box<Inquiry>),
+}
+
+/// An analysis in progress.
+///
+/// Every selected invariant is taken on trust, as the search checks it in each state and stops where one fails. So a
+/// guess at a strengthening is simply a further invariant of the model that is analysed and searched.
+pub struct Analysis {
+    model: Rc<Model>,
+    instances: Instances,
+    settings: Settings,
+    /// Absent only while it is being replaced.
+    stage: Option<Stage>,
+}
+
+impl Analysis {
+    /// An analysis that has done next to nothing.
+    pub fn new(model: Rc<Model>, settings: Settings) -> Result<Self, TooLarge> {
+        check_size(&model)?;
+        let stage = Stage::Sampling(Box::new((Symbolic::new(model.clone()), Sampler::new(&model, SAMPLE_SIZE))));
+        Ok(Self { instances: Instances::new(&model.rules), model, settings, stage: Some(stage) })
+    }
+
+    /// The work done so far. It is the same on every machine.
+    pub fn work(&self) -> u64 {
+        match &self.stage {
+            Some(Stage::Sampling(sampling)) => sampling.0.circuit.work,
+            Some(Stage::Encoding(encoding)) => encoding.0.circuit.work,
+            Some(Stage::Asking(inquiry)) => inquiry.prover.work(),
+            None => 0,
+        }
+    }
+
+    /// A rough measure of progress, from 0 to 1.
+    pub fn progress(&self) -> f64 {
+        let spent = self.work() as f64 / self.settings.budget.max(1) as f64;
+        self.inquiry().map_or(0.0, Inquiry::progress).max(spent).min(1.0)
+    }
+
+    /// Does about this much work, and says whether the analysis is over.
+    pub fn advance(&mut self, work: u64) -> bool {
+        let deadline = self.work().saturating_add(work);
+        loop {
+            let (stage, is_over) = match self.stage.take().expect("it is always put back") {
+                Stage::Sampling(sampling) => (self.sample(sampling), false),
+                Stage::Encoding(encoding) => (self.encode(encoding), false),
+                Stage::Asking(mut inquiry) => {
+                    let is_over = !inquiry.step();
+                    (Stage::Asking(inquiry), is_over)
+                }
+            };
+            self.stage = Some(stage);
+            if is_over || self.work() >= deadline {
+                return is_over;
+            }
+        }
+    }
+
+    fn sample(&self, mut sampling: Box<(Symbolic, Sampler)>) -> Stage {
+        let (symbolic, sampler) = &mut *sampling;
+        match sampler.step().filter(|_| symbolic.circuit.work < self.settings.budget / 8) {
+            Some(tried) => {
+                symbolic.circuit.work += tried * FIRING_WORK + self.model.words() as u64 * 16;
+                Stage::Sampling(sampling)
+            }
+            None => Stage::Encoding(Box::new((sampling.0, sampling.1.finish(), Vec::new()))),
+        }
+    }
+
+    fn encode(&self, mut encoding: Box<(Symbolic, Sample, Vec<Instance>)>) -> Stage {
+        let (symbolic, _, encoded) = &mut *encoding;
+        if encoded.len() == self.instances.count() {
+            let (symbolic, sample, encoded) = *encoding;
+            return Stage::Asking(Box::new(self.inquire(symbolic, sample, encoded)));
+        }
+        let instance = InstanceId::new(encoded.len());
+        let (rule, ordinal) = self.instances.locate(instance);
+        symbolic.exhausted = symbolic.circuit.work > self.settings.budget / 2 || symbolic.circuit.size() > crate::MOST_GATES;
+        let splits = self.settings.splits() && symbolic.circuit.work < self.settings.budget / 4;
+        encoded.push(symbolic.instance(instance, rule, ordinal, splits, self.settings.enabledness()));
+        Stage::Encoding(encoding)
+    }
+
+    fn inquire(&self, mut symbolic: Symbolic, sample: Sample, mut encoded: Vec<Instance>) -> Inquiry {
+        symbolic.exhausted = false;
+        let watched = self.watched(&mut symbolic, &encoded);
+        let transitions = encoded.iter_mut().flat_map(|instance| std::mem::take(&mut instance.transitions)).collect();
+        let symmetric = pattern::usable(&self.model, &symbolic.cells, &self.settings.symmetric);
+        let mut inquiry = Inquiry::new(Prover::new(symbolic, transitions, sample, symmetric), &self.settings, watched);
+        for &harm in encoded.iter().flat_map(|instance| &instance.harms) {
+            inquiry.add_alarm(harm, false);
+        }
+        for property in self.model.properties.iter().filter(|property| property.selected) {
+            let (PropertyKind::Invariant(query) | PropertyKind::Cover(Some(query))) = property.kind else { continue };
+            let condition = inquiry.prover.symbolic.query(query);
+            let is_invariant = matches!(property.kind, PropertyKind::Invariant(_));
+            for harm in [condition.faults, condition.holds.negated_if(is_invariant)] {
+                for part in inquiry.prover.symbolic.circuit.conjuncts(!harm) {
+                    inquiry.add_alarm(!part, is_invariant);
+                }
+            }
+            if is_invariant && self.trusts(property) {
+                inquiry.prover.constrain(condition.holds, Among::Good);
+            }
+        }
+        inquiry
+    }
+
+    fn trusts(&self, invariant: &unweave_model::Property) -> bool {
+        match self.settings.goal {
+            Goal::Ample | Goal::Stubborn => true,
+            Goal::Temporal(_) => false,
+            Goal::Explain => crate::guess::is_guess(invariant),
+        }
+    }
+
+    /// What a temporal property can tell: its queries, and whether each fair instance is enabled in any sense.
+    fn watched(&self, symbolic: &mut Symbolic, encoded: &[Instance]) -> Vec<Bit> {
+        let Goal::Temporal(queries) = &self.settings.goal else { return Vec::new() };
+        let conditions = queries.iter().map(|&query| symbolic.query(query));
+        let mut watched: Vec<_> = conditions.flat_map(|condition| [condition.holds, condition.faults]).collect();
+        for rule in (0..self.model.rules.len()).filter(|&rule| self.model.rules[rule].hints.fair) {
+            for instance in self.instances.of(RuleId::new(rule)).map(|instance| &encoded[instance as usize]) {
+                let fires = symbolic.circuit.any(instance.transitions.iter().map(|transition| transition.enabled));
+                let unabandoned = symbolic.circuit.and(instance.guard, !instance.abandons);
+                watched.extend([instance.guard, unabandoned, fires, symbolic.circuit.and(fires, instance.changes)]);
+            }
+        }
+        watched
+    }
+
+    /// The questions and their answers so far, once the model has been encoded.
+    pub fn inquiry(&self) -> Option<&Inquiry> {
+        match &self.stage {
+            Some(Stage::Asking(inquiry)) => Some(inquiry),
+            _ => None,
+        }
+    }
+
+    /// What has been shown so far, once the model has been encoded. It is sound at any time, and improves.
+    pub fn interference(&self) -> Option<Interference> {
+        let inquiry = self.inquiry().filter(|inquiry| inquiry.is_ready())?;
+        let earliest = Some(&inquiry.prover.sample.earliest[..]);
+        Some(inquiry.interference(&seeds::ranks(&self.model, &inquiry.prover.symbolic.cells, self.settings.seeds, earliest)))
+    }
+}

@@ -1,0 +1,97 @@
+//! Runs a model's code on every state at once, giving circuits. It mirrors the interpreter, file for file.
+
+mod expression;
+mod machine;
+mod statement;
+
+use unweave_model::{Expr, Frame, Model, Rule};
+
+use crate::circuit::{Bit, Circuit, Update};
+use machine::{Machine, Splitting};
+
+/// The code needs more gates or deeper calls than one encoding may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooHard;
+
+/// A condition in every well-typed state.
+#[derive(Clone, Copy, Debug)]
+pub struct Truth {
+    /// Meaningless where it faults.
+    pub holds: Bit,
+    pub hazards: Hazards,
+}
+
+/// Where running some code goes wrong, or the encoding of it does.
+#[derive(Clone, Copy, Debug)]
+pub struct Hazards {
+    pub faults: Bit,
+    /// Where a loop or recursion runs on beyond what was unrolled. Nothing else is meaningful there.
+    pub unfinished: Bit,
+}
+
+impl Hazards {
+    pub(crate) const NONE: Self = Self { faults: Bit::FALSE, unfinished: Bit::FALSE };
+}
+
+/// What a rule's body does in every well-typed state, whatever its guard.
+#[derive(Clone, Debug)]
+pub struct Effect {
+    /// The bits that may change, with multisets in normal form. Meaningless where it faults or is abandoned.
+    pub update: Update,
+    pub abandons: Bit,
+    pub hazards: Hazards,
+    /// Where each statement of a selected cover is hit.
+    pub covers: Vec<Bit>,
+    /// For a branch, the conditions under which it is taken. It says nothing of other states.
+    pub conditions: Vec<Bit>,
+    /// For a branch, which way each condition went, constant ones too.
+    pub trail: Vec<bool>,
+}
+
+/// Turns one model's code into circuits.
+pub struct Encoder<'a> {
+    machine: Machine<'a>,
+}
+
+impl<'a> Encoder<'a> {
+    /// An encoder that adds to `circuit`, which has the model's state as its inputs.
+    pub fn new(model: &'a Model, circuit: &'a mut Circuit) -> Self {
+        Self { machine: Machine::new(model, circuit) }
+    }
+
+    /// A condition in a frame whose first bound variables are `arguments`.
+    pub fn condition(&mut self, frame: &'a Frame, arguments: &[i64], expr: &Expr) -> Result<Truth, TooHard> {
+        self.machine.begin(frame, arguments);
+        let holds = self.machine.truth(expr)?;
+        Ok(Truth { holds, hazards: self.machine.hazards })
+    }
+
+    /// The body of a rule instance.
+    pub fn body(&mut self, rule: &'a Rule, arguments: &[i64]) -> Result<Effect, TooHard> {
+        self.branch(rule, arguments, Splitting::default())
+    }
+
+    /// The body once for each way through its first `if` and those inside it, `levels` deep; at most `most` ways.
+    pub fn branches(&mut self, rule: &'a Rule, arguments: &[i64], levels: u32, most: usize) -> Result<Vec<Effect>, TooHard> {
+        let (mut branches, mut decisions) = (Vec::new(), Vec::new());
+        while branches.len() < most {
+            branches.push(self.branch(rule, arguments, Splitting { levels, decisions, ..Splitting::default() })?);
+            decisions = std::mem::take(&mut self.machine.splitting.decisions);
+            let Some(last_taken) = decisions.iter().rposition(|&taken| taken) else { return Ok(branches) };
+            decisions.truncate(last_taken);
+            decisions.push(false);
+        }
+        Err(TooHard)
+    }
+
+    fn branch(&mut self, rule: &'a Rule, arguments: &[i64], splitting: Splitting) -> Result<Effect, TooHard> {
+        let machine = &mut self.machine;
+        machine.begin(&rule.frame, arguments);
+        machine.splitting = splitting;
+        machine.run(&rule.body)?;
+        let update = machine.finish()?;
+        let (conditions, trail) = (machine.splitting.conditions.clone(), machine.splitting.trail.clone());
+        let covers = std::mem::take(&mut machine.covers);
+        Ok(Effect { update, abandons: machine.abandons, hazards: machine.hazards, covers, conditions, trail })
+    }
+}

@@ -1,0 +1,214 @@
+//! Finds facts that rule out a witness, and proves them inductive.
+//!
+//! A few of the witness's values that the sample never has together make a candidate. It is assumed, and each
+//! transition is asked whether it can break it. If one can, that witness is ruled out in the same way. So the sample
+//! only steers: what is kept holds in the start states and is preserved by every transition.
+
+use unweave_model::{TypeId, bits};
+
+use crate::cells::CellSet;
+use crate::fact::{Cube, Literal};
+use crate::prover::{Among, Answer, Effort, Prover};
+
+/// The work that one witness is worth, when facts may and may not relate cells.
+const RELATION_BUDGET: u64 = 6_000_000;
+const SINGLE_CELL_BUDGET: u64 = 1_000_000;
+
+/// The longest chain of facts that wait for each other.
+const DEPTH: u32 = 64;
+
+/// The cells of a witness that are combined, and the candidates that are tried for it.
+const CELLS: usize = 36;
+const TRIES: usize = 2;
+
+/// A cell with more codes than this is described by the few that it does take, rather than by those it does not.
+const MANY_CODES: u64 = 8;
+const FEW_CODES: usize = 6;
+
+/// The limits of one search for facts.
+#[derive(Clone, Copy)]
+struct Attempt {
+    effort: Effort,
+    deadline: u64,
+    depth: u32,
+}
+
+fn intersect(left: &[u64], right: &[u64]) -> Vec<u64> {
+    left.iter().zip(right).map(|(left, right)| left & right).collect()
+}
+
+fn count(lanes: &[u64]) -> u32 {
+    lanes.iter().map(|word| word.count_ones()).sum()
+}
+
+impl Prover {
+    /// Whether a new fact was proved that the `reasons` of `state` break.
+    pub(crate) fn learn_against(&mut self, state: &[u64], reasons: &CellSet, effort: Effort) -> bool {
+        let budget = if effort == Effort::Prove { RELATION_BUDGET } else { SINGLE_CELL_BUDGET };
+        let deadline = self.learning_deadline.min(self.work() + budget);
+        self.sample.has_starts && self.rule_out(state, reasons, Attempt { effort, deadline, depth: 0 })
+    }
+
+    fn rule_out(&mut self, state: &[u64], reasons: &CellSet, attempt: Attempt) -> bool {
+        if self.work() > attempt.deadline || attempt.depth > DEPTH {
+            return false;
+        }
+        let slots_stay = !self.starts_fill_multisets();
+        let usable = |&cell: &usize| slots_stay || !self.symbolic.cells[cell].in_multiset;
+        let cells: Vec<_> = reasons.ones().filter(usable).collect();
+        let mut tries = TRIES;
+        for size in 1..=if attempt.effort == Effort::Prove { 3 } else { 1 } {
+            for exact in self.candidates(state, &cells, size) {
+                for cube in self.widened(&exact).into_iter().chain([exact]) {
+                    let Some(orbit) = self.plausible_orbit(&cube, attempt.effort) else { continue };
+                    if self.prove(orbit, attempt) {
+                        return true;
+                    }
+                    tries -= 1;
+                    if tries == 0 || self.work() > attempt.deadline {
+                        return false;
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    /// Under symmetry the slots of such a start state may change places, which orbits do not follow.
+    fn starts_fill_multisets(&self) -> bool {
+        self.symbolic.cells.multisets.iter().any(|&(at, ty)| {
+            let slots = self.symbolic.model.types.elements(ty);
+            let mut starts = self.sample.states.states().take(self.sample.starts);
+            slots.count > 1 && starts.any(|start| bits::read(start, (at + 2 * slots.stride - 1) as usize, 1) == 1)
+        })
+    }
+
+    /// The cubes of `size` of the witness's values that the sample lacks although it has each smaller part of them.
+    /// Those whose parts are commonest come first: their absence is the least likely to be chance.
+    fn candidates(&mut self, state: &[u64], cells: &[usize], size: usize) -> Vec<Cube> {
+        let cells = if size == 1 { cells } else { &cells[..cells.len().min(CELLS)] };
+        let table = &self.symbolic.cells;
+        let lanes: Vec<_> = cells.iter().map(|&cell| self.sample.with_code(&table[cell], table[cell].code(state))).collect();
+        let mut work = 16 * cells.len();
+        let mut found: Vec<(u32, Vec<usize>)> = Vec::new();
+        let common = |left: usize, right: usize| count(&intersect(&lanes[left], &lanes[right]));
+        for first in 0..cells.len() {
+            if size == 1 {
+                found.extend((count(&lanes[first]) == 0).then(|| (1, vec![first])));
+                continue;
+            }
+            for second in first + 1..cells.len() {
+                let both = intersect(&lanes[first], &lanes[second]);
+                work += 8;
+                if size == 2 && count(&both) == 0 {
+                    found.push((count(&lanes[first]).min(count(&lanes[second])), vec![first, second]));
+                }
+                for third in (second + 1..cells.len()).take_while(|_| size == 3) {
+                    work += 1;
+                    if both.iter().zip(&lanes[third]).all(|(both, third)| both & third == 0) {
+                        work += 16;
+                        let evidence = count(&both).min(common(first, third)).min(common(second, third));
+                        found.push((evidence, vec![first, second, third]));
+                    }
+                }
+            }
+        }
+        self.symbolic.circuit.work += work as u64;
+        found.retain(|&(evidence, _)| evidence > 0);
+        found.sort_by_key(|&(evidence, _)| std::cmp::Reverse(evidence));
+        let literal = |at: usize| Literal { cell: cells[at], codes: vec![table[cells[at]].code(state)], negated: false };
+        found.into_iter().map(|(_, chosen)| Cube::new(chosen.into_iter().map(literal).collect())).collect()
+    }
+
+    fn lanes(&mut self, literals: &[Literal]) -> Vec<u64> {
+        let mut all = self.sample.every_lane();
+        for literal in literals {
+            let mut listed = vec![0; all.len()];
+            for &code in &literal.codes {
+                self.symbolic.circuit.work += 16;
+                let lanes = self.sample.with_code(&self.symbolic.cells[literal.cell], code);
+                listed.iter_mut().zip(lanes).for_each(|(listed, lanes)| *listed |= lanes);
+            }
+            let flip = u64::from(literal.negated).wrapping_neg();
+            all.iter_mut().zip(listed).for_each(|(all, listed)| *all &= listed ^ flip);
+        }
+        all
+    }
+
+    /// A stronger claim than `cube`: that its widest cell takes only the few codes that it was seen to take.
+    fn widened(&mut self, cube: &Cube) -> Option<Cube> {
+        let codes = |literal: &Literal| self.symbolic.cells[literal.cell].largest_code;
+        let widest = (0..cube.0.len()).max_by_key(|&at| codes(&cube.0[at])).filter(|&at| codes(&cube.0[at]) > MANY_CODES)?;
+        let mut literals = cube.0.clone();
+        let last = literals.len() - 1;
+        literals.swap(widest, last);
+        let cell = self.symbolic.cells[literals[last].cell].clone();
+        (literals[last].codes, literals[last].negated) = (Vec::new(), true);
+        while let Some(state) = { let lanes = self.lanes(&literals); self.sample.first(&lanes) } {
+            if literals[last].codes.len() == FEW_CODES {
+                return None;
+            }
+            literals[last].codes.push(cell.code(state));
+        }
+        Some(Cube::new(literals))
+    }
+
+    /// The cubes that stand or fall with `cube`, unless it is known not to be worth a try.
+    fn plausible_orbit(&mut self, cube: &Cube, effort: Effort) -> Option<Vec<Cube>> {
+        if self.rejected.get(cube).is_some_and(|&failed| failed >= effort) {
+            return None;
+        }
+        let orbit = |prover: &Self, permutes: &dyn Fn(TypeId) -> bool| {
+            cube.orbit(&prover.symbolic.model, &prover.symbolic.cells, permutes)
+        };
+        // A search with symmetry meets permutations of the start states, so the fact must hold in those too.
+        let images = orbit(self, &|_| true).unwrap_or_default();
+        self.symbolic.circuit.work += 20 * images.len() as u64;
+        if images.is_empty() || images.iter().any(|image| count(&self.lanes(&image.0)) > 0) {
+            self.rejected.insert(cube.clone(), Effort::Prove);
+            return None;
+        }
+        orbit(self, &|scalarset| self.symmetric.contains(&scalarset))
+    }
+
+    /// Adds an orbit to the facts, with the further facts that its proof needs; or else changes nothing.
+    fn prove(&mut self, orbit: Vec<Cube>, attempt: Attempt) -> bool {
+        let first = self.facts.len();
+        for cube in &orbit {
+            self.facts_at[cube.0[0].cell].push(self.facts.len());
+            self.facts.push((cube.clone(), first));
+        }
+        let writers = self.writers_of(orbit[0].0.iter().map(|literal| literal.cell));
+        if writers.ones(0).all(|transition| self.preserves(transition, &orbit[0], attempt)) {
+            return true;
+        }
+        for (cube, _) in self.facts.drain(first..) {
+            self.facts_at[cube.0[0].cell].pop();
+        }
+        // Deep down, the budget or the depth may be at fault, and the cube deserves another try.
+        if attempt.depth == 0 || self.work() <= attempt.deadline {
+            self.rejected.extend(orbit.into_iter().map(|cube| (cube, attempt.effort)));
+        }
+        false
+    }
+
+    fn preserves(&mut self, transition: usize, cube: &Cube, attempt: Attempt) -> bool {
+        let size = self.symbolic.circuit.size();
+        let before = cube.encode(&self.symbolic.cells, &mut self.symbolic.circuit);
+        let after = self.after(transition, &[before])[0];
+        let breaks = self.symbolic.circuit.all([self.transitions[transition].enabled, !before, after]);
+        let deeper = Attempt { depth: attempt.depth + 1, ..attempt };
+        let preserved = loop {
+            if self.work() > attempt.deadline {
+                break false;
+            }
+            match self.solve(breaks, Among::Good) {
+                Answer::Never { .. } => break true,
+                Answer::Possible(state, reasons) if self.rule_out(&state, &reasons, deeper) => {}
+                _ => break false,
+            }
+        };
+        self.symbolic.circuit.shrink(size);
+        preserved
+    }
+}

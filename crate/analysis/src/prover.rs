@@ -1,0 +1,207 @@
+//! Answers "can this hold in a reachable state?", cheapest means first: folding, the sample, SAT, and new facts.
+
+use rustc_hash::FxHashMap;
+use unweave_model::{BitMatrix, TypeId};
+
+use crate::cells::CellSet;
+use crate::circuit::Bit;
+use crate::fact::Cube;
+use crate::sample::Sample;
+use crate::solver::Solver;
+use crate::transition::{Symbolic, Transition};
+
+/// The work that varisat may spend on one question.
+const QUESTION_BUDGET: u64 = 400_000;
+
+/// How hard a question is tried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    /// Constant folding and the sample.
+    Glance,
+    /// SAT, and new facts about single cells.
+    Solve,
+    /// SAT, and new facts that relate cells.
+    Prove,
+}
+
+/// Which states a question ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Among {
+    /// Those that a search can get to, which includes the first bad one on each path.
+    Reached,
+    /// Those that also pass the invariants and guesses that the search checks.
+    Good,
+}
+
+/// Whether something can hold in a reachable state.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// It cannot. The proof rests on these facts, and perhaps on a guess or a checked invariant.
+    Never { facts: Vec<usize>, on_trust: bool },
+    /// It does in this state, which a concrete run reached.
+    Seen(Vec<u64>),
+    /// It does in this state, which may be unreachable. The values of these cells are to blame.
+    Possible(Vec<u64>, CellSet),
+    /// A budget ran out, or the code could not be encoded.
+    Unknown,
+}
+
+impl Answer {
+    pub(crate) const TRIVIALLY_NEVER: Self = Self::Never { facts: Vec::new(), on_trust: false };
+}
+
+/// A condition that holds in the states in question, with the cells that it reads.
+struct Constraint {
+    holds: Bit,
+    support: CellSet,
+    among: Among,
+}
+
+/// An encoded model, with all that is known about its reachable states.
+pub struct Prover {
+    pub symbolic: Symbolic,
+    pub transitions: Vec<Transition>,
+    pub(crate) sample: Sample,
+    /// For each cell, the transitions that may write it.
+    pub(crate) writers: BitMatrix,
+    /// The scalarsets in which every instance behaves as its images do.
+    pub(crate) symmetric: Vec<TypeId>,
+    /// Cubes that never hold, each with the index of the first of its orbit.
+    pub facts: Vec<(Cube, usize)>,
+    /// The facts, by their first cell.
+    pub(crate) facts_at: Vec<Vec<usize>>,
+    /// Cubes that are no facts, or were not proved with this effort.
+    pub(crate) rejected: FxHashMap<Cube, Effort>,
+    /// No facts are sought once the circuit's work has passed this.
+    pub(crate) learning_deadline: u64,
+    constraints: Vec<Constraint>,
+}
+
+impl Prover {
+    pub(crate) fn new(symbolic: Symbolic, transitions: Vec<Transition>, sample: Sample, symmetric: Vec<TypeId>) -> Self {
+        let cells = symbolic.cells.all().len();
+        let mut writers = BitMatrix::new(cells, transitions.len());
+        for (index, transition) in transitions.iter().enumerate() {
+            transition.writes.ones().for_each(|cell| writers.set(cell, index, true));
+        }
+        let (facts, facts_at, rejected) = (Vec::new(), vec![Vec::new(); cells], FxHashMap::default());
+        let constraints = Vec::new();
+        let mut prover =
+            Self { symbolic, transitions, sample, writers, symmetric, facts, facts_at, rejected, learning_deadline: 0, constraints };
+        for assumption in prover.symbolic.assumptions.clone() {
+            prover.constrain(assumption.holds, Among::Reached);
+        }
+        prover.constrain_multisets();
+        prover
+    }
+
+    /// Notes a condition that holds among these states.
+    pub(crate) fn constrain(&mut self, condition: Bit, among: Among) {
+        let Symbolic { cells, circuit, .. } = &mut self.symbolic;
+        for holds in circuit.conjuncts(condition) {
+            self.constraints.push(Constraint { holds, support: cells.support(circuit, &[holds]), among });
+        }
+    }
+
+    /// Multisets are in normal form: free slots are all zeros, and slots descend.
+    fn constrain_multisets(&mut self) {
+        for (at, ty) in self.symbolic.cells.multisets.clone() {
+            let slots = self.symbolic.model.types.elements(ty);
+            let bits: Vec<_> = (at..at + slots.count * slots.stride).map(|at| Bit::state(at as usize)).collect();
+            let slots: Vec<_> = bits.chunks(slots.stride as usize).take(64).collect();
+            for (index, slot) in slots.iter().enumerate() {
+                let occupied = slot[slot.len() - 1];
+                let mut conditions: Vec<_> = slot.iter().map(|&bit| self.symbolic.circuit.or(!bit, occupied)).collect();
+                if let Some(front) = index.checked_sub(1).map(|index| slots[index]) {
+                    conditions.push(self.symbolic.circuit.or(!occupied, front[front.len() - 1]));
+                    conditions.push(!self.symbolic.circuit.below(front, slot));
+                }
+                conditions.into_iter().for_each(|condition| self.constrain(condition, Among::Reached));
+            }
+        }
+    }
+
+    pub(crate) fn work(&self) -> u64 {
+        self.symbolic.circuit.work
+    }
+
+    /// The transitions that may write one of these cells.
+    pub(crate) fn writers_of(&self, cells: impl Iterator<Item = usize>) -> BitMatrix {
+        let mut writers = BitMatrix::new(1, self.transitions.len());
+        cells.for_each(|cell| writers.unite(0, self.writers.row(cell)));
+        writers
+    }
+
+    /// What `roots` are after a transition, where that is enabled.
+    pub(crate) fn after(&mut self, transition: usize, roots: &[Bit]) -> Vec<Bit> {
+        let transition = &self.transitions[transition];
+        self.symbolic.circuit.after(&transition.update, &transition.writes, roots)
+    }
+
+    /// Whether `root` can hold in a reachable state.
+    pub(crate) fn ask(&mut self, root: Bit, among: Among, effort: Effort) -> Answer {
+        if self.is_contradictory(root) {
+            return Answer::TRIVIALLY_NEVER;
+        }
+        if let Some(state) = self.sample.find(&mut self.symbolic.circuit, root) {
+            return Answer::Seen(state.to_vec());
+        }
+        if effort == Effort::Glance {
+            return Answer::Unknown;
+        }
+        loop {
+            match self.solve(root, among) {
+                Answer::Possible(state, reasons) if self.learn_against(&state, &reasons, effort) => {}
+                answer => return answer,
+            }
+        }
+    }
+
+    fn is_contradictory(&mut self, root: Bit) -> bool {
+        root == Bit::FALSE || self.symbolic.circuit.conjuncts(root).windows(2).any(|pair| pair[0] == !pair[1])
+    }
+
+    /// Asks varisat. Facts are added only as its answers break them, since few matter to any one question.
+    pub(crate) fn solve(&mut self, root: Bit, among: Among) -> Answer {
+        if self.is_contradictory(root) {
+            return Answer::TRIVIALLY_NEVER;
+        }
+        let Symbolic { cells, circuit, model, .. } = &mut self.symbolic;
+        let mut solver = Solver::new(cells, circuit, QUESTION_BUDGET);
+        solver.require(circuit, root);
+        circuit.work += self.constraints.len() as u64;
+        let mut trusted = Bit::TRUE;
+        for constraint in self.constraints.iter().filter(|constraint| constraint.support.is_subset(&solver.support)).collect::<Vec<_>>() {
+            match constraint.among {
+                Among::Reached => solver.require(circuit, constraint.holds),
+                Among::Good if among == Among::Good => trusted = circuit.and(trusted, constraint.holds),
+                Among::Good => {}
+            }
+        }
+        let (mut facts, mut assumptions) = (Vec::new(), vec![trusted]);
+        let mut state = self.sample.states.states().next().map_or_else(|| vec![0; model.words()], <[u64]>::to_vec);
+        loop {
+            match solver.solve(circuit, &assumptions) {
+                None => return Answer::Unknown,
+                Some(true) => solver.fill(&mut state),
+                Some(false) => {
+                    let used = facts.into_iter().zip(&assumptions[1..]).filter(|&(_, &bit)| solver.needed(bit));
+                    let on_trust = trusted != Bit::TRUE && solver.needed(trusted);
+                    return Answer::Never { facts: used.map(|(fact, _)| fact).collect(), on_trust };
+                }
+            }
+            let known = facts.len();
+            for &fact in solver.support.ones().flat_map(|cell| &self.facts_at[cell]) {
+                let cube = &self.facts[fact].0;
+                circuit.work += 1;
+                if cube.0.iter().all(|literal| solver.support[literal.cell]) && cube.holds(cells, &state) {
+                    facts.push(fact);
+                    assumptions.push(!cube.encode(cells, circuit));
+                }
+            }
+            if facts.len() == known {
+                return solver.reasons(circuit, root).map_or(Answer::Unknown, |reasons| Answer::Possible(state, reasons));
+            }
+        }
+    }
+}

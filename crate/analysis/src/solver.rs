@@ -1,0 +1,151 @@
+//! Asks varisat about a circuit, within a budget.
+//!
+//! varisat cannot be interrupted, but it stops when its proof cannot be written. The size of the proof is therefore
+//! the budget, and it is the same on every machine.
+
+use std::cell::Cell;
+use std::io;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use varisat::{ExtendFormula, Lit, ProofFormat};
+
+use crate::cells::{CellSet, Cells};
+use crate::circuit::{Bit, Circuit, Node};
+
+/// What these cost, in the unit of [`Circuit::work`].
+const SOLVER_WORK: u64 = 600;
+const GATE_WORK: u64 = 30;
+const PROOF_BYTE_WORK: u64 = 2;
+
+struct Meter {
+    written: Rc<Cell<u64>>,
+    limit: u64,
+}
+
+impl io::Write for Meter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.written.set(self.written.get() + bytes.len() as u64);
+        if self.written.get() > self.limit { Err(io::ErrorKind::QuotaExceeded.into()) } else { Ok(bytes.len()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// One question. It holds only the gates that the question needs, since an answer costs time for every variable.
+pub struct Solver<'a> {
+    solver: varisat::Solver<'static>,
+    cells: &'a Cells,
+    literals: FxHashMap<u32, Lit>,
+    /// The cells that the question mentions. Each is held to the codes of its type.
+    pub support: CellSet,
+    written: Rc<Cell<u64>>,
+    model: Vec<Lit>,
+}
+
+impl<'a> Solver<'a> {
+    /// A solver that gives up after about this much work.
+    pub fn new(cells: &'a Cells, circuit: &mut Circuit, budget: u64) -> Self {
+        circuit.work += SOLVER_WORK;
+        let (mut solver, written) = (varisat::Solver::new(), Rc::new(Cell::new(0)));
+        // Of the formats, only this one allows assumptions and further clauses after an answer.
+        solver.write_proof(Meter { written: written.clone(), limit: budget / PROOF_BYTE_WORK }, ProofFormat::Varisat);
+        Self { solver, cells, literals: FxHashMap::default(), support: cells.none(), written, model: Vec::new() }
+    }
+
+    fn literal(&self, bit: Bit) -> Lit {
+        self.literals[&(bit.node() as u32)] ^ bit.is_negated()
+    }
+
+    fn load(&mut self, circuit: &mut Circuit, root: Bit) -> Lit {
+        let mut mentioned = Vec::new();
+        for node in circuit.cone(&[root]) {
+            if self.literals.contains_key(&node) {
+                continue;
+            }
+            circuit.work += GATE_WORK;
+            let output = self.solver.new_lit();
+            self.literals.insert(node, output);
+            match circuit.node(node as usize) {
+                Node::False => self.solver.add_clause(&[!output]),
+                Node::State(offset) if !self.support.put(self.cells.at(offset)) => mentioned.push(self.cells.at(offset)),
+                Node::State(_) | Node::Opaque(_) => {}
+                Node::And(left, right) => {
+                    let (left, right) = (self.literal(left), self.literal(right));
+                    self.solver.add_clause(&[!output, left]);
+                    self.solver.add_clause(&[!output, right]);
+                    self.solver.add_clause(&[output, !left, !right]);
+                }
+            }
+        }
+        for cell in mentioned {
+            let well_typed = self.cells[cell].well_typed(circuit);
+            self.require(circuit, well_typed);
+        }
+        self.literal(root)
+    }
+
+    /// Considers only states where `bit` holds.
+    pub fn require(&mut self, circuit: &mut Circuit, bit: Bit) {
+        if bit != Bit::TRUE {
+            let literal = self.load(circuit, bit);
+            self.solver.add_clause(&[literal]);
+        }
+    }
+
+    /// Whether some state meets the requirements and the assumptions; nothing if the budget ran out.
+    pub fn solve(&mut self, circuit: &mut Circuit, assumptions: &[Bit]) -> Option<bool> {
+        let literals: Vec<_> = assumptions.iter().map(|&bit| self.load(circuit, bit)).collect();
+        let before = self.written.get();
+        self.solver.assume(&literals);
+        let answer = self.solver.solve().ok();
+        circuit.work += (self.written.get() - before) * PROOF_BYTE_WORK + self.literals.len() as u64 * 4;
+        if answer == Some(true) {
+            self.model = self.solver.model()?;
+        }
+        answer
+    }
+
+    /// After the answer no, whether it rests on this assumption.
+    pub fn needed(&self, assumption: Bit) -> bool {
+        self.solver.failed_core().is_some_and(|core| core.contains(&self.literal(assumption)))
+    }
+
+    fn truth(&self, bit: Bit) -> bool {
+        let found = self.literals.get(&(bit.node() as u32)).and_then(|literal| self.model.get(literal.index()));
+        found.is_some_and(|literal| literal.is_positive()) != bit.is_negated()
+    }
+
+    /// After the answer yes, gives the mentioned cells of `state` the values that were found.
+    pub fn fill(&self, state: &mut [u64]) {
+        for cell in self.support.ones().map(|cell| &self.cells[cell]) {
+            for offset in (cell.offset..cell.offset + cell.width).map(|offset| offset as usize) {
+                unweave_model::bits::write(state, offset, 1, self.truth(Bit::state(offset)).into());
+            }
+        }
+    }
+
+    /// After the answer yes, cells whose values are enough to make `root` true; nothing if opaque code has a part.
+    pub fn reasons(&self, circuit: &Circuit, root: Bit) -> Option<CellSet> {
+        let (mut reasons, mut met, mut stack) = (self.cells.none(), FxHashSet::default(), vec![root]);
+        while let Some(bit) = stack.pop() {
+            if !met.insert(bit.node()) {
+                continue;
+            }
+            match circuit.node(bit.node()) {
+                Node::False => {}
+                Node::Opaque(_) => return None,
+                Node::State(offset) => reasons.insert(self.cells.at(offset)),
+                Node::And(left, right) => match (self.truth(left), self.truth(right)) {
+                    (true, true) => stack.extend([left, right]),
+                    (true, false) => stack.push(right),
+                    (false, false) if met.contains(&right.node()) => {}
+                    (false, _) => stack.push(left),
+                },
+            }
+        }
+        Some(reasons)
+    }
+}

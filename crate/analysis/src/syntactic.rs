@@ -1,0 +1,66 @@
+//! Interference by read and write sets alone: the baseline that SAT improves on.
+
+use unweave_model::{BitMatrix, Enabledness, InstanceId, Instances, Interference, Model, PropertyKind, QueryId, Transition};
+
+use crate::cells::{CellSet, Cells};
+use crate::footprint::Footprint;
+use crate::seeds::{self, Seeds};
+use crate::{TooLarge, check_size};
+
+/// The footprint of every rule instance.
+pub fn footprints(model: &Model, cells: &Cells) -> Vec<Footprint> {
+    let instances = model.rules.iter().flat_map(|rule| (0..rule.instance_count()).map(move |ordinal| (rule, ordinal)));
+    instances.map(|(rule, ordinal)| Footprint::of_rule(model, cells, rule, &rule.arguments(ordinal))).collect()
+}
+
+fn reads(model: &Model, cells: &Cells, queries: impl Iterator<Item = QueryId>) -> CellSet {
+    let queries = queries.map(|query| &model.queries[query.index()]);
+    queries.fold(cells.none(), |reads, query| &reads | &Footprint::of_expr(model, cells, &query.frame, &[], &query.value).reads)
+}
+
+/// Two instances conflict if one writes a cell that the other touches. That covers faults too: to hide one, a rule
+/// must write what the failing code reads. With `watched` queries, they and weak fairness are preserved as well.
+pub fn interference(model: &Model, seeds: Seeds, watched: Option<&[QueryId]>) -> Result<Interference, TooLarge> {
+    check_size(model)?;
+    let (cells, instances) = (Cells::new(model), Instances::new(&model.rules));
+    let (mut footprints, count) = (footprints(model, &cells), instances.count());
+    let rule_of = |instance: usize| instances.locate(InstanceId::new(instance)).0.index();
+    let is_fair = |instance: usize| watched.is_some() && model.rules[rule_of(instance)].hints.fair;
+
+    let assumed = reads(model, &cells, model.assumptions.iter().copied());
+    let checked = model.properties.iter().filter(|property| property.selected).filter_map(|property| match property.kind {
+        PropertyKind::Invariant(query) | PropertyKind::Cover(Some(query)) => Some(query),
+        _ => None,
+    });
+    let mut observed = reads(model, &cells, checked.chain(watched.unwrap_or_default().iter().copied()));
+    let mut writers = BitMatrix::new(cells.all().len(), count);
+    for (instance, footprint) in footprints.iter_mut().enumerate() {
+        if !footprint.writes.is_disjoint(&assumed) {
+            footprint.reads.union_with(&assumed);
+            footprint.guard_reads = &footprint.reads | &footprint.writes;
+        }
+        if is_fair(instance) {
+            observed.union_with(&(&footprint.reads | &footprint.writes));
+        }
+        footprint.writes.ones().for_each(|cell| writers.set(cell, instance, true));
+    }
+
+    let ranks = seeds::ranks(model, &cells, seeds, None);
+    let (mut touches, mut enablers) = (BitMatrix::new(count, count), BitMatrix::new(count, count));
+    let mut transitions = Vec::new();
+    for (instance, footprint) in footprints.iter().enumerate() {
+        footprint.reads.union(&footprint.writes).for_each(|cell| touches.unite(instance, writers.row(cell)));
+        footprint.guard_reads.ones().for_each(|cell| enablers.unite(instance, writers.row(cell)));
+        transitions.push(Transition {
+            instance: InstanceId::new(instance),
+            selector: Vec::new(),
+            conjuncts: Vec::new(),
+            rest: instance as u32,
+            visible: is_fair(instance) || !footprint.writes.is_disjoint(&observed),
+            rank: ranks[rule_of(instance)],
+        });
+    }
+    let mut conflicts = touches.clone();
+    (0..count).for_each(|instance| touches.ones(instance).for_each(|writer| conflicts.set(writer, instance, true)));
+    Ok(Interference { enabledness: Enabledness::Fires, transitions, conflicts, enablers })
+}

@@ -1,0 +1,254 @@
+//! Rule instances as circuits: where they are enabled, what they do, and where they do harm.
+
+use std::rc::Rc;
+
+use unweave_model::{Enabledness, Expr, Frame, InstanceId, Model, QueryId, Rule, RuleId, Test};
+
+use crate::cells::{CellSet, Cells};
+use crate::circuit::{Bit, Circuit, Node, Update};
+use crate::diagram::test_for;
+use crate::encode::{Effect, Encoder, Hazards, TooHard};
+use crate::footprint::Footprint;
+use crate::solver::Solver;
+
+/// The most branches of one instance.
+const BRANCHES: usize = 12;
+
+/// The budget for showing that a loop was unrolled to its end.
+const UNROLLING_BUDGET: u64 = 200_000;
+
+/// A rule instance, or one branch of its body.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub instance: InstanceId,
+    pub rule: RuleId,
+    pub arguments: Vec<i64>,
+    /// Tells the branches of a rule apart, in the same way for every instance.
+    pub trail: Vec<bool>,
+    pub selector: Vec<Test>,
+    /// Conditions whose conjunction is `enabled`, except where the instance fails.
+    pub conjuncts: Vec<Bit>,
+    pub enabled: Bit,
+    /// Where the instance faults, in whichever branch.
+    pub fails: Bit,
+    /// Valid where it is enabled.
+    pub update: Update,
+    /// The bits of the state that have one value wherever it is enabled.
+    pub fixed: Update,
+    pub reads: CellSet,
+    pub writes: CellSet,
+}
+
+impl Transition {
+    /// Whether the fixed bits alone show that the two are never enabled together.
+    pub(crate) fn excludes(&self, other: &Self) -> bool {
+        self.fixed.iter().any(|&(offset, value)| crate::circuit::updated(&other.fixed, offset) == !value)
+    }
+}
+
+/// An encoded rule instance.
+pub struct Instance {
+    /// Those of its branches that may be enabled.
+    pub transitions: Vec<Transition>,
+    pub guard: Bit,
+    pub abandons: Bit,
+    /// Where it changes the state, if it fires.
+    pub changes: Bit,
+    /// Where it faults, and where it hits each cover statement.
+    pub harms: Vec<Bit>,
+}
+
+/// A condition, and where evaluating it faults.
+#[derive(Clone, Copy, Debug)]
+pub struct Condition {
+    pub holds: Bit,
+    pub faults: Bit,
+}
+
+/// A model with a circuit to which its code is added. Code that cannot be encoded becomes opaque, so nothing fails.
+pub struct Symbolic {
+    pub model: Rc<Model>,
+    pub cells: Cells,
+    pub circuit: Circuit,
+    /// Once set, all further code is left opaque.
+    pub exhausted: bool,
+    /// The conjuncts of the model's assumptions, and where one faults.
+    pub(crate) assumptions: Vec<Condition>,
+}
+
+impl Symbolic {
+    /// Encodes the model's assumptions, and nothing else yet.
+    pub fn new(model: Rc<Model>) -> Self {
+        let (cells, circuit) = (Cells::new(&model), Circuit::new(model.state.bits()));
+        let mut symbolic = Self { model: model.clone(), cells, circuit, exhausted: false, assumptions: Vec::new() };
+        symbolic.assumptions = model.assumptions.iter().map(|&query| symbolic.query(query)).collect();
+        symbolic
+    }
+
+    /// One of the model's queries.
+    pub fn query(&mut self, query: QueryId) -> Condition {
+        let model = self.model.clone();
+        self.condition(&model.queries[query.index()].frame, &[], &model.queries[query.index()].value, Bit::TRUE)
+    }
+
+    /// A condition, which matters only where `reached` holds.
+    pub fn condition(&mut self, frame: &Frame, arguments: &[i64], expr: &Expr, reached: Bit) -> Condition {
+        let model = self.model.clone();
+        let encoded = self.attempt(reached, |circuit| {
+            let truth = Encoder::new(&model, circuit).condition(frame, arguments, expr)?;
+            Ok((Condition { holds: truth.holds, faults: truth.hazards.faults }, truth.hazards))
+        });
+        encoded.unwrap_or_else(|| {
+            let footprint = Footprint::of_expr(&model, &self.cells, frame, arguments, expr);
+            let bits = self.circuit.opaque(&footprint.reads, 2);
+            Condition { holds: bits[0], faults: bits[1] }
+        })
+    }
+
+    /// What `encode` gives, if it is exact wherever `reached` holds.
+    fn attempt<T>(&mut self, reached: Bit, encode: impl FnOnce(&mut Circuit) -> Result<(T, Hazards), TooHard>) -> Option<T> {
+        let size = self.circuit.size();
+        let encoded = if self.exhausted { Err(TooHard) } else { encode(&mut self.circuit) };
+        let exact = encoded.ok().filter(|(_, hazards)| {
+            let unfinished = self.circuit.and(reached, hazards.unfinished);
+            self.is_impossible(unfinished)
+        });
+        if exact.is_none() {
+            self.circuit.shrink(size);
+        }
+        exact.map(|(encoded, _)| encoded)
+    }
+
+    fn is_impossible(&mut self, bit: Bit) -> bool {
+        bit == Bit::FALSE || {
+            let mut solver = Solver::new(&self.cells, &mut self.circuit, UNROLLING_BUDGET);
+            solver.require(&mut self.circuit, bit);
+            solver.solve(&mut self.circuit, &[]) == Some(false)
+        }
+    }
+
+    fn body(&mut self, rule: &Rule, arguments: &[i64], guard: Bit) -> Option<Effect> {
+        let model = self.model.clone();
+        self.attempt(guard, |circuit| {
+            let effect = Encoder::new(&model, circuit).body(rule, arguments)?;
+            let hazards = effect.hazards;
+            Ok((effect, hazards))
+        })
+    }
+
+    fn opaque_body(&mut self, footprint: &Footprint) -> Effect {
+        let cells = footprint.writes.ones().map(|cell| &self.cells[cell]);
+        let offsets: Vec<_> = cells.flat_map(|cell| cell.offset..cell.offset + cell.width).collect();
+        let mut bits = self.circuit.opaque(&(&footprint.reads | &footprint.writes), offsets.len() + 3);
+        let [abandons, faults, covers] = bits.split_off(offsets.len())[..] else { unreachable!("three were added") };
+        let (update, hazards) = (offsets.into_iter().zip(bits).collect(), Hazards { faults, ..Hazards::NONE });
+        Effect { update, abandons, hazards, covers: vec![covers], conditions: Vec::new(), trail: Vec::new() }
+    }
+
+    /// The body's branches, each with the tests that select it, if there are several and the tests are cheap.
+    fn branches(&mut self, rule: &Rule, arguments: &[i64]) -> Option<Vec<(Effect, Vec<Test>)>> {
+        let model = self.model.clone();
+        (1..=2).rev().find_map(|levels| {
+            let branches = Encoder::new(&model, &mut self.circuit).branches(rule, arguments, levels, BRANCHES).ok()?;
+            let with_selector = |branch: Effect| {
+                let tests = branch.conditions.iter().map(|&bit| test_for(&mut self.circuit, &self.cells, bit));
+                let selector = tests.collect::<Option<_>>()?;
+                Some((branch, selector))
+            };
+            branches.into_iter().map(with_selector).collect()
+        })
+    }
+
+    /// The cells of an update.
+    pub fn written(&self, update: &[(u32, Bit)]) -> CellSet {
+        let mut writes = self.cells.none();
+        writes.extend(update.iter().map(|&(offset, _)| self.cells.at(offset)));
+        writes
+    }
+
+    /// Where an update leads to a state that passes the assumptions, and where one of them faults there.
+    fn assumed_after(&mut self, update: &[(u32, Bit)]) -> Condition {
+        let (writes, mut all) = (self.written(update), Condition { holds: Bit::TRUE, faults: Bit::FALSE });
+        for Condition { holds, faults } in self.assumptions.clone() {
+            let before = [vec![faults], self.circuit.conjuncts(holds)].concat();
+            let after = self.circuit.after(update, &writes, &before);
+            // The state passed them all, so only the parts that change matter.
+            if after[0] != faults {
+                let faults = self.circuit.and(all.holds, after[0]);
+                all.faults = self.circuit.or(all.faults, faults);
+            }
+            let changed = before.iter().zip(after).skip(1).filter(|(before, after)| *before != after);
+            all.holds = self.circuit.all([all.holds].into_iter().chain(changed.map(|(_, after)| after)));
+        }
+        all
+    }
+
+    /// Encodes an instance of a rule, whole or `split` into branches.
+    pub fn instance(&mut self, instance: InstanceId, id: RuleId, ordinal: u32, split: bool, enabledness: Enabledness) -> Instance {
+        let model = self.model.clone();
+        let rule = &model.rules[id.index()];
+        let arguments = rule.arguments(ordinal);
+        let (mut guard, mut fails) = (Bit::TRUE, Bit::FALSE);
+        for conjunct in &rule.guard {
+            if guard != Bit::FALSE {
+                let condition = self.condition(&rule.frame, &arguments, conjunct, guard);
+                let faults = self.circuit.and(guard, condition.faults);
+                (guard, fails) = (self.circuit.and(guard, condition.holds), self.circuit.or(fails, faults));
+            }
+        }
+        if guard == Bit::FALSE {
+            return Instance { transitions: Vec::new(), guard, abandons: Bit::FALSE, changes: Bit::FALSE, harms: vec![fails] };
+        }
+        let exact = self.body(rule, &arguments, guard);
+        let branches = (split && exact.is_some()).then(|| self.branches(rule, &arguments)).flatten();
+        let whole = exact.unwrap_or_else(|| self.opaque_body(&Footprint::of_rule(&model, &self.cells, rule, &arguments)));
+        let assumed = self.assumed_after(&whole.update);
+        let late = self.circuit.and(!whole.abandons, assumed.faults);
+        let faults = self.circuit.or(whole.hazards.faults, late);
+        let faults = self.circuit.and(guard, faults);
+        let fails = self.circuit.or(fails, faults);
+        let harms = [fails].into_iter().chain(whole.covers.iter().map(|&hit| self.circuit.and(guard, hit))).collect();
+        let (abandons, changes) = (whole.abandons, !self.circuit.same_state(&whole.update, &[]));
+
+        let mut transitions = Vec::new();
+        for (effect, selector) in branches.unwrap_or_else(|| vec![(whole, Vec::new())]) {
+            let mut conjuncts = [&[guard, !effect.abandons], &effect.conditions[..]].concat();
+            let taken = self.circuit.all(conjuncts.iter().copied());
+            let fixed = self.fixed_bits(taken);
+            let update = self.simplified(&effect.update, &fixed);
+            conjuncts.push(self.assumed_after(&update).holds);
+            let idles = self.circuit.same_state(&update, &[]);
+            let taken_idly = self.circuit.and(taken, idles);
+            if enabledness == Enabledness::Moves && (self.exhausted || !self.is_impossible(taken_idly)) {
+                conjuncts.push(!idles);
+            }
+            let enabled = self.circuit.all(conjuncts.iter().copied().chain([!fails]));
+            if enabled != Bit::FALSE {
+                let roots: Vec<_> = update.iter().map(|&(_, value)| value).chain([enabled]).collect();
+                let (reads, writes) = (self.cells.support(&mut self.circuit, &roots), self.written(&update));
+                let (arguments, trail) = (arguments.clone(), effect.trail);
+                transitions.push(Transition {
+                    instance, rule: id, arguments, trail, selector, conjuncts, enabled, fails, update, fixed, reads, writes,
+                });
+            }
+        }
+        Instance { transitions, guard, abandons, changes, harms }
+    }
+
+    fn fixed_bits(&mut self, condition: Bit) -> Update {
+        let parts = self.circuit.conjuncts(condition);
+        let input = |bit: Bit| match self.circuit.node(bit.node()) {
+            Node::State(offset) => Some((offset, Bit::from(!bit.is_negated()))),
+            _ => None,
+        };
+        parts.into_iter().filter_map(input).collect()
+    }
+
+    /// The update where the `fixed` bits have their values, without the bits that it leaves as they are.
+    fn simplified(&mut self, update: &[(u32, Bit)], fixed: &[(u32, Bit)]) -> Update {
+        let values: Vec<_> = update.iter().map(|&(_, value)| value).collect();
+        let values = self.circuit.after(fixed, &self.cells.none(), &values);
+        let simplified = update.iter().map(|&(offset, _)| offset).zip(values);
+        simplified.filter(|&(offset, value)| value != crate::circuit::updated(fixed, offset)).collect()
+    }
+}
