@@ -140,7 +140,8 @@ impl Analysis {
         }
         let instance = InstanceId::new(encoded.len());
         let (rule, ordinal) = self.instances.locate(instance);
-        symbolic.exhausted = symbolic.circuit.work > self.settings.budget / 2 || symbolic.circuit.size() > crate::MOST_GATES;
+        symbolic.exhausted =
+            symbolic.circuit.work > self.settings.budget / 2 || symbolic.circuit.size() > crate::MOST_GATES;
         let splits = self.settings.splits() && symbolic.circuit.work < self.settings.budget / 4;
         encoded.push(symbolic.instance(instance, rule, ordinal, splits, self.settings.enabledness()));
         Stage::Encoding(encoding)
@@ -206,6 +207,11 @@ impl Analysis {
     pub fn interference(&self) -> Option<Interference> {
         let inquiry = self.inquiry().filter(|inquiry| inquiry.is_ready())?;
         let earliest = Some(&inquiry.prover.sample.earliest[..]);
-        Some(inquiry.interference(&seeds::ranks(&self.model, &inquiry.prover.symbolic.cells, self.settings.seeds, earliest)))
+        Some(inquiry.interference(&seeds::ranks(
+            &self.model,
+            &inquiry.prover.symbolic.cells,
+            self.settings.seeds,
+            earliest,
+        )))
     }
 }

@@ -82,7 +82,9 @@ impl Cells {
         match &types[ty] {
             _ if types.bits(ty) == 0 => {}
             Type::Scalar(scalar) => self.push(at, Some(ty), scalar.encode(Some(scalar.high)), coordinates),
-            Type::Record(_) => types.parts(ty).for_each(|(offset, part)| self.collect(types, part, at + offset, coordinates)),
+            Type::Record(_) => {
+                types.parts(ty).for_each(|(offset, part)| self.collect(types, part, at + offset, coordinates))
+            }
             Type::Array { index, element } => {
                 let (depth, stride) = (coordinates.len(), types.bits(*element));
                 for (position, (offset, part)) in (0..).zip(types.parts(ty)) {

@@ -268,7 +268,8 @@ impl Circuit {
     pub fn compose(&mut self, first: &[(u32, Bit)], first_writes: &CellSet, second: &[(u32, Bit)]) -> Update {
         let values: Vec<_> = second.iter().map(|&(_, value)| value).collect();
         let values = self.after(first, first_writes, &values);
-        let mut both: Update = second.iter().map(|&(offset, _)| offset).zip(values).chain(first.iter().copied()).collect();
+        let mut both: Update =
+            second.iter().map(|&(offset, _)| offset).zip(values).chain(first.iter().copied()).collect();
         both.sort_by_key(|&(offset, _)| offset);
         both.dedup_by_key(|&mut (offset, _)| offset);
         both

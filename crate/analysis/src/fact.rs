@@ -49,7 +49,8 @@ impl Cube {
                 offset + (rename(index.scalarset, index.value) - index.value) * i64::from(index.stride)
             });
             let code = |&code: &u64| {
-                let member = cell.ty.and_then(|ty| in_scalarset(&model.types, ty, model.types.scalar(ty).decode(code)?));
+                let member =
+                    cell.ty.and_then(|ty| in_scalarset(&model.types, ty, model.types.scalar(ty).decode(code)?));
                 member.map_or(code, |(scalarset, value)| code.wrapping_add_signed(rename(scalarset, value) - value))
             };
             Literal { cell: cells.at(offset as u32), codes: literal.codes.iter().map(code).collect(), ..*literal }

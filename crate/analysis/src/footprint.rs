@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashSet;
 use unweave_model::visit::Node;
-use unweave_model::{Call, Expr, ExprKind, Frame, Model, Operand, Place, ProcedureId, Root, Rule, Step, Stmt, StmtKind, Type};
+use unweave_model::{
+    Call, Expr, ExprKind, Frame, Model, Operand, Place, ProcedureId, Root, Rule, Step, Stmt, StmtKind, Type,
+};
 
 use crate::cells::{CellSet, Cells};
 
@@ -82,7 +84,10 @@ impl<'a> Scope<'a> {
             }
             ExprKind::Convert(operand) => {
                 let (value, shared) = (self.constant(model, operand)?, model.types.overlap(operand.ty, expr.ty));
-                shared.iter().find(|shared| (shared.low..=shared.high).contains(&value)).map(|shared| value + shared.shift)
+                shared
+                    .iter()
+                    .find(|shared| (shared.low..=shared.high).contains(&value))
+                    .map(|shared| value + shared.shift)
             }
             _ => None,
         }
@@ -102,7 +107,8 @@ struct Walker<'a> {
 
 impl<'a> Walker<'a> {
     fn new(model: &'a Model, cells: &'a Cells) -> Self {
-        let found = Footprint { reads: cells.none(), writes: cells.none(), guard_reads: cells.none(), references: 0, work: 0 };
+        let found =
+            Footprint { reads: cells.none(), writes: cells.none(), guard_reads: cells.none(), references: 0, work: 0 };
         Self { model, cells, found, assumes: false, calls: FxHashSet::default(), pending: Vec::new(), draining: false }
     }
 
@@ -131,8 +137,12 @@ impl<'a> Walker<'a> {
                 other => {
                     node.children(&mut |child| self.visit(scope, child));
                     match other {
-                        StmtKind::Let(variable, value) => scope.bound[variable.index()] = scope.constant(self.model, value),
-                        StmtKind::Insert { multiset, .. } | StmtKind::Remove { multiset, .. } => self.touch(scope, multiset, true),
+                        StmtKind::Let(variable, value) => {
+                            scope.bound[variable.index()] = scope.constant(self.model, value)
+                        }
+                        StmtKind::Insert { multiset, .. } | StmtKind::Remove { multiset, .. } => {
+                            self.touch(scope, multiset, true)
+                        }
                         StmtKind::Assume(_) => self.assumes = true,
                         _ => {}
                     }
@@ -155,7 +165,8 @@ impl<'a> Walker<'a> {
                 Step::Index(index) => {
                     self.visit(scope, Node::Expr(index));
                     let elements = types.elements(ty);
-                    let position = scope.constant(self.model, index).and_then(|index| index.checked_sub(elements.first));
+                    let position =
+                        scope.constant(self.model, index).and_then(|index| index.checked_sub(elements.first));
                     let positions = match position.and_then(|position| u32::try_from(position).ok()) {
                         Some(position) if position < elements.count => position..position + 1,
                         _ if target.offsets.is_empty() => 0..0,

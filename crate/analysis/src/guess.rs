@@ -1,6 +1,9 @@
 //! Guessed strengthenings of guards, as invariants: "wherever the guard holds, so does the guess".
 
-use unweave_model::{BoundId, Counter, Domain, Expr, ExprKind, Model, Property, PropertyId, PropertyKind, Quantifier, Query, Rule, RuleId, Span, Types};
+use unweave_model::{
+    BoundId, Counter, Domain, Expr, ExprKind, Model, Property, PropertyId, PropertyKind, Quantifier, Query, Rule,
+    RuleId, Span, Types,
+};
 
 /// No front end lets a name start with this.
 const MARK: &str = "\0strengthen";
@@ -27,10 +30,15 @@ pub fn guesses(model: &Model) -> Vec<Guess> {
 pub fn add_as_invariant(model: &mut Model, guess: Guess) -> PropertyId {
     let (rule, span) = (&model.rules[guess.rule.index()], guess.span);
     let guard = Expr::boolean(ExprKind::All(rule.guard.clone()), span);
-    let claim = Expr::boolean(ExprKind::Any(vec![guard.negated(), rule.hints.strengthenings[guess.index].clone()]), span);
+    let claim =
+        Expr::boolean(ExprKind::Any(vec![guard.negated(), rule.hints.strengthenings[guess.index].clone()]), span);
     let value = rule.parameters.iter().enumerate().rfold(claim, |claim, (index, parameter)| {
         let last = parameter.first + (i64::from(parameter.count) - 1) * parameter.step;
-        let steps = [parameter.first, last, parameter.step].map(|value| Expr { kind: ExprKind::Constant(value), ty: Types::INTEGER, span });
+        let steps = [parameter.first, last, parameter.step].map(|value| Expr {
+            kind: ExprKind::Constant(value),
+            ty: Types::INTEGER,
+            span,
+        });
         let counter = Counter { variable: BoundId::new(index), domain: Domain::Steps(Box::new(steps)) };
         Expr::boolean(ExprKind::Quantified(Quantifier::ForAll, Box::new(counter), Box::new(claim)), span)
     });

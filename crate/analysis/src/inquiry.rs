@@ -26,7 +26,8 @@ enum Topic {
     Preemption,
 }
 
-const TOPICS: [Topic; 6] = [Topic::Needs, Topic::Alarms, Topic::Conflicts, Topic::Enablers, Topic::Visibility, Topic::Preemption];
+const TOPICS: [Topic; 6] =
+    [Topic::Needs, Topic::Alarms, Topic::Conflicts, Topic::Enablers, Topic::Visibility, Topic::Preemption];
 const EFFORTS: [Effort; 3] = [Effort::Glance, Effort::Solve, Effort::Prove];
 
 /// What a transition needs in order to be enabled, as indices of conditions.
@@ -163,12 +164,19 @@ impl Inquiry {
                 Vec::new()
             }
             Topic::Alarms => self.alarms.get(row)?.live.then_some(Question::Raised(row)).into_iter().collect(),
-            Topic::Conflicts if is_transition => {
-                self.conflicts.ones(row).filter(|&other| other > row).map(|other| Question::Conflict(row, other)).collect()
-            }
-            Topic::Enablers => {
-                self.conditions.get(row)?.1.ones(0).map(|transition| Question::Enables { transition, condition: row }).collect()
-            }
+            Topic::Conflicts if is_transition => self
+                .conflicts
+                .ones(row)
+                .filter(|&other| other > row)
+                .map(|other| Question::Conflict(row, other))
+                .collect(),
+            Topic::Enablers => self
+                .conditions
+                .get(row)?
+                .1
+                .ones(0)
+                .map(|transition| Question::Enables { transition, condition: row })
+                .collect(),
             Topic::Visibility if is_transition => {
                 let open = [(self.silences[row], Question::Silences(row)), (self.shows[row], Question::Shows(row))];
                 open.into_iter().filter_map(|(is_open, question)| is_open.then_some(question)).collect()
@@ -283,7 +291,9 @@ impl Inquiry {
                 (self.alarms[alarm].raised, Among::Reached)
             }
             Question::Raised(alarm) => (self.alarms[alarm].raised, Among::Good),
-            Question::Enables { transition, condition } => (prover.enables(transition, self.conditions[condition].0), Among::Good),
+            Question::Enables { transition, condition } => {
+                (prover.enables(transition, self.conditions[condition].0), Among::Good)
+            }
             Question::Conflict(first, second) => (prover.conflict(first, second), Among::Good),
             Question::Silences(transition) => {
                 effort = effort.min(Effort::Solve);
@@ -337,6 +347,11 @@ impl Inquiry {
             visible: self.shows[index] || !splits && self.silences[index],
             rank: ranks[transition.rule.index()],
         });
-        Interference { enabledness: self.settings.enabledness(), transitions: transitions.collect(), conflicts, enablers }
+        Interference {
+            enabledness: self.settings.enabledness(),
+            transitions: transitions.collect(),
+            conflicts,
+            enablers,
+        }
     }
 }

@@ -88,7 +88,8 @@ impl Prover {
     fn candidates(&mut self, state: &[u64], cells: &[usize], size: usize) -> Vec<Cube> {
         let cells = if size == 1 { cells } else { &cells[..cells.len().min(CELLS)] };
         let table = &self.symbolic.cells;
-        let lanes: Vec<_> = cells.iter().map(|&cell| self.sample.with_code(&table[cell], table[cell].code(state))).collect();
+        let lanes: Vec<_> =
+            cells.iter().map(|&cell| self.sample.with_code(&table[cell], table[cell].code(state))).collect();
         let mut work = 16 * cells.len();
         let mut found: Vec<(u32, Vec<usize>)> = Vec::new();
         let common = |left: usize, right: usize| count(&intersect(&lanes[left], &lanes[right]));
@@ -116,7 +117,8 @@ impl Prover {
         self.symbolic.circuit.work += work as u64;
         found.retain(|&(evidence, _)| evidence > 0);
         found.sort_by_key(|&(evidence, _)| std::cmp::Reverse(evidence));
-        let literal = |at: usize| Literal { cell: cells[at], codes: vec![table[cells[at]].code(state)], negated: false };
+        let literal =
+            |at: usize| Literal { cell: cells[at], codes: vec![table[cells[at]].code(state)], negated: false };
         found.into_iter().map(|(_, chosen)| Cube::new(chosen.into_iter().map(literal).collect())).collect()
     }
 
@@ -138,13 +140,17 @@ impl Prover {
     /// A stronger claim than `cube`: that its widest cell takes only the few codes that it was seen to take.
     fn widened(&mut self, cube: &Cube) -> Option<Cube> {
         let codes = |literal: &Literal| self.symbolic.cells[literal.cell].largest_code;
-        let widest = (0..cube.0.len()).max_by_key(|&at| codes(&cube.0[at])).filter(|&at| codes(&cube.0[at]) > MANY_CODES)?;
+        let widest =
+            (0..cube.0.len()).max_by_key(|&at| codes(&cube.0[at])).filter(|&at| codes(&cube.0[at]) > MANY_CODES)?;
         let mut literals = cube.0.clone();
         let last = literals.len() - 1;
         literals.swap(widest, last);
         let cell = self.symbolic.cells[literals[last].cell].clone();
         (literals[last].codes, literals[last].negated) = (Vec::new(), true);
-        while let Some(state) = { let lanes = self.lanes(&literals); self.sample.first(&lanes) } {
+        while let Some(state) = {
+            let lanes = self.lanes(&literals);
+            self.sample.first(&lanes)
+        } {
             if literals[last].codes.len() == FEW_CODES {
                 return None;
             }

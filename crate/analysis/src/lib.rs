@@ -51,6 +51,7 @@ const MOST_GATES: usize = 1 << 21;
 pub struct TooLarge;
 
 fn check_size(model: &unweave_model::Model) -> Result<(), TooLarge> {
-    let fits = unweave_model::Instances::new(&model.rules).count() <= MOST_INSTANCES && model.state.bits() <= MOST_STATE_BITS;
+    let fits =
+        unweave_model::Instances::new(&model.rules).count() <= MOST_INSTANCES && model.state.bits() <= MOST_STATE_BITS;
     fits.then_some(()).ok_or(TooLarge)
 }

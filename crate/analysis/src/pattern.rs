@@ -19,7 +19,8 @@ pub(crate) fn usable(model: &Model, cells: &Cells, symmetric: &[TypeId]) -> Vec<
     let stays_out = |scalarset: &TypeId| {
         cells.all().iter().filter(|cell| cell.in_multiset).all(|cell| {
             let members = cell.ty.map_or_else(Vec::new, |ty| model.types.members(ty));
-            let mut used = members.iter().map(|&(member, _)| member).chain(cell.coordinates.iter().map(|at| at.scalarset));
+            let mut used =
+                members.iter().map(|&(member, _)| member).chain(cell.coordinates.iter().map(|at| at.scalarset));
             !used.any(|used| used == *scalarset)
         })
     };

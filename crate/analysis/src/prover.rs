@@ -78,7 +78,12 @@ pub struct Prover {
 }
 
 impl Prover {
-    pub(crate) fn new(symbolic: Symbolic, transitions: Vec<Transition>, sample: Sample, symmetric: Vec<TypeId>) -> Self {
+    pub(crate) fn new(
+        symbolic: Symbolic,
+        transitions: Vec<Transition>,
+        sample: Sample,
+        symmetric: Vec<TypeId>,
+    ) -> Self {
         let cells = symbolic.cells.all().len();
         let mut writers = BitMatrix::new(cells, transitions.len());
         for (index, transition) in transitions.iter().enumerate() {
@@ -86,8 +91,18 @@ impl Prover {
         }
         let (facts, facts_at, rejected) = (Vec::new(), vec![Vec::new(); cells], FxHashMap::default());
         let constraints = Vec::new();
-        let mut prover =
-            Self { symbolic, transitions, sample, writers, symmetric, facts, facts_at, rejected, learning_deadline: 0, constraints };
+        let mut prover = Self {
+            symbolic,
+            transitions,
+            sample,
+            writers,
+            symmetric,
+            facts,
+            facts_at,
+            rejected,
+            learning_deadline: 0,
+            constraints,
+        };
         for assumption in prover.symbolic.assumptions.clone() {
             prover.constrain(assumption.holds, Among::Reached);
         }
@@ -171,7 +186,12 @@ impl Prover {
         solver.require(circuit, root);
         circuit.work += self.constraints.len() as u64;
         let mut trusted = Bit::TRUE;
-        for constraint in self.constraints.iter().filter(|constraint| constraint.support.is_subset(&solver.support)).collect::<Vec<_>>() {
+        for constraint in self
+            .constraints
+            .iter()
+            .filter(|constraint| constraint.support.is_subset(&solver.support))
+            .collect::<Vec<_>>()
+        {
             match constraint.among {
                 Among::Reached => solver.require(circuit, constraint.holds),
                 Among::Good if among == Among::Good => trusted = circuit.and(trusted, constraint.holds),
@@ -200,7 +220,9 @@ impl Prover {
                 }
             }
             if facts.len() == known {
-                return solver.reasons(circuit, root).map_or(Answer::Unknown, |reasons| Answer::Possible(state, reasons));
+                return solver
+                    .reasons(circuit, root)
+                    .map_or(Answer::Unknown, |reasons| Answer::Possible(state, reasons));
             }
         }
     }

@@ -64,7 +64,8 @@ impl Prover {
         let before = self.touched(alarms, &[transition]);
         let after = self.after(transition, &before);
         let circuit = &mut self.symbolic.circuit;
-        let silenced: Vec<_> = before.into_iter().zip(after).map(|(before, after)| circuit.and(before, !after)).collect();
+        let silenced: Vec<_> =
+            before.into_iter().zip(after).map(|(before, after)| circuit.and(before, !after)).collect();
         let any = circuit.any(silenced);
         circuit.and(self.transitions[transition].enabled, any)
     }

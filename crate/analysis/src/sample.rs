@@ -49,10 +49,28 @@ impl Sampler {
         let starts = interpreter.start_states().ok();
         let has_starts = starts.as_ref().is_some_and(|starts| starts.len() <= wanted / 2);
         let (states, earliest) = (Batch::new(model.words()), vec![u32::MAX; model.rules.len()]);
-        let sample = Sample { states, has_starts, starts: 0, earliest, columns: Vec::new(), stride: 0, lanes: Vec::new(), slots: Vec::new() };
+        let sample = Sample {
+            states,
+            has_starts,
+            starts: 0,
+            earliest,
+            columns: Vec::new(),
+            stride: 0,
+            lanes: Vec::new(),
+            slots: Vec::new(),
+        };
         let (random, seen, walker) = (fastrand::Rng::with_seed(1), FxHashSet::default(), (Vec::new(), WALK_LENGTH));
-        let mut sampler =
-            Self { interpreter, random, sample, seen, depths: Vec::new(), expanded: 0, wanted, walker, steps_left: 3 * wanted };
+        let mut sampler = Self {
+            interpreter,
+            random,
+            sample,
+            seen,
+            depths: Vec::new(),
+            expanded: 0,
+            wanted,
+            walker,
+            steps_left: 3 * wanted,
+        };
         starts.iter().flat_map(Batch::states).take(wanted / 2).for_each(|start| sampler.add(start, 0));
         sampler.sample.starts = sampler.sample.states.len();
         sampler

@@ -70,7 +70,9 @@ impl<'a> Solver<'a> {
             self.literals.insert(node, output);
             match circuit.node(node as usize) {
                 Node::False => self.solver.add_clause(&[!output]),
-                Node::State(offset) if !self.support.put(self.cells.at(offset)) => mentioned.push(self.cells.at(offset)),
+                Node::State(offset) if !self.support.put(self.cells.at(offset)) => {
+                    mentioned.push(self.cells.at(offset))
+                }
                 Node::State(_) | Node::Opaque(_) => {}
                 Node::And(left, right) => {
                     let (left, right) = (self.literal(left), self.literal(right));

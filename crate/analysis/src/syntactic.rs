@@ -1,6 +1,8 @@
 //! Interference by read and write sets alone: the baseline that SAT improves on.
 
-use unweave_model::{BitMatrix, Enabledness, InstanceId, Instances, Interference, Model, PropertyKind, QueryId, Transition};
+use unweave_model::{
+    BitMatrix, Enabledness, InstanceId, Instances, Interference, Model, PropertyKind, QueryId, Transition,
+};
 
 use crate::cells::{CellSet, Cells};
 use crate::footprint::Footprint;
@@ -15,7 +17,9 @@ pub fn footprints(model: &Model, cells: &Cells) -> Vec<Footprint> {
 
 fn reads(model: &Model, cells: &Cells, queries: impl Iterator<Item = QueryId>) -> CellSet {
     let queries = queries.map(|query| &model.queries[query.index()]);
-    queries.fold(cells.none(), |reads, query| &reads | &Footprint::of_expr(model, cells, &query.frame, &[], &query.value).reads)
+    queries.fold(cells.none(), |reads, query| {
+        &reads | &Footprint::of_expr(model, cells, &query.frame, &[], &query.value).reads
+    })
 }
 
 /// Two instances conflict if one writes a cell that the other touches. That covers faults too: to hide one, a rule
@@ -28,10 +32,11 @@ pub fn interference(model: &Model, seeds: Seeds, watched: Option<&[QueryId]>) ->
     let is_fair = |instance: usize| watched.is_some() && model.rules[rule_of(instance)].hints.fair;
 
     let assumed = reads(model, &cells, model.assumptions.iter().copied());
-    let checked = model.properties.iter().filter(|property| property.selected).filter_map(|property| match property.kind {
-        PropertyKind::Invariant(query) | PropertyKind::Cover(Some(query)) => Some(query),
-        _ => None,
-    });
+    let checked =
+        model.properties.iter().filter(|property| property.selected).filter_map(|property| match property.kind {
+            PropertyKind::Invariant(query) | PropertyKind::Cover(Some(query)) => Some(query),
+            _ => None,
+        });
     let mut observed = reads(model, &cells, checked.chain(watched.unwrap_or_default().iter().copied()));
     let mut writers = BitMatrix::new(cells.all().len(), count);
     for (instance, footprint) in footprints.iter_mut().enumerate() {

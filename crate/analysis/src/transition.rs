@@ -106,7 +106,11 @@ impl Symbolic {
     }
 
     /// What `encode` gives, if it is exact wherever `reached` holds.
-    fn attempt<T>(&mut self, reached: Bit, encode: impl FnOnce(&mut Circuit) -> Result<(T, Hazards), TooHard>) -> Option<T> {
+    fn attempt<T>(
+        &mut self,
+        reached: Bit,
+        encode: impl FnOnce(&mut Circuit) -> Result<(T, Hazards), TooHard>,
+    ) -> Option<T> {
         let size = self.circuit.size();
         let encoded = if self.exhausted { Err(TooHard) } else { encode(&mut self.circuit) };
         let exact = encoded.ok().filter(|(_, hazards)| {
@@ -184,7 +188,14 @@ impl Symbolic {
     }
 
     /// Encodes an instance of a rule, whole or `split` into branches.
-    pub fn instance(&mut self, instance: InstanceId, id: RuleId, ordinal: u32, split: bool, enabledness: Enabledness) -> Instance {
+    pub fn instance(
+        &mut self,
+        instance: InstanceId,
+        id: RuleId,
+        ordinal: u32,
+        split: bool,
+        enabledness: Enabledness,
+    ) -> Instance {
         let model = self.model.clone();
         let rule = &model.rules[id.index()];
         let arguments = rule.arguments(ordinal);
@@ -197,11 +208,18 @@ impl Symbolic {
             }
         }
         if guard == Bit::FALSE {
-            return Instance { transitions: Vec::new(), guard, abandons: Bit::FALSE, changes: Bit::FALSE, harms: vec![fails] };
+            return Instance {
+                transitions: Vec::new(),
+                guard,
+                abandons: Bit::FALSE,
+                changes: Bit::FALSE,
+                harms: vec![fails],
+            };
         }
         let exact = self.body(rule, &arguments, guard);
         let branches = (split && exact.is_some()).then(|| self.branches(rule, &arguments)).flatten();
-        let whole = exact.unwrap_or_else(|| self.opaque_body(&Footprint::of_rule(&model, &self.cells, rule, &arguments)));
+        let whole =
+            exact.unwrap_or_else(|| self.opaque_body(&Footprint::of_rule(&model, &self.cells, rule, &arguments)));
         let assumed = self.assumed_after(&whole.update);
         let late = self.circuit.and(!whole.abandons, assumed.faults);
         let faults = self.circuit.or(whole.hazards.faults, late);
@@ -228,7 +246,18 @@ impl Symbolic {
                 let (reads, writes) = (self.cells.support(&mut self.circuit, &roots), self.written(&update));
                 let (arguments, trail) = (arguments.clone(), effect.trail);
                 transitions.push(Transition {
-                    instance, rule: id, arguments, trail, selector, conjuncts, enabled, fails, update, fixed, reads, writes,
+                    instance,
+                    rule: id,
+                    arguments,
+                    trail,
+                    selector,
+                    conjuncts,
+                    enabled,
+                    fails,
+                    update,
+                    fixed,
+                    reads,
+                    writes,
                 });
             }
         }

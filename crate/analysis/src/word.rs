@@ -204,7 +204,10 @@ impl Circuit {
         let quotient = Word::new(quotient, 0).within(0, left.magnitude());
         let rest = Word::new(rest, 0).within(0, (right.magnitude() - 1).clamp(0, left.magnitude()));
         let negative = self.xor(left_negative, right_negative);
-        (self.select_word(negative, &quotient.negated(), &quotient), self.select_word(left_negative, &rest.negated(), &rest))
+        (
+            self.select_word(negative, &quotient.negated(), &quotient),
+            self.select_word(left_negative, &rest.negated(), &rest),
+        )
     }
 
     pub(crate) fn bitwise(&mut self, left: &Word, right: &Word, gate: fn(&mut Self, Bit, Bit) -> Bit) -> Word {

@@ -3,7 +3,7 @@
 use crate::{InstanceId, bits};
 
 /// Rows of bits, all of one length.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BitMatrix {
     stride: usize,
     words: Vec<u64>,
@@ -14,6 +14,11 @@ impl BitMatrix {
     pub fn new(rows: usize, columns: usize) -> Self {
         let stride = columns.div_ceil(64).max(1);
         Self { stride, words: vec![0; rows * stride] }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.words.len() / self.stride
     }
 
     /// The words in a row.

@@ -71,7 +71,10 @@ impl Machine<'_> {
             }
             ExprKind::Wrap(operand) => {
                 let (word, scalar) = (self.defined(operand)?, types.scalar(expr.ty));
-                Word::new(self.circuit.code(&word, scalar.low.into(), scalar.count().ilog2() as usize), scalar.low.into())
+                Word::new(
+                    self.circuit.code(&word, scalar.low.into(), scalar.count().ilog2() as usize),
+                    scalar.low.into(),
+                )
             }
             ExprKind::Occupied(multiset, slot) => {
                 let whole = self.address(multiset)?;

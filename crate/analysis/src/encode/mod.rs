@@ -72,7 +72,13 @@ impl<'a> Encoder<'a> {
     }
 
     /// The body once for each way through its first `if` and those inside it, `levels` deep; at most `most` ways.
-    pub fn branches(&mut self, rule: &'a Rule, arguments: &[i64], levels: u32, most: usize) -> Result<Vec<Effect>, TooHard> {
+    pub fn branches(
+        &mut self,
+        rule: &'a Rule,
+        arguments: &[i64],
+        levels: u32,
+        most: usize,
+    ) -> Result<Vec<Effect>, TooHard> {
         let (mut branches, mut decisions) = (Vec::new(), Vec::new());
         while branches.len() < most {
             branches.push(self.branch(rule, arguments, Splitting { levels, decisions, ..Splitting::default() })?);

@@ -102,7 +102,7 @@ impl Machine<'_> {
     }
 
     /// Follows every arm of an `if`.
-    fn choose(&mut self, arms: &[Arm], mut otherwise: &[Stmt]) -> Run<Bit> {
+    fn choose<'c>(&mut self, arms: &'c [Arm], mut otherwise: &'c [Stmt]) -> Run<Bit> {
         let (mut forks, mut exits) = (Vec::new(), Vec::new());
         for arm in arms {
             let condition = self.truth(&arm.condition)?;
@@ -122,7 +122,7 @@ impl Machine<'_> {
     }
 
     /// Follows the one arm of an `if` that belongs to the branch being encoded.
-    fn decide(&mut self, arms: &[Arm], mut chosen: &[Stmt]) -> Run<Bit> {
+    fn decide<'c>(&mut self, arms: &'c [Arm], mut chosen: &'c [Stmt]) -> Run<Bit> {
         let decided_before = self.splitting.conditions.len();
         for arm in arms {
             let condition = self.truth(&arm.condition)?;

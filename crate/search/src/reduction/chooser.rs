@@ -1,0 +1,161 @@
+//! Picks some of a state's successors, by that state alone.
+
+use unweave_model::{BitMatrix, Enabledness, InstanceId, Interference, Transition};
+
+/// How an ample set deals with a disabled transition that depends on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DisabledDependents {
+    /// There must be none.
+    Forbid,
+    /// Nothing outside the set may be able to enable it.
+    #[default]
+    Asleep,
+}
+
+/// A way of choosing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// The closure of one seed under dependence among the enabled transitions.
+    Ample(DisabledDependents),
+    /// The smallest stubborn set that is found.
+    Stubborn,
+    /// A transition that is the only enabled member of a stubborn set.
+    Deterministic,
+}
+
+/// Chooses sets of transitions that the others cannot interfere with.
+///
+/// Transitions are numbered in the order in which they are tried as seeds, and sets of them are rows of bits.
+pub struct Chooser {
+    method: Method,
+    counts_idle: bool,
+    /// For each instance, its transitions.
+    branches: Vec<Vec<u32>>,
+    pub(super) transitions: Vec<Transition>,
+    pub(super) conflicts: BitMatrix,
+    pub(super) enablers: BitMatrix,
+    visible: Vec<u64>,
+    pub(super) sets: Sets,
+    /// For each successor, its transition.
+    taken: Vec<u32>,
+    kept: Vec<usize>,
+}
+
+/// The sets that belong to the state at hand.
+pub(super) struct Sets {
+    pub enabled: Vec<u64>,
+    /// The enabled transitions that a chosen set must not hold.
+    pub barred: Vec<u64>,
+    pub members: Vec<u64>,
+    pub unexplored: Vec<u64>,
+    pub chosen: Vec<u64>,
+}
+
+#[inline]
+pub(super) fn insert(set: &mut [u64], member: usize) {
+    set[member / 64] |= 1 << (member % 64);
+}
+
+/// The lowest member of the set whose words `word` gives.
+#[inline]
+pub(super) fn lowest(words: usize, word: impl Fn(usize) -> u64) -> Option<usize> {
+    (0..words).find_map(|index| (word(index) != 0).then(|| index * 64 + word(index).trailing_zeros() as usize))
+}
+
+impl Chooser {
+    /// A chooser for a model with this many rule instances.
+    pub fn new(interference: &Interference, instances: usize, method: Method) -> Self {
+        let count = interference.transitions.len();
+        let mut order: Vec<_> = (0..count).collect();
+        order.sort_by_key(|&index| interference.transitions[index].rank);
+        let mut number = vec![0; count];
+        order.iter().enumerate().for_each(|(new, &old)| number[old] = new);
+        let renumbered = |matrix: &BitMatrix, rows: &[usize]| {
+            let mut result = BitMatrix::new(rows.len(), count);
+            for (row, &old) in rows.iter().enumerate() {
+                matrix.ones(old).for_each(|column| result.set(row, number[column], true));
+            }
+            result
+        };
+        let conflicts = renumbered(&interference.conflicts, &order);
+        let enablers = renumbered(&interference.enablers, &Vec::from_iter(0..interference.enablers.rows()));
+        let transitions: Vec<_> = order.iter().map(|&old| interference.transitions[old].clone()).collect();
+        let empty = || vec![0; conflicts.stride()];
+        let (mut branches, mut visible) = (vec![Vec::new(); instances], empty());
+        for (index, transition) in transitions.iter().enumerate() {
+            branches[transition.instance.index()].push(index as u32);
+            if transition.visible {
+                insert(&mut visible, index);
+            }
+        }
+        let sets = Sets { enabled: empty(), barred: empty(), members: empty(), unexplored: empty(), chosen: empty() };
+        let counts_idle = interference.enabledness == Enabledness::Fires;
+        Self {
+            method,
+            counts_idle,
+            branches,
+            transitions,
+            conflicts,
+            enablers,
+            visible,
+            sets,
+            taken: Vec::new(),
+            kept: Vec::new(),
+        }
+    }
+
+    /// How it chooses.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    #[inline]
+    fn transition(&self, instance: InstanceId, state: &[u64]) -> Option<usize> {
+        let is_taken = |&branch: &usize| self.transitions[branch].selector.iter().all(|test| test.holds(state));
+        match self.branches[instance.index()][..] {
+            [only] => Some(only as usize),
+            ref several => several.iter().map(|&branch| branch as usize).find(is_taken),
+        }
+    }
+
+    /// The positions in `moved`, in order, of the instances to follow; or nothing if there is no set of use.
+    ///
+    /// `moved` and `idle` are all the instances that fire so in `state`. The set is not empty, and it is only all of
+    /// `moved` for [`Method::Deterministic`]. It holds no visible and no idle transition. No proviso is applied.
+    pub fn choose(&mut self, state: &[u64], moved: &[InstanceId], idle: &[InstanceId]) -> Option<&[usize]> {
+        let idle = if self.counts_idle { idle } else { &[] };
+        let limit = if self.method == Method::Deterministic { 2 } else { moved.len() as u32 };
+        if limit < 2 {
+            return None;
+        }
+        self.sets.enabled.fill(0);
+        self.sets.barred.fill(0);
+        self.taken.clear();
+        for &instance in moved {
+            let transition = self.transition(instance, state)?;
+            insert(&mut self.sets.enabled, transition);
+            self.taken.push(transition as u32);
+        }
+        for &instance in idle {
+            let transition = self.transition(instance, state)?;
+            insert(&mut self.sets.enabled, transition);
+            insert(&mut self.sets.barred, transition);
+        }
+        for ((barred, enabled), visible) in self.sets.barred.iter_mut().zip(&self.sets.enabled).zip(&self.visible) {
+            *barred |= enabled & visible;
+        }
+        let found = match (self.method, self.conflicts.stride()) {
+            (Method::Ample(dependents), _) => self.ample(dependents),
+            (_, 1) => self.stubborn::<1>(state, limit),
+            (_, 2) => self.stubborn::<2>(state, limit),
+            _ => self.stubborn::<0>(state, limit),
+        };
+        if !found {
+            return None;
+        }
+        let is_chosen = |transition: u32| self.sets.chosen[transition as usize / 64] >> (transition % 64) & 1 == 1;
+        self.kept.clear();
+        self.kept.extend((0..moved.len()).filter(|&position| is_chosen(self.taken[position])));
+        (self.kept.len() < limit as usize).then_some(&self.kept)
+    }
+}

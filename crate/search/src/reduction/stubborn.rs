@@ -1,0 +1,86 @@
+//! Guard-based stubborn sets.
+//!
+//! With each enabled member, a set holds all that conflict with it. With each disabled member, it holds all that can
+//! make one false conjunct of its guard true. So no run of outsiders can enable a member or interfere with one.
+
+use super::chooser::{Chooser, Sets, insert, lowest};
+
+/// What a further enabled member costs, against 1 for a disabled one.
+const ENABLED_COST: u32 = 1 << 12;
+
+impl Chooser {
+    /// Whether some seed gives a set with fewer than `limit` enabled members. The smallest is then the chosen one.
+    ///
+    /// `WORDS` is the length of a set where that is known, which unrolls the loops, and 0 otherwise.
+    pub(super) fn stubborn<const WORDS: usize>(&mut self, state: &[u64], mut limit: u32) -> bool {
+        let words = if WORDS == 0 { self.conflicts.stride() } else { WORDS };
+        let mut found = false;
+        while let Some(seed) = lowest(words, |word| self.sets.enabled[word] & !self.sets.barred[word]) {
+            if let Some(size) = self.close::<WORDS>(state, seed, limit) {
+                self.sets.chosen[..words].copy_from_slice(&self.sets.members[..words]);
+                (found, limit) = (true, size);
+                if size == 1 {
+                    break;
+                }
+            }
+            // A later set that holds this seed would hardly be smaller than the seed's own.
+            insert(&mut self.sets.barred, seed);
+        }
+        found
+    }
+
+    /// The number of enabled members in the closure of `seed`, unless it reaches `limit` or one of them is barred.
+    #[inline]
+    fn close<const WORDS: usize>(&mut self, state: &[u64], seed: usize, limit: u32) -> Option<u32> {
+        let words = if WORDS == 0 { self.conflicts.stride() } else { WORDS };
+        let Sets { enabled, barred, members, unexplored, .. } = &mut self.sets;
+        let (enabled, barred) = (&enabled[..words], &barred[..words]);
+        let (members, unexplored) = (&mut members[..words], &mut unexplored[..words]);
+        members.fill(0);
+        unexplored.fill(0);
+        insert(members, seed);
+        let (mut size, mut needed) = (1, self.conflicts.row(seed));
+        loop {
+            for (word, needed) in needed[..words].iter().enumerate() {
+                let fresh = needed & !members[word];
+                if fresh & barred[word] != 0 {
+                    return None;
+                }
+                size += (fresh & enabled[word]).count_ones();
+                members[word] |= fresh;
+                unexplored[word] |= fresh;
+            }
+            if size >= limit {
+                return None;
+            }
+            // Enabled members come first: they leave no choice, and what they add informs the choices of the others.
+            let next;
+            if let Some(member) = lowest(words, |word| unexplored[word] & enabled[word]) {
+                (next, needed) = (member, self.conflicts.row(member));
+            } else if let Some(member) = lowest(words, |word| unexplored[word]) {
+                let (transition, mut least) = (&self.transitions[member], u32::MAX);
+                (next, needed) = (member, self.enablers.row(transition.rest as usize));
+                for (test, row) in &transition.conjuncts {
+                    if test.holds(state) {
+                        continue;
+                    }
+                    let (enablers, mut cost) = (&self.enablers.row(*row as usize)[..words], 0);
+                    for word in 0..words {
+                        let fresh = enablers[word] & !members[word];
+                        cost += fresh.count_ones() + (fresh & enabled[word]).count_ones() * ENABLED_COST;
+                        cost += u32::from(fresh & barred[word] != 0) * ENABLED_COST * 64;
+                    }
+                    if cost < least {
+                        (least, needed) = (cost, enablers);
+                    }
+                    if cost == 0 {
+                        break;
+                    }
+                }
+            } else {
+                return Some(size);
+            }
+            unexplored[next / 64] &= !(1 << (next % 64));
+        }
+    }
+}
