@@ -1,0 +1,3 @@
+//! The integration tests of the search crate.
+
+mod stores;

@@ -1,0 +1,108 @@
+//! Each store against a plain hash set.
+
+use std::collections::HashSet;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use unweave_model::bits::mask;
+use unweave_search::store::{Assurance, Bitstate, Cache, Compact, Exact, Lookup, Store};
+use unweave_search::{Budget, OutOfMemory, hash_state};
+
+/// A state of `bits` bits whose words come from a few values each, so that states share parts.
+fn state(bits: u32, seed: u64) -> Vec<u64> {
+    let words = bits.div_ceil(64).max(1);
+    let variety = if words > 2 { 3 } else { 200 };
+    let word = |index: u32| match hash_state(&[seed, index.into()]) % variety {
+        0 => 0,
+        choice => hash_state(&[choice]) & mask(bits - index * 64),
+    };
+    (0..words).map(word).collect()
+}
+
+fn insert_numbers(store: &mut dyn Store, numbers: std::ops::Range<u64>) -> Result<(), OutOfMemory> {
+    numbers.collect::<Vec<_>>().chunks(100).try_for_each(|batch| store.insert(batch, &mut Vec::new()))
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn roomy_stores_are_sets(bits in prop_oneof![0u32..130, 130u32..900], batch in 1u64..300, total in 1u64..12_000) {
+        let (budget, words) = (Budget::new(1 << 28), bits.div_ceil(64).max(1) as usize);
+        let mut stores: [Box<dyn Store>; 3] = [
+            Box::new(Exact::new(bits, &budget)),
+            Box::new(Compact::new(words, &budget)),
+            Box::new(Bitstate::new(words, &Budget::new(1 << 24))),
+        ];
+        let (mut known, mut order) = (HashSet::new(), Vec::new());
+        for first in (0..total).step_by(batch as usize) {
+            let states: Vec<_> = (first..first + batch).map(|seed| state(bits, seed)).collect();
+            for store in &mut stores {
+                prop_assert_eq!(store.lookup(&states[0]) != Lookup::Absent, known.contains(&states[0]));
+            }
+            let new: Vec<_> = (0..batch as u32).filter(|&at| known.insert(states[at as usize].clone())).collect();
+            order.extend(new.iter().map(|&at| states[at as usize].clone()));
+            for store in &mut stores {
+                let mut fresh = Vec::new();
+                store.insert(&states.concat(), &mut fresh).unwrap();
+                prop_assert_eq!(&fresh, &new);
+            }
+        }
+        let (exact, mut recalled) = (stores[0].as_exact().unwrap(), vec![0; words]);
+        for (number, state) in order.iter().enumerate().rev() {
+            exact.recall(number as u32, &mut recalled);
+            prop_assert_eq!(&recalled, state);
+            prop_assert_eq!(exact.find(&order[number / 2]), Some(number as u32 / 2));
+        }
+    }
+
+    #[test]
+    fn a_cache_never_claims_a_state_that_it_was_not_given(bits in 0u32..300) {
+        let mut cache = Cache::new(bits, &Budget::new(1 << 14));
+        let mut known = HashSet::new();
+        for seed in 0..5000 {
+            let (state, mut fresh) = (state(bits, seed), Vec::new());
+            cache.insert(&state, &mut fresh).unwrap();
+            prop_assert_eq!(cache.lookup(&state), Lookup::Present);
+            prop_assert!(!known.insert(state) || fresh == [0]);
+            if seed % 1000 == 999 {
+                cache.relinquish();
+            }
+        }
+    }
+}
+
+#[test]
+fn the_exact_store_fills_its_budget_and_gives_it_back() {
+    let budget = Budget::new(4 << 20);
+    let mut store = Exact::new(64, &budget);
+    assert_eq!(insert_numbers(&mut store, 0..1 << 20), Err(OutOfMemory));
+    assert!(budget.peak() <= budget.limit());
+    assert!(budget.limit() / store.count() < 13, "{} states", store.count());
+    drop(store);
+    assert_eq!(budget.used(), 0);
+}
+
+#[test]
+fn a_crowded_filter_knows_how_much_it_missed() {
+    let mut store = Bitstate::new(1, &Budget::new(1 << 16));
+    insert_numbers(&mut store, 0..100_000).unwrap();
+    let (Assurance::Coverage(estimate), actual) = (store.assurance(), store.count() as f64 / 1e5) else { panic!() };
+    assert!(actual < 0.95 && (estimate - actual).abs() < 0.01, "{estimate} for {actual}");
+}
+
+#[test]
+fn hash_compaction_reports_the_birthday_bound() {
+    let mut store = Compact::new(1, &Budget::new(1 << 24));
+    insert_numbers(&mut store, 0..1 << 16).unwrap();
+    let Assurance::Omission(probability) = store.assurance() else { panic!() };
+    assert!((probability.log2() + 33.0).abs() < 0.01, "{probability}");
+}
+
+#[test]
+fn a_cache_estimates_its_distinct_states() {
+    let mut store = Cache::new(32, &Budget::new(1 << 16));
+    (0..3).for_each(|_| insert_numbers(&mut store, 0..100_000).unwrap());
+    let Assurance::Repeating { evictions, distinct_estimate } = store.assurance() else { panic!() };
+    assert!(evictions > 200_000 && distinct_estimate.abs_diff(100_000) < 5000, "{evictions}, {distinct_estimate}");
+}
