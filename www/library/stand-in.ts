@@ -35,7 +35,7 @@ export function blankReport(): Report {
 
 /** The report of a check that was refused before a worker saw it. */
 export function rejection(message: string): Report {
-  const diagnostics = [{ message, help: null, location: null }];
+  const diagnostics = [{ severity: "error" as const, message, help: null, location: null, excerpt: null }];
   return { ...blankReport(), verdict: "rejected", summary: "Rejected: nothing was checked.", diagnostics };
 }
 

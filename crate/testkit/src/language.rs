@@ -10,7 +10,7 @@ use fastrand::Rng;
 pub enum Dialect {
     /// All of it.
     Whole,
-    /// What Rumur reads the same way, given `--value-type int64_t --symmetry-reduction off`.
+    /// What Rumur reads the same way, given `--value-type int32_t --symmetry-reduction off`.
     Rumur,
 }
 
@@ -100,7 +100,7 @@ impl Writer {
     fn model(mut self) -> String {
         let (low, high) = (self.low, self.low + self.size - 1);
         // Padding moves the variables across the ends of words.
-        let (padding, wide) = (self.random.u32(1..40), 1i64 << self.random.u32(1..46));
+        let (padding, wide) = (self.random.u32(1..40), 1i64 << self.random.u32(1..if self.whole { 46 } else { 30 }));
         let mut text = format!(
             "const LOW: {low};\ntype Small: LOW..{high}; Index: 0..2; Colour: enum {{red, green, blue}};\n  \
              Node: scalarset(2); Cell: record on: boolean; level: Small; end; Row: array [Index] of Small;\n\

@@ -1,0 +1,49 @@
+//! Chooses the front end, and turns its spans and diagnostics into what users read.
+
+mod decode;
+mod diagnostic;
+mod outline;
+mod position;
+
+use unweave_model::Span;
+use unweave_model::source::{Request, Translation};
+
+use crate::Language;
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, Severity};
+pub use outline::{Outline, Symbol, SymbolKind};
+pub use position::Location;
+use position::Positions;
+
+/// A model's text.
+pub struct Source {
+    text: String,
+    language: Language,
+    positions: Positions,
+}
+
+impl Source {
+    /// Takes the text as the user gave it. Front ends read any line ends, spaces and quotes, so offsets stay true.
+    pub fn new(text: &str, language: Language) -> Self {
+        Self { text: text.into(), language, positions: Positions::new(text) }
+    }
+
+    /// Runs the front end.
+    pub fn translate(&self, constants: &[(String, String)], expressions: &[String]) -> Translation {
+        let request = Request { source: &self.text, constants, expressions };
+        match self.language {
+            Language::Murphi => unweave_murphi::translate(&request),
+            Language::Promela => Translation::default(),
+        }
+    }
+
+    /// The text that a span covers.
+    pub fn text(&self, span: Span) -> &str {
+        span.text(&self.text)
+    }
+
+    /// Where a span is.
+    pub fn locate(&self, span: Span) -> Location {
+        self.positions.locate(span)
+    }
+}

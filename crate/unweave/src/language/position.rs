@@ -1,0 +1,62 @@
+//! Converts offsets in bytes to the lines, columns and UTF-16 offsets that people and editors count.
+
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+use unweave_model::Span;
+use unweave_model::source::Lines;
+
+/// A stretch of the source. Lines and columns count characters from 1; `start` and `end` are UTF-16 offsets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Location {
+    pub line: u32,
+    pub column: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// One position, in each way of counting.
+#[derive(Clone, Copy, Default)]
+struct Offsets {
+    bytes: u32,
+    characters: u32,
+    utf16: u32,
+}
+
+pub(super) struct Positions {
+    pub lines: Lines,
+    /// The start of the text and the end of each character beyond ASCII. Between them, all counts advance alike.
+    marks: Vec<Offsets>,
+}
+
+impl Positions {
+    pub fn new(text: &str) -> Self {
+        let (mut marks, mut at) = (vec![Offsets::default()], Offsets::default());
+        for character in text.chars() {
+            at.bytes += character.len_utf8() as u32;
+            at.utf16 += character.len_utf16() as u32;
+            // A byte-order mark takes no column.
+            at.characters += u32::from(character != '\u{feff}');
+            if !character.is_ascii() {
+                marks.push(at);
+            }
+        }
+        Self { lines: Lines::new(text), marks }
+    }
+
+    fn offsets(&self, bytes: u32) -> Offsets {
+        let mark = self.marks[self.marks.partition_point(|mark| mark.bytes <= bytes) - 1];
+        let further = bytes - mark.bytes;
+        Offsets { bytes, characters: mark.characters + further, utf16: mark.utf16 + further }
+    }
+
+    /// The UTF-16 offsets of a span's start and end.
+    pub fn range(&self, span: Span) -> (u32, u32) {
+        (self.offsets(span.start).utf16, self.offsets(span.end).utf16)
+    }
+
+    pub fn locate(&self, span: Span) -> Location {
+        let (start, end) = self.range(span);
+        let column = self.offsets(span.start).characters - self.offsets(self.lines.start(span.start)).characters + 1;
+        Location { line: self.lines.number(span.start), column, start, end }
+    }
+}
