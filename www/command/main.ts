@@ -2,7 +2,8 @@
 // The `unweave` command.
 
 import { version } from "../../package.json";
-import { helpFor, parse, type Subcommand, suggestion, UsageError } from "./arguments";
+import { suggestion } from "../library/suggestion";
+import { helpFor, parse, type Subcommand, UsageError } from "./arguments";
 import { printError } from "./terminal";
 
 /** Each is loaded only when it is needed, since most checks take less time than Node's start. */

@@ -4,7 +4,8 @@ import { closeSync, openSync, readdirSync, readSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { Language, Options } from "../generated/types";
 import { languageOf } from "../library/describe";
-import { type Arguments, type Flag, suggestion, UsageError } from "./arguments";
+import { suggestion } from "../library/suggestion";
+import { type Arguments, type Flag, UsageError } from "./arguments";
 
 /** More than any source that the checker takes, in any encoding. It keeps a wrong file from filling the memory. */
 const LARGEST_FILE = 32 << 20;
