@@ -1,0 +1,67 @@
+-- Peterson's mutual exclusion, with a bug.
+--
+-- A process here first becomes the victim of the next room, and only then says that it is in there.
+-- The order of two writes looks harmless. Check the model, and follow the trace to see why it is not.
+
+const
+  N: 2;
+
+type
+  Process: scalarset(N);  -- interchangeable, which is what lets symmetry merge states
+  Room: 1..N - 1;
+  Place: enum { Idle, Advancing, Yielding, Waiting, Critical };
+
+var
+  at: array [Process] of Place;
+  level: array [Process] of 0..N - 1;  -- the room that each has reached, or 0
+  victim: array [Room] of Process;     -- undefined until someone has entered
+
+startstate
+begin
+  for p: Process do
+    at[p] := Idle;
+    level[p] := 0;
+  end;
+  undefine victim;
+end;
+
+ruleset p: Process do
+  rule "want to enter" at[p] = Idle ==>
+  begin
+    at[p] := Advancing;
+  end;
+
+  rule "become the next room's victim" at[p] = Advancing ==>
+  begin
+    victim[level[p] + 1] := p;
+    at[p] := Yielding;
+  end;
+
+  rule "enter that room" at[p] = Yielding ==>
+  begin
+    level[p] := level[p] + 1;
+    at[p] := Waiting;
+  end;
+
+  -- A real process reads the others' levels one by one. Here it sees them all at once.
+  rule "leave the room"
+    at[p] = Waiting &
+    (victim[level[p]] != p | forall q: Process do q = p | level[q] < level[p] end)
+  ==>
+  begin
+    if level[p] = N - 1 then at[p] := Critical else at[p] := Advancing end;
+  end;
+
+  rule "release the lock" at[p] = Critical ==>
+  begin
+    level[p] := 0;
+    at[p] := Idle;
+  end;
+end;
+
+invariant "mutual exclusion"
+  forall p: Process do
+    forall q: Process do
+      at[p] = Critical & at[q] = Critical -> p = q
+    end
+  end;
