@@ -10,6 +10,7 @@ mod hash;
 mod records;
 pub mod reduction;
 pub mod replay;
+pub mod reversible;
 pub mod store;
 mod system;
 
