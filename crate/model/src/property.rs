@@ -75,4 +75,32 @@ impl PropertyKind {
     pub fn is_temporal(&self) -> bool {
         !matches!(self, Self::Invariant(_) | Self::Cover(_))
     }
+
+    /// The queries that it evaluates, perhaps with repeats.
+    pub fn queries(&self) -> Vec<QueryId> {
+        match self {
+            Self::Invariant(query) => vec![*query],
+            Self::Cover(query) => Vec::from_iter(*query),
+            Self::Liveness { from, goal } => from.iter().chain([goal]).copied().collect(),
+            Self::Ltl(formula) | Self::Ctl(formula) => formula.atoms(),
+            Self::Never(automaton) => {
+                let edges = automaton.states.iter().flat_map(|state| &state.edges);
+                edges.flat_map(|edge| &edge.condition).map(|&(query, _)| query).collect()
+            }
+        }
+    }
+}
+
+impl Formula {
+    /// Its atoms, from left to right.
+    pub fn atoms(&self) -> Vec<QueryId> {
+        use Formula::*;
+        match self {
+            Atom(query) => vec![*query],
+            Not(inner) | Always(inner) | Eventually(inner) | OnEveryPath(inner) | OnSomePath(inner) => inner.atoms(),
+            And(left, right) | Or(left, right) | Until(left, right) | Release(left, right) => {
+                [left.atoms(), right.atoms()].concat()
+            }
+        }
+    }
 }

@@ -16,7 +16,7 @@ pub struct Canonicaliser {
 }
 
 enum Method {
-    Sorting(Sorter),
+    Sorting(Box<Sorter>),
     Labelling(Box<Labeller>),
 }
 
@@ -28,18 +28,33 @@ struct Sorter {
     generated: Option<Entry>,
 }
 
+impl Sorter {
+    #[inline]
+    #[allow(unsafe_code)]
+    fn canonicalise(&mut self, states: &mut [u64]) {
+        let Self { shape, rows, tables, buffer, generated } = self;
+        let Some(sort) = generated.filter(|_| !states.is_empty()) else {
+            return states
+                .chunks_exact_mut(shape.words)
+                .for_each(|state| rows.canonicalise(shape, tables, buffer, state));
+        };
+        assert!(states.len().is_multiple_of(shape.words));
+        let states = states.as_mut_ptr_range();
+        // SAFETY: the code was generated for this shape. It touches only the tables, which it indexes by the codes of
+        // valid states, and the whole states between the two addresses.
+        unsafe { sort(states.start as usize, states.end as usize, tables.words.as_mut_ptr() as usize) };
+    }
+}
+
 impl Canonicaliser {
     /// For the permutations of `scalarsets`, which must be [`permutable`](crate::permutable).
     pub fn new(model: &Model, scalarsets: &[TypeId]) -> Self {
         let shape = Shape::new(model, scalarsets);
         let method = match Rows::new(&shape) {
-            Some(rows) => Method::Sorting(Sorter {
-                tables: Tables::new(&shape),
-                shape,
-                rows,
-                buffer: Vec::new(),
-                generated: None,
-            }),
+            Some(rows) => {
+                let tables = Tables::new(&shape);
+                Method::Sorting(Box::new(Sorter { shape, rows, tables, buffer: Vec::new(), generated: None }))
+            }
             None => Method::Labelling(Box::new(Labeller::new(Kernel::new(shape)))),
         };
         Self { words: model.words(), method }
@@ -64,19 +79,9 @@ impl Canonicaliser {
 
     /// Replaces each of the states, which lie one after the other, by its representative.
     #[inline]
-    #[allow(unsafe_code)]
     pub fn canonicalise(&mut self, states: &mut [u64]) {
         match &mut self.method {
-            Method::Sorting(Sorter { generated: Some(sort), tables, .. }) if !states.is_empty() => {
-                assert!((states.len() as u32).is_multiple_of(self.words as u32));
-                let states = states.as_mut_ptr_range();
-                // SAFETY: the code was generated for this shape. It touches only the tables, which it indexes by the
-                // codes of valid states, and the whole states between the two addresses.
-                unsafe { sort(states.start as usize, states.end as usize, tables.words.as_mut_ptr() as usize) };
-            }
-            Method::Sorting(Sorter { shape, rows, tables, buffer, .. }) => {
-                states.chunks_exact_mut(self.words).for_each(|state| rows.canonicalise(shape, tables, buffer, state));
-            }
+            Method::Sorting(sorter) => sorter.canonicalise(states),
             Method::Labelling(labeller) => {
                 states.chunks_exact_mut(self.words).for_each(|state| labeller.canonicalise(state));
             }

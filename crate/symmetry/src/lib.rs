@@ -12,5 +12,5 @@ mod rows;
 mod shape;
 
 pub use canonicaliser::{Canonicaliser, Specimen};
-pub use order::{Obstacle, Order, Reason};
+pub use order::{Obstacle, Order, Reason, scalarsets};
 pub use shape::{MOST_VALUES, permutable};

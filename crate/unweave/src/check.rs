@@ -80,8 +80,9 @@ impl Check {
 
     /// Ends a check that is still running as incomplete.
     pub fn stop(&mut self, reason: StopReason) {
-        if self.job.is_some() {
-            self.end(Ending::Stopped(reason));
+        if let Some(job) = &mut self.job {
+            let ending = job.verdict_so_far().unwrap_or(Ending::Stopped(reason));
+            self.end(ending);
         }
     }
 
@@ -129,7 +130,7 @@ impl Check {
             Ending::Clean { exhaustive } => {
                 self.exhaustive &= exhaustive;
                 if std::mem::take(&mut self.temporal_is_due) {
-                    self.job = Some(Box::new(Temporal::new(setup)));
+                    self.job = Some(Box::new(Temporal::new(setup, report.used.reduce)));
                     return;
                 }
                 report.verdict = if self.exhaustive { Verdict::Verified } else { Verdict::Probable };

@@ -33,4 +33,9 @@ pub(crate) trait Job {
 
     /// Adds its counts, notes and results to the report, once, whether it has ended or not.
     fn account(&mut self, report: &mut Report);
+
+    /// A violation that stands even if the job is stopped before its end.
+    fn verdict_so_far(&mut self) -> Option<Ending> {
+        None
+    }
 }

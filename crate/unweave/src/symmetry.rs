@@ -1,11 +1,17 @@
-//! Decides which scalarsets a search may treat as symmetric.
+//! Decides which scalarsets a search may treat as symmetric, and says why it leaves out the others.
 
 use std::rc::Rc;
 
-use unweave_model::Model;
+use unweave_model::{Model, PropertyId, TypeId};
 use unweave_search::Canonical;
+use unweave_symmetry::{Canonicaliser, MOST_VALUES, Obstacle, Order, Reason, permutable};
 
 use crate::setup::Setup;
+use crate::summary::listed;
+use crate::{Engine, Symmetry};
+
+/// The most lines that one note names.
+const MOST_LINES: usize = 5;
 
 /// The symmetry of one search.
 #[derive(Clone)]
@@ -14,20 +20,138 @@ pub(crate) struct Symmetries {
     pub model: Rc<Model>,
     /// The names of the scalarsets in use.
     pub names: Vec<String>,
+    scalarsets: Vec<TypeId>,
 }
 
 impl Symmetries {
-    /// What the options ask for, with notes on what they cannot have.
+    /// What the options ask for in the safety search, with notes on what they cannot have.
     pub fn choose(setup: &Setup) -> Self {
-        Self::none(setup)
+        if setup.options.symmetry == Symmetry::Off {
+            return Self::none(setup);
+        }
+        let model = setup.model_with(|id| !setup.model.properties[id.index()].kind.is_temporal());
+        let order = Order::of(&model);
+        order.scalarsets().iter().filter_map(|&set| objection(setup, &order, set)).for_each(|note| setup.note(note));
+        Self::trusting(setup, model, &order, |_| true)
+    }
+
+    /// What the options ask for in a search for these temporal properties.
+    pub fn for_temporal(setup: &Setup, properties: &[PropertyId]) -> Self {
+        let model = setup.model_with(|id| properties.contains(&id));
+        if setup.options.symmetry == Symmetry::Off {
+            return Self::without(model);
+        }
+        let order = Order::of(&model);
+        // A property for each process names them one by one, which no declaration makes symmetric.
+        let is_named =
+            |set: TypeId| order.obstacles().iter().any(|it| it.scalarset == set && it.reason == Reason::Number);
+        for &set in order.scalarsets().iter().filter(|&&set| is_named(set)) {
+            let name = name(&model, set);
+            setup.note(format!("Symmetry in {name} is off for the temporal properties, which tell its values apart."));
+        }
+        Self::trusting(setup, model, &order, |set| !is_named(set))
+    }
+
+    fn trusting(setup: &Setup, model: Rc<Model>, order: &Order, may_trust: impl Fn(TypeId) -> bool) -> Self {
+        let is_trusted = setup.options.symmetry == Symmetry::On;
+        let mut wanted = if is_trusted { order.scalarsets().to_vec() } else { order.symmetric_if_strict() };
+        wanted.retain(|&set| may_trust(set));
+        let scalarsets = permutable(&model.types, &wanted);
+        for &set in wanted.iter().filter(|set| !scalarsets.contains(set)) {
+            let name = name(&model, set);
+            setup.note(format!("Symmetry in {name} is off: at most {MOST_VALUES} values in all can be permuted."));
+        }
+        let names = scalarsets.iter().map(|&set| name(&model, set)).collect();
+        let strict = if is_trusted { None } else { order.strict(&model, &scalarsets) };
+        Self { model: strict.map_or(model, Rc::new), names, scalarsets }
+    }
+
+    /// Whether a model has any scalarset to permute.
+    pub fn is_declared(model: &Model) -> bool {
+        !unweave_symmetry::scalarsets(&model.types).is_empty()
     }
 
     pub fn none(setup: &Setup) -> Self {
-        Self { model: setup.model.clone(), names: Vec::new() }
+        Self::without(setup.model.clone())
+    }
+
+    /// No symmetry, for a model with other properties selected.
+    pub fn without(model: Rc<Model>) -> Self {
+        Self { model, names: Vec::new(), scalarsets: Vec::new() }
     }
 
     /// A new canonicaliser, if any scalarset is in use.
-    pub fn canonical(&self, _setup: &Setup) -> Option<Box<dyn Canonical>> {
-        None
+    pub fn canonical(&self, setup: &Setup) -> Option<Box<dyn Canonical>> {
+        if self.scalarsets.is_empty() {
+            return None;
+        }
+        let mut canonicaliser = Canonicaliser::new(&self.model, &self.scalarsets);
+        if let (Engine::Compiled, Some(loader)) = (setup.options.engine, &setup.host.loader)
+            && let Err(why) = canonicaliser.compile(&**loader)
+        {
+            setup.note(format!("Symmetry runs without generated code, which could not be loaded: {why}"));
+        }
+        Some(Box::new(Representatives(canonicaliser)))
+    }
+}
+
+impl Setup {
+    /// The model with only those of its selected properties that are wanted.
+    pub fn model_with(&self, is_wanted: impl Fn(PropertyId) -> bool) -> Rc<Model> {
+        let mut model = self.model.clone();
+        for (index, property) in self.model.properties.iter().enumerate() {
+            if property.selected && !is_wanted(PropertyId::new(index)) {
+                Rc::make_mut(&mut model).properties[index].selected = false;
+            }
+        }
+        model
+    }
+}
+
+struct Representatives(Canonicaliser);
+
+impl Canonical for Representatives {
+    fn canonicalise(&mut self, states: &mut [u64]) {
+        self.0.canonicalise(states);
+    }
+}
+
+fn name(model: &Model, scalarset: TypeId) -> String {
+    model.types.name(scalarset).unwrap_or("an unnamed scalarset").into()
+}
+
+/// The note on a scalarset that is not shown to be symmetric.
+fn objection(setup: &Setup, order: &Order, scalarset: TypeId) -> Option<String> {
+    let mut obstacles = order.obstacles().iter().filter(|obstacle| obstacle.scalarset == scalarset);
+    let (name, first) = (name(&setup.model, scalarset), obstacles.next()?);
+    let line = |obstacle: &Obstacle| setup.source.locate(obstacle.span).line;
+    let mut why = explain(&first.reason, line(first));
+    let mut lines: Vec<u32> = obstacles.map(line).filter(|&other| other != line(first)).collect();
+    lines.sort_unstable();
+    lines.dedup();
+    if !lines.is_empty() {
+        let mut items: Vec<String> = lines.iter().take(MOST_LINES).map(u32::to_string).collect();
+        items.extend((lines.len() > MOST_LINES).then(|| format!("{} more", lines.len() - MOST_LINES)));
+        why += &format!(" (see also line{} {})", if lines.len() == 1 { "" } else { "s" }, listed(&items));
+    }
+    Some(match setup.options.symmetry {
+        Symmetry::On => format!("Symmetry in {name} is taken on trust, and may hide a violation: {why}."),
+        _ => format!("Symmetry in {name} is off: {why}. If the order cannot matter, --symmetry on uses it anyway."),
+    })
+}
+
+fn explain(reason: &Reason, line: u32) -> String {
+    match reason {
+        Reason::LastWins(name) => {
+            format!("several iterations of the loop on line {line} may write \"{name}\", so the last match wins")
+        }
+        Reason::CarriedOver(name) => {
+            format!("one iteration of the loop on line {line} may use what another does to \"{name}\"")
+        }
+        Reason::EarlyExit => format!("the loop on line {line} may stop early, so the first match wins"),
+        Reason::Clear => format!("\"clear\" on line {line} picks its first value"),
+        Reason::Slot => format!("line {line} uses a multiset's slot that may hold another element than the chosen one"),
+        Reason::Number => format!("line {line} uses one of its values as a number"),
+        Reason::TooLarge => format!("the code on line {line} is too large to analyse"),
     }
 }

@@ -17,7 +17,7 @@ mod walk;
 
 use std::rc::Rc;
 
-use unweave_model::{Formula, Model, PropertyKind, QueryId, ScalarKind, Span, TypeId, Types};
+use unweave_model::{Model, QueryId, ScalarKind, Span, TypeId, Types};
 
 use defined::Definedness;
 use log::{Log, Path};
@@ -142,7 +142,7 @@ impl Order {
 }
 
 /// Every scalarset with more than one value.
-pub(crate) fn scalarsets(types: &Types) -> Vec<TypeId> {
+pub fn scalarsets(types: &Types) -> Vec<TypeId> {
     let is_plural = |id: &TypeId| types.as_scalar(*id).is_some_and(|s| s.kind == ScalarKind::Scalarset && s.high > 0);
     types.ids().filter(is_plural).collect()
 }
@@ -151,33 +151,8 @@ pub(crate) fn scalarsets(types: &Types) -> Vec<TypeId> {
 fn queries(model: &Model) -> Vec<QueryId> {
     let mut queries: Vec<QueryId> =
         model.assumptions.iter().chain(&model.valid_end).chain(&model.observed).copied().collect();
-    for property in model.properties.iter().filter(|property| property.selected) {
-        match &property.kind {
-            PropertyKind::Invariant(query) => queries.push(*query),
-            PropertyKind::Cover(query) => queries.extend(query),
-            PropertyKind::Liveness { from, goal } => queries.extend(from.iter().chain([goal])),
-            PropertyKind::Ltl(formula) | PropertyKind::Ctl(formula) => atoms(formula, &mut queries),
-            PropertyKind::Never(automaton) => {
-                let edges = automaton.states.iter().flat_map(|state| &state.edges);
-                queries.extend(edges.flat_map(|edge| &edge.condition).map(|&(query, _)| query));
-            }
-        }
-    }
+    queries.extend(model.properties.iter().filter(|each| each.selected).flat_map(|each| each.kind.queries()));
     queries.sort();
     queries.dedup();
     queries
-}
-
-fn atoms(formula: &Formula, queries: &mut Vec<QueryId>) {
-    use Formula::*;
-    match formula {
-        Atom(query) => queries.push(*query),
-        Not(inner) | Always(inner) | Eventually(inner) | OnEveryPath(inner) | OnSomePath(inner) => {
-            atoms(inner, queries)
-        }
-        And(left, right) | Or(left, right) | Until(left, right) | Release(left, right) => {
-            atoms(left, queries);
-            atoms(right, queries);
-        }
-    }
 }

@@ -1,0 +1,147 @@
+//! Settles one temporal property in bounded steps.
+
+use unweave_model::{Formula, PropertyKind, QueryId};
+
+use crate::branching::Branching;
+use crate::nested::Nested;
+use crate::path::{Hop, Path, reach};
+use crate::replay::Witness;
+use crate::space::{Halt, Space};
+use crate::tableau::{TooLarge, translate};
+
+/// What one step of a search comes to.
+pub(crate) enum Step {
+    More,
+    Holds,
+    Violated(Path),
+}
+
+/// How a [`Decision`] ends.
+#[derive(Debug)]
+pub enum Outcome {
+    Holds,
+    Violated(Witness),
+    /// An atom or a rule faults in the last state.
+    Fault(Witness),
+    OutOfMemory,
+}
+
+enum Method {
+    Linear(Box<Nested>),
+    Branching(Box<Branching>),
+    /// The automaton accepts nothing. States that it cut off are still visited, since an atom may fault in them.
+    Finishing,
+}
+
+/// The check of one property.
+pub struct Decision(Method);
+
+impl Decision {
+    /// A check of a temporal property, in a space that knows its [`atoms`].
+    pub fn new(property: &PropertyKind, space: &Space) -> Result<Self, TooLarge> {
+        let linear = |automaton| Nested::new(automaton, space).map(|search| Self(Method::Linear(Box::new(search))));
+        let branching = |formula| Ok(Self(Method::Branching(Box::new(Branching::new(formula, space)))));
+        match property {
+            PropertyKind::Ltl(formula) => linear(&translate(&Formula::Not(formula.clone().into()))?),
+            PropertyKind::Never(automaton) => linear(automaton),
+            PropertyKind::Ctl(formula) => branching(formula),
+            &PropertyKind::Liveness { from, goal } => branching(&can_get_to(from, goal)),
+            PropertyKind::Invariant(_) | PropertyKind::Cover(_) => unreachable!("the safety search checks these"),
+        }
+    }
+
+    /// Does about as much work as expanding `work` states takes. Only a check with no outcome yet may advance.
+    pub fn advance(&mut self, space: &mut Space, work: u64) -> Option<Outcome> {
+        let limit = space.system().tally.expansions.saturating_add(work);
+        for _ in 0..work.max(1).saturating_mul(2) {
+            match self.step(space) {
+                Ok(Step::More) if space.system().tally.expansions < limit => {}
+                Ok(Step::More) => break,
+                Ok(Step::Holds) => return Some(Outcome::Holds),
+                Ok(Step::Violated(path)) => return Some(Outcome::Violated(space.spell_out(&path))),
+                Err(Halt::OutOfMemory) => return Some(Outcome::OutOfMemory),
+                Err(Halt::Fault(state)) => {
+                    self.0 = Method::Finishing;
+                    let path = path_to(space, state);
+                    return Some(path.map_or(Outcome::OutOfMemory, |path| Outcome::Fault(space.spell_out(&path))));
+                }
+            }
+        }
+        None
+    }
+
+    #[inline]
+    fn step(&mut self, space: &mut Space) -> Result<Step, Halt> {
+        if !space.has_started()? {
+            return Ok(Step::More);
+        }
+        match &mut self.0 {
+            Method::Branching(check) => check.step(space),
+            Method::Finishing => Ok(if space.is_complete()? { Step::Holds } else { Step::More }),
+            Method::Linear(search) => match search.step(space)? {
+                Step::Holds => {
+                    self.0 = Method::Finishing;
+                    Ok(Step::More)
+                }
+                step => Ok(step),
+            },
+        }
+    }
+
+    /// The height of the depth-first stack.
+    pub fn depth(&self) -> usize {
+        if let Method::Linear(search) = &self.0 { search.depth() } else { 0 }
+    }
+}
+
+fn path_to(space: &Space, state: u32) -> Option<Path> {
+    let starts: Vec<u64> = space.starts.iter().map(|&start| start.into()).collect();
+    let successors = |node: u64, hops: &mut Vec<Hop>| {
+        hops.extend(space.edges(node as u32).map(|edge| (u64::from(edge.target), edge.fair)));
+    };
+    let hops = reach(&space.budget, &starts, usize::MAX, successors, |node| node == state.into()).ok()??;
+    Some(Path::new(&hops))
+}
+
+/// `AG (from -> EF goal)`.
+fn can_get_to(from: Option<QueryId>, goal: QueryId) -> Formula {
+    use Formula::*;
+    let possible = OnSomePath(Eventually(Atom(goal).into()).into());
+    let claim = match from {
+        Some(from) => Or(Not(Atom(from).into()).into(), possible.into()),
+        None => possible,
+    };
+    OnEveryPath(Always(claim.into()).into())
+}
+
+/// The queries that the properties observe, each once.
+pub fn atoms<'a>(properties: impl IntoIterator<Item = &'a PropertyKind>) -> Vec<QueryId> {
+    let mut atoms: Vec<QueryId> = properties.into_iter().flat_map(PropertyKind::queries).collect();
+    atoms.sort();
+    atoms.dedup();
+    atoms
+}
+
+/// Whether fairness can change a property's truth. Every finite path goes on to a fair one, so it cannot change what
+/// is reachable.
+pub fn heeds_fairness(property: &PropertyKind) -> bool {
+    fn speaks_of_infinity(formula: &Formula) -> bool {
+        use Formula::*;
+        match formula {
+            Atom(_) => false,
+            OnEveryPath(path) if matches!(**path, Eventually(_) | Until(..)) => true,
+            OnSomePath(path) if matches!(**path, Always(_) | Release(..)) => true,
+            Not(inner) | Always(inner) | Eventually(inner) | OnEveryPath(inner) | OnSomePath(inner) => {
+                speaks_of_infinity(inner)
+            }
+            And(left, right) | Or(left, right) | Until(left, right) | Release(left, right) => {
+                speaks_of_infinity(left) || speaks_of_infinity(right)
+            }
+        }
+    }
+    match property {
+        PropertyKind::Ltl(_) | PropertyKind::Never(_) => true,
+        PropertyKind::Ctl(formula) => speaks_of_infinity(formula),
+        _ => false,
+    }
+}

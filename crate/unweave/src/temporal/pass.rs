@@ -1,0 +1,186 @@
+//! One graph, from the analysis that its reduction needs to the last property that is checked on it.
+
+use std::rc::Rc;
+
+use unweave_analysis::{Analysis, Goal, Settings};
+use unweave_model::{Instances, Interpreter, Model, PropertyId};
+use unweave_search::Deadlock;
+use unweave_search::reduction::{Chooser, DisabledDependents, Method};
+use unweave_symmetry::Order;
+use unweave_temporal::{Decision, Outcome, Reduction, Space, TooLarge, atoms, heeds_fairness};
+
+use super::{Finding, explain};
+use crate::setup::Setup;
+use crate::summary::counted;
+use crate::symmetry::Symmetries;
+use crate::{Phase, Progress, Reduce, StopReason, Symmetry};
+
+/// The units of analysis that take about as long as expanding a state.
+const ANALYSIS_PER_STATE: u64 = 20;
+
+/// Properties that are checked together.
+pub(super) struct Plan {
+    pub properties: Vec<PropertyId>,
+    pub reduce: Reduce,
+    pub may_permute: bool,
+}
+
+enum Stage {
+    Analysing(Option<Box<Analysis>>),
+    Searching(Box<Space>, Option<Decision>),
+}
+
+pub(super) struct Pass {
+    setup: Rc<Setup>,
+    plan: Plan,
+    symmetries: Symmetries,
+    /// The model of `symmetries`, observing the atoms.
+    model: Rc<Model>,
+    fairness: bool,
+    stage: Stage,
+    /// The number of properties that are dealt with.
+    handled: usize,
+    /// Those whose counterexample did not replay.
+    unconfirmed: Vec<PropertyId>,
+}
+
+impl Pass {
+    pub fn new(setup: Rc<Setup>, plan: Plan) -> Self {
+        let kinds = || plan.properties.iter().map(|property| &setup.model.properties[property.index()].kind);
+        let fairness = kinds().any(heeds_fairness) && setup.model.rules.iter().any(|rule| rule.hints.fair);
+        let mut symmetries = Symmetries::without(setup.model_with(|property| plan.properties.contains(&property)));
+        if plan.may_permute && !fairness {
+            symmetries = Symmetries::for_temporal(&setup, &plan.properties);
+        } else if fairness && setup.options.symmetry != Symmetry::Off && Symmetries::is_declared(&setup.model) {
+            setup.note("Symmetry is off for the temporal properties, since fairness tells the rule instances apart.");
+        }
+        let mut model = Model { observed: atoms(kinds()), ..Model::clone(&symmetries.model) };
+        for rule in &mut model.rules {
+            // Nothing checks a guess in this search.
+            rule.hints.strengthenings.clear();
+            rule.hints.fair &= fairness;
+        }
+        let model = Rc::new(model);
+        let analysis = (plan.reduce != Reduce::None).then(|| {
+            let goal = Goal::Temporal(model.observed.clone());
+            let settings = Settings { symmetric: Order::of(&model).symmetric(), ..Settings::new(goal) };
+            Analysis::new(model.clone(), settings).ok().map(Box::new)
+        });
+        let stage = Stage::Analysing(analysis.flatten());
+        Self { setup, plan, symmetries, model, fairness, stage, handled: 0, unconfirmed: Vec::new() }
+    }
+
+    /// Does about as much work as expanding `work` states takes, and gives a property if that settles it.
+    pub fn advance(&mut self, work: u64) -> Option<(PropertyId, Finding)> {
+        let id = self.plan.properties[self.handled];
+        let property = &self.setup.model.properties[id.index()];
+        let finding = match &mut self.stage {
+            Stage::Analysing(analysis) => {
+                if analysis.as_mut().is_none_or(|analysis| analysis.advance(work.saturating_mul(ANALYSIS_PER_STATE))) {
+                    let analysis = analysis.take();
+                    self.stage = Stage::Searching(Box::new(self.space(analysis)), None);
+                }
+                return None;
+            }
+            Stage::Searching(space, slot @ None) => match Decision::new(&property.kind, space) {
+                Ok(decision) => {
+                    *slot = Some(decision);
+                    return None;
+                }
+                Err(TooLarge) => {
+                    let name = &property.name;
+                    self.setup.note(format!("The automaton for \"{name}\" is too large. Try checking it in parts."));
+                    Some(Finding::Stopped(StopReason::Failure))
+                }
+            },
+            Stage::Searching(space, slot @ Some(_)) => {
+                let outcome = slot.as_mut()?.advance(space, work);
+                // The safety search has printed all that the model has to say.
+                space.system().engine.take_output();
+                let outcome = outcome?;
+                *slot = None;
+                let canonical = space.system().canonical.as_deref_mut();
+                match outcome {
+                    Outcome::Holds => Some(Finding::Holds),
+                    Outcome::OutOfMemory => Some(Finding::Stopped(StopReason::Memory)),
+                    Outcome::Violated(witness) => explain::violation(&self.setup, id, canonical, &witness),
+                    Outcome::Fault(witness) => explain::fault(&self.setup, id, canonical, &witness),
+                }
+            }
+        };
+        self.handled += 1;
+        let is_plain = self.plan.reduce == Reduce::None && self.symmetries.names.is_empty();
+        if finding.is_none() && is_plain && self.plan.properties.len() == 1 {
+            self.setup.note("A counterexample did not replay on the interpreter. This is a bug in Unweave.");
+            return Some((id, Finding::Stopped(StopReason::Failure)));
+        }
+        self.unconfirmed.extend(finding.is_none().then_some(id));
+        finding.map(|finding| (id, finding))
+    }
+
+    fn space(&mut self, analysis: Option<Box<Analysis>>) -> Space {
+        let method = match self.plan.reduce {
+            Reduce::Ample => Method::Ample(DisabledDependents::default()),
+            Reduce::Stubborn => Method::Stubborn,
+            _ => Method::Deterministic,
+        };
+        let instances = Instances::new(&self.model.rules).count();
+        let interference = analysis.and_then(|analysis| analysis.interference());
+        let reduction = match interference.map(|known| Box::new(Chooser::new(&known, instances, method))) {
+            Some(chooser) if self.plan.reduce == Reduce::TwophaseSelective => Reduction::Selective(chooser),
+            Some(chooser) => Reduction::Sets(chooser),
+            None => {
+                if std::mem::replace(&mut self.plan.reduce, Reduce::None) != Reduce::None {
+                    self.setup.note("The model is too large to analyse, so temporal properties have no reduction.");
+                }
+                Reduction::None
+            }
+        };
+        let starts = Interpreter::new(self.setup.model.clone()).start_states();
+        let mut system = self.setup.system(self.model.clone(), &starts.expect("the safety search started from them"));
+        (system.canonical, system.deadlock) = (self.symmetries.canonical(&self.setup), Deadlock::Off);
+        Space::new(&self.model, system, self.model.observed.clone(), self.fairness, reduction, &self.setup.budget)
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.handled == self.plan.properties.len()
+    }
+
+    /// Plans for the properties whose counterexample did not replay. The cause may be a fault that the model itself
+    /// does not reach, or one in the atom of another property, so each gets a plain search of its own.
+    pub fn retry(&self) -> impl Iterator<Item = Plan> {
+        let alone = |&property| Plan { properties: vec![property], reduce: Reduce::None, may_permute: false };
+        self.unconfirmed.iter().map(alone)
+    }
+
+    /// The report's counts are those of the safety search, so these go into a note.
+    pub fn note_size(&self) {
+        let Stage::Searching(space, _) = &self.stage else { return };
+        let mut means = Vec::from_iter((self.plan.reduce != Reduce::None).then(|| format!("\"{}\"", self.plan.reduce)));
+        means.extend((!self.symmetries.names.is_empty()).then(|| "symmetry".into()));
+        if self.unconfirmed.len() < self.plan.properties.len() && !means.is_empty() {
+            let states = counted(space.state_count() as u64, "state");
+            self.setup.note(format!("The temporal check stored {states}, with {}.", means.join(" and ")));
+        }
+    }
+
+    pub fn phase(&self) -> Phase {
+        if matches!(self.stage, Stage::Analysing(Some(_))) { Phase::Analysis } else { Phase::Temporal }
+    }
+
+    pub fn progress(&mut self) -> Progress {
+        let start = Progress { phase: self.phase(), analysed: 1.0, ..Progress::default() };
+        match &mut self.stage {
+            Stage::Analysing(analysis) => {
+                Progress { analysed: analysis.as_ref().map_or(1.0, |it| it.progress()), ..start }
+            }
+            Stage::Searching(space, decision) => Progress {
+                states: space.state_count() as u64,
+                examined: space.system().tally.expansions,
+                transitions: space.edge_total() as u64,
+                queue: decision.as_ref().map_or(0, Decision::depth) as u64,
+                ..start
+            },
+        }
+    }
+}
