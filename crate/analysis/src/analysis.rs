@@ -19,14 +19,12 @@ const SAMPLE_SIZE: usize = 2048;
 const FIRING_WORK: u64 = 20;
 
 /// What the answers are for.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
     /// Ample sets: whole instances, whole guards, and no visible transition in a set.
     Ample,
-    /// Stubborn sets that preserve faults, invariants, covers and deadlock.
+    /// Stubborn sets: branches, conjuncts of guards, and harm that is hidden from single transitions.
     Stubborn,
-    /// Stubborn sets that also preserve the order of changes to these queries, and weak fairness.
-    Temporal(Vec<QueryId>),
     /// A report. It is like [`Self::Ample`], but keeps witnesses and does not trust the invariants.
     Explain,
 }
@@ -35,6 +33,9 @@ pub enum Goal {
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub goal: Goal,
+    /// Faults, invariants, covers and deadlock are always preserved. With queries here, so are the order in which they
+    /// change and weak fairness.
+    pub watched: Option<Vec<QueryId>>,
     pub seeds: Seeds,
     /// The scalarsets in which rules and properties are known to be symmetric.
     pub symmetric: Vec<TypeId>,
@@ -48,15 +49,15 @@ impl Settings {
 
     /// Settings with the default budget, which know of no symmetry.
     pub fn new(goal: Goal) -> Self {
-        Self { goal, seeds: Seeds::default(), symmetric: Vec::new(), budget: Self::DEFAULT_BUDGET }
+        Self { goal, watched: None, seeds: Seeds::default(), symmetric: Vec::new(), budget: Self::DEFAULT_BUDGET }
     }
 
     pub(crate) fn enabledness(&self) -> Enabledness {
-        if matches!(self.goal, Goal::Temporal(_)) { Enabledness::Fires } else { Enabledness::Moves }
+        if self.watched.is_some() { Enabledness::Fires } else { Enabledness::Moves }
     }
 
     pub(crate) fn splits(&self) -> bool {
-        matches!(self.goal, Goal::Stubborn | Goal::Temporal(_))
+        self.goal == Goal::Stubborn
     }
 }
 
@@ -174,15 +175,14 @@ impl Analysis {
 
     fn trusts(&self, invariant: &unweave_model::Property) -> bool {
         match self.settings.goal {
-            Goal::Ample | Goal::Stubborn => true,
-            Goal::Temporal(_) => false,
+            Goal::Ample | Goal::Stubborn => self.settings.watched.is_none(),
             Goal::Explain => crate::guess::is_guess(invariant),
         }
     }
 
     /// What a temporal property can tell: its queries, and whether each fair instance is enabled in any sense.
     fn watched(&self, symbolic: &mut Symbolic, encoded: &[Instance]) -> Vec<Bit> {
-        let Goal::Temporal(queries) = &self.settings.goal else { return Vec::new() };
+        let Some(queries) = &self.settings.watched else { return Vec::new() };
         let conditions = queries.iter().map(|&query| symbolic.query(query));
         let mut watched: Vec<_> = conditions.flat_map(|condition| [condition.holds, condition.faults]).collect();
         for rule in (0..self.model.rules.len()).filter(|&rule| self.model.rules[rule].hints.fair) {
@@ -198,6 +198,14 @@ impl Analysis {
     /// The questions and their answers so far, once the model has been encoded.
     pub fn inquiry(&self) -> Option<&Inquiry> {
         match &self.stage {
+            Some(Stage::Asking(inquiry)) => Some(inquiry),
+            _ => None,
+        }
+    }
+
+    /// The same, to ask further questions.
+    pub fn inquiry_mut(&mut self) -> Option<&mut Inquiry> {
+        match &mut self.stage {
             Some(Stage::Asking(inquiry)) => Some(inquiry),
             _ => None,
         }

@@ -52,6 +52,21 @@ impl Cell {
         bits::read(state, self.offset as usize, self.width)
     }
 
+    /// Such as `cache[Client_2].state`, or `net{0}` for the bit that says whether that slot is occupied.
+    pub fn path(&self, model: &Model) -> String {
+        let variables = model.state.all();
+        let variable = &variables[variables.partition_point(|variable| variable.offset <= self.offset) - 1];
+        let cells = model.types.cells(&variable.name, variable.ty, variable.offset);
+        let found = match self.ty {
+            Some(_) => cells.iter().rfind(|cell| cell.offset == self.offset).map(|cell| &cell.path[..]),
+            None => cells
+                .iter()
+                .find(|cell| cell.occupied == Some(self.offset))
+                .and_then(|cell| cell.path.get(..=cell.path.rfind('}')?)),
+        };
+        found.unwrap_or(&variable.name).into()
+    }
+
     /// Its bits, as inputs of a circuit.
     pub fn bits(&self) -> Vec<Bit> {
         (self.offset..self.offset + self.width).map(|offset| Bit::state(offset as usize)).collect()

@@ -58,15 +58,21 @@ impl Cube {
         Self::new(self.0.iter().map(literal).collect())
     }
 
-    /// Its images, in order, under all permutations of the scalarsets that `permutes`; unless they are too many.
-    pub(crate) fn orbit(&self, model: &Model, cells: &Cells, permutes: impl Fn(TypeId) -> bool) -> Option<Vec<Self>> {
+    /// The values in it of the scalarsets that are `wanted`.
+    pub(crate) fn mentions(&self, model: &Model, cells: &Cells, wanted: impl Fn(TypeId) -> bool) -> Vec<(TypeId, i64)> {
         let mut mentioned = Vec::new();
         self.renamed(model, cells, &mut |scalarset, value| {
-            if permutes(scalarset) && !mentioned.contains(&(scalarset, value)) {
+            if wanted(scalarset) && !mentioned.contains(&(scalarset, value)) {
                 mentioned.push((scalarset, value));
             }
             value
         });
+        mentioned
+    }
+
+    /// Its images, in order, under all permutations of the scalarsets that `permutes`; unless they are too many.
+    pub(crate) fn orbit(&self, model: &Model, cells: &Cells, permutes: impl Fn(TypeId) -> bool) -> Option<Vec<Self>> {
+        let mentioned = self.mentions(model, cells, permutes);
         let mut choices = vec![Vec::new()];
         for &(scalarset, _) in &mentioned {
             let extend = |chosen: Vec<(TypeId, i64)>| {

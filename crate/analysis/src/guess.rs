@@ -1,8 +1,8 @@
 //! Guessed strengthenings of guards, as invariants: "wherever the guard holds, so does the guess".
 
 use unweave_model::{
-    BoundId, Counter, Domain, Expr, ExprKind, Model, Property, PropertyId, PropertyKind, Quantifier, Query, Rule,
-    RuleId, Span, Types,
+    BoundId, Counter, Domain, Expr, ExprKind, Model, Property, PropertyKind, Quantifier, Query, QueryId, Rule, RuleId,
+    Span, Types,
 };
 
 /// No front end lets a name start with this.
@@ -27,7 +27,7 @@ pub fn guesses(model: &Model) -> Vec<Guess> {
 }
 
 /// Adds a guess to the model's invariants. It is broken where the guess is false or faults.
-pub fn add_as_invariant(model: &mut Model, guess: Guess) -> PropertyId {
+pub fn add_as_invariant(model: &mut Model, guess: Guess) -> QueryId {
     let (rule, span) = (&model.rules[guess.rule.index()], guess.span);
     let guard = Expr::boolean(ExprKind::All(rule.guard.clone()), span);
     let claim =
@@ -39,12 +39,15 @@ pub fn add_as_invariant(model: &mut Model, guess: Guess) -> PropertyId {
             ty: Types::INTEGER,
             span,
         });
-        let counter = Counter { variable: BoundId::new(index), domain: Domain::Steps(Box::new(steps)) };
+        let ty = rule.frame.bound[index].ty;
+        let is_whole_type = model.types.scalar(ty).count() == parameter.count.into();
+        let domain = if is_whole_type { Domain::Type(ty) } else { Domain::Steps(Box::new(steps)) };
+        let counter = Counter { variable: BoundId::new(index), domain };
         Expr::boolean(ExprKind::Quantified(Quantifier::ForAll, Box::new(counter), Box::new(claim)), span)
     });
     let query = model.add_query(Query { frame: rule.frame.clone(), value });
     model.properties.push(Property { name: MARK.into(), kind: PropertyKind::Invariant(query), selected: true, span });
-    PropertyId::new(model.properties.len() - 1)
+    query
 }
 
 pub(crate) fn is_guess(property: &Property) -> bool {

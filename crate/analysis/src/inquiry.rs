@@ -1,6 +1,8 @@
 //! The tables of an analysis. Each entry starts out at what read and write sets allow, and is cleared when its
 //! question is refuted, so the tables are sound whenever the work stops.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use unweave_model::{BitMatrix, Interference, RuleId, Test};
 
@@ -63,6 +65,7 @@ pub struct Inquiry {
     round: usize,
     row: usize,
     pending: Vec<Question>,
+    used_facts: BTreeSet<usize>,
     /// The number of questions put to the prover.
     pub asked: u64,
 }
@@ -100,12 +103,13 @@ impl Inquiry {
             touching,
             preempts,
             silences: vec![true; count],
-            shows: vec![matches!(settings.goal, Goal::Temporal(_)); count],
+            shows: vec![settings.watched.is_some(); count],
             settled: fair.map(Question::Shows).collect(),
             answers: FxHashMap::default(),
             round: 0,
             row: 0,
             pending: Vec::new(),
+            used_facts: BTreeSet::new(),
             asked: 0,
             prover,
         }
@@ -246,7 +250,9 @@ impl Inquiry {
     fn key(&self, question: Question) -> Option<Key> {
         let pair = match question {
             Question::Raised(_) | Question::Enables { .. } => return None,
-            Question::Conflict(first, second) | Question::Preempts(first, second) => [first, second],
+            Question::Meet(first, second) | Question::Conflict(first, second) | Question::Preempts(first, second) => {
+                [first, second]
+            }
             Question::Silences(only) | Question::Shows(only) => [only, only],
         };
         let instances = pair.map(|index| &self.prover.transitions[index]).map(|each| (each.rule, &each.arguments[..]));
@@ -256,7 +262,8 @@ impl Inquiry {
         Some((std::mem::discriminant(&question), pair.map(|index| self.shapes[index]), pattern))
     }
 
-    fn pose(&mut self, question: Question, effort: Effort) {
+    /// Whether the question is refuted.
+    fn pose(&mut self, question: Question, effort: Effort) -> bool {
         let explains = self.settings.goal == Goal::Explain;
         let key = (explains || !self.prover.symmetric.is_empty()).then(|| self.key(question)).flatten();
         let is_final = |answer: &Answer| matches!(answer, Answer::Never { .. } | Answer::Seen(_));
@@ -274,11 +281,16 @@ impl Inquiry {
             }
         };
         match answer {
-            Answer::Never { .. } => self.refute(question),
+            Answer::Never { facts, .. } => {
+                self.used_facts.extend(facts.iter().map(|&fact| self.prover.facts[fact].1));
+                self.refute(question);
+                return true;
+            }
             Answer::Seen(_) => _ = self.settled.insert(question),
             Answer::Unknown if effort > Effort::Glance => _ = self.settled.insert(question),
             Answer::Unknown | Answer::Possible(..) => {}
         }
+        false
     }
 
     fn answer(&mut self, question: Question, mut effort: Effort) -> Answer {
@@ -294,6 +306,7 @@ impl Inquiry {
             Question::Enables { transition, condition } => {
                 (prover.enables(transition, self.conditions[condition].0), Among::Good)
             }
+            Question::Meet(first, second) => (prover.both_enabled(first, second), Among::Good),
             Question::Conflict(first, second) => (prover.conflict(first, second), Among::Good),
             Question::Silences(transition) => {
                 effort = effort.min(Effort::Solve);
@@ -312,6 +325,7 @@ impl Inquiry {
         match question {
             Question::Raised(alarm) => self.alarms[alarm].live = false,
             Question::Enables { transition, condition } => self.conditions[condition].1.set(0, transition, false),
+            Question::Meet(..) => {}
             Question::Conflict(first, second) => {
                 self.conflicts.set(first, second, false);
                 self.conflicts.set(second, first, false);
@@ -320,6 +334,17 @@ impl Inquiry {
             Question::Preempts(first, second) => self.preempts.set(first, second, false),
             Question::Shows(transition) => self.shows[transition] = false,
         }
+    }
+
+    /// The facts that some answer rests on, in order, each as the index of the first of its orbit.
+    pub fn used_facts(&self) -> impl Iterator<Item = usize> {
+        self.used_facts.iter().copied()
+    }
+
+    /// Whether the facts at hand show that two transitions are never enabled together.
+    pub fn never_meet(&mut self, first: usize, second: usize) -> bool {
+        self.prover.learning_deadline = 0;
+        self.prover.work() < 2 * self.settings.budget && self.pose(Question::Meet(first, second), Effort::Solve)
     }
 
     /// For [`Goal::Explain`], what is known about a conflict between two transitions, the earlier one first. A witness

@@ -4,7 +4,7 @@
 //! transition is asked whether it can break it. If one can, that witness is ruled out in the same way. So the sample
 //! only steers: what is kept holds in the start states and is preserved by every transition.
 
-use unweave_model::{TypeId, bits};
+use unweave_model::bits;
 
 use crate::cells::CellSet;
 use crate::fact::{Cube, Literal};
@@ -85,7 +85,7 @@ impl Prover {
 
     /// The cubes of `size` of the witness's values that the sample lacks although it has each smaller part of them.
     /// Those whose parts are commonest come first: their absence is the least likely to be chance.
-    fn candidates(&mut self, state: &[u64], cells: &[usize], size: usize) -> Vec<Cube> {
+    pub(crate) fn candidates(&mut self, state: &[u64], cells: &[usize], size: usize) -> Vec<Cube> {
         let cells = if size == 1 { cells } else { &cells[..cells.len().min(CELLS)] };
         let table = &self.symbolic.cells;
         let lanes: Vec<_> =
@@ -164,17 +164,19 @@ impl Prover {
         if self.rejected.get(cube).is_some_and(|&failed| failed >= effort) {
             return None;
         }
-        let orbit = |prover: &Self, permutes: &dyn Fn(TypeId) -> bool| {
-            cube.orbit(&prover.symbolic.model, &prover.symbolic.cells, permutes)
-        };
-        // A search with symmetry meets permutations of the start states, so the fact must hold in those too.
-        let images = orbit(self, &|_| true).unwrap_or_default();
-        self.symbolic.circuit.work += 20 * images.len() as u64;
-        if images.is_empty() || images.iter().any(|image| count(&self.lanes(&image.0)) > 0) {
+        if !self.is_unseen(cube) {
             self.rejected.insert(cube.clone(), Effort::Prove);
             return None;
         }
-        orbit(self, &|scalarset| self.symmetric.contains(&scalarset))
+        cube.orbit(&self.symbolic.model, &self.symbolic.cells, |scalarset| self.symmetric.contains(&scalarset))
+    }
+
+    /// Whether the sample has no image of `cube`. A search with symmetry meets permutations of the start states, so a
+    /// fact must hold in those too.
+    pub(crate) fn is_unseen(&mut self, cube: &Cube) -> bool {
+        let Some(images) = cube.orbit(&self.symbolic.model, &self.symbolic.cells, |_| true) else { return false };
+        self.symbolic.circuit.work += 20 * images.len() as u64;
+        images.iter().all(|image| count(&self.lanes(&image.0)) == 0)
     }
 
     /// Adds an orbit to the facts, with the further facts that its proof needs; or else changes nothing.

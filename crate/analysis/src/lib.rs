@@ -5,6 +5,8 @@
 //! an [`Interference`](unweave_model::Interference). Whatever it cannot prove counts against a reduction.
 
 mod analysis;
+pub mod audit;
+pub mod carry_over;
 mod cells;
 mod circuit;
 mod diagram;
@@ -23,6 +25,7 @@ mod solver;
 pub mod syntactic;
 mod transition;
 mod word;
+mod wording;
 
 pub use analysis::{Analysis, Goal, Settings};
 pub use cells::{Cell, CellSet, Cells, Coordinate};

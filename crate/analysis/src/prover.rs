@@ -1,7 +1,7 @@
 //! Answers "can this hold in a reachable state?", cheapest means first: folding, the sample, SAT, and new facts.
 
 use rustc_hash::FxHashMap;
-use unweave_model::{BitMatrix, TypeId};
+use unweave_model::{Batch, BitMatrix, TypeId};
 
 use crate::cells::CellSet;
 use crate::circuit::Bit;
@@ -47,7 +47,8 @@ pub enum Answer {
 }
 
 impl Answer {
-    pub(crate) const TRIVIALLY_NEVER: Self = Self::Never { facts: Vec::new(), on_trust: false };
+    /// It cannot, and no fact is needed to see that.
+    pub const TRIVIALLY_NEVER: Self = Self::Never { facts: Vec::new(), on_trust: false };
 }
 
 /// A condition that holds in the states in question, with the cells that it reads.
@@ -134,6 +135,11 @@ impl Prover {
                 conditions.into_iter().for_each(|condition| self.constrain(condition, Among::Reached));
             }
         }
+    }
+
+    /// The reachable states that a short concrete run met.
+    pub fn sampled_states(&self) -> &Batch {
+        &self.sample.states
     }
 
     pub(crate) fn work(&self) -> u64 {

@@ -21,6 +21,8 @@ pub(crate) enum Question {
     Raised(usize),
     /// The transition can make the condition with this index true.
     Enables { transition: usize, condition: usize },
+    /// The two can be enabled together.
+    Meet(usize, usize),
     /// Where both are enabled, one can disable the other, or their order can matter.
     Conflict(usize, usize),
     /// The transition can silence an alarm.
@@ -32,7 +34,7 @@ pub(crate) enum Question {
 }
 
 impl Prover {
-    fn both_enabled(&mut self, first: usize, second: usize) -> Bit {
+    pub(crate) fn both_enabled(&mut self, first: usize, second: usize) -> Bit {
         let (first, second) = (&self.transitions[first], &self.transitions[second]);
         if first.excludes(second) { Bit::FALSE } else { self.symbolic.circuit.and(first.enabled, second.enabled) }
     }

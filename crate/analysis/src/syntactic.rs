@@ -22,6 +22,16 @@ fn reads(model: &Model, cells: &Cells, queries: impl Iterator<Item = QueryId>) -
     })
 }
 
+/// The cells that the selected invariants and covers read.
+pub fn checked_cells(model: &Model, cells: &Cells) -> CellSet {
+    let checked =
+        model.properties.iter().filter(|property| property.selected).filter_map(|property| match property.kind {
+            PropertyKind::Invariant(query) | PropertyKind::Cover(Some(query)) => Some(query),
+            _ => None,
+        });
+    reads(model, cells, checked)
+}
+
 /// Two instances conflict if one writes a cell that the other touches. That covers faults too: to hide one, a rule
 /// must write what the failing code reads. With `watched` queries, they and weak fairness are preserved as well.
 pub fn interference(model: &Model, seeds: Seeds, watched: Option<&[QueryId]>) -> Result<Interference, TooLarge> {
@@ -32,12 +42,8 @@ pub fn interference(model: &Model, seeds: Seeds, watched: Option<&[QueryId]>) ->
     let is_fair = |instance: usize| watched.is_some() && model.rules[rule_of(instance)].hints.fair;
 
     let assumed = reads(model, &cells, model.assumptions.iter().copied());
-    let checked =
-        model.properties.iter().filter(|property| property.selected).filter_map(|property| match property.kind {
-            PropertyKind::Invariant(query) | PropertyKind::Cover(Some(query)) => Some(query),
-            _ => None,
-        });
-    let mut observed = reads(model, &cells, checked.chain(watched.unwrap_or_default().iter().copied()));
+    let mut observed =
+        &checked_cells(model, &cells) | &reads(model, &cells, watched.unwrap_or_default().iter().copied());
     let mut writers = BitMatrix::new(cells.all().len(), count);
     for (instance, footprint) in footprints.iter_mut().enumerate() {
         if !footprint.writes.is_disjoint(&assumed) {

@@ -24,6 +24,7 @@ fn main() -> std::io::Result<()> {
     let mut declarations = Declarations::default();
     declarations.visit::<unweave::Options>();
     declarations.visit::<unweave::Progress>();
+    declarations.visit::<unweave::dependence::Dependence>();
     declarations.visit::<unweave::Report>();
 
     let file = std::env::args().nth(1).expect("the file to write");

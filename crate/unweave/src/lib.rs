@@ -5,6 +5,7 @@
 mod check;
 mod choice;
 mod combination;
+pub mod dependence;
 mod host;
 mod job;
 pub mod language;

@@ -17,6 +17,8 @@ pub struct Options {
     #[ts(type = "Record<string, string | number | boolean>")]
     pub constants: BTreeMap<String, Definition>,
     pub reduce: Reduce,
+    pub seeds: Seeds,
+    pub disabled_dependents: DisabledDependents,
     pub symmetry: Symmetry,
     pub deadlock: Deadlock,
     /// The names of the properties to check. Empty means all, and `["none"]` means none.
@@ -57,6 +59,28 @@ choice! {
         Twophase = "twophase",
         TwophaseSelective = "twophase-selective",
         Reversible = "reversible",
+    }
+}
+
+choice! {
+    /// Which rules a partial order reduction tries first, among those of one `--@ priority`.
+    Seeds, "seeds" {
+        /// Those that come late in a transaction, as learnt from a short run.
+        Transactions = "transactions",
+        /// Those that mention the state least.
+        References = "references",
+        /// Those that come first in the model.
+        Source = "source",
+    }
+}
+
+choice! {
+    /// What `static` and `ample` ask of a disabled rule that depends on the ample set.
+    DisabledDependents, "disabledDependents" {
+        /// That nothing outside the set can enable it.
+        Asleep = "asleep",
+        /// That there is none.
+        Forbid = "forbid",
     }
 }
 
@@ -118,6 +142,25 @@ impl From<Deadlock> for unweave_search::Deadlock {
             Deadlock::Stuttering => Self::Stuttering,
             Deadlock::Stuck => Self::Stuck,
             Deadlock::Off => Self::Off,
+        }
+    }
+}
+
+impl From<Seeds> for unweave_analysis::Seeds {
+    fn from(seeds: Seeds) -> Self {
+        match seeds {
+            Seeds::Transactions => Self::Transactions,
+            Seeds::References => Self::References,
+            Seeds::Source => Self::Source,
+        }
+    }
+}
+
+impl From<DisabledDependents> for unweave_search::reduction::DisabledDependents {
+    fn from(dependents: DisabledDependents) -> Self {
+        match dependents {
+            DisabledDependents::Asleep => Self::Asleep,
+            DisabledDependents::Forbid => Self::Forbid,
         }
     }
 }

@@ -36,6 +36,7 @@ pub struct Report {
     pub memory: Memory,
     pub diagnostics: Vec<Diagnostic>,
     pub notes: Vec<String>,
+    pub wrong_hints: Vec<WrongHint>,
     pub seconds: Timings,
 }
 
@@ -142,6 +143,17 @@ pub struct Used {
     pub engine: Engine,
     /// The indices of the rules that were undone.
     pub reversible_rules: Vec<u32>,
+    /// Facts about every reachable state that the analysis found, proved and used.
+    pub facts: Vec<String>,
+}
+
+/// A `--@ strengthen` hint that the search refuted. It is no bug in the model.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct WrongHint {
+    pub message: String,
+    pub location: Location,
+    /// A run to a state where the rule is enabled and the hint does not hold.
+    pub trace: Option<Trace>,
 }
 
 /// The use of the memory budget, and what a store that saves memory has cost.

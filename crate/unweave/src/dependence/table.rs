@@ -1,0 +1,209 @@
+//! Folds the answers about pairs of instances into a table of rules.
+
+use std::collections::BTreeMap;
+
+use unweave_analysis::{Analysis, Answer, CellSet, Footprint, Inquiry, syntactic};
+use unweave_model::{InstanceId, Instances, Interference, Model, Rule, RuleId};
+
+use super::{Dependence, PairCase, Relation, RuleAccess, RulePair, Suggestion, Visibility, witness};
+use crate::language::Source;
+use crate::trace::Narrator;
+
+/// The pairs of instances that one case lists.
+const LISTED: usize = 256;
+
+struct Table<'a> {
+    model: &'a Model,
+    inquiry: &'a mut Inquiry,
+    interference: Interference,
+    instances: Instances,
+    footprints: Vec<Footprint>,
+    /// Each instance's transition, unless it is never enabled.
+    transitions: Vec<Option<usize>>,
+    narrator: Narrator<'a>,
+    facts: Vec<usize>,
+}
+
+/// Fills in the rules, pairs and facts, if the analysis has got as far as any.
+pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &Source) {
+    let Some((interference, inquiry)) = analysis.interference().zip(analysis.inquiry_mut()) else { return };
+    let model = inquiry.prover.symbolic.model.clone();
+    let instances = Instances::new(&model.rules);
+    let mut transitions = vec![None; instances.count()];
+    for (index, transition) in interference.transitions.iter().enumerate() {
+        transitions[transition.instance.index()] = Some(index);
+    }
+    let footprints = syntactic::footprints(&model, &inquiry.prover.symbolic.cells);
+    let (narrator, facts) = (Narrator::new(&model, source), inquiry.used_facts().collect());
+    let mut table = Table { model: &model, inquiry, interference, instances, footprints, transitions, narrator, facts };
+    let rules = || (0..model.rules.len()).map(RuleId::new);
+    let observed = syntactic::checked_cells(&model, &table.inquiry.prover.symbolic.cells);
+    report.rules = rules().map(|rule| table.rule(rule, &observed, source)).collect();
+    for first in rules() {
+        report.pairs.extend(rules().skip(first.index()).filter_map(|second| table.pair(first, second)));
+    }
+    report.facts = table.facts.iter().map(|&fact| table.inquiry.prover.describe_fact(fact)).collect();
+    report.sampled = table.inquiry.prover.sampled_states().len() as u32;
+}
+
+/// Says which parameters of one type are equal: those of one name, and any others that happen to be.
+fn pattern(rules: [&Rule; 2], arguments: [&[i64]; 2]) -> String {
+    let [firsts, seconds] = [0, 1].map(|side| rules[side].frame.bound.iter().zip(arguments[side]).collect::<Vec<_>>());
+    let mut words = Vec::new();
+    for (first, value) in &firsts {
+        for (second, other) in seconds.iter().filter(|(second, _)| second.ty == first.ty) {
+            let is_only_pair = firsts.len() == 1 && seconds.len() == 1;
+            match (first.name == second.name, value == other) {
+                (true, true) => words.push(format!("same {}", first.name)),
+                (true, false) => words.push(format!("different {}", first.name)),
+                (false, true) => words.push(format!("{} = {}'", first.name, second.name)),
+                (false, false) if is_only_pair => words.push(format!("{} != {}'", first.name, second.name)),
+                (false, false) => {}
+            }
+        }
+    }
+    words.join(", ")
+}
+
+impl Table<'_> {
+    /// The names of the variables that these cells lie in.
+    fn variables(&self, cells: &CellSet) -> Vec<String> {
+        let (variables, table) = (self.model.state.all(), &self.inquiry.prover.symbolic.cells);
+        let owner = |cell: usize| variables.partition_point(|variable| variable.offset <= table[cell].offset) - 1;
+        let mut owners: Vec<_> = cells.ones().map(owner).collect();
+        owners.dedup();
+        owners.into_iter().map(|owner| variables[owner].name.clone()).collect()
+    }
+
+    fn rule(&self, id: RuleId, observed: &CellSet, source: &Source) -> RuleAccess {
+        let (rule, cells) = (&self.model.rules[id.index()], &self.inquiry.prover.symbolic.cells);
+        let (mut reads, mut writes, mut visibility, mut instances) =
+            (cells.none(), cells.none(), Visibility::Syntax, Vec::new());
+        for instance in self.instances.of(id).map(InstanceId) {
+            let footprint = &self.footprints[instance.index()];
+            reads.union_with(&footprint.reads);
+            writes.union_with(&footprint.writes);
+            visibility = visibility.max(match self.transitions[instance.index()] {
+                Some(transition) if self.interference.transitions[transition].visible => Visibility::Visible,
+                _ if footprint.writes.is_disjoint(observed) => Visibility::Syntax,
+                _ => Visibility::Sat,
+            });
+            let parameters = self.narrator.firing(instance).parameters;
+            instances
+                .push(parameters.iter().map(|it| format!("{} = {}", it.name, it.value)).collect::<Vec<_>>().join(", "));
+        }
+        let (reads, writes) = (self.variables(&reads), self.variables(&writes));
+        RuleAccess { name: rule.name.clone(), location: source.locate(rule.span), instances, reads, writes, visibility }
+    }
+
+    fn answer(&self, pair: [usize; 2]) -> ([InstanceId; 2], &Answer) {
+        let [Some(first), Some(second)] = pair.map(|instance| self.transitions[instance]) else {
+            return (pair.map(InstanceId::new), const { &Answer::TRIVIALLY_NEVER });
+        };
+        let (transitions, answer) = self.inquiry.conflict(first, second);
+        (transitions.map(|transition| self.interference.transitions[transition].instance), answer)
+    }
+
+    fn may_enable(&self, enabler: usize, enabled: usize) -> bool {
+        let (Some(enabler), Some(enabled)) = (self.transitions[enabler], self.transitions[enabled]) else {
+            return false;
+        };
+        self.interference.enablers.get(self.interference.transitions[enabled].rest as usize, enabler)
+    }
+
+    fn pair(&mut self, first: RuleId, second: RuleId) -> Option<RulePair> {
+        let (firsts, seconds) = (self.instances.of(first), self.instances.of(second));
+        let rules = [first, second].map(|rule| &self.model.rules[rule.index()]);
+        let mut groups: BTreeMap<_, Vec<[usize; 2]>> = BTreeMap::new();
+        for one in firsts.clone() {
+            let arguments = rules[0].arguments(one - firsts.start);
+            for other in seconds.clone().filter(|&other| other > one) {
+                let pair = [one as usize, other as usize];
+                let relation = match self.answer(pair).1 {
+                    Answer::Never { .. }
+                        if self.footprints[pair[0]].shared_with(&self.footprints[pair[1]]).is_clear() =>
+                    {
+                        Relation::Syntax
+                    }
+                    Answer::Never { .. } => Relation::Sat,
+                    Answer::Unknown => Relation::Unknown,
+                    Answer::Seen(_) | Answer::Possible(..) => Relation::Dependent,
+                };
+                let pattern = pattern(rules, [&arguments, &rules[1].arguments(other - seconds.start)]);
+                groups.entry((std::cmp::Reverse(pattern), relation)).or_default().push(pair);
+            }
+        }
+        let relation = groups.keys().map(|&(_, relation)| relation).max().filter(|&worst| worst != Relation::Syntax)?;
+        let starts = [firsts.start, seconds.start];
+        let cases =
+            groups.into_iter().map(|((pattern, relation), pairs)| self.case(pattern.0, relation, &pairs, starts));
+        Some(RulePair { first: first.0, second: second.0, relation, cases: cases.collect() })
+    }
+
+    fn case(&mut self, pattern: String, relation: Relation, pairs: &[[usize; 2]], starts: [u32; 2]) -> PairCase {
+        let (mut shared, mut facts, mut uses_hint) = (self.inquiry.prover.symbolic.cells.none(), Vec::new(), false);
+        for &pair in pairs {
+            shared.union_with(&self.footprints[pair[0]].shared_with(&self.footprints[pair[1]]));
+            if let Answer::Never { facts: used, on_trust } = self.answer(pair).1 {
+                let orbits = used.iter().map(|&fact| self.inquiry.prover.facts[fact].1);
+                facts
+                    .extend(orbits.filter_map(|orbit| self.facts.binary_search(&orbit).ok()).map(|index| index as u32));
+                uses_hint |= on_trust;
+            }
+        }
+        facts.sort_unstable();
+        facts.dedup();
+        let example = pairs.iter().find(|&&pair| matches!(self.answer(pair).1, Answer::Seen(_))).unwrap_or(&pairs[0]);
+        let (instances, answer) = self.answer(*example);
+        let (answer, mut suggestion) = (answer.clone(), None);
+        if let Answer::Possible(state, reasons) = &answer {
+            let owners = instances.map(|instance| self.instances.locate(instance));
+            suggestion = self
+                .inquiry
+                .prover
+                .suggest(state, reasons, &owners)
+                .map(|(rule, text)| Suggestion { rule: rule.0, line: format!("--@ strengthen {text}") });
+        }
+        let witness = match &answer {
+            Answer::Seen(state) | Answer::Possible(state, _) => {
+                let (prover, touched) = (
+                    &self.inquiry.prover,
+                    instances.map(|it| &self.footprints[it.index()]).map(|it| &it.reads | &it.writes),
+                );
+                let (touched, met) = (&touched[0] | &touched[1], matches!(answer, Answer::Seen(_)));
+                Some(witness::witness(&prover.symbolic, &self.narrator, instances, state, &touched, met))
+            }
+            Answer::Never { .. } | Answer::Unknown => None,
+        };
+        let reason = match (&witness, relation) {
+            (Some(witness), _) => witness::reason(witness),
+            (_, Relation::Syntax) => "Neither writes what the other reads or writes.".into(),
+            (_, Relation::Sat) if self.never_meet(pairs) => "They are never enabled together.".into(),
+            (_, Relation::Sat) => "Wherever both are enabled, either order gives the same state.".into(),
+            _ => "The question was too hard for its budget, so they count as dependent.".into(),
+        };
+        PairCase {
+            count: pairs.len() as u32,
+            instances: pairs
+                .iter()
+                .take(LISTED)
+                .map(|pair| [0, 1].map(|side| pair[side] as u32 - starts[side]))
+                .collect(),
+            shared: self.variables(&shared),
+            first_may_enable_second: pairs.iter().any(|pair| self.may_enable(pair[0], pair[1])),
+            second_may_enable_first: pairs.iter().any(|pair| self.may_enable(pair[1], pair[0])),
+            pattern,
+            relation,
+            reason,
+            facts,
+            uses_hint,
+            witness,
+            suggestion,
+        }
+    }
+
+    fn never_meet(&mut self, pairs: &[[usize; 2]]) -> bool {
+        let transitions = pairs.iter().filter_map(|pair| self.transitions[pair[0]].zip(self.transitions[pair[1]]));
+        transitions.collect::<Vec<_>>().into_iter().all(|(first, second)| self.inquiry.never_meet(first, second))
+    }
+}

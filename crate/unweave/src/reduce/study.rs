@@ -1,0 +1,108 @@
+//! The analysis behind a partial order reduction, from a model to a [`Chooser`].
+
+use std::rc::Rc;
+
+use unweave_analysis::{Analysis, Goal, MOST_INSTANCES, MOST_STATE_BITS, Settings, TooLarge, syntactic};
+use unweave_model::{Instances, Interference, Model, QueryId};
+use unweave_search::reduction::{Chooser, Method};
+
+use crate::setup::Setup;
+use crate::{Options, Reduce};
+
+/// The units of analysis that take about as long as expanding one state.
+pub(crate) const WORK_PER_STATE: u64 = 25;
+
+enum Progress {
+    Running(Box<Analysis>),
+    Done(Option<Interference>),
+}
+
+/// An analysis for one reduction.
+pub(crate) struct Study {
+    instances: usize,
+    method: Method,
+    progress: Progress,
+    /// The facts that were proved on the way, in the model's language.
+    pub facts: Vec<String>,
+    /// Whether the budget ran out early.
+    pub was_cut_short: bool,
+}
+
+/// The settings for analysing `model` with these options.
+pub(crate) fn settings(model: &Rc<Model>, options: &Options, goal: Goal) -> Settings {
+    let symmetric = unweave_symmetry::Order::of(model).symmetric();
+    Settings { seeds: options.seeds.into(), symmetric, ..Settings::new(goal) }
+}
+
+/// Why a model is not analysed.
+pub(crate) fn too_large(_: TooLarge) -> String {
+    format!("the analysis takes at most {MOST_INSTANCES} rule instances and {MOST_STATE_BITS} bits of state")
+}
+
+impl Study {
+    /// A study of `model` for a reduction. Those that choose no sets of rules are over at once, without a chooser.
+    ///
+    /// With `watched`, the sets also preserve the order of changes to those queries, and weak fairness. `allowance`
+    /// bounds the work, in the units of [`Self::advance`].
+    pub fn new(
+        setup: &Setup,
+        model: Rc<Model>,
+        reduce: Reduce,
+        watched: Option<Vec<QueryId>>,
+        allowance: Option<u64>,
+    ) -> Self {
+        let (options, instances) = (&setup.options, Instances::new(&model.rules).count());
+        let method = match reduce {
+            Reduce::Static | Reduce::Ample => Method::Ample(options.disabled_dependents.into()),
+            Reduce::Twophase | Reduce::TwophaseSelective => Method::Deterministic,
+            _ => Method::Stubborn,
+        };
+        let progress = match reduce {
+            Reduce::Auto | Reduce::None | Reduce::Reversible => Ok(Progress::Done(None)),
+            Reduce::Static => {
+                syntactic::interference(&model, options.seeds.into(), watched.as_deref()).map(Some).map(Progress::Done)
+            }
+            Reduce::Ample | Reduce::Stubborn | Reduce::Twophase | Reduce::TwophaseSelective => {
+                let goal = if reduce == Reduce::Ample { Goal::Ample } else { Goal::Stubborn };
+                let mut settings = Settings { watched, ..settings(&model, options, goal) };
+                settings.budget = allowance.map_or(settings.budget, |states| states.saturating_mul(WORK_PER_STATE));
+                Analysis::new(model, settings).map(Box::new).map(Progress::Running)
+            }
+        };
+        let progress = progress.unwrap_or_else(|reason| {
+            setup.note(format!("The search ran without \"{reduce}\": {}.", too_large(reason)));
+            Progress::Done(None)
+        });
+        Self { instances, method, progress, facts: Vec::new(), was_cut_short: false }
+    }
+
+    /// Does about as much work as expanding `work` states takes, and says whether the study is over.
+    pub fn advance(&mut self, work: u64) -> bool {
+        let Progress::Running(analysis) = &mut self.progress else { return true };
+        if !analysis.advance(work.saturating_mul(WORK_PER_STATE)) {
+            return false;
+        }
+        if let Some(inquiry) = analysis.inquiry() {
+            self.facts = inquiry.used_facts().map(|fact| inquiry.prover.describe_fact(fact)).collect();
+            self.was_cut_short = inquiry.was_cut_short();
+        }
+        self.progress = Progress::Done(analysis.interference());
+        true
+    }
+
+    /// How much of it is done, from 0 to 1.
+    pub fn fraction_done(&self) -> f64 {
+        match &self.progress {
+            Progress::Running(analysis) => analysis.progress(),
+            Progress::Done(_) => 1.0,
+        }
+    }
+
+    /// A chooser, once the study is over; nothing if there is no reduction.
+    pub fn chooser(&self) -> Option<Chooser> {
+        match &self.progress {
+            Progress::Done(Some(interference)) => Some(Chooser::new(interference, self.instances, self.method)),
+            _ => None,
+        }
+    }
+}
