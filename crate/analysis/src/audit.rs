@@ -126,12 +126,23 @@ impl Audit {
                 let commutes = matches!(firing, Ok(Firing::Moved | Firing::Idle)) && end == Some(&other_end);
                 self.claim(commutes, pair, "does not commute with")?;
                 if after_second.is_none() && !self.interference.transitions[*first].visible {
-                    let stays_bad = self.enabled(&other_end)?.is_none();
+                    let stays_bad = self.enabled(&other_end)?.is_none() || self.is_held_back(pair, middle);
                     self.claim(stays_bad, pair, "hides the harm of")?;
                 }
             }
         }
         Ok(())
+    }
+
+    /// Whether a rule that fails in `state` draws the second transition into every set that has the first.
+    fn is_held_back(&mut self, [first, second]: [usize; 2], state: &[u64]) -> bool {
+        let Interference { transitions, conflicts, enablers, .. } = &self.interference;
+        conflicts.ones(first).any(|third| {
+            let transition = &transitions[third];
+            transition.conjuncts.is_empty()
+                && (conflicts.get(third, second) || enablers.get(transition.rest as usize, second))
+                && self.interpreter.fire(transition.instance, state, &mut state.to_vec()).is_err()
+        })
     }
 
     fn audit_enabling(

@@ -224,6 +224,11 @@ impl Circuit {
         cone
     }
 
+    /// Whether `root` depends on code that could not be encoded.
+    pub fn is_opaque(&mut self, root: Bit) -> bool {
+        self.cone(&[root]).into_iter().any(|node| matches!(self.nodes[node as usize], Node::Opaque(_)))
+    }
+
     /// The smallest parts whose conjunction is `root`.
     pub(crate) fn conjuncts(&mut self, root: Bit) -> Vec<Bit> {
         self.begin_walk();

@@ -1,4 +1,5 @@
 //! Seeded random models for differential tests.
 
+pub mod coupled;
 pub mod language;
 pub mod symmetric;
