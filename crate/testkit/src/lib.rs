@@ -3,3 +3,4 @@
 pub mod coupled;
 pub mod language;
 pub mod symmetric;
+pub mod temporal;
