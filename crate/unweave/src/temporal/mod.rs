@@ -102,7 +102,7 @@ impl Job for Temporal {
         };
         self.findings.extend(pass.advance(work));
         if pass.is_over() {
-            pass.note_size();
+            pass.leave_notes();
             self.plans.extend(pass.retry());
             self.pass = None;
         }

@@ -153,14 +153,16 @@ impl Pass {
         self.unconfirmed.iter().map(alone)
     }
 
-    /// The report's counts are those of the safety search, so these go into a note.
-    pub fn note_size(&self) {
+    /// Says what was used. The report's own counts are those of the safety search.
+    pub fn leave_notes(&self) {
         let Stage::Searching(space, _) = &self.stage else { return };
         let mut means = Vec::from_iter((self.plan.reduce != Reduce::None).then(|| format!("\"{}\"", self.plan.reduce)));
         means.extend((!self.symmetries.names.is_empty()).then(|| "symmetry".into()));
-        if self.unconfirmed.len() < self.plan.properties.len() && !means.is_empty() {
-            let states = counted(space.state_count() as u64, "state");
-            self.setup.note(format!("The temporal check stored {states}, with {}.", means.join(" and ")));
+        let (states, means) = (counted(space.state_count() as u64, "state"), means.join(" and "));
+        match self.unconfirmed[..] {
+            _ if means.is_empty() => {}
+            [] => self.setup.note(format!("The temporal check stored {states}, with {means}.")),
+            _ => self.setup.note(format!("The temporal check was repeated without {means}, to confirm a violation.")),
         }
     }
 

@@ -1,0 +1,4 @@
+//! Checks through the facade.
+
+mod symmetry;
+mod temporal;

@@ -1,0 +1,81 @@
+//! Symmetry changes the number of states, never the verdict.
+
+use unweave::{Deadlock, Options, Reduce, Report, Symmetry, Verdict, ViolationKind};
+
+fn check(source: &str, symmetry: Symmetry) -> Report {
+    let report = unweave::check(
+        source,
+        Options { symmetry, reduce: Reduce::None, deadlock: Deadlock::Off, ..Options::default() },
+    );
+    assert!(matches!(report.verdict, Verdict::Verified | Verdict::Violated), "{source}\n{report:#?}");
+    report
+}
+
+fn has_note(report: &Report, text: &str) -> bool {
+    report.notes.iter().any(|note| note.contains(text))
+}
+
+#[test]
+fn random_models_keep_their_verdicts() {
+    let seeds = std::env::var("UNWEAVE_SEEDS").map_or(150, |seeds| seeds.parse().unwrap());
+    let (mut shrunk, mut violated) = (0, 0);
+    for source in (0..seeds).map(unweave_testkit::symmetric::model) {
+        let (plain, reduced) = (check(&source, Symmetry::Off), check(&source, Symmetry::Auto));
+        assert_eq!(plain.verdict, reduced.verdict, "{source}");
+        shrunk += usize::from(plain.verdict == Verdict::Verified && reduced.states < plain.states);
+        violated += usize::from(plain.verdict == Verdict::Violated && !reduced.used.symmetry.is_empty());
+    }
+    assert!(shrunk > 5 && violated > 5, "{shrunk}, {violated}");
+}
+
+const SWITCHES: &str = "type Node: scalarset(12);
+    var up: array [Node] of boolean; last: Node;
+    startstate begin for n: Node do up[n] := false end end;
+    ruleset n: Node do rule \"flip\" begin up[n] := !up[n] end end;
+    ";
+
+#[test]
+fn twelve_switches_have_thirteen_states() {
+    let report = check(SWITCHES, Symmetry::Auto);
+    assert_eq!((report.states, &report.used.symmetry[..], &report.notes[..]), (13, &["Node".to_string()][..], &[][..]));
+}
+
+#[test]
+fn a_trace_has_its_permutations_undone() {
+    let report = check(&format!("{SWITCHES} invariant exists n: Node do !up[n] end;"), Symmetry::Auto);
+    let mut flipped: Vec<_> = report.trace.unwrap().steps.iter().map(|step| step.instance).collect();
+    flipped.sort();
+    assert_eq!(flipped, Vec::from_iter(0..12));
+}
+
+#[test]
+fn the_loop_that_prevents_symmetry_is_named_and_can_be_overruled() {
+    let source = SWITCHES.replace("12", "3") + "rule begin for n: Node do if up[n] then last := n end end end;";
+    let (careful, trusting) = (check(&source, Symmetry::Auto), check(&source, Symmetry::On));
+    assert!(careful.used.symmetry.is_empty() && has_note(&careful, "the loop on line 5 may write \"last\""));
+    assert!(has_note(&careful, "--symmetry on") && has_note(&trusting, "taken on trust"));
+    assert!(trusting.states < careful.states);
+}
+
+/// Only the first cell is ever looked at, and it is defined exactly if the first node was chosen.
+fn short_circuit(start: &str) -> String {
+    format!(
+        "type Node: scalarset(2); var cell: array [Node] of boolean; done: boolean;
+         ruleset n: Node do startstate begin {start} end end;
+         invariant exists n: Node do cell[n] end;"
+    )
+}
+
+#[test]
+fn a_failure_that_only_one_order_reaches_is_found() {
+    let report = check(&short_circuit("cell[n] := true"), Symmetry::Auto);
+    assert_eq!(report.violation.unwrap().kind, ViolationKind::Error);
+}
+
+#[test]
+fn a_failure_that_no_real_run_reaches_drops_symmetry() {
+    let first_only = "for i: Node do if isundefined(done) then cell[i] := true; done := true end end";
+    let report = check(&short_circuit(first_only), Symmetry::Auto);
+    assert_eq!(report.verdict, Verdict::Verified);
+    assert!(report.used.symmetry.is_empty() && has_note(&report, "Symmetry was dropped"));
+}
