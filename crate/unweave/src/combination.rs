@@ -18,9 +18,9 @@ pub struct Permits {
 pub fn permits(reduce: Reduce) -> Permits {
     let (cache, linear_time, branching_time) = match reduce {
         Reduce::Auto | Reduce::None => (true, true, true),
-        Reduce::Ample | Reduce::Stubborn => (true, true, false),
+        Reduce::Static | Reduce::Ample | Reduce::Stubborn => (true, true, false),
         Reduce::Twophase | Reduce::TwophaseSelective => (true, true, true),
-        Reduce::Static | Reduce::Reversible => (true, false, false),
+        Reduce::Reversible => (true, false, false),
     };
     Permits { cache, linear_time, branching_time }
 }

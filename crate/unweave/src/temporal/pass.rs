@@ -2,21 +2,16 @@
 
 use std::rc::Rc;
 
-use unweave_analysis::{Analysis, Goal, Settings};
-use unweave_model::{Instances, Interpreter, Model, PropertyId};
+use unweave_model::{Interpreter, Model, PropertyId};
 use unweave_search::Deadlock;
-use unweave_search::reduction::{Chooser, DisabledDependents, Method};
-use unweave_symmetry::Order;
 use unweave_temporal::{Decision, Outcome, Reduction, Space, TooLarge, atoms, heeds_fairness};
 
 use super::{Finding, explain};
+use crate::reduce::Study;
 use crate::setup::Setup;
 use crate::summary::counted;
 use crate::symmetry::Symmetries;
 use crate::{Phase, Progress, Reduce, StopReason, Symmetry};
-
-/// The units of analysis that take about as long as expanding a state.
-const ANALYSIS_PER_STATE: u64 = 20;
 
 /// Properties that are checked together.
 pub(super) struct Plan {
@@ -26,7 +21,7 @@ pub(super) struct Plan {
 }
 
 enum Stage {
-    Analysing(Option<Box<Analysis>>),
+    Analysing(Box<Study>),
     Searching(Box<Space>, Option<Decision>),
 }
 
@@ -61,12 +56,8 @@ impl Pass {
             rule.hints.fair &= fairness;
         }
         let model = Rc::new(model);
-        let analysis = (plan.reduce != Reduce::None).then(|| {
-            let goal = Goal::Temporal(model.observed.clone());
-            let settings = Settings { symmetric: Order::of(&model).symmetric(), ..Settings::new(goal) };
-            Analysis::new(model.clone(), settings).ok().map(Box::new)
-        });
-        let stage = Stage::Analysing(analysis.flatten());
+        let study = Study::new(&setup, model.clone(), plan.reduce, Some(model.observed.clone()), None);
+        let stage = Stage::Analysing(Box::new(study));
         Self { setup, plan, symmetries, model, fairness, stage, handled: 0, unconfirmed: Vec::new() }
     }
 
@@ -75,10 +66,17 @@ impl Pass {
         let id = self.plan.properties[self.handled];
         let property = &self.setup.model.properties[id.index()];
         let finding = match &mut self.stage {
-            Stage::Analysing(analysis) => {
-                if analysis.as_mut().is_none_or(|analysis| analysis.advance(work.saturating_mul(ANALYSIS_PER_STATE))) {
-                    let analysis = analysis.take();
-                    self.stage = Stage::Searching(Box::new(self.space(analysis)), None);
+            Stage::Analysing(study) => {
+                if study.advance(work) {
+                    let reduction = match study.chooser().map(Box::new) {
+                        Some(chooser) if self.plan.reduce == Reduce::TwophaseSelective => Reduction::Selective(chooser),
+                        Some(chooser) => Reduction::Sets(chooser),
+                        None => {
+                            self.plan.reduce = Reduce::None;
+                            Reduction::None
+                        }
+                    };
+                    self.stage = Stage::Searching(Box::new(self.space(reduction)), None);
                 }
                 return None;
             }
@@ -118,24 +116,7 @@ impl Pass {
         finding.map(|finding| (id, finding))
     }
 
-    fn space(&mut self, analysis: Option<Box<Analysis>>) -> Space {
-        let method = match self.plan.reduce {
-            Reduce::Ample => Method::Ample(DisabledDependents::default()),
-            Reduce::Stubborn => Method::Stubborn,
-            _ => Method::Deterministic,
-        };
-        let instances = Instances::new(&self.model.rules).count();
-        let interference = analysis.and_then(|analysis| analysis.interference());
-        let reduction = match interference.map(|known| Box::new(Chooser::new(&known, instances, method))) {
-            Some(chooser) if self.plan.reduce == Reduce::TwophaseSelective => Reduction::Selective(chooser),
-            Some(chooser) => Reduction::Sets(chooser),
-            None => {
-                if std::mem::replace(&mut self.plan.reduce, Reduce::None) != Reduce::None {
-                    self.setup.note("The model is too large to analyse, so temporal properties have no reduction.");
-                }
-                Reduction::None
-            }
-        };
+    fn space(&self, reduction: Reduction) -> Space {
         let starts = Interpreter::new(self.setup.model.clone()).start_states();
         let mut system = self.setup.system(self.model.clone(), &starts.expect("the safety search started from them"));
         (system.canonical, system.deadlock) = (self.symmetries.canonical(&self.setup), Deadlock::Off);
@@ -167,15 +148,17 @@ impl Pass {
     }
 
     pub fn phase(&self) -> Phase {
-        if matches!(self.stage, Stage::Analysing(Some(_))) { Phase::Analysis } else { Phase::Temporal }
+        if matches!(self.stage, Stage::Analysing(_)) && self.plan.reduce != Reduce::None {
+            Phase::Analysis
+        } else {
+            Phase::Temporal
+        }
     }
 
     pub fn progress(&mut self) -> Progress {
         let start = Progress { phase: self.phase(), analysed: 1.0, ..Progress::default() };
         match &mut self.stage {
-            Stage::Analysing(analysis) => {
-                Progress { analysed: analysis.as_ref().map_or(1.0, |it| it.progress()), ..start }
-            }
+            Stage::Analysing(study) => Progress { analysed: study.fraction_done(), ..start },
             Stage::Searching(space, decision) => Progress {
                 states: space.state_count() as u64,
                 examined: space.system().tally.expansions,

@@ -32,8 +32,9 @@ fn seeds(usual: u64) -> std::ops::Range<u64> {
 
 #[test]
 fn every_reduction_agrees_with_the_unreduced_search() {
-    let reductions = [Reduce::Ample, Reduce::Stubborn, Reduce::Twophase, Reduce::TwophaseSelective, Reduce::Auto];
-    let mut shrunk = [0; 5];
+    let reductions =
+        [Reduce::Ample, Reduce::Stubborn, Reduce::Twophase, Reduce::TwophaseSelective, Reduce::Static, Reduce::Auto];
+    let mut shrunk = [0; 6];
     for source in seeds(60).map(unweave_testkit::temporal::model) {
         let plain = check(&source, options(Reduce::None));
         for (reduce, shrunk) in reductions.into_iter().zip(&mut shrunk) {
