@@ -1,4 +1,5 @@
 //! Checks through the facade.
 
+mod differential;
 mod symmetry;
 mod temporal;

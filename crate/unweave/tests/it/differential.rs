@@ -1,0 +1,148 @@
+//! On random models, every permitted combination of options must give the unreduced verdict.
+//!
+//! `UNWEAVE_SEEDS=1000..50000 cargo test -p unweave differential` makes a long run of it.
+
+use std::rc::Rc;
+
+use unweave::{Bytes, Deadlock, Options, Reduce, Report, Search, Store, Symmetry, Verdict, check, permits};
+use unweave_analysis::{Analysis, Goal, Settings};
+use unweave_model::source::Request;
+use unweave_model::{BitMatrix, Instances, Interference, Interpreter, Model, StmtKind, Successors};
+use unweave_search::reduction::{Chooser, Method, Reduced};
+use unweave_search::store::Exact;
+use unweave_search::{
+    Budget, DepthFirst, Expansion, Explorer, Finding, Graph, History, Revisit, Status, System, Unreduced,
+};
+use unweave_testkit::coupled;
+
+fn is_violated(report: &Report, context: &str) -> bool {
+    assert!(
+        matches!(report.verdict, Verdict::Verified | Verdict::Probable | Verdict::Violated),
+        "{report:?}\n{context}"
+    );
+    assert!(
+        !report.notes.iter().any(|note| note.contains("to confirm") && !note.contains("reversible")),
+        "{:?}\n{context}",
+        report.notes
+    );
+    report.verdict == Verdict::Violated
+}
+
+#[test]
+fn every_reduction_gives_the_unreduced_verdict() {
+    let (seeds, mut violated, mut smaller) = (coupled::seeds(150), 0, 0);
+    for seed in seeds.clone() {
+        let (source, mut random) = (coupled::model(seed), fastrand::Rng::with_seed(seed));
+        let deadlock = [Deadlock::Off, Deadlock::Off, Deadlock::Stuttering, Deadlock::Stuck][random.usize(..4)];
+        let plain = Options {
+            reduce: Reduce::None,
+            symmetry: Symmetry::Off,
+            deadlock,
+            memory: Some(Bytes(8 << 20)),
+            ..Options::default()
+        };
+        let truth = check(&source, plain.clone());
+        let expected = is_violated(&truth, &source);
+        violated += usize::from(expected);
+        for &reduce in Reduce::ALL.iter().filter(|&&reduce| reduce != Reduce::None) {
+            // The bitstate store may miss a violation by itself, but hardly ever in so much room.
+            let store =
+                random.choice(Store::ALL.iter().chain([&Store::Exact; 4]).collect::<Vec<_>>()).copied().unwrap();
+            let store = if store == Store::Cache && !permits(reduce).cache { Store::Exact } else { store };
+            let options = Options {
+                reduce,
+                store,
+                search: if store == Store::Cache || random.bool() { Search::Dfs } else { Search::Bfs },
+                symmetry: *random.choice(Symmetry::ALL).unwrap(),
+                seeds: *random.choice(unweave::Seeds::ALL).unwrap(),
+                disabled_dependents: *random.choice(unweave::DisabledDependents::ALL).unwrap(),
+                ..plain.clone()
+            };
+            let context = format!("seed {seed}, {options:?}\n{source}");
+            let report = check(&source, options);
+            assert_eq!(is_violated(&report, &context), expected, "{context}");
+            smaller += usize::from(!expected && reduce == Reduce::Stubborn && report.states < truth.states);
+        }
+    }
+    let count = seeds.count();
+    assert!(
+        violated > count / 5 && smaller > count / 5,
+        "of {count} models, {violated} are violated and {smaller} reduced"
+    );
+}
+
+/// A safeguard to leave out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Omission {
+    Proviso,
+    Visibility,
+    Enabling,
+    Failures,
+}
+
+/// A graph that is never told of a cycle.
+struct Forgetful(Reduced);
+
+struct NoCycles;
+
+impl History for NoCycles {
+    fn revisit(&mut self, _: &[u64]) -> Revisit {
+        Revisit::No
+    }
+}
+
+impl Graph for Forgetful {
+    fn system(&mut self) -> &mut System {
+        self.0.system()
+    }
+
+    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, Finding> {
+        self.0.successors(state, &mut NoCycles, out)
+    }
+}
+
+fn finds_violation(model: &Rc<Model>, graph: impl FnOnce(System) -> Box<dyn Graph>) -> bool {
+    let (mut interpreter, budget) = (Interpreter::new(model.clone()), Budget::new(1 << 26));
+    let starts = interpreter.start_states().unwrap();
+    let system = System::new(model, Box::new(interpreter), starts, unweave_search::Deadlock::Off);
+    let mut explorer = DepthFirst::new(graph(system), Box::new(Exact::new(model.state.bits(), &budget)), &budget);
+    matches!(explorer.advance(u64::MAX), Status::Found(_))
+}
+
+fn finds_violation_without(model: &Rc<Model>, omission: Option<Omission>) -> bool {
+    let mut analysed = Model::clone(model);
+    match omission {
+        Some(Omission::Visibility) => analysed.properties.iter_mut().for_each(|property| property.selected = false),
+        Some(Omission::Failures) => {
+            analysed.rules.iter_mut().for_each(|rule| rule.body.retain(|it| !matches!(it.kind, StmtKind::Assert(..))))
+        }
+        _ => {}
+    }
+    let mut analysis = Analysis::new(Rc::new(analysed), Settings::new(Goal::Stubborn)).unwrap();
+    analysis.advance(u64::MAX);
+    let mut interference: Interference = analysis.interference().unwrap();
+    if omission == Some(Omission::Enabling) {
+        interference.enablers = BitMatrix::new(interference.enablers.rows(), interference.transitions.len());
+    }
+    let chooser = Chooser::new(&interference, Instances::new(&model.rules).count(), Method::Stubborn);
+    finds_violation(model, |system| match Reduced::new(system, chooser) {
+        reduced if omission == Some(Omission::Proviso) => Box::new(Forgetful(reduced)),
+        reduced => Box::new(reduced),
+    })
+}
+
+/// The models above would be of little use if they let a reduction get away with less.
+#[test]
+fn the_random_models_catch_each_missing_safeguard() {
+    for omission in [Omission::Proviso, Omission::Visibility, Omission::Enabling, Omission::Failures] {
+        let is_caught = |seed: u64| {
+            let source = coupled::model(seed);
+            let model =
+                Rc::new(unweave_murphi::translate(&Request { source: &source, ..Request::default() }).model.unwrap());
+            finds_violation(&model, |system| Box::new(Unreduced(system)))
+                && !finds_violation_without(&model, Some(omission))
+                && finds_violation_without(&model, None)
+        };
+        assert!((0..150).any(is_caught), "no model needs {omission:?}");
+    }
+}
