@@ -109,7 +109,11 @@ impl Writer {
 
     /// A further conjunct and a further statement that put the hazard into one rule.
     fn trap(&mut self, hazard: Hazard) -> (String, String) {
-        let rare = if self.chance(60) { self.shared_condition() } else { self.rare_condition() };
+        let rare = match self.random.u32(..4) {
+            0 => self.shared_condition(),
+            1 => self.rare_condition(),
+            _ => format!("at1 = {}", self.random.usize(..self.lengths[1])),
+        };
         match hazard {
             Hazard::Assertion => (String::new(), format!("assert !({rare});")),
             Hazard::Range => {
