@@ -7,6 +7,7 @@ pub mod bits;
 mod code;
 mod engine;
 mod fault;
+pub mod fold;
 mod id;
 mod instance;
 mod interference;

@@ -1,1 +1,42 @@
-//! The Promela front end.
+//! The Promela front end: it turns processes and channels into guarded commands.
+//!
+//! [`text`] makes tokens and expands macros. [`parser`] resolves names and gives a [`program`]. [`analysis`] finds
+//! its processes, channels and values, and which steps can be merged. [`lower`] writes the rules.
+
+mod analysis;
+mod lower;
+mod parser;
+mod program;
+mod text;
+
+use unweave_model::source::{Diagnostic, Request, Translation};
+
+type Outcome<T> = Result<T, Box<Diagnostic>>;
+
+fn fail<T>(span: unweave_model::Span, message: impl Into<String>) -> Outcome<T> {
+    Err(Diagnostic::error(message, span).into())
+}
+
+/// The name of the property that forbids cycles through `accept` labels. Unlike a claim, it leaves end states checked.
+pub const ACCEPTANCE: &str = "acceptance";
+
+/// The name of the property that forbids cycles without `progress` labels. It is checked only on request.
+pub const NON_PROGRESS: &str = "non-progress";
+
+/// Translates a Promela model.
+pub fn translate(request: &Request) -> Translation {
+    if let Some(refusal) = request.refusal() {
+        return refusal;
+    }
+    let mut translation = Translation::default();
+    let lowered = parser::parse(request, &mut translation).map(|program| lower::lower(request.source, &program));
+    match lowered {
+        Some(Ok((model, watches))) => (translation.model, translation.expressions) = (Some(model), watches),
+        Some(Err(error)) => translation.diagnostics.push(*error),
+        None => {}
+    }
+    translation.expressions.resize(request.expressions.len(), Err("the model has errors".into()));
+    translation.diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
+    translation.diagnostics.dedup();
+    translation
+}

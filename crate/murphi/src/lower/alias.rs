@@ -2,12 +2,12 @@
 
 use unweave_model::source::SymbolKind;
 use unweave_model::visit::{self, Node};
-use unweave_model::{ExprKind, Root, Span, Stmt, StmtKind};
+use unweave_model::{fold, ExprKind, Root, Span, Stmt, StmtKind};
 
 use super::rule::Enclosure;
 use super::scope::Entity;
 use super::value::{Stored, Value};
-use super::{Lowered, Lowerer, fold};
+use super::{Lowered, Lowerer};
 use crate::syntax::Alias;
 
 impl<'a> Lowerer<'a> {

@@ -4,13 +4,13 @@
 //! running off its end is still a fault.
 
 use unweave_model::source::SymbolKind;
-use unweave_model::{Binding, Call, Expr, ExprKind, Operand, Procedure, ProcedureId, ReferenceId, Root, Span};
+use unweave_model::{fold, Binding, Call, Expr, ExprKind, Operand, Procedure, ProcedureId, ReferenceId, Root, Span};
 use unweave_model::{Stmt, StmtKind, TypeId, Types};
 
 use super::effects::{Effects, Owner};
 use super::scope::Entity;
 use super::value::{Stored, Value, after};
-use super::{Context, Lowered, Lowerer, Reported, fold};
+use super::{Context, Lowered, Lowerer, Reported};
 use crate::syntax::{self, Name};
 
 pub(super) struct Signature {

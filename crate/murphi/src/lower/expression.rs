@@ -2,12 +2,12 @@
 
 use unweave_model::source::{self, Diagnostic};
 use unweave_model::visit::Node;
-use unweave_model::{Arm, Counter, Domain, Expr, ExprKind, Quantifier, ScalarKind, Span, Step, Stmt, StmtKind};
+use unweave_model::{fold, Arm, Counter, Domain, Expr, ExprKind, Quantifier, ScalarKind, Span, Step, Stmt, StmtKind};
 use unweave_model::{Type, Types, limits};
 
 use super::scope::Entity;
 use super::value::{Stored, Value, part};
-use super::{Context, Lowered, Lowerer, fold};
+use super::{Context, Lowered, Lowerer};
 use crate::syntax::{self, ExprKind as Syntax, Name, Selector};
 
 impl<'a> Lowerer<'a> {

@@ -2,10 +2,10 @@
 
 mod alias;
 mod call;
+mod constant;
 mod declaration;
 mod effects;
 mod expression;
-mod fold;
 mod multiset;
 mod operator;
 mod property;

@@ -1,11 +1,11 @@
 //! Lowers the operations on multisets.
 
 use unweave_model::visit::Node;
-use unweave_model::{Arm, Counter, Domain, Expr, ExprKind, Place, Quantifier, ScalarKind, Span, Step, Stmt, StmtKind};
+use unweave_model::{fold, Arm, Counter, Domain, Expr, ExprKind, Place, Quantifier, ScalarKind, Span, Step, Stmt, StmtKind};
 use unweave_model::{Root, Type, TypeId, Types};
 
 use super::value::{Stored, Value, after, part};
-use super::{Lowered, Lowerer, fold};
+use super::{Lowered, Lowerer};
 use crate::syntax::{self, Alias, Name};
 
 /// A variable that runs over the slots of a multiset.

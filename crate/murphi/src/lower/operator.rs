@@ -1,10 +1,10 @@
 //! Lowers operators.
 
 use unweave_model::visit::Node;
-use unweave_model::{BinaryOp, Expr, ExprKind, ScalarKind, Span, Types, UnaryOp};
+use unweave_model::{fold, BinaryOp, Expr, ExprKind, ScalarKind, Span, Types, UnaryOp};
 
 use super::value::{Value, after};
-use super::{Lowered, Lowerer, fold};
+use super::{Lowered, Lowerer};
 use crate::lexer::{Kind, Token};
 use crate::syntax;
 

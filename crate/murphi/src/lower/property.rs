@@ -1,11 +1,11 @@
 //! Lowers invariants, assumptions, covers, liveness and watches to queries.
 
 use unweave_model::visit::{Node, NodeMut};
-use unweave_model::{BinaryOp, BoundId, Expr, ExprKind, Property, PropertyId, PropertyKind, Quantifier, Query};
+use unweave_model::{fold, BinaryOp, BoundId, Expr, ExprKind, Property, PropertyId, PropertyKind, Quantifier, Query};
 use unweave_model::{QueryId, Rule, Span, Types, limits};
 
 use super::rule::{Enclosure, evaluation};
-use super::{Lowered, Lowerer, fold};
+use super::{Lowered, Lowerer};
 use crate::syntax::{self, Claim};
 
 /// A value for each variable of the enclosing rulesets.

@@ -2,10 +2,10 @@
 
 use unweave_model::source::Diagnostic;
 use unweave_model::visit::{Node, NodeMut};
-use unweave_model::{BoundId, Counter, Domain, Expr, ExprKind, Hints, Parameter, Rule, Span, Stmt, StmtKind, limits};
+use unweave_model::{fold, BoundId, Counter, Domain, Expr, ExprKind, Hints, Parameter, Rule, Span, Stmt, StmtKind, limits};
 
 use super::value::after;
-use super::{Context, Lowered, Lowerer, fold};
+use super::{Context, Lowered, Lowerer};
 use crate::syntax::{self, Alias, Hint, Item, ItemKind};
 
 /// What a construct around rules adds to each of them.

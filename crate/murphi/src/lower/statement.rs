@@ -1,9 +1,9 @@
 //! Lowers statements.
 
-use unweave_model::{Arm, BinaryOp, ExprKind, Operand, PropertyKind, Span, Stmt, StmtKind, Types, visit};
+use unweave_model::{fold, Arm, BinaryOp, ExprKind, Operand, PropertyKind, Span, Stmt, StmtKind, Types, visit};
 
 use super::value::Value;
-use super::{Context, Lowered, Lowerer, fold};
+use super::{Context, Lowered, Lowerer};
 use crate::syntax::{self, StmtKind as Syntax};
 
 type Block<'a> = [syntax::Stmt<'a>];

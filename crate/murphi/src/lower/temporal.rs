@@ -1,12 +1,12 @@
 //! Lowers the formulas of `--@ ltl` and `--@ ctl`. Their atoms are the largest parts without a temporal operator.
 
 use unweave_model::source::SymbolKind;
-use unweave_model::{Domain, Formula, PropertyKind, Span, Types};
+use unweave_model::{fold, Domain, Formula, PropertyKind, Span, Types};
 
 use super::property::Instance;
 use super::scope::Entity;
 use super::value::Value;
-use super::{Lowered, Lowerer, fold};
+use super::{Lowered, Lowerer};
 use crate::lexer::Kind;
 use crate::syntax::{Claim, Expr, ExprKind, Modality, Paths, Quantifier};
 

@@ -2,11 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use unweave_model::source::{Diagnostic, SymbolKind};
-use unweave_model::{Field, Scalar, ScalarKind, Span, Type, TypeId, Types, limits};
+use unweave_model::{fold, Field, Scalar, ScalarKind, Span, Type, TypeId, Types, limits};
 
 use super::scope::Entity;
 use super::value::Value;
-use super::{Lowered, Lowerer, fold};
+use super::{Lowered, Lowerer};
 use crate::syntax::{self, Name, TypeKind};
 
 /// What the front end knows of types beyond the model's table.

@@ -1,10 +1,10 @@
 //! What an expression lowers to, and how that is fitted to its use.
 
 use unweave_model::source::Diagnostic;
-use unweave_model::{Expr, ExprKind, Operand, Place, Root, Span, Step, Stmt, StmtKind, TypeId, Types};
+use unweave_model::{fold, Expr, ExprKind, Operand, Place, Root, Span, Step, Stmt, StmtKind, TypeId, Types};
 
 use super::effects::Owner;
-use super::{Lowered, Lowerer, fold};
+use super::{Lowered, Lowerer, constant};
 use crate::syntax;
 
 #[derive(Clone)]
@@ -101,7 +101,7 @@ impl<'a> Lowerer<'a> {
 
     /// The literal that an expression folds to.
     pub(super) fn constant(&mut self, expr: Expr) -> Lowered<Expr> {
-        match fold::evaluate(&expr) {
+        match constant::evaluate(&expr) {
             Ok(value) => Ok(fold::constant(value, expr.ty, expr.span)),
             Err(Some(fault)) => self.fail(expr.span, format!("this constant has no value: {fault}")),
             Err(None) => self.fail(expr.span, "expected a constant, but this depends on variables or calls"),
@@ -192,7 +192,7 @@ impl<'a> Lowerer<'a> {
                 let elements = types.elements(ty);
                 ty = elements.ty;
                 let end = elements.first + i64::from(elements.count);
-                fold::settled_range(types, index).is_some_and(|(low, high)| elements.first <= low && high < end)
+                constant::settled_range(types, index).is_some_and(|(low, high)| elements.first <= low && high < end)
             }
         })
     }

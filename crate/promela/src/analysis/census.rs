@@ -1,0 +1,279 @@
+//! Lists every process and channel that can exist.
+//!
+//! Where the text bounds how often a `run` happens, each time has a process of its own, whose arguments are often
+//! known. Other proctypes get a pool of processes, which are used again once they have ended.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use unweave_model::{BinaryOp, Span};
+
+use super::spawning::{self, Spawn};
+use super::{Flow, Values};
+use crate::program::{Action, ChannelType, Expr, ExprKind, Initial, LeafId, ProctypeId, Program, Reference, Remote, StepId};
+use crate::{Outcome, fail};
+
+/// As in SPIN, pids and channel values are bytes.
+pub const MOST_PROCESSES: usize = 255;
+const MOST_CHANNELS: usize = 255;
+
+pub type ProcessId = usize;
+/// A channel's value, less 1.
+pub type ChannelId = usize;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Birth {
+    AtStart,
+    Once,
+    Pooled,
+}
+
+pub struct Process {
+    pub proctype: ProctypeId,
+    pub name: String,
+    pub birth: Birth,
+    /// Its pid, if that is the same in every run.
+    pub pid: Option<i64>,
+    /// Those of its arguments that are the same in every run.
+    pub arguments: Vec<Option<i64>>,
+    /// For each `run` step, the processes of which it starts the first that is free.
+    pub children: FxHashMap<StepId, Vec<ProcessId>>,
+}
+
+pub struct Channel {
+    pub owner: Option<ProcessId>,
+    pub name: String,
+    pub ty: Rc<ChannelType>,
+    pub span: Span,
+}
+
+pub struct World<'p> {
+    pub program: &'p Program,
+    pub flows: Vec<Flow>,
+    /// For each leaf, the proctypes that change it.
+    pub writers: Vec<Vec<ProctypeId>>,
+    /// The local leaves and the labels that others refer to.
+    pub exposed_leaves: FxHashSet<LeafId>,
+    pub exposed_labels: FxHashSet<(ProctypeId, Rc<str>)>,
+    pub processes: Vec<Process>,
+    pub channels: Vec<Channel>,
+    first_channels: FxHashMap<(Option<ProcessId>, LeafId), ChannelId>,
+    /// Whether the state must count processes and hold pids. If not, a process just stays at its end.
+    pub counts_processes: bool,
+}
+
+impl<'p> World<'p> {
+    pub fn new(program: &'p Program) -> Outcome<Self> {
+        let mut world = Self {
+            program,
+            flows: program.proctypes.iter().map(|proctype| Flow::new(&proctype.body)).collect::<Outcome<_>>()?,
+            writers: vec![Vec::new(); program.leaves.len()],
+            exposed_leaves: FxHashSet::default(),
+            exposed_labels: FxHashSet::default(),
+            processes: Vec::new(),
+            channels: Vec::new(),
+            first_channels: FxHashMap::default(),
+            counts_processes: false,
+        };
+        world.find_uses();
+        let mut pooled = Vec::new();
+        while let Some(unbounded) = world.populate(&pooled)? {
+            pooled.push(unbounded);
+        }
+        world.counts_processes |= !pooled.is_empty();
+        world.settle_pids();
+        world.name_processes();
+        Ok(world)
+    }
+
+    fn find_uses(&mut self) {
+        for (id, proctype) in self.program.proctypes.iter().enumerate() {
+            for target in proctype.body.steps.iter().flat_map(|step| step.action.targets()) {
+                if self.writers[target.leaf].last() != Some(&id) {
+                    self.writers[target.leaf].push(id);
+                }
+            }
+        }
+        self.program.walk(&mut |expr| match &*expr.kind {
+            ExprKind::Remote(proctype, _, Remote::At(label)) => _ = self.exposed_labels.insert((*proctype, label.clone())),
+            ExprKind::Remote(_, _, Remote::Read(reference)) => _ = self.exposed_leaves.insert(reference.leaf),
+            ExprKind::ProcessCount => self.counts_processes = true,
+            _ => {}
+        });
+    }
+
+    /// Makes all processes and channels afresh, unless it finds a further proctype that needs a pool.
+    fn populate(&mut self, pooled: &[ProctypeId]) -> Outcome<Option<ProctypeId>> {
+        self.processes.clear();
+        self.channels.clear();
+        self.first_channels.clear();
+        let program = self.program;
+        self.add_channels(None, (0..program.leaves.len()).filter(|&leaf| program.leaves[leaf].owner.is_none()))?;
+        for (pid, &proctype) in (0..).zip(&program.active) {
+            let arguments = vec![Some(0); program.proctypes[proctype].parameters];
+            self.add_process(proctype, Birth::AtStart, Spawn { pid: Some(pid), arguments })?;
+        }
+        let mut pools = FxHashMap::default();
+        for &proctype in pooled {
+            let unknown = Spawn { pid: None, arguments: vec![None; program.proctypes[proctype].parameters] };
+            let pool = (0..program.pool_size).map(|_| self.add_process(proctype, Birth::Pooled, unknown.clone()));
+            pools.insert(proctype, pool.collect::<Outcome<Vec<_>>>()?);
+        }
+        let mut ancestors = vec![Vec::new(); self.processes.len()];
+        let mut parent = 0;
+        while let Some(process) = self.processes.get(parent) {
+            let (own, is_pooled) = (process.proctype, process.birth == Birth::Pooled);
+            let mut spawns = match spawning::spawns(self, parent, pooled) {
+                Ok(spawns) => spawns,
+                Err(unbounded) => return Ok(Some(unbounded)),
+            };
+            for (step, proctype) in self.runs(own) {
+                let mut children = pools.get(&proctype).cloned().unwrap_or_default();
+                for spawn in spawns.remove(&step).unwrap_or_default() {
+                    if is_pooled || ancestors[parent].contains(&proctype) || self.processes.len() == MOST_PROCESSES {
+                        return Ok(Some(proctype));
+                    }
+                    children.push(self.add_process(proctype, Birth::Once, spawn)?);
+                    ancestors.push([&ancestors[parent][..], &[own]].concat());
+                }
+                self.processes[parent].children.insert(step, children);
+            }
+            parent += 1;
+        }
+        Ok(None)
+    }
+
+    /// The `run` steps of a proctype, each with the proctype that it starts.
+    pub fn runs(&self, proctype: ProctypeId) -> Vec<(StepId, ProctypeId)> {
+        let steps = self.program.proctypes[proctype].body.steps.iter().enumerate();
+        steps.filter_map(|(id, step)| if let Action::Run { proctype, .. } = step.action { Some((id, proctype)) } else { None }).collect()
+    }
+
+    fn add_process(&mut self, proctype: ProctypeId, birth: Birth, Spawn { pid, arguments }: Spawn) -> Outcome<ProcessId> {
+        let (id, definition) = (self.processes.len(), &self.program.proctypes[proctype]);
+        if id == MOST_PROCESSES {
+            return fail(definition.body.end, format!("the model may need more processes than the limit of {MOST_PROCESSES}"));
+        }
+        let name = definition.name.clone();
+        self.processes.push(Process { proctype, name, birth, pid, arguments, children: FxHashMap::default() });
+        self.add_channels(Some(id), definition.leaves.iter().copied()).map(|()| id)
+    }
+
+    fn add_channels(&mut self, owner: Option<ProcessId>, leaves: impl Iterator<Item = LeafId>) -> Outcome<()> {
+        for id in leaves {
+            let leaf = &self.program.leaves[id];
+            let Initial::Channel(ty) = &leaf.initial else { continue };
+            if self.channels.len() + leaf.dimensions.iter().product::<u32>() as usize > MOST_CHANNELS {
+                return fail(leaf.span, format!("the model may need more channels than the limit of {MOST_CHANNELS}"));
+            }
+            let names = leaf.dimensions.iter().fold(vec![leaf.path.clone()], |names, &length| {
+                let elements = |name: &String| (0..length).map(|index| name.replacen("[]", &format!("[{index}]"), 1)).collect::<Vec<_>>();
+                names.iter().flat_map(elements).collect()
+            });
+            self.first_channels.insert((owner, id), self.channels.len());
+            self.channels.extend(names.into_iter().map(|name| Channel { owner, name, ty: ty.clone(), span: leaf.span }));
+        }
+        Ok(())
+    }
+
+    /// Decides whether pids must be kept in the state: only if one that varies can be seen.
+    fn settle_pids(&mut self) {
+        let mut seen: FxHashSet<ProctypeId> = FxHashSet::default();
+        let mut unindexed = Vec::new();
+        self.program.walk(&mut |expr| match *expr.kind {
+            ExprKind::Remote(proctype, Some(_), _) => _ = seen.insert(proctype),
+            ExprKind::Remote(proctype, None, _) => unindexed.push(proctype),
+            _ => {}
+        });
+        seen.extend(unindexed.into_iter().filter(|&proctype| self.instances(proctype).nth(1).is_some()));
+        for (id, proctype) in self.program.proctypes.iter().enumerate() {
+            let initial = proctype.leaves.iter().flat_map(|&leaf| self.program.leaves[leaf].initial.operands());
+            let operands = proctype.body.steps.iter().flat_map(|step| step.action.operands());
+            if operands.chain(initial).chain(&proctype.provided).any(|expr| expr.has(|kind| *kind == ExprKind::Pid)) {
+                seen.insert(id);
+            }
+            seen.extend(proctype.body.steps.iter().filter_map(|step| match step.action {
+                Action::Run { proctype, pid: Some(_), .. } => Some(proctype),
+                _ => None,
+            }));
+        }
+        self.counts_processes |= self.processes.iter().any(|process| process.pid.is_none() && seen.contains(&process.proctype));
+    }
+
+    fn name_processes(&mut self) {
+        for proctype in 0..self.program.proctypes.len() {
+            let instances: Vec<_> = self.instances(proctype).collect();
+            let pids: FxHashSet<_> = instances.iter().filter_map(|&id| self.processes[id].pid).collect();
+            for (ordinal, &id) in instances.iter().enumerate().filter(|_| instances.len() > 1) {
+                let process = &mut self.processes[id];
+                process.name += &match process.pid.filter(|_| pids.len() == instances.len()) {
+                    Some(pid) => format!("[{pid}]"),
+                    None => format!("#{}", ordinal + 1),
+                };
+            }
+        }
+        for channel in &mut self.channels {
+            if let Some(owner) = channel.owner {
+                channel.name = format!("{}:{}", self.processes[owner].name, channel.name);
+            }
+        }
+    }
+
+    pub fn instances(&self, proctype: ProctypeId) -> impl Iterator<Item = ProcessId> {
+        (0..self.processes.len()).filter(move |&id| self.processes[id].proctype == proctype)
+    }
+
+    pub fn flow(&self, process: ProcessId) -> &Flow {
+        &self.flows[self.processes[process].proctype]
+    }
+
+    pub fn proctype(&self, process: ProcessId) -> &'p crate::program::Proctype {
+        &self.program.proctypes[self.processes[process].proctype]
+    }
+
+    /// The copy of a leaf that a process means: its own, or the global one.
+    pub fn copy(&self, process: Option<ProcessId>, leaf: LeafId) -> (Option<ProcessId>, LeafId) {
+        (self.program.leaves[leaf].owner.and(process), leaf)
+    }
+
+    /// The value of the first channel that a leaf is declared with. Its other elements count on from there.
+    pub fn first_channel(&self, process: Option<ProcessId>, leaf: LeafId) -> Option<i64> {
+        self.first_channels.get(&self.copy(process, leaf)).map(|&first| first as i64 + 1)
+    }
+
+    /// Like [`Self::first_channel`], if the leaf keeps its channels for ever.
+    pub fn fixed_channel(&self, process: Option<ProcessId>, leaf: LeafId) -> Option<i64> {
+        self.first_channel(process, leaf).filter(|_| self.writers[leaf].is_empty())
+    }
+
+    pub fn pids(&self, process: ProcessId) -> Values {
+        self.processes[process].pid.map_or(Values::between(0, MOST_PROCESSES as i64), Values::one)
+    }
+
+    /// The values of an expression in a process, given those of the leaves.
+    pub fn values(&self, process: Option<ProcessId>, expr: &Expr, leaf: &dyn Fn(LeafId) -> Values) -> Values {
+        Values::of(expr, &|part| match &*part.kind {
+            ExprKind::Read(Reference { leaf: id, indices }) => match self.fixed_channel(process, *id) {
+                None => leaf(*id),
+                Some(first) => {
+                    let dimensions = self.program.leaves[*id].dimensions.iter().map(|&length| i64::from(length));
+                    let offset = dimensions.zip(indices).fold(Values::one(0), |offset, (length, index)| {
+                        let valid = self.values(process, index, leaf).within(0, length - 1).collect();
+                        Values::binary(BinaryOp::Add, &Values::binary(BinaryOp::Multiply, &offset, &Values::one(length)), &valid)
+                    });
+                    Values::binary(BinaryOp::Add, &offset, &Values::one(first))
+                }
+            },
+            ExprKind::Remote(_, _, Remote::Read(reference)) => self.program.leaves[reference.leaf].ty.into(),
+            ExprKind::Pid => process.map_or(Values::one(0), |process| self.pids(process)),
+            ExprKind::ProcessCount => Values::between(0, MOST_PROCESSES as i64),
+            ExprKind::Length(_) => Values::between(0, self.longest_channel()),
+            _ => Values::between(0, 1),
+        })
+    }
+
+    fn longest_channel(&self) -> i64 {
+        let capacities = self.program.leaves.iter().map(|leaf| if let Initial::Channel(ty) = &leaf.initial { ty.capacity } else { 0 });
+        capacities.max().unwrap_or(0).into()
+    }
+}

@@ -1,0 +1,56 @@
+//! Which local variables can still be read. The others are reset, so that they do not tell states apart.
+
+use fixedbitset::FixedBitSet;
+
+use super::{NodeId, World};
+use crate::program::{LeafId, ProctypeId, reads};
+
+/// The most bits that the sets of one proctype may take. Beyond that, every variable counts as live.
+const BUDGET: usize = 1 << 26;
+
+pub struct Liveness<'p> {
+    leaves: &'p [LeafId],
+    live: Vec<FixedBitSet>,
+}
+
+impl<'p> Liveness<'p> {
+    pub fn new(world: &World<'p>, proctype: ProctypeId) -> Self {
+        let (definition, flow) = (&world.program.proctypes[proctype], &world.flows[proctype]);
+        let leaves = &definition.leaves[..];
+        if leaves.len().saturating_mul(flow.nodes.len()) > BUDGET {
+            return Self { leaves, live: Vec::new() };
+        }
+        let local = |leaf: LeafId| leaves.binary_search(&leaf).ok();
+        let exposed = leaves.iter().copied().filter(|leaf| world.exposed_leaves.contains(leaf));
+        let mut always = FixedBitSet::with_capacity(leaves.len());
+        always.extend(exposed.chain(definition.provided.iter().flat_map(reads)).filter_map(local));
+        let (mut live, sources) = (vec![always.clone(); flow.nodes.len()], flow.sources());
+        let mut pending: Vec<NodeId> = (0..flow.nodes.len()).rev().collect();
+        while let Some(node) = pending.pop() {
+            let mut before = always.clone();
+            for edge in &flow.nodes[node].edges {
+                let (action, mut after) = (&definition.body.steps[edge.step].action, live[edge.target].clone());
+                let overwritten = action.targets().into_iter().filter(|target| target.indices.is_empty());
+                overwritten.filter_map(|target| local(target.leaf)).for_each(|position| after.remove(position));
+                before.union_with(&after);
+                before.extend(action.reads().into_iter().filter_map(local));
+            }
+            if before != live[node] {
+                live[node] = before;
+                pending.extend(&sources[node]);
+            }
+        }
+        Self { leaves, live }
+    }
+
+    /// Whether a leaf may be read after this position, before it is overwritten. Globals always may.
+    pub fn is_live(&self, node: NodeId, leaf: LeafId) -> bool {
+        self.leaves.binary_search(&leaf).ok().zip(self.live.get(node)).is_none_or(|(position, live)| live[position])
+    }
+
+    /// The local leaves that are live at one position and not at another.
+    pub fn dying(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = LeafId> {
+        let sets = self.live.get(from).zip(self.live.get(to));
+        sets.into_iter().flat_map(|(before, after)| before.difference(after)).map(|position| self.leaves[position])
+    }
+}

@@ -1,0 +1,136 @@
+//! Makes a rule for each way in which a process can leave a position. Its guard starts with that position.
+
+use unweave_model::visit::{self, Node};
+use unweave_model::{Expr, ExprKind, Procedure, ProcedureId, Rule, Stmt, StmtKind, Types, fold};
+
+use super::Lowerer;
+use super::action::Case;
+use crate::analysis::{Edge, Flow, NodeId, ProcessId};
+use crate::program;
+
+impl<'w> Lowerer<'w> {
+    pub(super) fn rules(&mut self, process: ProcessId) {
+        for &node in &self.plans[process].origins {
+            if node == Flow::END {
+                self.removal(process);
+            }
+            for edge in &self.world.flow(process).nodes[node].edges {
+                if self.grow(1) {
+                    self.edge_rules(process, node, edge);
+                }
+            }
+        }
+    }
+
+    fn edge_rules(&mut self, process: ProcessId, node: NodeId, edge: &'w Edge) {
+        let plan = &self.plans[process];
+        let cases = self.cases(process, edge.step);
+        let frame = self.frame.clone();
+        for (case, guard) in cases {
+            self.frame = frame.clone();
+            self.add_rule(self.title(process, edge), (process, node, Some(edge)), guard, |this| {
+                let mut body = this.effect(process, edge.step, case);
+                if !matches!(case, Case::Wrong(_)) {
+                    body.extend(this.sequel(process, node, edge, plan.sequel(edge)));
+                }
+                body
+            });
+        }
+        for handshake in self.handshakes(process, edge.step) {
+            let (receiver, received) = (handshake.receiver, handshake.edge);
+            self.span = self.step(process, edge.step).span;
+            let guard = self.can_meet(handshake);
+            let name = format!("{} ⇄ {}", self.title(process, edge), self.title(receiver, received));
+            self.add_rule(name, (process, node, Some(edge)), guard, |this| {
+                let mut body = this.meet(handshake);
+                body.extend(this.sequel(process, node, edge, plan.sequel_of_handshake(edge)));
+                body.extend(this.sequel(receiver, handshake.node, received, this.plans[receiver].sequel(received)));
+                body
+            });
+        }
+    }
+
+    fn removal(&mut self, process: ProcessId) {
+        self.span = self.world.proctype(process).body.end;
+        let name = format!("{}:{} terminates", self.world.processes[process].name, self.lines.number(self.span.start));
+        let guard = self.can_die(process);
+        self.add_rule(name, (process, Flow::END, None), guard, |this| this.die(process));
+    }
+
+    /// A step as traces name it: process, line and statement.
+    fn title(&self, process: ProcessId, edge: &Edge) -> String {
+        let step = self.step(process, edge.step);
+        format!("{}:{} {}", self.world.processes[process].name, self.lines.number(step.span.start), step.text)
+    }
+
+    fn add_rule(
+        &mut self,
+        name: String,
+        (process, node, edge): (ProcessId, NodeId, Option<&Edge>),
+        executable: Expr,
+        effect: impl FnOnce(&mut Self) -> Vec<Stmt>,
+    ) {
+        if executable.as_constant() == Some(0) || !self.grow(32) {
+            self.frame = Default::default();
+            return;
+        }
+        let span = edge.map_or(self.span, |edge| self.step(process, edge.step).span);
+        self.span = span;
+        let (mut tests, mut body) = (vec![self.is_at(process, node)], Vec::new());
+        if let Some(holder) = self.storage.holder.clone() {
+            let holds = self.plans[process].holds.contains(&node);
+            let turns = [Some(0), holds.then_some(process as i64 + 1)];
+            tests.push(self.any(turns.into_iter().flatten().map(|turn| self.equals(&holder, turn))));
+            body.extend(holds.then(|| self.set(holder, 0)));
+        }
+        let earlier = edge.map_or(&[][..], |edge| &self.world.flow(process).nodes[node].edges[edge.unless.clone()]);
+        tests.extend([self.provided(process), none_of(self.any_executable(process, earlier)), executable]);
+        let guard = match self.all(tests) {
+            Expr { kind: ExprKind::All(conjuncts), .. } => conjuncts,
+            only => vec![only],
+        };
+        // Only a guard can time out: once a step is under way, the system is not blocked.
+        let timeout = self.timeout.take();
+        body.extend(effect(self));
+        self.timeout = timeout;
+        let depth = guard.iter().map(|test| Node::Expr(test).depth()).fold(visit::depth(&body), u32::max);
+        self.check_depth(depth, span);
+        let rule = Rule { name, frame: std::mem::take(&mut self.frame), guard, body, span, ..Rule::default() };
+        self.model.rules.push(rule);
+    }
+
+    /// Whether some process can move.
+    pub(super) fn can_move(&mut self) -> Expr {
+        let mut ways = Vec::new();
+        for (process, plan) in self.plans.iter().enumerate() {
+            for &node in &plan.origins {
+                let can_leave = if node == Flow::END { self.can_die(process) } else { self.can_leave(process, node) };
+                if can_leave.as_constant() != Some(0) {
+                    ways.push(self.all([self.is_at(process, node), can_leave]));
+                }
+            }
+        }
+        self.any(ways)
+    }
+
+    pub(super) fn define_timeout(&mut self) {
+        let mut first_use = None;
+        self.world.program.walk(&mut |expr| first_use = first_use.or((*expr.kind == program::ExprKind::Timeout).then_some(expr.span)));
+        let Some(span) = first_use else { return };
+        self.span = span;
+        let is_stuck = fold::not(self.can_move());
+        let body = vec![self.statement(StmtKind::Return(Some(is_stuck)))];
+        self.check_depth(visit::depth(&body), span);
+        let frame = std::mem::take(&mut self.frame);
+        self.timeout = Some(ProcedureId::new(self.model.procedures.len()));
+        self.model.procedures.push(Procedure { name: "timeout".into(), parameters: 0, result: Some(Types::BOOLEAN), frame, body, span });
+    }
+}
+
+/// The opposite of a disjunction, as a conjunction, whose parts the reductions can look at one by one.
+fn none_of(ways: Expr) -> Expr {
+    match ways.kind {
+        ExprKind::Any(each) => fold::junction(true, each.into_iter().map(fold::not), ways.span),
+        _ => fold::not(ways),
+    }
+}

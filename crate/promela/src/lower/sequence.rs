@@ -1,0 +1,160 @@
+//! The rest of a rule after its first step: the steps that it goes on through, and the position where it stops.
+//!
+//! A position that only one edge leads to is written in place. Others come after, each under a test of a local
+//! variable, and inside a loop if an edge leads back.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+use unweave_model::{Arm, Place, Stmt, StmtKind, fold};
+
+use super::Lowerer;
+use crate::analysis::{Edge, NodeId, ProcessId, Sequel};
+use crate::program::{LeafId, Zone};
+
+/// How many choices are written inside each other.
+const DEEPEST: u32 = 24;
+
+/// The positions that one rule passes through.
+struct Region {
+    process: ProcessId,
+    origin: NodeId,
+    /// The leaves that any of its steps changes.
+    written: Vec<LeafId>,
+    visits: FxHashMap<NodeId, Visit>,
+    has_loop: bool,
+    /// The rank of the position that comes next, or 0.
+    next: Option<Place>,
+    /// Positions that are jumped to and not yet written, by rank.
+    pending: BTreeMap<usize, NodeId>,
+}
+
+#[derive(Default)]
+struct Visit {
+    entries: u32,
+    /// Edges lead to lower ranks, unless they close a loop. The lowest is 1.
+    rank: usize,
+    is_jumped_to: bool,
+}
+
+impl Lowerer<'_> {
+    /// What follows the effect of an edge from `origin`.
+    pub(super) fn sequel(&mut self, process: ProcessId, origin: NodeId, edge: &Edge, sequel: Sequel) -> Vec<Stmt> {
+        let mut region = self.region(process, origin, edge, sequel);
+        let mut out = self.proceed(&mut region, edge, sequel, 0);
+        let Some(next) = region.next.clone() else { return out };
+        let mut blocks = BTreeMap::new();
+        while let Some((rank, node)) = region.pending.pop_last() {
+            let mut body = vec![self.set(next.clone(), 0)];
+            body.extend(self.position(&mut region, node, 0));
+            blocks.insert(rank, self.when(self.equals(&next, rank as i64), body));
+        }
+        let blocks = blocks.into_values().rev().flatten();
+        match region.has_loop {
+            true => out.push(self.statement(StmtKind::While(fold::not(self.equals(&next, 0)), blocks.collect()))),
+            false => out.extend(blocks),
+        }
+        out
+    }
+
+    fn region(&mut self, process: ProcessId, origin: NodeId, first: &Edge, sequel: Sequel) -> Region {
+        let (nodes, plan) = (&self.world.flow(process).nodes, &self.plans[process]);
+        let (mut written, mut visits, mut has_loop) = (Vec::new(), FxHashMap::<NodeId, Visit>::default(), false);
+        let (mut stack, mut ranked) = (Vec::<(NodeId, std::slice::Iter<Edge>)>::new(), 0);
+        let mut step = Some((first, sequel));
+        while let Some((edge, sequel)) = step {
+            written.extend(self.step(process, edge.step).action.targets().iter().map(|target| target.leaf));
+            if sequel == Sequel::Continue {
+                let visit = visits.entry(edge.target).or_default();
+                has_loop |= visit.entries > 0 && visit.rank == 0;
+                visit.entries += 1;
+                stack.extend((visit.entries == 1).then(|| (edge.target, nodes[edge.target].edges.iter())));
+            }
+            step = None;
+            while let (None, Some((node, edges))) = (step, stack.last_mut()) {
+                step = edges.next().map(|edge| (edge, plan.sequel(edge)));
+                if step.is_none() {
+                    ranked += 1;
+                    visits.entry(*node).or_default().rank = ranked;
+                    stack.pop();
+                }
+            }
+        }
+        self.grow(visits.len());
+        written.sort_unstable();
+        written.dedup();
+        Region { process, origin, written, visits, has_loop, next: None, pending: BTreeMap::new() }
+    }
+
+    fn proceed(&mut self, region: &mut Region, edge: &Edge, sequel: Sequel, depth: u32) -> Vec<Stmt> {
+        if sequel != Sequel::Continue {
+            return self.stop(region, edge.target, sequel == Sequel::Hold);
+        }
+        let (count, visit) = (region.visits.len(), region.visits.entry(edge.target).or_default());
+        if visit.entries == 1 && depth < DEEPEST && !visit.is_jumped_to {
+            return self.position(region, edge.target, depth);
+        }
+        if !std::mem::replace(&mut visit.is_jumped_to, true) {
+            region.pending.insert(visit.rank, edge.target);
+        }
+        let next = region.next.get_or_insert_with(|| self.add_local("next", count as i64));
+        vec![self.set(next.clone(), visit.rank as i64)]
+    }
+
+    /// Takes the first executable step from a position, and goes on.
+    fn position(&mut self, region: &mut Region, mut id: NodeId, depth: u32) -> Vec<Stmt> {
+        let (process, plan, mut out) = (region.process, &self.plans[region.process], Vec::new());
+        while self.grow(1) {
+            let node = &self.world.flow(process).nodes[id];
+            let mut ways = Vec::new();
+            for edge in &node.edges {
+                for (case, guard) in self.cases(process, edge.step) {
+                    let provided = if node.zone == Zone::DStep { fold::truth(true, self.span) } else { self.provided(process) };
+                    ways.push((edge, case, self.all([provided, guard])));
+                }
+            }
+            // A straight line is written by this loop, not by recursion, since it can be very long.
+            if let [(edge, case, guard)] = &ways[..]
+                && guard.as_constant() == Some(1)
+                && plan.sequel(edge) == Sequel::Continue
+                && region.visits[&edge.target].entries == 1
+            {
+                out.extend(self.effect(process, edge.step, *case));
+                id = edge.target;
+                continue;
+            }
+            let (mut arms, has_cases) = (Vec::new(), ways.windows(2).any(|pair| std::ptr::eq(pair[0].0, pair[1].0)));
+            for (edge, case, condition) in ways {
+                let mut body = self.effect(process, edge.step, case);
+                // Where a statement has several cases, they share what follows.
+                let depth = if has_cases { DEEPEST } else { depth + 1 };
+                body.extend(self.proceed(region, edge, plan.sequel(edge), depth));
+                arms.push(Arm { condition, body });
+            }
+            self.span = node.span;
+            let otherwise = match node.zone {
+                _ if plan.is_total[id] => Vec::new(),
+                Zone::DStep => vec![self.statement(StmtKind::Error("a statement inside a d_step is blocked".into()))],
+                _ => self.stop(region, id, false),
+            };
+            out.extend(self.branch(arms, otherwise));
+            break;
+        }
+        out
+    }
+
+    fn stop(&mut self, region: &Region, node: NodeId, holds: bool) -> Vec<Stmt> {
+        let Region { process, origin, .. } = *region;
+        let liveness = &self.liveness[self.world.processes[process].proctype];
+        let stale = region.written.iter().copied().filter(|&leaf| !liveness.is_live(origin, leaf) && !liveness.is_live(node, leaf));
+        let mut out: Vec<_> = liveness.dying(origin, node).chain(stale).flat_map(|leaf| self.reset(Some(process), leaf)).collect();
+        self.grow(region.written.len() / 8);
+        out.extend((node != origin).then(|| self.go_to(process, node)));
+        // No other process can move in between, so whether this one will be blocked is known now.
+        if let Some(holder) = self.storage.holder.clone().filter(|_| holds) {
+            let (can_leave, hold) = (self.can_leave(process, node), self.set(holder, process as i64 + 1));
+            out.extend(self.when(can_leave, vec![hold]));
+        }
+        out
+    }
+}

@@ -1,0 +1,101 @@
+//! Splits source text into tokens. It never fails: what it cannot read becomes a token for the parser to report.
+
+use std::rc::Rc;
+
+use logos::{Lexer, Logos};
+use unweave_model::Span;
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
+    Word,
+    #[regex("[0-9]+")]
+    Number,
+    #[regex(r"'(\\.|[^\\'\r\n])'")]
+    Character,
+    #[regex("[\"“”]", string)]
+    Text,
+    #[regex(r"::|->|<->|<>|\.\.|\+\+|--|==|!=|<=|>=|<<|>>|&&|\|\||##|/\\|\\/|[-+*/%&|^~!?<>=:;,.@#(){}\[\]]")]
+    Symbol,
+    #[regex(r"[ \t\x0b\x0c\x1a\u{a0}\u{2000}-\u{200d}\u{202f}\u{2060}\u{3000}\u{feff}]+")]
+    #[regex(r"\\[ \t]*(\r\n|\r|\n)")]
+    #[token("//", line_comment)]
+    #[token("/*", block_comment)]
+    Space,
+    #[regex(r"[\r\n]")]
+    LineEnd,
+    OpenText,
+    OpenComment,
+    Stray,
+    EndOfText,
+}
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub text: Rc<str>,
+    /// For a token that comes from a macro, the macro's use.
+    pub span: Span,
+    pub starts_line: bool,
+    /// Whether space comes before it.
+    pub spaced: bool,
+}
+
+impl Token {
+    pub fn is(&self, text: &str) -> bool {
+        *self.text == *text
+    }
+
+    /// The token that follows the last one.
+    pub fn end(tokens: &[Token]) -> Self {
+        let end = tokens.last().map_or(0, |token| token.span.end);
+        Self { kind: Kind::EndOfText, text: "".into(), span: Span { start: end, end }, starts_line: true, spaced: true }
+    }
+}
+
+pub fn tokens(text: &str) -> Vec<Token> {
+    let (mut tokens, mut starts_line, mut spaced) = (Vec::new(), true, true);
+    for (kind, range) in Kind::lexer(text).spanned() {
+        match kind.unwrap_or(Kind::Stray) {
+            Kind::Space => spaced = true,
+            Kind::LineEnd => (starts_line, spaced) = (true, true),
+            kind => {
+                let span = Span { start: range.start as u32, end: range.end as u32 };
+                tokens.push(Token { kind, text: text[range].into(), span, starts_line, spaced });
+                (starts_line, spaced) = (false, false);
+            }
+        }
+    }
+    tokens
+}
+
+fn line_comment(lexer: &mut Lexer<Kind>) {
+    lexer.bump(lexer.remainder().find(['\n', '\r']).unwrap_or(lexer.remainder().len()));
+}
+
+fn block_comment(lexer: &mut Lexer<Kind>) -> Kind {
+    let end = lexer.remainder().find("*/");
+    lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
+    if end.is_some() { Kind::Space } else { Kind::OpenComment }
+}
+
+fn string(lexer: &mut Lexer<Kind>) -> Kind {
+    let (rest, curly) = (lexer.remainder(), lexer.slice() != "\"");
+    let mut characters = rest.char_indices();
+    while let Some((at, character)) = characters.next() {
+        match character {
+            '\\' => _ = characters.next(),
+            '\n' | '\r' => {
+                lexer.bump(at);
+                return Kind::OpenText;
+            }
+            '"' | '“' | '”' if curly || character == '"' => {
+                lexer.bump(at + character.len_utf8());
+                return Kind::Text;
+            }
+            _ => {}
+        }
+    }
+    lexer.bump(rest.len());
+    Kind::OpenText
+}

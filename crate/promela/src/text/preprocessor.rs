@@ -1,0 +1,256 @@
+//! The part of the C preprocessor that models use: macros and conditional text.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use unweave_model::source::{self, Diagnostic, Outline, Request, Symbol, SymbolKind};
+use unweave_model::{Span, limits};
+
+use super::{Kind, Token, spell, tokens};
+use crate::{Outcome, fail, parser};
+
+/// The definition of a macro or of an inline.
+pub struct Macro {
+    pub parameters: Option<Vec<Rc<str>>>,
+    pub body: Vec<Token>,
+    /// Its entry in the outline.
+    pub symbol: Option<u32>,
+}
+
+/// The macros, as the end of the source leaves them.
+pub struct Preprocessor {
+    macros: FxHashMap<Rc<str>, Rc<Macro>>,
+    /// The macros that are being expanded, which do not expand again.
+    active: Vec<Rc<str>>,
+    produced: usize,
+    uses: Vec<(Span, u32)>,
+}
+
+/// An open `#if`.
+struct Conditional {
+    span: Span,
+    /// Whether the text of the current branch counts.
+    live: bool,
+    /// Whether no later branch can.
+    settled: bool,
+}
+
+/// The tokens of the source with all directives obeyed. The request's constants take the place of `#define`s.
+pub fn preprocess(request: &Request, outline: &mut Outline) -> Outcome<(Vec<Token>, Preprocessor)> {
+    let input = tokens(request.source);
+    let mut this = Preprocessor { macros: FxHashMap::default(), active: Vec::new(), produced: 0, uses: Vec::new() };
+    this.predefine(request, &input)?;
+    let (mut output, mut open, mut rest) = (Vec::new(), Vec::<Conditional>::new(), &input[..]);
+    let is_directive = |token: &Token| token.starts_line && token.is("#");
+    while let Some(first) = rest.first() {
+        let ends = |token: &Token| if is_directive(first) { token.starts_line } else { is_directive(token) };
+        let (stretch, after) = rest.split_at(1 + rest[1..].iter().position(ends).unwrap_or(rest.len() - 1));
+        rest = after;
+        let live = open.last().is_none_or(|conditional| conditional.live);
+        match stretch {
+            _ if !is_directive(first) && live => this.expand(stretch, &mut output, 0)?,
+            [_, word, operands @ ..] if is_directive(first) => {
+                if !this.conditional(word, operands, live, &mut open)? && live {
+                    this.directive(word, operands, request, outline)?;
+                }
+            }
+            _ => {}
+        }
+    }
+    outline.uses.append(&mut this.uses);
+    open.last().map_or(Ok((output, this)), |open| fail(open.span, "this conditional has no `#endif`"))
+}
+
+/// The arguments in the parentheses that start `tokens`, and the number of tokens that they take in all.
+pub fn arguments<'t>(tokens: &'t [Token], name: &Token, wanted: usize) -> Outcome<(Vec<&'t [Token]>, usize)> {
+    let (mut arguments, mut start, mut open) = (Vec::new(), 1, 0);
+    for (at, token) in tokens.iter().enumerate() {
+        open += i32::from(token.is("(")) - i32::from(token.is(")"));
+        if open == 0 || (open == 1 && token.is(",")) {
+            arguments.extend((at > 1 || wanted > 0).then(|| &tokens[start..at]));
+            start = at + 1;
+        }
+        if open == 0 && arguments.len() != wanted {
+            let message = format!("`{}` takes {wanted} argument(s), not {}", name.text, arguments.len());
+            return fail(name.span.to(token.span), message);
+        } else if open == 0 {
+            return Ok((arguments, start));
+        }
+    }
+    fail(name.span, format!("the arguments of `{}` have no closing `)`", name.text))
+}
+
+impl Preprocessor {
+    fn predefine(&mut self, request: &Request, input: &[Token]) -> Outcome<()> {
+        let mut names = FxHashSet::from_iter([parser::POOL_MACRO]);
+        let mut in_directive = false;
+        for token in input {
+            in_directive = if token.starts_line { token.is("#") } else { in_directive };
+            // A name in capitals that no directive mentions may be meant to come from SPIN's `-D`.
+            if token.kind == Kind::Word && (in_directive || !token.text.contains(char::is_lowercase)) {
+                names.insert(&token.text);
+            }
+        }
+        for (name, text) in request.constants {
+            if !names.contains(name.as_str()) {
+                let error = Diagnostic::error(format!("the model has no constant `{name}`"), None);
+                return Err(error.with_help(source::suggest(name, names)).into());
+            }
+            self.macros.insert(name.as_str().into(), Macro { parameters: None, body: tokens(text), symbol: None }.into());
+        }
+        Ok(())
+    }
+
+    /// Obeys the directive if it is one of the `#if` family.
+    fn conditional(&mut self, word: &Token, operands: &[Token], live: bool, open: &mut Vec<Conditional>) -> Outcome<bool> {
+        if matches!(&*word.text, "if" | "ifdef" | "ifndef") {
+            open.push(Conditional { span: word.span, live: false, settled: !live });
+        } else if !matches!(&*word.text, "elif" | "else" | "endif") {
+            return Ok(false);
+        }
+        let Some(innermost) = open.last_mut() else { return fail(word.span, format!("`#{}` has no `#if`", word.text)) };
+        innermost.live = !innermost.settled
+            && match (&*word.text, operands.first()) {
+                ("if" | "elif", _) => self.condition(word, operands)?,
+                ("ifdef" | "ifndef", Some(name)) => self.macros.contains_key(&name.text) == word.is("ifdef"),
+                ("ifdef" | "ifndef", None) => return fail(word.span, "expected the name of a macro"),
+                _ => true,
+            };
+        innermost.settled |= innermost.live;
+        if word.is("endif") {
+            open.pop();
+        }
+        Ok(true)
+    }
+
+    fn condition(&mut self, word: &Token, mut operands: &[Token]) -> Outcome<bool> {
+        let number = |token: &Token, one: bool| Token { kind: Kind::Number, text: if one { "1" } else { "0" }.into(), ..*token };
+        let (mut decided, mut expanded) = (Vec::new(), Vec::new());
+        while let [first, rest @ ..] = operands {
+            let (name, rest) = match rest {
+                [open, name, close, rest @ ..] if first.is("defined") && open.is("(") && close.is(")") => (Some(name), rest),
+                [name, rest @ ..] if first.is("defined") => (Some(name), rest),
+                _ => (None, rest),
+            };
+            decided.push(name.map_or_else(|| first.clone(), |name| number(first, self.macros.contains_key(&name.text))));
+            operands = rest;
+        }
+        self.expand(&decided, &mut expanded, 0)?;
+        expanded.iter_mut().filter(|token| token.kind == Kind::Word).for_each(|token| *token = number(token, false));
+        if expanded.is_empty() { fail(word.span, "expected a condition") } else { Ok(parser::constant(expanded)? != 0) }
+    }
+
+    fn directive(&mut self, word: &Token, operands: &[Token], request: &Request, outline: &mut Outline) -> Outcome<()> {
+        match (&*word.text, operands) {
+            ("define", [name, rest @ ..]) if name.kind == Kind::Word => {
+                let (mut parameters, mut body) = (None, rest.to_vec());
+                if rest.first().is_some_and(|open| open.is("(") && !open.spaced) {
+                    let Some(close) = rest.iter().position(|token| token.is(")")) else {
+                        return fail(name.span, "the macro's parameters have no closing `)`");
+                    };
+                    let names = body.drain(..=close).filter(|token| token.kind == Kind::Word);
+                    parameters = Some(names.map(|token| token.text).collect());
+                } else if let Some((_, text)) = request.constants.iter().rfind(|(given, _)| name.is(given)) {
+                    body = tokens(text);
+                }
+                let is_number = |token: &Token| token.kind == Kind::Number || token.kind == Kind::Symbol;
+                let value = (parameters.is_none() && !body.is_empty() && body.iter().all(is_number)).then(|| spell(&body));
+                outline.symbols.push(Symbol {
+                    name: name.text.to_string(),
+                    kind: if parameters.is_none() { SymbolKind::Constant } else { SymbolKind::Procedure },
+                    detail: format!("#define {}", spell(operands)),
+                    span: name.span,
+                    scope: Span { start: name.span.start, end: request.source.len() as u32 },
+                    value,
+                });
+                let symbol = Some(outline.symbols.len() as u32 - 1);
+                self.macros.insert(name.text.clone(), Macro { parameters, body, symbol }.into());
+            }
+            ("undef", [name]) => _ = self.macros.remove(&name.text),
+            ("define" | "undef", _) => return fail(word.span, "expected the name of a macro"),
+            ("pragma" | "line" | "warning", _) => {}
+            ("error", _) => return fail(word.span, format!("#error {}", spell(operands))),
+            ("include", _) => {
+                let error = Diagnostic::error("`#include` is not supported", word.span);
+                return Err(error.with_help("a model is one text: paste the file in".to_owned()).into());
+            }
+            (other, _) => {
+                let help = source::suggest(other, ["define", "undef", "if", "ifdef", "ifndef", "elif", "else", "endif"]);
+                return Err(Diagnostic::error(format!("there is no directive `#{other}`"), word.span).with_help(help).into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Text from outside the source, with its macros expanded.
+    pub fn expanded(&mut self, text: &str) -> Outcome<Vec<Token>> {
+        let mut output = Vec::new();
+        self.active.clear();
+        self.expand(&tokens(text), &mut output, 0).map(|()| output)
+    }
+
+    fn expand(&mut self, mut input: &[Token], output: &mut Vec<Token>, depth: u32) -> Outcome<()> {
+        while let [name, rest @ ..] = input {
+            input = rest;
+            let called = |found: &&Rc<Macro>| found.parameters.is_none() || rest.first().is_some_and(|next| next.is("("));
+            let found = self.macros.get(&name.text).filter(called).filter(|_| !self.active.contains(&name.text));
+            let Some(definition) = found.cloned() else {
+                output.push(name.clone());
+                continue;
+            };
+            if depth >= limits::NESTING {
+                return Err(Diagnostic::too_deep(name.span).into());
+            }
+            self.uses.extend(definition.symbol.filter(|_| self.active.is_empty()).map(|symbol| (name.span, symbol)));
+            let (arguments, taken) = match &definition.parameters {
+                Some(parameters) => arguments(rest, name, parameters.len())?,
+                None => (Vec::new(), 0),
+            };
+            let span = rest[..taken].last().map_or(name.span, |close| name.span.to(close.span));
+            input = &rest[taken..];
+            let (replacement, start) = (self.substitute(&definition, &arguments, span, depth)?, output.len());
+            self.active.push(name.text.clone());
+            self.expand(&replacement, output, depth + 1)?;
+            self.active.pop();
+            if let Some(first) = output.get_mut(start) {
+                (first.starts_line, first.spaced) = (name.starts_line, name.spaced);
+            }
+        }
+        Ok(())
+    }
+
+    fn substitute(&mut self, definition: &Macro, arguments: &[&[Token]], span: Span, depth: u32) -> Outcome<Vec<Token>> {
+        let mut result: Vec<Token> = Vec::new();
+        let is_paste = |at: usize| definition.body.get(at).is_some_and(|token| token.is("##"));
+        for (at, token) in definition.body.iter().enumerate().filter(|(_, token)| !token.is("##")) {
+            let (start, pasted) = (result.len(), is_paste(at.wrapping_sub(1)));
+            match definition.parameters.iter().flatten().position(|parameter| *parameter == token.text) {
+                Some(position) if pasted || is_paste(at + 1) => result.extend_from_slice(arguments[position]),
+                Some(position) => {
+                    self.charge(arguments[position].len(), span)?;
+                    self.expand(arguments[position], &mut result, depth + 1)?;
+                }
+                None => result.push(token.clone()),
+            }
+            self.charge(result.len() - start + 1, span)?;
+            if let Some(first) = result.get_mut(start) {
+                first.spaced = token.spaced;
+            }
+            if pasted && start > 0 && start < result.len() {
+                let joined = format!("{}{}", result[start - 1].text, result[start].text);
+                self.charge(joined.len(), span)?;
+                result.splice(start - 1..=start, tokens(&joined));
+            }
+        }
+        result.iter_mut().for_each(|token| (token.span, token.starts_line) = (span, false));
+        Ok(result)
+    }
+
+    fn charge(&mut self, tokens: usize, span: Span) -> Outcome<()> {
+        self.produced += tokens;
+        if self.produced > limits::EXPANSION {
+            return fail(span, format!("macros expand beyond the limit of {} tokens", limits::EXPANSION));
+        }
+        Ok(())
+    }
+}
