@@ -118,7 +118,10 @@ pub struct Step {
 /// Control flow. No list of statements is empty.
 pub enum Stmt {
     Step(StepId),
-    Choice { repeats: bool, options: Vec<Vec<Stmt>> },
+    Choice {
+        repeats: bool,
+        options: Vec<Vec<Stmt>>,
+    },
     Block(Zone, Vec<Stmt>),
     Labelled(Label, Box<Stmt>),
     /// Jumps take their step only where they are guards or have labels.
@@ -150,9 +153,17 @@ pub enum Action {
     Assert(Expr),
     /// Evaluates the expressions only for their faults.
     Evaluate(Vec<Expr>),
-    Send { channel: Expr, values: Vec<Expr>, sorted: bool },
+    Send {
+        channel: Expr,
+        values: Vec<Expr>,
+        sorted: bool,
+    },
     Receive(Receive),
-    Run { proctype: ProctypeId, arguments: Vec<Expr>, pid: Option<Reference> },
+    Run {
+        proctype: ProctypeId,
+        arguments: Vec<Expr>,
+        pid: Option<Reference>,
+    },
 }
 
 #[derive(Clone, PartialEq)]
@@ -332,7 +343,9 @@ impl Action {
             Self::Evaluate(values) => values.iter().collect(),
             Self::Send { channel, values, .. } => values.iter().chain([channel]).collect(),
             Self::Receive(receive) => receive.operands(),
-            Self::Run { arguments, pid, .. } => arguments.iter().chain(pid.iter().flat_map(|pid| &pid.indices)).collect(),
+            Self::Run { arguments, pid, .. } => {
+                arguments.iter().chain(pid.iter().flat_map(|pid| &pid.indices)).collect()
+            }
         }
     }
 
@@ -347,7 +360,9 @@ impl Action {
             Self::Assign(target, _) | Self::Run { pid: Some(target), .. } => vec![target],
             Self::Receive(receive) => {
                 let patterns = receive.patterns.iter();
-                patterns.filter_map(|pattern| if let Pattern::Store(target) = pattern { Some(target) } else { None }).collect()
+                patterns
+                    .filter_map(|pattern| if let Pattern::Store(target) = pattern { Some(target) } else { None })
+                    .collect()
             }
             _ => Vec::new(),
         }
@@ -357,7 +372,9 @@ impl Action {
 /// The leaves that an expression reads, other than through remote references.
 pub fn reads(expr: &Expr) -> Vec<LeafId> {
     let mut leaves = Vec::new();
-    expr.walk(&mut |part| leaves.extend(if let ExprKind::Read(reference) = &*part.kind { Some(reference.leaf) } else { None }));
+    expr.walk(&mut |part| {
+        leaves.extend(if let ExprKind::Read(reference) = &*part.kind { Some(reference.leaf) } else { None })
+    });
     leaves
 }
 

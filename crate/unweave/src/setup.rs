@@ -32,13 +32,14 @@ pub(crate) struct Setup {
 
 impl Setup {
     /// Translates the model and checks the options against it. There is no setup if a diagnostic is an error.
-    pub fn new(text: &str, options: Options, host: Host) -> (Option<Self>, Vec<Diagnostic>) {
+    pub fn new(text: &str, mut options: Options, host: Host) -> (Option<Self>, Vec<Diagnostic>) {
         let source = Source::new(text, options.language);
         let constants: Vec<_> = options.constants.iter().map(|(name, text)| (name.clone(), text.0.clone())).collect();
         let source::Translation { model, mut diagnostics, .. } = source.translate(&constants, &[]);
         let order = combination::search_order(&options).map_err(|why| source::Diagnostic::error(why, None));
         let order = order.map_err(|error| diagnostics.push(error)).ok();
         let model = model.and_then(|model| configure(model, &options).map_err(|error| diagnostics.push(error)).ok());
+        options.deadlock = model.as_ref().map_or(options.deadlock, |model| source.deadlock(model, options.deadlock));
         let diagnostics = diagnostics.into_iter().map(|diagnostic| source.render(diagnostic)).collect();
         let setup = model.zip(order).map(|(model, order)| Self {
             model: Rc::new(model),

@@ -2,7 +2,7 @@
 
 use unweave_model::source::SymbolKind;
 use unweave_model::visit::{self, Node};
-use unweave_model::{fold, ExprKind, Root, Span, Stmt, StmtKind};
+use unweave_model::{ExprKind, Root, Span, Stmt, StmtKind, fold};
 
 use super::rule::Enclosure;
 use super::scope::Entity;

@@ -4,7 +4,7 @@
 //! running off its end is still a fault.
 
 use unweave_model::source::SymbolKind;
-use unweave_model::{fold, Binding, Call, Expr, ExprKind, Operand, Procedure, ProcedureId, ReferenceId, Root, Span};
+use unweave_model::{Binding, Call, Expr, ExprKind, Operand, Procedure, ProcedureId, ReferenceId, Root, Span, fold};
 use unweave_model::{Stmt, StmtKind, TypeId, Types};
 
 use super::effects::{Effects, Owner};

@@ -2,7 +2,7 @@
 
 use unweave_model::source::{self, Diagnostic};
 use unweave_model::visit::Node;
-use unweave_model::{fold, Arm, Counter, Domain, Expr, ExprKind, Quantifier, ScalarKind, Span, Step, Stmt, StmtKind};
+use unweave_model::{Arm, Counter, Domain, Expr, ExprKind, Quantifier, ScalarKind, Span, Step, Stmt, StmtKind, fold};
 use unweave_model::{Type, Types, limits};
 
 use super::scope::Entity;

@@ -1,7 +1,9 @@
 //! Lowers the operations on multisets.
 
 use unweave_model::visit::Node;
-use unweave_model::{fold, Arm, Counter, Domain, Expr, ExprKind, Place, Quantifier, ScalarKind, Span, Step, Stmt, StmtKind};
+use unweave_model::{
+    Arm, Counter, Domain, Expr, ExprKind, Place, Quantifier, ScalarKind, Span, Step, Stmt, StmtKind, fold,
+};
 use unweave_model::{Root, Type, TypeId, Types};
 
 use super::value::{Stored, Value, after, part};

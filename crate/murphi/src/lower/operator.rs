@@ -1,7 +1,7 @@
 //! Lowers operators.
 
 use unweave_model::visit::Node;
-use unweave_model::{fold, BinaryOp, Expr, ExprKind, ScalarKind, Span, Types, UnaryOp};
+use unweave_model::{BinaryOp, Expr, ExprKind, ScalarKind, Span, Types, UnaryOp, fold};
 
 use super::value::{Value, after};
 use super::{Lowered, Lowerer};

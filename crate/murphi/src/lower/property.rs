@@ -1,7 +1,7 @@
 //! Lowers invariants, assumptions, covers, liveness and watches to queries.
 
 use unweave_model::visit::{Node, NodeMut};
-use unweave_model::{fold, BinaryOp, BoundId, Expr, ExprKind, Property, PropertyId, PropertyKind, Quantifier, Query};
+use unweave_model::{BinaryOp, BoundId, Expr, ExprKind, Property, PropertyId, PropertyKind, Quantifier, Query, fold};
 use unweave_model::{QueryId, Rule, Span, Types, limits};
 
 use super::rule::{Enclosure, evaluation};

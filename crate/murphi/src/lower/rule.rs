@@ -2,7 +2,9 @@
 
 use unweave_model::source::Diagnostic;
 use unweave_model::visit::{Node, NodeMut};
-use unweave_model::{fold, BoundId, Counter, Domain, Expr, ExprKind, Hints, Parameter, Rule, Span, Stmt, StmtKind, limits};
+use unweave_model::{
+    BoundId, Counter, Domain, Expr, ExprKind, Hints, Parameter, Rule, Span, Stmt, StmtKind, fold, limits,
+};
 
 use super::value::after;
 use super::{Context, Lowered, Lowerer};

@@ -1,6 +1,6 @@
 //! Lowers statements.
 
-use unweave_model::{fold, Arm, BinaryOp, ExprKind, Operand, PropertyKind, Span, Stmt, StmtKind, Types, visit};
+use unweave_model::{Arm, BinaryOp, ExprKind, Operand, PropertyKind, Span, Stmt, StmtKind, Types, fold, visit};
 
 use super::value::Value;
 use super::{Context, Lowered, Lowerer};

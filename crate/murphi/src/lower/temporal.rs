@@ -1,7 +1,7 @@
 //! Lowers the formulas of `--@ ltl` and `--@ ctl`. Their atoms are the largest parts without a temporal operator.
 
 use unweave_model::source::SymbolKind;
-use unweave_model::{fold, Domain, Formula, PropertyKind, Span, Types};
+use unweave_model::{Domain, Formula, PropertyKind, Span, Types, fold};
 
 use super::property::Instance;
 use super::scope::Entity;

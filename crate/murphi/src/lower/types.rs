@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use unweave_model::source::{Diagnostic, SymbolKind};
-use unweave_model::{fold, Field, Scalar, ScalarKind, Span, Type, TypeId, Types, limits};
+use unweave_model::{Field, Scalar, ScalarKind, Span, Type, TypeId, Types, fold, limits};
 
 use super::scope::Entity;
 use super::value::Value;

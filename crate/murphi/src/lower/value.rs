@@ -1,7 +1,7 @@
 //! What an expression lowers to, and how that is fitted to its use.
 
 use unweave_model::source::Diagnostic;
-use unweave_model::{fold, Expr, ExprKind, Operand, Place, Root, Span, Step, Stmt, StmtKind, TypeId, Types};
+use unweave_model::{Expr, ExprKind, Operand, Place, Root, Span, Step, Stmt, StmtKind, TypeId, Types, fold};
 
 use super::effects::Owner;
 use super::{Lowered, Lowerer, constant};

@@ -10,7 +10,9 @@ use unweave_model::{BinaryOp, Span};
 
 use super::spawning::{self, Spawn};
 use super::{Flow, Values};
-use crate::program::{Action, ChannelType, Expr, ExprKind, Initial, LeafId, ProctypeId, Program, Reference, Remote, StepId};
+use crate::program::{
+    Action, ChannelType, Expr, ExprKind, Initial, LeafId, ProctypeId, Program, Reference, Remote, StepId,
+};
 use crate::{Outcome, fail};
 
 /// As in SPIN, pids and channel values are bytes.
@@ -95,7 +97,9 @@ impl<'p> World<'p> {
             }
         }
         self.program.walk(&mut |expr| match &*expr.kind {
-            ExprKind::Remote(proctype, _, Remote::At(label)) => _ = self.exposed_labels.insert((*proctype, label.clone())),
+            ExprKind::Remote(proctype, _, Remote::At(label)) => {
+                _ = self.exposed_labels.insert((*proctype, label.clone()))
+            }
             ExprKind::Remote(_, _, Remote::Read(reference)) => _ = self.exposed_leaves.insert(reference.leaf),
             ExprKind::ProcessCount => self.counts_processes = true,
             _ => {}
@@ -146,13 +150,25 @@ impl<'p> World<'p> {
     /// The `run` steps of a proctype, each with the proctype that it starts.
     pub fn runs(&self, proctype: ProctypeId) -> Vec<(StepId, ProctypeId)> {
         let steps = self.program.proctypes[proctype].body.steps.iter().enumerate();
-        steps.filter_map(|(id, step)| if let Action::Run { proctype, .. } = step.action { Some((id, proctype)) } else { None }).collect()
+        steps
+            .filter_map(
+                |(id, step)| if let Action::Run { proctype, .. } = step.action { Some((id, proctype)) } else { None },
+            )
+            .collect()
     }
 
-    fn add_process(&mut self, proctype: ProctypeId, birth: Birth, Spawn { pid, arguments }: Spawn) -> Outcome<ProcessId> {
+    fn add_process(
+        &mut self,
+        proctype: ProctypeId,
+        birth: Birth,
+        Spawn { pid, arguments }: Spawn,
+    ) -> Outcome<ProcessId> {
         let (id, definition) = (self.processes.len(), &self.program.proctypes[proctype]);
         if id == MOST_PROCESSES {
-            return fail(definition.body.end, format!("the model may need more processes than the limit of {MOST_PROCESSES}"));
+            return fail(
+                definition.body.end,
+                format!("the model may need more processes than the limit of {MOST_PROCESSES}"),
+            );
         }
         let name = definition.name.clone();
         self.processes.push(Process { proctype, name, birth, pid, arguments, children: FxHashMap::default() });
@@ -167,11 +183,18 @@ impl<'p> World<'p> {
                 return fail(leaf.span, format!("the model may need more channels than the limit of {MOST_CHANNELS}"));
             }
             let names = leaf.dimensions.iter().fold(vec![leaf.path.clone()], |names, &length| {
-                let elements = |name: &String| (0..length).map(|index| name.replacen("[]", &format!("[{index}]"), 1)).collect::<Vec<_>>();
+                let elements = |name: &String| {
+                    (0..length).map(|index| name.replacen("[]", &format!("[{index}]"), 1)).collect::<Vec<_>>()
+                };
                 names.iter().flat_map(elements).collect()
             });
             self.first_channels.insert((owner, id), self.channels.len());
-            self.channels.extend(names.into_iter().map(|name| Channel { owner, name, ty: ty.clone(), span: leaf.span }));
+            self.channels.extend(names.into_iter().map(|name| Channel {
+                owner,
+                name,
+                ty: ty.clone(),
+                span: leaf.span,
+            }));
         }
         Ok(())
     }
@@ -197,7 +220,8 @@ impl<'p> World<'p> {
                 _ => None,
             }));
         }
-        self.counts_processes |= self.processes.iter().any(|process| process.pid.is_none() && seen.contains(&process.proctype));
+        self.counts_processes |=
+            self.processes.iter().any(|process| process.pid.is_none() && seen.contains(&process.proctype));
     }
 
     fn name_processes(&mut self) {
@@ -259,7 +283,11 @@ impl<'p> World<'p> {
                     let dimensions = self.program.leaves[*id].dimensions.iter().map(|&length| i64::from(length));
                     let offset = dimensions.zip(indices).fold(Values::one(0), |offset, (length, index)| {
                         let valid = self.values(process, index, leaf).within(0, length - 1).collect();
-                        Values::binary(BinaryOp::Add, &Values::binary(BinaryOp::Multiply, &offset, &Values::one(length)), &valid)
+                        Values::binary(
+                            BinaryOp::Add,
+                            &Values::binary(BinaryOp::Multiply, &offset, &Values::one(length)),
+                            &valid,
+                        )
                     });
                     Values::binary(BinaryOp::Add, &offset, &Values::one(first))
                 }
@@ -273,7 +301,11 @@ impl<'p> World<'p> {
     }
 
     fn longest_channel(&self) -> i64 {
-        let capacities = self.program.leaves.iter().map(|leaf| if let Initial::Channel(ty) = &leaf.initial { ty.capacity } else { 0 });
+        let capacities = self
+            .program
+            .leaves
+            .iter()
+            .map(|leaf| if let Initial::Channel(ty) = &leaf.initial { ty.capacity } else { 0 });
         capacities.max().unwrap_or(0).into()
     }
 }

@@ -22,7 +22,11 @@ impl<'e> Comparison<'e> {
                 Self { holds: inner.holds.map(|holds| !holds), ..inner }
             }
             ExprKind::Binary(operator, left, right) if operator.compares() => {
-                let holds = [matches!(operator, NotEqual | Less | LessOrEqual), matches!(operator, Equal | LessOrEqual | GreaterOrEqual), matches!(operator, NotEqual | Greater | GreaterOrEqual)];
+                let holds = [
+                    matches!(operator, NotEqual | Less | LessOrEqual),
+                    matches!(operator, Equal | LessOrEqual | GreaterOrEqual),
+                    matches!(operator, NotEqual | Greater | GreaterOrEqual),
+                ];
                 Self { left, right: right.as_constant().ok_or(right), holds }
             }
             _ => Self { left: condition, right: Ok(0), holds: [true, false, true] },
@@ -33,11 +37,15 @@ impl<'e> Comparison<'e> {
     fn cases(self, other: Self) -> Option<Vec<(bool, bool)>> {
         match (self.right, other.right) {
             (Ok(first), Ok(second)) if self.left == other.left => {
-                let at = |comparison: Self, bound: i64, value: i64| comparison.holds[(1 + (value - bound).signum()) as usize];
+                let at = |comparison: Self, bound: i64, value: i64| {
+                    comparison.holds[(1 + (value - bound).signum()) as usize]
+                };
                 let values = [first, second].into_iter().flat_map(|bound| bound - 1..=bound + 1);
                 Some(values.map(|value| (at(self, first, value), at(other, second, value))).collect())
             }
-            _ if (self.left, self.right) == (other.left, other.right) => Some(self.holds.into_iter().zip(other.holds).collect()),
+            _ if (self.left, self.right) == (other.left, other.right) => {
+                Some(self.holds.into_iter().zip(other.holds).collect())
+            }
             (Err(first), Err(second)) if (self.left, first) == (second, other.left) => {
                 Some(self.holds.into_iter().zip(other.holds.into_iter().rev()).collect())
             }
@@ -59,12 +67,17 @@ pub fn exclusive(first: &Action, second: &Action) -> bool {
     match (first, second) {
         (Action::Condition(first), Action::Condition(second)) => {
             let others = conjuncts(second);
-            let excludes = |one: Comparison, other| one.cases(other).is_some_and(|cases| !cases.contains(&(true, true)));
+            let excludes =
+                |one: Comparison, other| one.cases(other).is_some_and(|cases| !cases.contains(&(true, true)));
             conjuncts(first).into_iter().any(|one| others.iter().any(|&other| excludes(one, other)))
         }
-        (Action::Receive(first), Action::Receive(second)) if first.channel == second.channel && !first.random && !second.random => {
+        (Action::Receive(first), Action::Receive(second))
+            if first.channel == second.channel && !first.random && !second.random =>
+        {
             first.patterns.iter().zip(&second.patterns).any(|pair| match pair {
-                (Pattern::Match(first), Pattern::Match(second)) => first.as_constant().zip(second.as_constant()).is_some_and(|(a, b)| a != b),
+                (Pattern::Match(first), Pattern::Match(second)) => {
+                    first.as_constant().zip(second.as_constant()).is_some_and(|(a, b)| a != b)
+                }
                 _ => false,
             })
         }

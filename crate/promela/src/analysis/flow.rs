@@ -76,17 +76,26 @@ impl Flow {
     pub const END: NodeId = 0;
 
     pub fn new(body: &Body) -> Outcome<Self> {
-        let mut builder =
-            Builder { body, sketches: Vec::new(), nodes: Vec::new(), labels: FxHashMap::default(), names: FxHashMap::default() };
+        let mut builder = Builder {
+            body,
+            sketches: Vec::new(),
+            nodes: Vec::new(),
+            labels: FxHashMap::default(),
+            names: FxHashMap::default(),
+        };
         let end = builder.add(Sketch::End, Zone::Free, body.end);
-        let entry = builder.sequence(&body.statements, Setting { next: end, exit: end, zone: Zone::Free, guards: false })?;
+        let entry =
+            builder.sequence(&body.statements, Setting { next: end, exit: end, zone: Zone::Free, guards: false })?;
         let mut size = 0;
         for node in 0..builder.nodes.len() {
             let mut edges = Vec::new();
             builder.collect(node, &mut edges)?;
             size += edges.len();
             if size > limits::EXPANSION {
-                return fail(body.end, format!("this body has more transitions than the limit of {}", limits::EXPANSION));
+                return fail(
+                    body.end,
+                    format!("this body has more transitions than the limit of {}", limits::EXPANSION),
+                );
             }
             builder.nodes[node].edges = edges;
         }

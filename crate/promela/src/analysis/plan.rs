@@ -64,14 +64,20 @@ impl Plan {
     fn new(world: &World, ranges: &Ranges, process: ProcessId) -> Self {
         let (proctype, nodes) = (world.proctype(process), &world.flow(process).nodes);
         let steps = &proctype.body.steps;
-        let meets = |channel: &Expr| ranges.channels(Some(process), channel).iter().any(|&id| world.channels[id].ty.capacity == 0);
+        let meets = |channel: &Expr| {
+            ranges.channels(Some(process), channel).iter().any(|&id| world.channels[id].ty.capacity == 0)
+        };
         let actions = || steps.iter().map(|step| &step.action);
-        let sends_handshake: Vec<_> = actions().map(|action| matches!(action, Action::Send { channel, .. } if meets(channel))).collect();
-        let receives_handshake = actions().map(|action| matches!(action, Action::Receive(receive) if meets(&receive.channel))).collect();
+        let sends_handshake: Vec<_> =
+            actions().map(|action| matches!(action, Action::Send { channel, .. } if meets(channel))).collect();
+        let receives_handshake =
+            actions().map(|action| matches!(action, Action::Receive(receive) if meets(&receive.channel))).collect();
         let action = |edge: &Edge| &steps[edge.step].action;
         let is_deterministic = |edges: &[Edge]| {
             let excludes_earlier = |(position, edge): (usize, &Edge)| {
-                (0..position).all(|earlier| edge.unless.contains(&earlier) || exclusion::exclusive(action(&edges[earlier]), action(edge)))
+                (0..position).all(|earlier| {
+                    edge.unless.contains(&earlier) || exclusion::exclusive(action(&edges[earlier]), action(edge))
+                })
             };
             edges.len() <= MOST_COMPARED && edges.iter().enumerate().all(excludes_earlier)
         };
@@ -80,18 +86,25 @@ impl Plan {
                 Action::Condition(condition) => condition.as_constant().is_some_and(|value| value != 0),
                 action => !matches!(action, Action::Send { .. } | Action::Receive(_)),
             };
-            edges.iter().any(never_blocks) || matches!(edges, [first, second] if exclusion::complementary(action(first), action(second)))
+            edges.iter().any(never_blocks)
+                || matches!(edges, [first, second] if exclusion::complementary(action(first), action(second)))
         };
         // A rule moves its process only at its end, so it stops before a step that asks where that is.
         let own = world.processes[process].proctype;
-        let asks_position = |kind: &ExprKind| matches!(kind, ExprKind::Remote(proctype, _, Remote::At(_)) if *proctype == own);
-        let needs_rule = |edge: &Edge| sends_handshake[edge.step] || action(edge).operands().iter().any(|each| each.has(asks_position));
+        let asks_position =
+            |kind: &ExprKind| matches!(kind, ExprKind::Remote(proctype, _, Remote::At(_)) if *proctype == own);
+        let needs_rule = |edge: &Edge| {
+            sends_handshake[edge.step] || action(edge).operands().iter().any(|each| each.has(asks_position))
+        };
         let is_automatic = nodes.iter().map(|node| {
             node.zone == Zone::DStep || (is_deterministic(&node.edges) && !node.edges.iter().any(needs_rule))
         });
         Self {
             is_automatic: is_automatic.collect(),
-            is_total: nodes.iter().map(|node| is_total(&node.edges) && (proctype.provided.is_none() || node.zone == Zone::DStep)).collect(),
+            is_total: nodes
+                .iter()
+                .map(|node| is_total(&node.edges) && (proctype.provided.is_none() || node.zone == Zone::DStep))
+                .collect(),
             is_merged: vec![false; nodes.len()],
             sends_handshake,
             receives_handshake,
@@ -105,7 +118,8 @@ impl Plan {
     fn merge_local_steps(&mut self, world: &World, process: ProcessId, sees_readiness: bool) {
         let (proctype, nodes) = (world.processes[process].proctype, &world.flow(process).nodes);
         let is_private = |leaf: usize| {
-            (world.program.leaves[leaf].owner.is_some() && !world.exposed_leaves.contains(&leaf)) || world.writers[leaf].is_empty()
+            (world.program.leaves[leaf].owner.is_some() && !world.exposed_leaves.contains(&leaf))
+                || world.writers[leaf].is_empty()
         };
         let is_shared = |kind: &ExprKind| match kind {
             ExprKind::Read(reference) => !is_private(reference.leaf),
@@ -126,7 +140,9 @@ impl Plan {
         };
         let steps = &world.proctype(process).body.steps;
         let is_silent = |edge: &Edge| !edge.atomic && !is_observed(edge.target) && is_local(&steps[edge.step].action);
-        let merged = (0..nodes.len()).map(|id| id != Flow::END && self.is_automatic[id] && !is_observed(id) && nodes[id].edges.iter().all(is_silent));
+        let merged = (0..nodes.len()).map(|id| {
+            id != Flow::END && self.is_automatic[id] && !is_observed(id) && nodes[id].edges.iter().all(is_silent)
+        });
         self.is_merged = merged.collect();
         // A rule must end, so each local cycle keeps a position. Nodes are numbered from the end, and heads of loops
         // before their bodies.
@@ -190,7 +206,9 @@ impl Plan {
         (self.rests, self.origins) = (sorted(rests), sorted(origins));
         for &node in &self.origins {
             let edges = flow.nodes[node].edges.iter().enumerate();
-            self.listeners.extend(edges.filter(|(_, edge)| self.receives_handshake[edge.step]).map(|(position, _)| (node, position)));
+            self.listeners.extend(
+                edges.filter(|(_, edge)| self.receives_handshake[edge.step]).map(|(position, _)| (node, position)),
+            );
         }
     }
 }

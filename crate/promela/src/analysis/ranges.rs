@@ -31,7 +31,9 @@ impl<'w> Ranges<'w> {
         while std::mem::take(&mut ranges.changed) && ranges.round < LAST_ROUND {
             ranges.round += 1;
             let leaves = &world.program.leaves;
-            (0..leaves.len()).filter(|&leaf| leaves[leaf].owner.is_none()).for_each(|leaf| ranges.initialise(None, leaf));
+            (0..leaves.len())
+                .filter(|&leaf| leaves[leaf].owner.is_none())
+                .for_each(|leaf| ranges.initialise(None, leaf));
             for process in 0..world.processes.len() {
                 world.proctype(process).leaves.iter().for_each(|&leaf| ranges.initialise(Some(process), leaf));
                 (0..world.proctype(process).body.steps.len()).for_each(|step| ranges.execute(process, step));
@@ -48,7 +50,11 @@ impl<'w> Ranges<'w> {
     }
 
     fn get(&self, holder: Holder) -> Values {
-        if self.round == LAST_ROUND { self.declared(holder).into() } else { self.held.get(&holder).cloned().unwrap_or_default() }
+        if self.round == LAST_ROUND {
+            self.declared(holder).into()
+        } else {
+            self.held.get(&holder).cloned().unwrap_or_default()
+        }
     }
 
     pub fn of_leaf(&self, process: Option<ProcessId>, leaf: LeafId) -> Values {
@@ -89,7 +95,9 @@ impl<'w> Ranges<'w> {
         let mut values = match &leaf.initial {
             Initial::Value(value) => self.of(process, value),
             Initial::List(list) => list.iter().fold(Values::one(0), |all, value| all.join(&self.of(process, value))),
-            Initial::Argument(position) => process.and_then(|process| world.processes[process].arguments[*position]).into_iter().collect(),
+            Initial::Argument(position) => {
+                process.and_then(|process| world.processes[process].arguments[*position]).into_iter().collect()
+            }
             Initial::Channel(_) => {
                 let first = world.first_channel(process, id).unwrap_or(0);
                 Values::between(first, first + i64::from(leaf.dimensions.iter().product::<u32>()) - 1)
@@ -115,7 +123,9 @@ impl<'w> Ranges<'w> {
             }
             Action::Receive(receive) => {
                 for channel in self.channels(here, &receive.channel) {
-                    for (field, pattern) in receive.patterns.iter().enumerate().take(world.channels[channel].ty.fields.len()) {
+                    for (field, pattern) in
+                        receive.patterns.iter().enumerate().take(world.channels[channel].ty.fields.len())
+                    {
                         if let Pattern::Store(target) = pattern {
                             self.add_to_leaf(here, target.leaf, &self.of_field(channel, field));
                         }
@@ -124,7 +134,8 @@ impl<'w> Ranges<'w> {
             }
             Action::Run { arguments, pid, .. } => {
                 for &child in &world.processes[process].children[&step] {
-                    let unknown = world.proctype(child).leaves.iter().zip(arguments).zip(&world.processes[child].arguments);
+                    let unknown =
+                        world.proctype(child).leaves.iter().zip(arguments).zip(&world.processes[child].arguments);
                     for ((&leaf, argument), _) in unknown.filter(|(_, known)| known.is_none()) {
                         self.add_to_leaf(Some(child), leaf, &self.of(here, argument));
                     }

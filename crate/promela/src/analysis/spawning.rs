@@ -47,7 +47,8 @@ pub fn spawns(world: &World, process: ProcessId, pooled: &[ProctypeId]) -> Resul
     let mut runs = world.runs(own);
     runs.retain(|(_, proctype)| !pooled.contains(proctype));
     let Some(&(_, mut unbounded)) = runs.first() else { return Ok(Spawns::default()) };
-    let started: FxHashSet<_> = (0..program.proctypes.len()).flat_map(|proctype| world.runs(proctype)).map(|run| run.1).collect();
+    let started: FxHashSet<_> =
+        (0..program.proctypes.len()).flat_map(|proctype| world.runs(proctype)).map(|run| run.1).collect();
     let is_alone = !started.contains(&own) && program.active.iter().filter(|&&proctype| proctype == own).count() == 1;
     let others_start = (0..program.proctypes.len()).any(|other| other != own && !world.runs(other).is_empty());
     let next_pid = (is_alone && !others_start && pooled.is_empty()).then_some(program.active.len() as i64);
@@ -58,7 +59,8 @@ pub fn spawns(world: &World, process: ProcessId, pooled: &[ProctypeId]) -> Resul
     };
     let steps = &program.proctypes[own].body.steps;
     let read_by = |wanted: fn(&Action) -> bool| {
-        let mut leaves: Vec<_> = steps.iter().filter(|step| wanted(&step.action)).flat_map(|step| step.action.reads()).collect();
+        let mut leaves: Vec<_> =
+            steps.iter().filter(|step| wanted(&step.action)).flat_map(|step| step.action.reads()).collect();
         leaves.sort_unstable();
         leaves.dedup();
         leaves.retain(is_followable);
@@ -68,7 +70,15 @@ pub fn spawns(world: &World, process: ProcessId, pooled: &[ProctypeId]) -> Resul
     let mortal: Vec<_> = world.flows.iter().map(|flow| flow.reaching(|node| node == Flow::END)[flow.start]).collect();
     let initial = initial_values(world, process);
     for followed in attempts {
-        let mut simulation = Simulation { world, process, runs: &runs, initial: &initial, followed, mortal: &mortal, spawns: Spawns::default() };
+        let mut simulation = Simulation {
+            world,
+            process,
+            runs: &runs,
+            initial: &initial,
+            followed,
+            mortal: &mortal,
+            spawns: Spawns::default(),
+        };
         match simulation.explore(next_pid) {
             Ok(()) => return Ok(simulation.spawns),
             Err(culprit) => unbounded = culprit,
@@ -82,9 +92,17 @@ fn initial_values(world: &World, process: ProcessId) -> FxHashMap<LeafId, i64> {
     for (id, leaf) in world.program.leaves.iter().enumerate() {
         // A process that starts later may find a global changed.
         let is_intact = |read: &LeafId| {
-            leaf.owner.is_none() || this.birth == Birth::AtStart || world.program.leaves[*read].owner.is_some() || world.writers[*read].is_empty()
+            leaf.owner.is_none()
+                || this.birth == Birth::AtStart
+                || world.program.leaves[*read].owner.is_some()
+                || world.writers[*read].is_empty()
         };
-        let read = |read| values.get(&read).filter(|_| is_intact(&read)).map_or(world.program.leaves[read].ty.into(), |&value| Values::one(value));
+        let read = |read| {
+            values
+                .get(&read)
+                .filter(|_| is_intact(&read))
+                .map_or(world.program.leaves[read].ty.into(), |&value| Values::one(value))
+        };
         let value = match &leaf.initial {
             _ if leaf.owner.is_some_and(|owner| owner != this.proctype) => None,
             Initial::Value(value) => world.values(Some(process), value, &read).single(),
@@ -124,10 +142,12 @@ impl Simulation<'_> {
         let (world, flow) = (self.world, self.world.flow(self.process));
         let is_run = |edge: &Edge| self.runs.binary_search_by_key(&edge.step, |run| run.0).is_ok();
         let leads_to_run = flow.reaching(|node| flow.nodes[node].edges.iter().any(is_run));
-        let newest_is_mortal = self.process + 1 != world.program.active.len() && world.program.active.last().is_some_and(|&last| self.mortal[last]);
+        let newest_is_mortal = self.process + 1 != world.program.active.len()
+            && world.program.active.last().is_some_and(|&last| self.mortal[last]);
         let known = self.followed.iter().map(|leaf| self.initial.get(leaf).copied()).collect();
         let next_pid = next_pid.filter(|_| !newest_is_mortal);
-        let mut pending = vec![Situation { node: flow.start, known, counts: vec![0; self.runs.len()], next_pid, newest_is_mortal }];
+        let mut pending =
+            vec![Situation { node: flow.start, known, counts: vec![0; self.runs.len()], next_pid, newest_is_mortal }];
         let (mut seen, mut work) = (FxHashSet::default(), 0);
         while let Some(situation) = pending.pop() {
             if !leads_to_run[situation.node] || !seen.insert(situation.clone()) {
@@ -163,17 +183,23 @@ impl Simulation<'_> {
         let mut assigned = None;
         if let Action::Assign(_, value) = action {
             assigned = self.values(value, before).single();
-        } else if let (Action::Run { proctype, arguments, .. }, Ok(run)) = (action, self.runs.binary_search_by_key(&edge.step, |run| run.0)) {
+        } else if let (Action::Run { proctype, arguments, .. }, Ok(run)) =
+            (action, self.runs.binary_search_by_key(&edge.step, |run| run.0))
+        {
             let count = usize::from(before.counts[run]);
             if count + 1 == MOST_PROCESSES {
                 return Err(*proctype);
             }
-            let spawn = Spawn { pid: next.next_pid, arguments: arguments.iter().map(|each| self.values(each, before).single()).collect() };
+            let spawn = Spawn {
+                pid: next.next_pid,
+                arguments: arguments.iter().map(|each| self.values(each, before).single()).collect(),
+            };
             let spawns = self.spawns.entry(edge.step).or_default();
             match spawns.get_mut(count) {
                 None => spawns.push(spawn),
                 Some(earlier) => {
-                    let pairs = earlier.arguments.iter_mut().zip(spawn.arguments).chain([(&mut earlier.pid, spawn.pid)]);
+                    let pairs =
+                        earlier.arguments.iter_mut().zip(spawn.arguments).chain([(&mut earlier.pid, spawn.pid)]);
                     pairs.filter(|(earlier, now)| **earlier != *now).for_each(|(earlier, _)| *earlier = None);
                 }
             }

@@ -109,7 +109,9 @@ impl Values {
         }
         let Some(((a, b), (c, d))) = left.bounds().zip(right.bounds()) else { return Self::default() };
         let corners = || [(a, c), (a, d), (b, c), (b, d)].map(|(left, right)| operator.apply(left, right).unwrap_or(0));
-        let hull = |values: [i64; 4]| Self::between(values.into_iter().fold(i64::MAX, i64::min), values.into_iter().fold(i64::MIN, i64::max));
+        let hull = |values: [i64; 4]| {
+            Self::between(values.into_iter().fold(i64::MAX, i64::min), values.into_iter().fold(i64::MIN, i64::max))
+        };
         let (size, divisor) = (b.max(-a), d.max(-c));
         match operator {
             Add | Subtract | Less | LessOrEqual | Greater | GreaterOrEqual => hull(corners()),
@@ -119,7 +121,16 @@ impl Values {
             Remainder => Self::between(a.max(1 - divisor).min(0), b.min(divisor - 1).max(0)),
             Equal | NotEqual if b < c || d < a => Self::one((operator == NotEqual).into()),
             Equal | NotEqual => Self::between(0, 1),
-            BitAnd if a >= 0 || c >= 0 => Self::between(0, if a < 0 { d } else if c < 0 { b } else { b.min(d) }),
+            BitAnd if a >= 0 || c >= 0 => Self::between(
+                0,
+                if a < 0 {
+                    d
+                } else if c < 0 {
+                    b
+                } else {
+                    b.min(d)
+                },
+            ),
             BitAnd | BitOr | BitXor => left.join(right).narrowest().into(),
             ShiftRight => Self::between(a.min(0), b.max(0)),
             ShiftLeft if c >= 0 && d < 24 => hull(corners()),
@@ -146,11 +157,15 @@ impl Values {
             ExprKind::Junction(all, operands) => {
                 let values: Vec<_> = operands.iter().map(|operand| Self::of(operand, state)).collect();
                 let decided = values.iter().any(|each| each.may_be(!all)).then_some(i64::from(!all));
-                decided.into_iter().chain(values.iter().all(|each| each.may_be(*all)).then_some(i64::from(*all))).collect()
+                decided
+                    .into_iter()
+                    .chain(values.iter().all(|each| each.may_be(*all)).then_some(i64::from(*all)))
+                    .collect()
             }
             ExprKind::Conditional([condition, chosen, otherwise]) => {
                 let condition = Self::of(condition, state);
-                let branch = |truth, value| if condition.may_be(truth) { Self::of(value, state) } else { Self::default() };
+                let branch =
+                    |truth, value| if condition.may_be(truth) { Self::of(value, state) } else { Self::default() };
                 branch(true, chosen).join(&branch(false, otherwise))
             }
             _ => state(expr),
@@ -160,8 +175,11 @@ impl Values {
     /// The value of an expression that is made of literals, and does not fault.
     pub fn of_constant(expr: &Expr) -> Option<i64> {
         use ExprKind::*;
-        let varies = expr.has(|kind| !matches!(kind, Constant(_) | Unary(..) | Binary(..) | Junction(..) | Conditional(_)));
-        let faults = expr.has(|kind| matches!(kind, Binary(BinaryOp::Divide | BinaryOp::Remainder, _, by) if by.as_constant() == Some(0)));
+        let varies =
+            expr.has(|kind| !matches!(kind, Constant(_) | Unary(..) | Binary(..) | Junction(..) | Conditional(_)));
+        let faults = expr.has(
+            |kind| matches!(kind, Binary(BinaryOp::Divide | BinaryOp::Remainder, _, by) if by.as_constant() == Some(0)),
+        );
         if varies || faults { None } else { Self::of(expr, &|_| Self::default()).single() }
     }
 }

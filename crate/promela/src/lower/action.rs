@@ -36,9 +36,15 @@ impl<'w> Lowerer<'w> {
     fn misfit(&self, action: &Action, channel: ChannelId) -> Option<&'static str> {
         let fields = self.world.channels[channel].ty.fields.len();
         match action {
-            Action::Send { values, .. } if values.len() < fields => Some("the channel's messages have more fields than are sent"),
-            Action::Send { values, .. } if values.len() > fields => Some("the channel's messages have fewer fields than are sent"),
-            Action::Receive(receive) if receive.patterns.len() > fields => Some("the channel's messages have fewer fields than are received"),
+            Action::Send { values, .. } if values.len() < fields => {
+                Some("the channel's messages have more fields than are sent")
+            }
+            Action::Send { values, .. } if values.len() > fields => {
+                Some("the channel's messages have fewer fields than are sent")
+            }
+            Action::Receive(receive) if receive.patterns.len() > fields => {
+                Some("the channel's messages have fewer fields than are received")
+            }
             _ => None,
         }
     }
@@ -58,7 +64,9 @@ impl<'w> Lowerer<'w> {
             if self.storage.queues[channel].is_some() || misfit.is_some() {
                 let mut tests = vec![self.means(here, expr, channel)];
                 match &step.action {
-                    Action::Receive(receive) if self.storage.queues[channel].is_some() => tests.extend(self.can_receive(here, channel, receive)),
+                    Action::Receive(receive) if self.storage.queues[channel].is_some() => {
+                        tests.extend(self.can_receive(here, channel, receive))
+                    }
                     _ => tests.push(fold::not(self.is_full(channel))),
                 }
                 cases.push((misfit.map_or(Case::Queue(channel), Case::Wrong), self.all(tests)));
@@ -80,10 +88,13 @@ impl<'w> Lowerer<'w> {
                 self.assign(process, target, value)
             }
             (Action::Assert(condition), _) => {
-                let (condition, text) = (self.condition(here, condition), step.text.trim_start_matches("assert").trim());
+                let (condition, text) =
+                    (self.condition(here, condition), step.text.trim_start_matches("assert").trim());
                 vec![self.statement(StmtKind::Assert(condition, Some(text.into())))]
             }
-            (Action::Evaluate(values), _) => self.values(here, values).into_iter().flat_map(|value| self.evaluate(value)).collect(),
+            (Action::Evaluate(values), _) => {
+                self.values(here, values).into_iter().flat_map(|value| self.evaluate(value)).collect()
+            }
             (Action::Run { arguments, pid, .. }, _) => self.run(process, id, arguments, pid.as_ref()),
             _ => Vec::new(),
         }
@@ -100,7 +111,9 @@ impl<'w> Lowerer<'w> {
     /// Every receive that a statement may meet, if it is a send.
     pub(super) fn handshakes(&mut self, sender: ProcessId, step: StepId) -> Vec<Handshake<'w>> {
         let (world, plans, action) = (self.world, self.plans, &self.step(sender, step).action);
-        let (Action::Send { channel: expr, values, .. }, true) = (action, plans[sender].sends_handshake[step]) else { return Vec::new() };
+        let (Action::Send { channel: expr, values, .. }, true) = (action, plans[sender].sends_handshake[step]) else {
+            return Vec::new();
+        };
         let mut channels = self.ranges.channels(Some(sender), expr);
         channels.retain(|&channel| self.storage.queues[channel].is_none() && self.misfit(action, channel).is_none());
         let mut handshakes = Vec::new();
@@ -112,8 +125,18 @@ impl<'w> Lowerer<'w> {
                     return Vec::new();
                 }
                 let heard = self.ranges.of(Some(receiver), &receive.channel);
-                let shared = channels.iter().filter(|&&channel| heard.contains(channel as i64 + 1) && self.misfit(listening, channel).is_none());
-                handshakes.extend(shared.map(|&channel| Handshake { sender, send: (expr, values), receiver, node, edge, receive, channel }));
+                let shared = channels.iter().filter(|&&channel| {
+                    heard.contains(channel as i64 + 1) && self.misfit(listening, channel).is_none()
+                });
+                handshakes.extend(shared.map(|&channel| Handshake {
+                    sender,
+                    send: (expr, values),
+                    receiver,
+                    node,
+                    edge,
+                    receive,
+                    channel,
+                }));
             }
         }
         handshakes
@@ -123,19 +146,25 @@ impl<'w> Lowerer<'w> {
     pub(super) fn can_meet(&mut self, handshake: Handshake) -> Expr {
         let Handshake { sender, send, receiver, node, receive, channel, .. } = handshake;
         let mut tests = vec![self.is_at(receiver, node), self.provided(receiver)];
-        tests.extend([self.means(Some(sender), send.0, channel), self.means(Some(receiver), &receive.channel, channel)]);
+        tests
+            .extend([self.means(Some(sender), send.0, channel), self.means(Some(receiver), &receive.channel, channel)]);
         for (value, pattern) in self.message(sender, channel, send.1).into_iter().zip(&receive.patterns) {
             if let Pattern::Match(wanted) = pattern {
                 tests.push(fold::binary(BinaryOp::Equal, value, self.value(Some(receiver), wanted)));
             }
         }
         // A pair that can never match is no rule at all.
-        if tests.iter().any(|test| test.as_constant() == Some(0)) { fold::truth(false, self.span) } else { self.all(tests) }
+        if tests.iter().any(|test| test.as_constant() == Some(0)) {
+            fold::truth(false, self.span)
+        } else {
+            self.all(tests)
+        }
     }
 
     pub(super) fn meet(&mut self, Handshake { sender, send, receiver, receive, channel, .. }: Handshake) -> Vec<Stmt> {
         let mut out = Vec::new();
-        let message: Vec<_> = self.message(sender, channel, send.1).into_iter().map(|value| self.pin(value, &mut out)).collect();
+        let message: Vec<_> =
+            self.message(sender, channel, send.1).into_iter().map(|value| self.pin(value, &mut out)).collect();
         for (value, pattern) in message.into_iter().zip(&receive.patterns) {
             if let Pattern::Store(target) = pattern {
                 out.extend(self.assign(receiver, target, value));

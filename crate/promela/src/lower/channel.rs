@@ -17,10 +17,15 @@ impl Lowerer<'_> {
             self.storage.queues.push(None);
             return Ok(());
         }
-        let field = |(position, &ty)| Field { name: format!("f{position}"), ty: self.narrow_type(ty, &self.ranges.of_field(id, position)) };
+        let field = |(position, &ty)| Field {
+            name: format!("f{position}"),
+            ty: self.narrow_type(ty, &self.ranges.of_field(id, position)),
+        };
         let fields: Vec<_> = channel.ty.fields.iter().enumerate().map(field).collect();
-        let message = if let [only] = &fields[..] { only.ty } else { self.add_type(Type::Record(fields), channel.span)? };
-        let length = Field { name: "length".into(), ty: self.add_scalar(0, channel.ty.capacity.into(), ScalarKind::Integer) };
+        let message =
+            if let [only] = &fields[..] { only.ty } else { self.add_type(Type::Record(fields), channel.span)? };
+        let length =
+            Field { name: "length".into(), ty: self.add_scalar(0, channel.ty.capacity.into(), ScalarKind::Integer) };
         let queue = Field { name: "queue".into(), ty: self.array_type(channel.ty.capacity, message, channel.span)? };
         let ty = self.add_type(Type::Record(vec![length, queue]), channel.span)?;
         let place = self.add_variable(channel.name.clone(), ty, channel.span)?;
@@ -67,7 +72,9 @@ impl Lowerer<'_> {
         let count = self.world.channels.len() as i64;
         let (low, high) = self.ranges.of(process, expr).bounds().unwrap_or_default();
         let tests = [(low < 1, Less, 1), (high > count, Greater, count)].into_iter().filter(|test| test.0);
-        let tests: Vec<_> = tests.map(|(_, operator, bound)| fold::binary(operator, self.value(process, expr), self.number(bound))).collect();
+        let tests: Vec<_> = tests
+            .map(|(_, operator, bound)| fold::binary(operator, self.value(process, expr), self.number(bound)))
+            .collect();
         self.any(tests)
     }
 
@@ -79,7 +86,8 @@ impl Lowerer<'_> {
         each: &mut dyn FnMut(&mut Self, ChannelId) -> Expr,
     ) -> Expr {
         let candidates = self.ranges.channels(process, expr).into_iter();
-        let mut arms: Vec<_> = candidates.map(|channel| (self.means(process, expr, channel), each(self, channel))).collect();
+        let mut arms: Vec<_> =
+            candidates.map(|channel| (self.means(process, expr, channel), each(self, channel))).collect();
         let zero = fold::constant(0, arms.first().map_or(Types::INTEGER, |(_, value)| value.ty), self.span);
         let failure = ExprKind::Block(vec![self.statement(StmtKind::Error(NO_CHANNEL.into()))], zero.clone().into());
         arms.push((self.means_none(process, expr), Expr { kind: failure, ..zero }));
@@ -87,19 +95,35 @@ impl Lowerer<'_> {
     }
 
     /// The conditions that the message at a position exists and matches.
-    fn matches(&mut self, process: Option<ProcessId>, channel: ChannelId, patterns: &[Pattern], position: Expr) -> Vec<Expr> {
+    fn matches(
+        &mut self,
+        process: Option<ProcessId>,
+        channel: ChannelId,
+        patterns: &[Pattern],
+        position: Expr,
+    ) -> Vec<Expr> {
         let mut tests = vec![fold::binary(Greater, self.length(channel), position.clone())];
         for (field, pattern) in patterns.iter().enumerate().take(self.world.channels[channel].ty.fields.len()) {
             if let Pattern::Match(wanted) = pattern {
-                let possible = wanted.as_constant().is_none_or(|value| self.ranges.of_field(channel, field).contains(value));
-                let test = fold::binary(Equal, self.message_field(channel, position.clone(), field).into(), self.value(process, wanted));
+                let possible =
+                    wanted.as_constant().is_none_or(|value| self.ranges.of_field(channel, field).contains(value));
+                let test = fold::binary(
+                    Equal,
+                    self.message_field(channel, position.clone(), field).into(),
+                    self.value(process, wanted),
+                );
                 tests.push(if possible { test } else { fold::truth(false, self.span) });
             }
         }
         tests
     }
 
-    pub(super) fn can_receive(&mut self, process: Option<ProcessId>, channel: ChannelId, receive: &Receive) -> Vec<Expr> {
+    pub(super) fn can_receive(
+        &mut self,
+        process: Option<ProcessId>,
+        channel: ChannelId,
+        receive: &Receive,
+    ) -> Vec<Expr> {
         if self.capacity(channel) == 0 {
             return vec![fold::truth(false, self.span)];
         } else if !receive.random {
@@ -131,7 +155,11 @@ impl Lowerer<'_> {
         };
         let (source, target) = (self.slot(channel, self.offset(operator, target.clone())), self.slot(channel, target));
         let is_scalar = self.model.types.as_scalar(source.ty).is_some();
-        let copy = self.statement(if is_scalar { StmtKind::Assign(target, source.into()) } else { StmtKind::Copy { target, source } });
+        let copy = self.statement(if is_scalar {
+            StmtKind::Assign(target, source.into())
+        } else {
+            StmtKind::Copy { target, source }
+        });
         let body = self.when(moves, vec![copy]);
         (last > 0).then(|| self.statement(StmtKind::For(counter, body)))
     }
@@ -139,21 +167,38 @@ impl Lowerer<'_> {
     /// The values of a message, as its fields hold them.
     pub(super) fn message(&mut self, process: ProcessId, channel: ChannelId, values: &[program::Expr]) -> Vec<Expr> {
         let fields = values.iter().zip(&self.world.channels[channel].ty.fields);
-        fields.map(|(value, &ty)| {
-            let value = self.value(Some(process), value);
-            self.wrap(value, ty)
-        }).collect()
+        fields
+            .map(|(value, &ty)| {
+                let value = self.value(Some(process), value);
+                self.wrap(value, ty)
+            })
+            .collect()
     }
 
-    pub(super) fn send(&mut self, process: ProcessId, channel: ChannelId, values: &[program::Expr], sorted: bool) -> Vec<Stmt> {
+    pub(super) fn send(
+        &mut self,
+        process: ProcessId,
+        channel: ChannelId,
+        values: &[program::Expr],
+        sorted: bool,
+    ) -> Vec<Stmt> {
         let (mut message, mut out) = (self.message(process, channel, values), Vec::new());
         let mut position = if self.capacity(channel) == 1 { self.number(0) } else { self.length(channel) };
         if sorted {
             message = message.into_iter().map(|value| self.pin(value, &mut out)).collect();
             let precedes = |this: &mut Self, position: Expr| {
-                let compare = |operator, field: usize| fold::binary(operator, message[field].clone(), this.message_field(channel, position.clone(), field).into());
+                let compare = |operator, field: usize| {
+                    fold::binary(
+                        operator,
+                        message[field].clone(),
+                        this.message_field(channel, position.clone(), field).into(),
+                    )
+                };
                 let arms = (0..message.len()).map(|field| (compare(NotEqual, field), compare(Less, field))).collect();
-                let (exists, less) = (fold::binary(Greater, this.length(channel), position), this.select(arms, fold::truth(false, this.span)));
+                let (exists, less) = (
+                    fold::binary(Greater, this.length(channel), position),
+                    this.select(arms, fold::truth(false, this.span)),
+                );
                 this.all([exists, less])
             };
             position = self.find(channel, precedes, &mut out);
@@ -183,7 +228,9 @@ impl Lowerer<'_> {
         if !receive.copies {
             out.extend(self.shift(channel, &position, Add));
             out.extend(self.zero(self.slot(channel, self.number(self.capacity(channel) - 1))));
-            out.push(self.statement(StmtKind::Assign(self.part(channel, 0), self.offset(Subtract, self.length(channel)))));
+            out.push(
+                self.statement(StmtKind::Assign(self.part(channel, 0), self.offset(Subtract, self.length(channel)))),
+            );
         }
         out
     }

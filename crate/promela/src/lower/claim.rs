@@ -12,8 +12,8 @@ use crate::{ACCEPTANCE, NON_PROGRESS, Outcome};
 pub(super) struct Claims<'p>(Vec<(&'p Claim, Prepared<'p>)>);
 
 enum Prepared<'p> {
- Ltl(&'p Expr),
- Never(Never<'p>),
+    Ltl(&'p Expr),
+    Never(Never<'p>),
 }
 
 struct Never<'p> {
@@ -61,7 +61,10 @@ impl Never<'_> {
         };
         let (loops, exits): (Vec<_>, Vec<_>) = nodes[start].edges.iter().partition(|edge| edge.target == start);
         let waits = loops.iter().any(|edge| is_free(edge)) || exits.iter().all(|edge| edge.target == Flow::END);
-        waits && !loops.is_empty() && (exits.is_empty() || !nodes[start].is_marked("accept")) && exits.into_iter().all(leaves_well)
+        waits
+            && !loops.is_empty()
+            && (exits.is_empty() || !nodes[start].is_marked("accept"))
+            && exits.into_iter().all(leaves_well)
     }
 }
 
@@ -91,7 +94,13 @@ impl Lowerer<'_> {
     }
 
     fn first_label(&self, prefix: &str) -> Option<Span> {
-        self.world.flows.iter().flat_map(|flow| &flow.nodes).filter(|node| node.is_marked(prefix)).map(|node| node.span).min()
+        self.world
+            .flows
+            .iter()
+            .flat_map(|flow| &flow.nodes)
+            .filter(|node| node.is_marked(prefix))
+            .map(|node| node.span)
+            .min()
     }
 
     /// The query that a condition holds and the run goes on: without a claim, SPIN does not repeat a run's last state.
@@ -101,8 +110,18 @@ impl Lowerer<'_> {
     }
 
     /// Adds a property that forbids the runs which are in the second of two states again and again.
-    fn add_cycle_check(&mut self, name: &str, [first, second]: [Vec<AutomatonEdge>; 2], visible: Option<QueryId>, span: Span) {
-        let states = [(false, first), (true, second)].map(|(accepting, edges)| AutomatonState { accepting, fatal: false, edges });
+    fn add_cycle_check(
+        &mut self,
+        name: &str,
+        [first, second]: [Vec<AutomatonEdge>; 2],
+        visible: Option<QueryId>,
+        span: Span,
+    ) {
+        let states = [(false, first), (true, second)].map(|(accepting, edges)| AutomatonState {
+            accepting,
+            fatal: false,
+            edges,
+        });
         let kind = PropertyKind::Never(hide(Automaton { states: states.into(), ignores_stuttering: true }, visible));
         self.model.properties.push(Property { name: name.into(), kind, selected: name != NON_PROGRESS, span });
     }
@@ -131,7 +150,11 @@ impl Lowerer<'_> {
                 })
             };
             let edges = moves.into_iter().map(|(condition, target)| edge(condition, number(target))).collect();
-            states.push(AutomatonState { accepting: never.flow.nodes[node].is_marked("accept"), fatal: node == Flow::END, edges });
+            states.push(AutomatonState {
+                accepting: never.flow.nodes[node].is_marked("accept"),
+                fatal: node == Flow::END,
+                edges,
+            });
         }
         Automaton { states, ignores_stuttering: never.ignores_stuttering() }
     }
@@ -147,7 +170,10 @@ impl Lowerer<'_> {
     ) {
         let edges = &never.flow.nodes[node].edges;
         if steps > limits::NESTING {
-            return self.report(Diagnostic::error("this atomic sequence of the claim is too long", never.flow.nodes[node].span));
+            return self.report(Diagnostic::error(
+                "this atomic sequence of the claim is too long",
+                never.flow.nodes[node].span,
+            ));
         }
         let blocked = |edges: &[Edge]| -> Option<Condition> {
             let is_condition = |edge| matches!(never.action(edge), Action::Condition(_));
@@ -156,7 +182,11 @@ impl Lowerer<'_> {
         };
         moves.extend(blocked(edges).filter(|_| steps > 0).map(|condition| (condition, node)));
         for edge in edges {
-            let Some(mut condition) = blocked(&edges[edge.unless.clone()]).filter(|condition| self.grow(condition.len() + 8)) else { continue };
+            let Some(mut condition) =
+                blocked(&edges[edge.unless.clone()]).filter(|condition| self.grow(condition.len() + 8))
+            else {
+                continue;
+            };
             if let (Action::Assert(_), Some(query)) = (never.action(edge), queries[edge.step]) {
                 moves.push(([&condition[..], &[(query, false)]].concat(), Flow::END));
             }

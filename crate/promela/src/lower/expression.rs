@@ -19,7 +19,11 @@ impl Lowerer<'_> {
 
     pub(super) fn condition(&mut self, process: Option<ProcessId>, expr: &program::Expr) -> Expr {
         let value = self.value(process, expr);
-        if value.ty == Types::BOOLEAN { value } else { fold::binary(BinaryOp::NotEqual, value, fold::constant(0, Types::INTEGER, expr.span)) }
+        if value.ty == Types::BOOLEAN {
+            value
+        } else {
+            fold::binary(BinaryOp::NotEqual, value, fold::constant(0, Types::INTEGER, expr.span))
+        }
     }
 
     fn compute(&mut self, process: Option<ProcessId>, kind: &Syntax) -> Expr {
@@ -48,7 +52,9 @@ impl Lowerer<'_> {
                 }
                 self.wrap(fold::binary(*operator, left, right), Basic::INT)
             }
-            Syntax::Junction(all, operands) => fold::junction(*all, operands.iter().map(|each| self.condition(process, each)), span),
+            Syntax::Junction(all, operands) => {
+                fold::junction(*all, operands.iter().map(|each| self.condition(process, each)), span)
+            }
             Syntax::Conditional([condition, chosen, otherwise]) => {
                 let arm = (self.condition(process, condition), self.value(process, chosen));
                 let otherwise = self.value(process, otherwise);
@@ -62,7 +68,10 @@ impl Lowerer<'_> {
             }),
             Syntax::Remote(proctype, pid, part) => self.remote(process, *proctype, pid.as_ref(), part),
             Syntax::Temporal(..) => {
-                self.report(Diagnostic::error("a temporal formula can only be combined by `!`, `&&`, `||`, `->` and `<->`", span));
+                self.report(Diagnostic::error(
+                    "a temporal formula can only be combined by `!`, `&&`, `||`, `->` and `<->`",
+                    span,
+                ));
                 self.number(0)
             }
         }
@@ -111,7 +120,8 @@ impl Lowerer<'_> {
 
     /// The value of the first arm whose condition holds.
     pub(super) fn select(&mut self, mut arms: Vec<(Expr, Expr)>, otherwise: Expr) -> Expr {
-        let is_boolean = arms.iter().map(|(_, value)| value).chain([&otherwise]).all(|value| value.ty == Types::BOOLEAN);
+        let is_boolean =
+            arms.iter().map(|(_, value)| value).chain([&otherwise]).all(|value| value.ty == Types::BOOLEAN);
         let ty = if is_boolean { Types::BOOLEAN } else { Types::INTEGER };
         // Long lists are halved, to keep them shallow.
         if arms.len() > 16 {
@@ -136,7 +146,9 @@ impl Lowerer<'_> {
         };
         let values = match &expr.kind {
             ExprKind::Constant(value) => Values::one(*value),
-            _ if expr.ty != Types::INTEGER => Values::Range(self.model.types.scalar(expr.ty).low, self.model.types.scalar(expr.ty).high),
+            _ if expr.ty != Types::INTEGER => {
+                Values::Range(self.model.types.scalar(expr.ty).low, self.model.types.scalar(expr.ty).high)
+            }
             ExprKind::Unary(operator, operand) => Values::unary(*operator, &range(operand)),
             ExprKind::Binary(operator, left, right) => Values::binary(*operator, &range(left), &range(right)),
             ExprKind::Conditional(operands) => range(&operands[1]).join(&range(&operands[2])),
@@ -156,7 +168,11 @@ impl Lowerer<'_> {
             ExprKind::Wrap(inner) if self.model.types.bits(value.ty) >= ty.bits => inner,
             _ => value.into(),
         };
-        Expr { kind: ExprKind::Wrap(inner), ty: self.scalar_type(Basic { meaning: program::Meaning::Number, ..ty }), span }
+        Expr {
+            kind: ExprKind::Wrap(inner),
+            ty: self.scalar_type(Basic { meaning: program::Meaning::Number, ..ty }),
+            span,
+        }
     }
 
     /// Evaluates a value that is not needed, if that can fault.

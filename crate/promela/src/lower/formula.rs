@@ -45,13 +45,17 @@ impl Lowerer<'_> {
         };
         let atom = |query| Box::new(Formula::Atom(query));
         let and_seen = |inner| visible.into_iter().fold(inner, |inner, query| Formula::And(atom(query), inner).into());
-        let if_seen = |inner| visible.into_iter().fold(inner, |inner, query| Formula::Or(Formula::Not(atom(query)).into(), inner).into());
+        let if_seen = |inner| {
+            visible.into_iter().fold(inner, |inner, query| Formula::Or(Formula::Not(atom(query)).into(), inner).into())
+        };
         let formula = match modality {
             Modality::Always => Formula::Always(if_seen(operand(0))),
             Modality::Eventually => Formula::Eventually(and_seen(operand(0))),
             Modality::Until => Formula::Until(if_seen(operand(0)), and_seen(operand(1))),
             Modality::Release => Formula::Release(and_seen(operand(0)), if_seen(operand(1))),
-            Modality::WeakUntil => Formula::Release(and_seen(operand(1)), if_seen(Formula::Or(operand(0), operand(1)).into())),
+            Modality::WeakUntil => {
+                Formula::Release(and_seen(operand(1)), if_seen(Formula::Or(operand(0), operand(1)).into()))
+            }
         };
         (formula, depth + 2)
     }

@@ -12,7 +12,9 @@ mod storage;
 
 use unweave_model::source::{Diagnostic, Lines};
 use unweave_model::visit::Node;
-use unweave_model::{Arm, Binding, BoundId, Counter, Domain, Expr, ExprKind, Frame, Model, ProcedureId, Query, QueryId};
+use unweave_model::{
+    Arm, Binding, BoundId, Counter, Domain, Expr, ExprKind, Frame, Model, ProcedureId, Query, QueryId,
+};
 use unweave_model::{Span, Stmt, StmtKind, Types, fold, limits};
 
 use crate::Outcome;

@@ -25,7 +25,8 @@ pub(super) struct Variables {
 impl Lowerer<'_> {
     pub(super) fn allocate_process(&mut self, id: ProcessId) -> Outcome<()> {
         let (process, nodes, rests) = (&self.world.processes[id], &self.world.flow(id).nodes, &self.plans[id].rests);
-        let mut names: Vec<String> = (process.birth != Birth::AtStart).then(|| "not running".into()).into_iter().collect();
+        let mut names: Vec<String> =
+            (process.birth != Birth::AtStart).then(|| "not running".into()).into_iter().collect();
         let (mut codes, mut namesakes) = (FxHashMap::default(), FxHashMap::<String, u32>::default());
         for &node in rests {
             let name = match nodes[node].labels.first() {
@@ -88,7 +89,8 @@ impl Lowerer<'_> {
     pub(super) fn is_valid_end(&mut self) -> Expr {
         let (world, mut tests) = (self.world, Vec::new());
         for process in 0..world.processes.len() {
-            let at_end = self.is_at_any(process, |node| node == Flow::END || world.flow(process).nodes[node].is_marked("end"));
+            let at_end =
+                self.is_at_any(process, |node| node == Flow::END || world.flow(process).nodes[node].is_marked("end"));
             tests.push(self.any([at_end, self.is_absent(process)]));
         }
         self.all(tests)
@@ -102,14 +104,22 @@ impl Lowerer<'_> {
         }
     }
 
-    pub(super) fn remote(&mut self, asker: Option<ProcessId>, proctype: ProctypeId, pid: Option<&program::Expr>, part: &Remote) -> Expr {
+    pub(super) fn remote(
+        &mut self,
+        asker: Option<ProcessId>,
+        proctype: ProctypeId,
+        pid: Option<&program::Expr>,
+        part: &Remote,
+    ) -> Expr {
         let (world, mut arms) = (self.world, Vec::new());
         if let Remote::At(label) = part {
             let labels = || world.flows[proctype].nodes.iter().flat_map(|node| &node.labels).map(|label| &**label);
             if !labels().any(|known| known == &**label) {
                 let message = format!("`{}` has no label `{label}`", world.program.proctypes[proctype].name);
                 self.report(Diagnostic::error(message, self.span).with_help(source::suggest(label, labels())));
-            } else if !world.exposed_labels.contains(&(proctype, label.clone())) && !world.instances(proctype).all(|each| self.rests_at(each, label)) {
+            } else if !world.exposed_labels.contains(&(proctype, label.clone()))
+                && !world.instances(proctype).all(|each| self.rests_at(each, label))
+            {
                 return self.unavailable(&format!("the label `{label}`"));
             }
         }
@@ -124,7 +134,10 @@ impl Lowerer<'_> {
                 tests.push(self.any([is_later, self.is_absent(other)]));
             }
             arms.push(match part {
-                Remote::At(label) => (self.all(tests), self.is_at_any(process, |node| world.flow(process).nodes[node].labels.contains(label))),
+                Remote::At(label) => (
+                    self.all(tests),
+                    self.is_at_any(process, |node| world.flow(process).nodes[node].labels.contains(label)),
+                ),
                 Remote::Read(reference) => {
                     tests.push(fold::not(self.is_absent(process)));
                     let indices = self.values(asker, &reference.indices);
@@ -139,7 +152,10 @@ impl Lowerer<'_> {
     }
 
     fn rests_at(&self, process: ProcessId, label: &str) -> bool {
-        self.plans[process].rests.iter().any(|&node| self.world.flow(process).nodes[node].labels.iter().any(|known| **known == *label))
+        self.plans[process]
+            .rests
+            .iter()
+            .any(|&node| self.world.flow(process).nodes[node].labels.iter().any(|known| **known == *label))
     }
 
     /// Adds the rule that makes the start state.
@@ -172,7 +188,9 @@ impl Lowerer<'_> {
             }
             Initial::List(values) => {
                 let values = (0..).zip(self.values(process, values));
-                return values.flat_map(|(index, value)| self.fill_outer(process, leaf, Some(index), |_| value)).collect();
+                return values
+                    .flat_map(|(index, value)| self.fill_outer(process, leaf, Some(index), |_| value))
+                    .collect();
             }
         };
         if value.as_constant() == Some(0) { Vec::new() } else { self.fill(process, leaf, |_| value) }
@@ -197,21 +215,41 @@ impl Lowerer<'_> {
         out
     }
 
-    pub(super) fn run(&mut self, parent: ProcessId, step: StepId, arguments: &[program::Expr], pid: Option<&Reference>) -> Vec<Stmt> {
+    pub(super) fn run(
+        &mut self,
+        parent: ProcessId,
+        step: StepId,
+        arguments: &[program::Expr],
+        pid: Option<&Reference>,
+    ) -> Vec<Stmt> {
         let (world, mut out, mut arms) = (self.world, Vec::new(), Vec::new());
-        let arguments: Vec<_> = self.values(Some(parent), arguments).into_iter().map(|value| self.pin(value, &mut out)).collect();
+        let arguments: Vec<_> =
+            self.values(Some(parent), arguments).into_iter().map(|value| self.pin(value, &mut out)).collect();
         let children = &world.processes[parent].children[&step];
         for &child in children {
- if !self.grow(arguments.len()) { break; }
+            if !self.grow(arguments.len()) {
+                break;
+            }
             let mut body = self.create(child, &arguments);
             if let Some(target) = pid {
                 let pid = self.pid(child);
                 body.extend(self.assign(parent, target, pid));
             }
             let is_certain = children.len() == 1 && world.processes[child].birth == Birth::Once;
-            arms.push(Arm { condition: if is_certain { fold::truth(true, self.span) } else { self.has_position(child, Some(UNBORN)) }, body });
+            arms.push(Arm {
+                condition: if is_certain {
+                    fold::truth(true, self.span)
+                } else {
+                    self.has_position(child, Some(UNBORN))
+                },
+                body,
+            });
         }
-        let message = format!("more than {} processes of one type run at once (`#define {}` allows more)", children.len(), parser::POOL_MACRO);
+        let message = format!(
+            "more than {} processes of one type run at once (`#define {}` allows more)",
+            children.len(),
+            parser::POOL_MACRO
+        );
         let overflow = vec![self.statement(StmtKind::Error(message))];
         out.extend(self.branch(arms, overflow));
         out
@@ -225,7 +263,9 @@ impl Lowerer<'_> {
 
     pub(super) fn die(&mut self, process: ProcessId) -> Vec<Stmt> {
         let Variables { position, gone, pid, .. } = &self.storage.processes[process];
-        let (Some(gone), Some(count), pid) = (*gone, self.storage.count.clone(), pid.clone()) else { return Vec::new() };
+        let (Some(gone), Some(count), pid) = (*gone, self.storage.count.clone(), pid.clone()) else {
+            return Vec::new();
+        };
         let mut out = vec![self.set(position.clone(), gone)];
         out.push(self.store(count.clone(), fold::binary(BinaryOp::Subtract, count.into(), self.number(1))));
         out.extend(pid.map(|pid| self.set(pid, 0)));

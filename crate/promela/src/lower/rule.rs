@@ -115,7 +115,9 @@ impl<'w> Lowerer<'w> {
 
     pub(super) fn define_timeout(&mut self) {
         let mut first_use = None;
-        self.world.program.walk(&mut |expr| first_use = first_use.or((*expr.kind == program::ExprKind::Timeout).then_some(expr.span)));
+        self.world.program.walk(&mut |expr| {
+            first_use = first_use.or((*expr.kind == program::ExprKind::Timeout).then_some(expr.span))
+        });
         let Some(span) = first_use else { return };
         self.span = span;
         let is_stuck = fold::not(self.can_move());
@@ -123,7 +125,14 @@ impl<'w> Lowerer<'w> {
         self.check_depth(visit::depth(&body), span);
         let frame = std::mem::take(&mut self.frame);
         self.timeout = Some(ProcedureId::new(self.model.procedures.len()));
-        self.model.procedures.push(Procedure { name: "timeout".into(), parameters: 0, result: Some(Types::BOOLEAN), frame, body, span });
+        self.model.procedures.push(Procedure {
+            name: "timeout".into(),
+            parameters: 0,
+            result: Some(Types::BOOLEAN),
+            frame,
+            body,
+            span,
+        });
     }
 }
 

@@ -109,7 +109,8 @@ impl Lowerer<'_> {
             let mut ways = Vec::new();
             for edge in &node.edges {
                 for (case, guard) in self.cases(process, edge.step) {
-                    let provided = if node.zone == Zone::DStep { fold::truth(true, self.span) } else { self.provided(process) };
+                    let provided =
+                        if node.zone == Zone::DStep { fold::truth(true, self.span) } else { self.provided(process) };
                     ways.push((edge, case, self.all([provided, guard])));
                 }
             }
@@ -146,8 +147,13 @@ impl Lowerer<'_> {
     fn stop(&mut self, region: &Region, node: NodeId, holds: bool) -> Vec<Stmt> {
         let Region { process, origin, .. } = *region;
         let liveness = &self.liveness[self.world.processes[process].proctype];
-        let stale = region.written.iter().copied().filter(|&leaf| !liveness.is_live(origin, leaf) && !liveness.is_live(node, leaf));
-        let mut out: Vec<_> = liveness.dying(origin, node).chain(stale).flat_map(|leaf| self.reset(Some(process), leaf)).collect();
+        let stale = region
+            .written
+            .iter()
+            .copied()
+            .filter(|&leaf| !liveness.is_live(origin, leaf) && !liveness.is_live(node, leaf));
+        let mut out: Vec<_> =
+            liveness.dying(origin, node).chain(stale).flat_map(|leaf| self.reset(Some(process), leaf)).collect();
         self.grow(region.written.len() / 8);
         out.extend((node != origin).then(|| self.go_to(process, node)));
         // No other process can move in between, so whether this one will be blocked is known now.

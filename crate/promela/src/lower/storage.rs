@@ -2,7 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use unweave_model::source::Diagnostic;
-use unweave_model::{BinaryOp, Expr, Field, Place, Root, Scalar, ScalarKind, Span, Step, Stmt, StmtKind, Type, TypeId, fold};
+use unweave_model::{
+    BinaryOp, Expr, Field, Place, Root, Scalar, ScalarKind, Span, Step, Stmt, StmtKind, Type, TypeId, fold,
+};
 
 use super::Lowerer;
 use crate::Outcome;
@@ -37,7 +39,9 @@ impl Lowerer<'_> {
             if let Some(process) = process {
                 self.allocate_process(process)?;
             }
-            for variable in variables.get(&process.map(|process| world.processes[process].proctype)).into_iter().flatten() {
+            for variable in
+                variables.get(&process.map(|process| world.processes[process].proctype)).into_iter().flatten()
+            {
                 self.allocate_variable(process, variable, &read)?;
             }
             for channel in (0..world.channels.len()).filter(|&channel| world.channels[channel].owner == process) {
@@ -57,7 +61,11 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn add_variable(&mut self, name: String, ty: TypeId, span: Span) -> Outcome<Place> {
-        let variable = self.model.state.add(&self.model.types, name, ty, span).map_err(|_| Diagnostic::too_wide("the state", span))?;
+        let variable = self
+            .model
+            .state
+            .add(&self.model.types, name, ty, span)
+            .map_err(|_| Diagnostic::too_wide("the state", span))?;
         Ok(Place { root: Root::State(variable), path: Vec::new(), ty, span })
     }
 
@@ -76,7 +84,10 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn add_scalar(&mut self, low: i64, high: i64, kind: ScalarKind) -> TypeId {
-        self.model.types.add(None, Type::Scalar(Scalar { low, high, undefinable: false, kind })).expect("a scalar is narrow")
+        self.model
+            .types
+            .add(None, Type::Scalar(Scalar { low, high, undefinable: false, kind }))
+            .expect("a scalar is narrow")
     }
 
     pub(super) fn enumeration(&mut self, mut names: Vec<String>) -> TypeId {
@@ -96,7 +107,8 @@ impl Lowerer<'_> {
         }
         let (low, high) = ty.range();
         let named = |names: Vec<&String>| {
-            let name = |value: usize| names.get(value.wrapping_sub(1)).map_or_else(|| value.to_string(), |&name| name.clone());
+            let name =
+                |value: usize| names.get(value.wrapping_sub(1)).map_or_else(|| value.to_string(), |&name| name.clone());
             ScalarKind::Enum((0..=high as usize).map(name).collect())
         };
         let kind = match ty.meaning {
@@ -113,9 +125,16 @@ impl Lowerer<'_> {
         self.scalar_type(Basic { meaning: declared.meaning, ..values.narrowest() })
     }
 
-    fn allocate_variable(&mut self, process: Option<ProcessId>, variable: &program::Variable, read: &FxHashSet<LeafId>) -> Outcome<()> {
+    fn allocate_variable(
+        &mut self,
+        process: Option<ProcessId>,
+        variable: &program::Variable,
+        read: &FxHashSet<LeafId>,
+    ) -> Outcome<()> {
         let mut leaves = Vec::new();
-        let Some(ty) = self.shape_type(process, &variable.shape, read, &mut Vec::new(), &mut leaves)? else { return Ok(()) };
+        let Some(ty) = self.shape_type(process, &variable.shape, read, &mut Vec::new(), &mut leaves)? else {
+            return Ok(());
+        };
         let prefix = process.map(|process| format!("{}:", self.world.processes[process].name)).unwrap_or_default();
         let root = self.add_variable(prefix + &variable.name, ty, variable.span)?.root;
         self.storage.leaves.extend(leaves.into_iter().map(|(leaf, way)| ((process, leaf), (root, way))));
@@ -138,18 +157,24 @@ impl Lowerer<'_> {
             ty
         };
         match shape {
-            Shape::Array(length, element) => part(self, None, element)?.map(|ty| self.array_type(*length, ty, self.span)).transpose(),
+            Shape::Array(length, element) => {
+                part(self, None, element)?.map(|ty| self.array_type(*length, ty, self.span)).transpose()
+            }
             Shape::Record(parts) => {
                 let mut fields = Vec::new();
                 for (name, shape) in parts {
-                    fields.extend(part(self, Some(fields.len() as u32), shape)?.map(|ty| Field { name: name.clone(), ty }));
+                    fields.extend(
+                        part(self, Some(fields.len() as u32), shape)?.map(|ty| Field { name: name.clone(), ty }),
+                    );
                 }
                 (!fields.is_empty()).then(|| self.add_type(Type::Record(fields), self.span)).transpose()
             }
             &Shape::Leaf(id) => {
                 let (leaf, values) = (&self.world.program.leaves[id], self.ranges.of_leaf(process, id));
                 self.span = leaf.span;
-                let is_idle = process.is_some() && leaf.dimensions.is_empty() && (values.single().is_some() || !read.contains(&id));
+                let is_idle = process.is_some()
+                    && leaf.dimensions.is_empty()
+                    && (values.single().is_some() || !read.contains(&id));
                 if is_idle || self.world.fixed_channel(process, id).is_some() {
                     return Ok(None);
                 }
@@ -162,7 +187,8 @@ impl Lowerer<'_> {
     /// Where an element of a leaf lies, if the leaf is stored.
     pub(super) fn place(&self, process: Option<ProcessId>, leaf: LeafId, indices: Vec<Expr>) -> Option<Place> {
         let (root, way) = self.storage.leaves.get(&self.world.copy(process, leaf))?;
-        let whole = Place { root: *root, path: Vec::new(), ty: self.model.root_type(&self.frame, *root), span: self.span };
+        let whole =
+            Place { root: *root, path: Vec::new(), ty: self.model.root_type(&self.frame, *root), span: self.span };
         let mut indices = indices.into_iter();
         way.iter().try_fold(whole, |place, step| match step {
             Some(field) => Some(self.field(place, *field)),
@@ -193,16 +219,31 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn equals(&self, place: &Place, value: i64) -> Expr {
-        fold::binary(BinaryOp::Equal, Place { span: self.span, ..place.clone() }.into(), fold::constant(value, place.ty, self.span))
+        fold::binary(
+            BinaryOp::Equal,
+            Place { span: self.span, ..place.clone() }.into(),
+            fold::constant(value, place.ty, self.span),
+        )
     }
 
     /// Gives every element of a leaf a value, which may depend on the element's ordinal.
-    pub(super) fn fill(&mut self, process: Option<ProcessId>, leaf: LeafId, value: impl FnOnce(Expr) -> Expr) -> Vec<Stmt> {
+    pub(super) fn fill(
+        &mut self,
+        process: Option<ProcessId>,
+        leaf: LeafId,
+        value: impl FnOnce(Expr) -> Expr,
+    ) -> Vec<Stmt> {
         self.fill_outer(process, leaf, None, value)
     }
 
     /// Like [`Self::fill`], but only for one index of the innermost array, if that is given.
-    pub(super) fn fill_outer(&mut self, process: Option<ProcessId>, leaf: LeafId, last: Option<i64>, value: impl FnOnce(Expr) -> Expr) -> Vec<Stmt> {
+    pub(super) fn fill_outer(
+        &mut self,
+        process: Option<ProcessId>,
+        leaf: LeafId,
+        last: Option<i64>,
+        value: impl FnOnce(Expr) -> Expr,
+    ) -> Vec<Stmt> {
         let (mut counters, mut indices, mut ordinal) = (Vec::new(), Vec::new(), self.number(0));
         let dimensions = &self.world.program.leaves[leaf].dimensions;
         for &length in &dimensions[..dimensions.len() - usize::from(last.is_some())] {
@@ -228,7 +269,9 @@ impl Lowerer<'_> {
         match &self.model.types[place.ty] {
             Type::Scalar(_) => vec![self.set(place, 0)],
             _ if !self.is_signed(place.ty) => vec![self.statement(StmtKind::Clear(place))],
-            Type::Record(fields) => (0..fields.len() as u32).flat_map(|field| self.zero(self.field(place.clone(), field))).collect(),
+            Type::Record(fields) => {
+                (0..fields.len() as u32).flat_map(|field| self.zero(self.field(place.clone(), field))).collect()
+            }
             _ => {
                 let (counter, index) = self.counter(0, i64::from(self.model.types.elements(place.ty).count) - 1, 1);
                 let body = self.zero(self.element(place, index));

@@ -121,7 +121,8 @@ impl Parser {
             return fail(pair[1].span, format!("there are two fields called `{}`", pair[1].text));
         }
         let depths = fields.iter().map(|field| if let Type::Struct(inner) = &field.ty { inner.depth } else { 0 });
-        let (depth, size) = (depths.max().unwrap_or(0) + 2, fields.iter().map(Declarator::size).fold(0, usize::saturating_add));
+        let (depth, size) =
+            (depths.max().unwrap_or(0) + 2, fields.iter().map(Declarator::size).fold(0, usize::saturating_add));
         if depth > limits::NESTING / 2 {
             return Err(Diagnostic::too_deep(name.span).into());
         }
@@ -201,7 +202,9 @@ impl Parser {
             let start = this.position;
             let (mut declarator, runs) = this.hoisting(|this| this.declarator(ty.clone()))?;
             midst |= !runs.is_empty();
-            let assigned = midst && matches!(declarator.ty, Type::Basic(_)) && !matches!(declarator.initial, Some(Initial::Channel(_)));
+            let assigned = midst
+                && matches!(declarator.ty, Type::Basic(_))
+                && !matches!(declarator.initial, Some(Initial::Channel(_)));
             let initial = declarator.initial.take_if(|_| assigned);
             this.add_variable(&declarator, &type_text)?;
             if assigned {
@@ -223,7 +226,9 @@ impl Parser {
         };
         let elements = (0..).zip(first).map(|(index, value)| (vec![Expr::constant(index, span)], value));
         let assignments = [(Vec::new(), all)].into_iter().chain(elements);
-        assignments.map(|(indices, value)| self.step(Action::Assign(Reference { leaf, indices }, value), start)).collect()
+        assignments
+            .map(|(indices, value)| self.step(Action::Assign(Reference { leaf, indices }, value), start))
+            .collect()
     }
 
     pub(super) fn parameters(&mut self, proctype: ProctypeId) -> Outcome<()> {
@@ -258,7 +263,12 @@ impl Parser {
         let shape = self.shape(declarator, name.text.to_string(), Vec::new(), name.span)?;
         let detail = declarator.length.map_or(type_text.into(), |length| format!("{type_text}[{length}]"));
         self.declare(name, SymbolKind::Variable, detail, Entity::Variable(self.program.variables.len()));
-        self.program.variables.push(Variable { name: name.text.to_string(), owner: self.owner, shape, span: name.span });
+        self.program.variables.push(Variable {
+            name: name.text.to_string(),
+            owner: self.owner,
+            shape,
+            span: name.span,
+        });
         Ok(())
     }
 
@@ -278,7 +288,13 @@ impl Parser {
         self.program.leaves.len() - 1
     }
 
-    fn shape(&mut self, declarator: &Declarator, mut path: String, mut dimensions: Vec<u32>, span: Span) -> Outcome<Shape> {
+    fn shape(
+        &mut self,
+        declarator: &Declarator,
+        mut path: String,
+        mut dimensions: Vec<u32>,
+        span: Span,
+    ) -> Outcome<Shape> {
         let mut size = 16 + path.len();
         declarator.initial.iter().flat_map(Initial::operands).for_each(|value| value.walk(&mut |_| size += 1));
         self.charge(size, span)?;

@@ -92,14 +92,19 @@ impl Parser {
             Infix::Junction(all) => ExprKind::Junction(all, operands),
             Infix::Temporal(modality) => ExprKind::Temporal(modality, operands),
             // In parentheses, `a -> b : c` is a conditional expression even inside a formula.
-            Infix::Implies if self.eat(":") => ExprKind::Conditional([operands.remove(0), operands.remove(0), self.expression()?]),
+            Infix::Implies if self.eat(":") => {
+                ExprKind::Conditional([operands.remove(0), operands.remove(0), self.expression()?])
+            }
             Infix::Implies => ExprKind::Junction(false, vec![operands.remove(0).negated(), operands.remove(0)]),
             Infix::Equivalent => {
                 let (span, mut size) = (self.since(start), 0);
                 operands.iter().for_each(|operand| operand.walk(&mut |_| size += 1));
                 self.charge(size, span)?;
                 let neither = operands.iter().cloned().map(Expr::negated).collect();
-                ExprKind::Junction(false, [operands, neither].map(|each| Expr::new(ExprKind::Junction(true, each), span)).into())
+                ExprKind::Junction(
+                    false,
+                    [operands, neither].map(|each| Expr::new(ExprKind::Junction(true, each), span)).into(),
+                )
             }
         };
         self.finish(kind, start)
@@ -111,7 +116,11 @@ impl Parser {
         if expr.depth > limits::NESTING {
             return Err(Diagnostic::too_deep(expr.span).into());
         }
-        Ok((expr.depth <= 2).then(|| Values::of_constant(&expr)).flatten().map(|value| Expr::constant(value, expr.span)).unwrap_or(expr))
+        Ok((expr.depth <= 2)
+            .then(|| Values::of_constant(&expr))
+            .flatten()
+            .map(|value| Expr::constant(value, expr.span))
+            .unwrap_or(expr))
     }
 
     fn prefixed(&mut self) -> Outcome<Expr> {
@@ -130,8 +139,11 @@ impl Parser {
                 return self.finish(ExprKind::Temporal(modality, vec![operand]), start);
             }
             word @ ("X" | "next") if self.in_formula && self.lookup(word).is_none() => {
-                let error = Diagnostic::error(format!("LTL's next operator (`{word}`) is not supported"), self.token().span);
-                return Err(error.with_help("reductions do not preserve what holds in the next state".to_owned()).into());
+                let error =
+                    Diagnostic::error(format!("LTL's next operator (`{word}`) is not supported"), self.token().span);
+                return Err(error
+                    .with_help("reductions do not preserve what holds in the next state".to_owned())
+                    .into());
             }
             _ => return self.operand(),
         };
@@ -228,7 +240,10 @@ impl Parser {
         let (start, name) = (self.position, self.name()?);
         let mut variables = self.program.variables.iter();
         let Some(variable) = variables.position(|each| each.owner == Some(proctype) && name.is(&each.name)) else {
-            return fail(name.span, format!("`{}` has no variable `{}` so far", self.program.proctypes[proctype].name, name.text));
+            return fail(
+                name.span,
+                format!("`{}` has no variable `{}` so far", self.program.proctypes[proctype].name, name.text),
+            );
         };
         let selection = self.selectors(variable)?;
         Ok(ExprKind::Remote(proctype, pid, Remote::Read(self.scalar(selection, start)?)))
@@ -260,7 +275,9 @@ impl Parser {
                     let name = self.ahead(1);
                     let Some(position) = fields.iter().position(|(field, _)| name.is(field)) else {
                         let help = source::suggest(&name.text, fields.iter().map(|(field, _)| field.as_str()));
-                        return Err(Diagnostic::error(format!("there is no field `{}`", name.text), name.span).with_help(help).into());
+                        return Err(Diagnostic::error(format!("there is no field `{}`", name.text), name.span)
+                            .with_help(help)
+                            .into());
                     };
                     Some(position)
                 }
@@ -277,10 +294,12 @@ impl Parser {
     }
 
     pub(super) fn shape_of(&self, selection: &Selection) -> &Shape {
-        selection.fields.iter().fold(&self.program.variables[selection.variable].shape, |shape, field| match (shape, field) {
-            (Shape::Record(fields), Some(position)) => &fields[*position].1,
-            (Shape::Array(_, element), _) => element,
-            _ => shape,
+        selection.fields.iter().fold(&self.program.variables[selection.variable].shape, |shape, field| {
+            match (shape, field) {
+                (Shape::Record(fields), Some(position)) => &fields[*position].1,
+                (Shape::Array(_, element), _) => element,
+                _ => shape,
+            }
         })
     }
 

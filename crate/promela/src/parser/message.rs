@@ -41,7 +41,11 @@ impl Parser {
     }
 
     pub(super) fn send(&mut self, channel: Expr) -> Outcome<Action> {
-        Ok(Action::Send { channel: self.as_channel(channel)?, sorted: self.doubled(), values: self.fields(&mut Self::values)? })
+        Ok(Action::Send {
+            channel: self.as_channel(channel)?,
+            sorted: self.doubled(),
+            values: self.fields(&mut Self::values)?,
+        })
     }
 
     /// An expression, or all the scalars of a structure.
@@ -51,7 +55,11 @@ impl Parser {
             let selection = self.selection()?;
             if let Shape::Record(_) = self.shape_of(&selection) {
                 let span = self.since(start);
-                return Ok(self.scalars(selection, span)?.into_iter().map(|each| Expr::new(ExprKind::Read(each), span)).collect());
+                return Ok(self
+                    .scalars(selection, span)?
+                    .into_iter()
+                    .map(|each| Expr::new(ExprKind::Read(each), span))
+                    .collect());
             }
             self.position = start;
         }
@@ -99,7 +107,10 @@ impl Parser {
     pub(super) fn poll(&mut self, channel: Expr) -> Outcome<ExprKind> {
         let (channel, random) = (self.as_channel(channel)?, self.doubled());
         let mut patterns = self.between("[", "]", |this| this.fields(&mut Self::patterns))?;
-        patterns.iter_mut().filter(|pattern| matches!(pattern, Pattern::Store(_))).for_each(|pattern| *pattern = Pattern::Ignore);
+        patterns
+            .iter_mut()
+            .filter(|pattern| matches!(pattern, Pattern::Store(_)))
+            .for_each(|pattern| *pattern = Pattern::Ignore);
         Ok(ExprKind::Poll(Receive { channel, patterns, random, copies: true }))
     }
 
@@ -138,7 +149,8 @@ impl Parser {
     pub(super) fn run(&mut self, pid: Option<Reference>) -> Outcome<Action> {
         let keyword = self.advance();
         let Entity::Proctype(proctype) = self.resolve()? else { return fail(keyword.span, "`run` needs a proctype") };
-        let arguments = self.between("(", ")", |this| if this.at(")") { Ok(Vec::new()) } else { this.list(Self::values) })?;
+        let arguments =
+            self.between("(", ")", |this| if this.at(")") { Ok(Vec::new()) } else { this.list(Self::values) })?;
         Ok(Action::Run { proctype, arguments: arguments.concat(), pid })
     }
 

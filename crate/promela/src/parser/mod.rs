@@ -14,7 +14,7 @@ use unweave_model::source::{self, Diagnostic, Outline, Request, Symbol, SymbolKi
 use unweave_model::{Span, limits};
 
 use crate::analysis::Values;
-use crate::program::{Expr, Program, ProctypeId, Step, Stmt};
+use crate::program::{Expr, ProctypeId, Program, Step, Stmt};
 use crate::text::{self, Kind, Macro, Token};
 use crate::{Outcome, fail};
 
@@ -169,7 +169,9 @@ impl Parser {
 
     fn at_name(&self) -> bool {
         let word = &*self.token().text;
-        self.token().kind == Kind::Word && refused(word).is_none() && !KEYWORDS.split(' ').any(|keyword| keyword == word)
+        self.token().kind == Kind::Word
+            && refused(word).is_none()
+            && !KEYWORDS.split(' ').any(|keyword| keyword == word)
     }
 
     fn name(&mut self) -> Outcome<Token> {
@@ -215,7 +217,10 @@ impl Parser {
     fn charge(&mut self, size: usize, span: Span) -> Outcome<()> {
         self.expansion = self.expansion.saturating_add(size);
         if self.expansion > limits::EXPANSION {
-            return fail(span, format!("inlines and structures expand beyond the limit of {} terms", limits::EXPANSION));
+            return fail(
+                span,
+                format!("inlines and structures expand beyond the limit of {} terms", limits::EXPANSION),
+            );
         }
         Ok(())
     }
@@ -231,7 +236,8 @@ impl Parser {
             (Kind::EndOfText, _) => error(format!("expected {wanted}, found the end of the text")),
             (Kind::Text, _) => error(format!("expected {wanted}, found a string")),
             (kind, _) => {
-                let help = source::suggest(&token.text, KEYWORDS.split(' ')).filter(|_| kind == Kind::Word && self.at_name());
+                let help =
+                    source::suggest(&token.text, KEYWORDS.split(' ')).filter(|_| kind == Kind::Word && self.at_name());
                 error(format!("expected {wanted}, found `{}`", token.text)).with_help(help)
             }
         })
@@ -245,8 +251,16 @@ impl Parser {
 
     fn declare(&mut self, name: &Token, kind: SymbolKind, detail: String, entity: Entity) {
         let symbol = self.outline.symbols.len() as u32;
-        let scope = Span { start: name.span.start, end: self.tokens[self.tokens.len() - 1].span.end.max(name.span.end) };
-        self.outline.symbols.push(Symbol { name: name.text.to_string(), kind, detail, span: name.span, scope, value: None });
+        let scope =
+            Span { start: name.span.start, end: self.tokens[self.tokens.len() - 1].span.end.max(name.span.end) };
+        self.outline.symbols.push(Symbol {
+            name: name.text.to_string(),
+            kind,
+            detail,
+            span: name.span,
+            scope,
+            value: None,
+        });
         if self.scopes.last_mut().and_then(|scope| scope.insert(name.text.clone(), (entity, symbol))).is_some() {
             self.report(Diagnostic::error(format!("`{}` is declared twice", name.text), name.span));
         }
@@ -274,7 +288,9 @@ impl Parser {
         let Some((entity, symbol)) = self.lookup(&name.text).cloned() else {
             let known = self.scopes.iter().flat_map(|scope| scope.keys().map(|name| &**name));
             let help = source::suggest(&name.text, known.chain(KEYWORDS.split(' ')));
-            return Err(Diagnostic::error(format!("`{}` is not declared", name.text), name.span).with_help(help).into());
+            return Err(Diagnostic::error(format!("`{}` is not declared", name.text), name.span)
+                .with_help(help)
+                .into());
         };
         if self.inlines.is_empty() && (name.span.end - name.span.start) as usize == name.text.len() {
             self.outline.uses.push((name.span, symbol));

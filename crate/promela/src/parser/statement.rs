@@ -60,7 +60,8 @@ impl Parser {
         let start = self.position;
         self.expect("{")?;
         // What an `atomic` or a `d_step` declares stays visible after it.
-        let statements = if zone == Zone::Free { self.scoped(|this| this.sequence(false)) } else { self.sequence(false) }?;
+        let statements =
+            if zone == Zone::Free { self.scoped(|this| this.sequence(false)) } else { self.sequence(false) }?;
         self.expect("}")?;
         self.fold(start);
         Ok(Stmt::Block(zone, statements))
@@ -74,7 +75,11 @@ impl Parser {
 
     fn label(&mut self) -> Outcome<Label> {
         let name = self.name()?;
-        Ok(Label { name: name.text, inlines: self.inlines.iter().map(|(number, _)| *number).collect(), span: name.span })
+        Ok(Label {
+            name: name.text,
+            inlines: self.inlines.iter().map(|(number, _)| *number).collect(),
+            span: name.span,
+        })
     }
 
     fn statement(&mut self) -> Outcome<Stmt> {
@@ -198,7 +203,9 @@ impl Parser {
         } else if self.at("?") {
             self.receive(left)?
         } else if self.at("=") || self.at("++") || self.at("--") {
-            let ExprKind::Read(target) = (*left.kind).clone() else { return fail(left.span, "only a variable can be changed") };
+            let ExprKind::Read(target) = (*left.kind).clone() else {
+                return fail(left.span, "only a variable can be changed");
+            };
             let operator = self.advance();
             let one = Expr::constant(1, operator.span);
             match &*operator.text {

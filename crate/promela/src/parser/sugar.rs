@@ -21,12 +21,14 @@ impl Parser {
         for token in inline.body.iter().take_while(|_| room > 0) {
             let is_field = body.last().is_some_and(|last| last.is("."));
             match parameters.iter().position(|parameter| *parameter == token.text && !is_field) {
-                Some(position) if body.len() <= room => body.extend(arguments[position].iter().enumerate().map(|(at, part)| Token {
-                    span: token.span,
-                    starts_line: at == 0 && token.starts_line,
-                    spaced: if at == 0 { token.spaced } else { part.spaced },
-                    ..part.clone()
-                })),
+                Some(position) if body.len() <= room => {
+                    body.extend(arguments[position].iter().enumerate().map(|(at, part)| Token {
+                        span: token.span,
+                        starts_line: at == 0 && token.starts_line,
+                        spaced: if at == 0 { token.spaced } else { part.spaced },
+                        ..part.clone()
+                    }))
+                }
                 _ => body.push(token.clone()),
             }
         }
@@ -57,7 +59,11 @@ impl Parser {
             let span = this.since(at);
             let zero = Expr::constant(0, span);
             if let Shape::Array(length, _) = *this.shape_of(&collection) {
-                return Ok((this.scalar(variable, at)?, (zero, Expr::constant(i64::from(length) - 1, span)), Vec::new()));
+                return Ok((
+                    this.scalar(variable, at)?,
+                    (zero, Expr::constant(i64::from(length) - 1, span)),
+                    Vec::new(),
+                ));
             } else if this.owner.is_none() {
                 return fail(span, "a never claim that changes something is not supported");
             }
@@ -81,11 +87,18 @@ impl Parser {
     }
 
     /// The steps that set a counter, test it against a bound and raise it.
-    fn counting(&mut self, counter: Reference, first: Expr, (test, bound): (BinaryOp, Expr), start: usize) -> [Stmt; 3] {
+    fn counting(
+        &mut self,
+        counter: Reference,
+        first: Expr,
+        (test, bound): (BinaryOp, Expr),
+        start: usize,
+    ) -> [Stmt; 3] {
         let read = Expr::new(ExprKind::Read(counter.clone()), self.since(start));
         let next = Expr::binary(BinaryOp::Add, read.clone(), Expr::constant(1, read.span));
         let test = Action::Condition(Expr::binary(test, read, bound));
-        [Action::Assign(counter.clone(), first), test, Action::Assign(counter, next)].map(|action| self.step(action, start))
+        [Action::Assign(counter.clone(), first), test, Action::Assign(counter, next)]
+            .map(|action| self.step(action, start))
     }
 
     pub(super) fn select(&mut self) -> Outcome<Stmt> {

@@ -89,7 +89,9 @@ impl Parser {
         let name = self.name()?;
         let parameters = self.between("(", ")", |this| match this.at(")") {
             true => Ok(Vec::new()),
-            false => this.list(|this| if this.token().kind == Kind::Word { Ok(this.advance().text) } else { Err(this.expected("a name")) }),
+            false => this.list(|this| {
+                if this.token().kind == Kind::Word { Ok(this.advance().text) } else { Err(this.expected("a name")) }
+            }),
         })?;
         let (detail, first) = (spell(&self.tokens[start..self.position]), self.position);
         self.expect("{")?;
@@ -101,7 +103,8 @@ impl Parser {
             open += i32::from(self.at("{")) - i32::from(self.at("}"));
             self.advance();
         }
-        let definition = Macro { parameters: Some(parameters), body: self.tokens[first..self.position].to_vec(), symbol: None };
+        let definition =
+            Macro { parameters: Some(parameters), body: self.tokens[first..self.position].to_vec(), symbol: None };
         self.declare(&name, SymbolKind::Procedure, detail, Entity::Inline(definition.into()));
         Ok(())
     }
@@ -151,7 +154,9 @@ impl Parser {
             ClaimKind::Ltl(formula?)
         } else {
             let body = self.body()?;
-            let acts = |action: &Action| !matches!(action, Action::Condition(_) | Action::Else | Action::Assert(_) | Action::Evaluate(_));
+            let acts = |action: &Action| {
+                !matches!(action, Action::Condition(_) | Action::Else | Action::Assert(_) | Action::Evaluate(_))
+            };
             if let Some(step) = body.steps.iter().find(|step| acts(&step.action)) {
                 return fail(step.span, "a never claim that changes something is not supported");
             }
@@ -165,7 +170,9 @@ impl Parser {
     fn add_claim(&mut self, given: Option<Token>, keyword: &Token, claim: Claim) -> Outcome<()> {
         let claims = &mut self.program.claims;
         let prefix = format!("{}_", keyword.text);
-        let unnamed = claims.iter().filter(|claim| claim.name.strip_prefix(&prefix).is_some_and(|rest| rest.parse::<u32>().is_ok()));
+        let unnamed = claims
+            .iter()
+            .filter(|claim| claim.name.strip_prefix(&prefix).is_some_and(|rest| rest.parse::<u32>().is_ok()));
         let name = given.map_or_else(|| format!("{prefix}{}", unnamed.count()), |name| name.text.to_string());
         if claims.iter().any(|claim| claim.name == name) {
             return fail(claim.span, format!("there are two claims called `{name}`"));
@@ -196,7 +203,9 @@ impl Parser {
                 }
             }
         }
-        for initial in program.leaves.iter().filter(|leaf| leaf.owner.is_none()).flat_map(|leaf| leaf.initial.operands()) {
+        for initial in
+            program.leaves.iter().filter(|leaf| leaf.owner.is_none()).flat_map(|leaf| leaf.initial.operands())
+        {
             if initial.has(|kind| matches!(kind, ExprKind::Remote(..) | ExprKind::Pid)) {
                 errors.push((initial.span, "no process exists yet when a global variable gets its value".into()));
             }

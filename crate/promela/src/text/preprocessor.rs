@@ -96,13 +96,20 @@ impl Preprocessor {
                 let error = Diagnostic::error(format!("the model has no constant `{name}`"), None);
                 return Err(error.with_help(source::suggest(name, names)).into());
             }
-            self.macros.insert(name.as_str().into(), Macro { parameters: None, body: tokens(text), symbol: None }.into());
+            self.macros
+                .insert(name.as_str().into(), Macro { parameters: None, body: tokens(text), symbol: None }.into());
         }
         Ok(())
     }
 
     /// Obeys the directive if it is one of the `#if` family.
-    fn conditional(&mut self, word: &Token, operands: &[Token], live: bool, open: &mut Vec<Conditional>) -> Outcome<bool> {
+    fn conditional(
+        &mut self,
+        word: &Token,
+        operands: &[Token],
+        live: bool,
+        open: &mut Vec<Conditional>,
+    ) -> Outcome<bool> {
         if matches!(&*word.text, "if" | "ifdef" | "ifndef") {
             open.push(Conditional { span: word.span, live: false, settled: !live });
         } else if !matches!(&*word.text, "elif" | "else" | "endif") {
@@ -124,15 +131,19 @@ impl Preprocessor {
     }
 
     fn condition(&mut self, word: &Token, mut operands: &[Token]) -> Outcome<bool> {
-        let number = |token: &Token, one: bool| Token { kind: Kind::Number, text: if one { "1" } else { "0" }.into(), ..*token };
+        let number =
+            |token: &Token, one: bool| Token { kind: Kind::Number, text: if one { "1" } else { "0" }.into(), ..*token };
         let (mut decided, mut expanded) = (Vec::new(), Vec::new());
         while let [first, rest @ ..] = operands {
             let (name, rest) = match rest {
-                [open, name, close, rest @ ..] if first.is("defined") && open.is("(") && close.is(")") => (Some(name), rest),
+                [open, name, close, rest @ ..] if first.is("defined") && open.is("(") && close.is(")") => {
+                    (Some(name), rest)
+                }
                 [name, rest @ ..] if first.is("defined") => (Some(name), rest),
                 _ => (None, rest),
             };
-            decided.push(name.map_or_else(|| first.clone(), |name| number(first, self.macros.contains_key(&name.text))));
+            decided
+                .push(name.map_or_else(|| first.clone(), |name| number(first, self.macros.contains_key(&name.text))));
             operands = rest;
         }
         self.expand(&decided, &mut expanded, 0)?;
@@ -154,7 +165,8 @@ impl Preprocessor {
                     body = tokens(text);
                 }
                 let is_number = |token: &Token| token.kind == Kind::Number || token.kind == Kind::Symbol;
-                let value = (parameters.is_none() && !body.is_empty() && body.iter().all(is_number)).then(|| spell(&body));
+                let value =
+                    (parameters.is_none() && !body.is_empty() && body.iter().all(is_number)).then(|| spell(&body));
                 outline.symbols.push(Symbol {
                     name: name.text.to_string(),
                     kind: if parameters.is_none() { SymbolKind::Constant } else { SymbolKind::Procedure },
@@ -175,8 +187,11 @@ impl Preprocessor {
                 return Err(error.with_help("a model is one text: paste the file in".to_owned()).into());
             }
             (other, _) => {
-                let help = source::suggest(other, ["define", "undef", "if", "ifdef", "ifndef", "elif", "else", "endif"]);
-                return Err(Diagnostic::error(format!("there is no directive `#{other}`"), word.span).with_help(help).into());
+                let help =
+                    source::suggest(other, ["define", "undef", "if", "ifdef", "ifndef", "elif", "else", "endif"]);
+                return Err(Diagnostic::error(format!("there is no directive `#{other}`"), word.span)
+                    .with_help(help)
+                    .into());
             }
         }
         Ok(())
@@ -192,7 +207,8 @@ impl Preprocessor {
     fn expand(&mut self, mut input: &[Token], output: &mut Vec<Token>, depth: u32) -> Outcome<()> {
         while let [name, rest @ ..] = input {
             input = rest;
-            let called = |found: &&Rc<Macro>| found.parameters.is_none() || rest.first().is_some_and(|next| next.is("("));
+            let called =
+                |found: &&Rc<Macro>| found.parameters.is_none() || rest.first().is_some_and(|next| next.is("("));
             let found = self.macros.get(&name.text).filter(called).filter(|_| !self.active.contains(&name.text));
             let Some(definition) = found.cloned() else {
                 output.push(name.clone());
@@ -219,7 +235,13 @@ impl Preprocessor {
         Ok(())
     }
 
-    fn substitute(&mut self, definition: &Macro, arguments: &[&[Token]], span: Span, depth: u32) -> Outcome<Vec<Token>> {
+    fn substitute(
+        &mut self,
+        definition: &Macro,
+        arguments: &[&[Token]],
+        span: Span,
+        depth: u32,
+    ) -> Outcome<Vec<Token>> {
         let mut result: Vec<Token> = Vec::new();
         let is_paste = |at: usize| definition.body.get(at).is_some_and(|token| token.is("##"));
         for (at, token) in definition.body.iter().enumerate().filter(|(_, token)| !token.is("##")) {

@@ -5,10 +5,10 @@ mod diagnostic;
 mod outline;
 mod position;
 
-use unweave_model::Span;
 use unweave_model::source::{Request, Translation};
+use unweave_model::{Model, Span};
 
-use crate::Language;
+use crate::{Deadlock, Language};
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};
 pub use outline::{Outline, Symbol, SymbolKind};
@@ -33,7 +33,20 @@ impl Source {
         let request = Request { source: &self.text, constants, expressions };
         match self.language {
             Language::Murphi => unweave_murphi::translate(&request),
-            Language::Promela => Translation::default(),
+            Language::Promela => unweave_promela::translate(&request),
+        }
+    }
+
+    /// What counts as deadlock, given what was asked for. In Promela a step that changes nothing is still a step, and
+    /// as in SPIN, end states are not checked together with a claim.
+    pub(crate) fn deadlock(&self, model: &Model, wanted: Deadlock) -> Deadlock {
+        let mut selected = model.properties.iter().filter(|property| property.selected);
+        match self.language {
+            Language::Murphi => wanted,
+            _ if wanted == Deadlock::Off || selected.any(|each| each.name != unweave_promela::ACCEPTANCE) => {
+                Deadlock::Off
+            }
+            Language::Promela => Deadlock::Stuck,
         }
     }
 
