@@ -82,9 +82,7 @@ impl Canonicaliser {
     pub fn canonicalise(&mut self, states: &mut [u64]) {
         match &mut self.method {
             Method::Sorting(sorter) => sorter.canonicalise(states),
-            Method::Labelling(labeller) => {
-                states.chunks_exact_mut(self.words).for_each(|state| labeller.canonicalise(state));
-            }
+            Method::Labelling(labeller) => labeller.canonicalise(states),
         }
     }
 
@@ -108,7 +106,7 @@ impl Canonicaliser {
         if let Method::Labelling(labeller) = &mut self.method {
             for state in states.chunks_exact(self.words) {
                 // This leaves some colours and some permutation in the tables.
-                labeller.canonicalise(&mut state.to_vec());
+                labeller.label(&mut state.to_vec());
                 let (kernel, padded) = (&mut labeller.kernel, [state, &[u64::MAX]].concat());
                 let tables = kernel.tables.words.clone();
                 let mut add = |export, expected_at, expected| {
@@ -122,6 +120,7 @@ impl Canonicaliser {
                 kernel.permute_plainly(&padded, &mut image);
                 add(1, padded.len(), image);
             }
+            labeller.reset_colours();
         }
         Some((self.module()?, specimens))
     }

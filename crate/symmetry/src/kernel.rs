@@ -46,6 +46,11 @@ impl Tables {
         self.words[column as usize * self.vertices + vertex]
     }
 
+    #[inline]
+    pub fn signatures(&self) -> &[u64] {
+        &self.words[Column::Signature as usize * self.vertices..][..self.vertices]
+    }
+
     /// Makes the permutation take `vertex` to `position`.
     #[inline]
     pub fn send(&mut self, vertex: u32, position: u32) {

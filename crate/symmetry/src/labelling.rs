@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use crate::express::Express;
 use crate::kernel::{Column, Kernel};
 
 /// Leaves and automorphisms that are remembered for pruning. Forgetting some costs only time.
@@ -50,6 +51,9 @@ struct Leaf {
 /// Finds representatives for any shape of state.
 pub struct Labeller {
     pub kernel: Kernel,
+    express: Option<Express>,
+    /// The states at hand, and a word of slack.
+    batch: Vec<u64>,
     unit: Partition,
     /// Partitions whose memory can be used again.
     spare: Vec<Partition>,
@@ -73,8 +77,10 @@ impl Labeller {
         for range in &shape.scalarsets {
             colours[range.start as usize..range.end as usize].fill(range.start.into());
         }
-        Self {
+        let mut labeller = Self {
             unit: Partition { order: (0..shape.movable() as u32).collect(), colours, ties: shape.scalarsets.clone() },
+            express: Express::new(&kernel),
+            batch: Vec::new(),
             spare: Vec::new(),
             old_ties: Vec::new(),
             state: vec![0; shape.words + 1],
@@ -85,11 +91,33 @@ impl Labeller {
             automorphisms: Vec::new(),
             leaf_count: 0,
             kernel,
+        };
+        labeller.reset_colours();
+        labeller
+    }
+
+    /// Replaces each of the states, which lie one after the other, by its representative.
+    pub fn canonicalise(&mut self, states: &mut [u64]) {
+        let words = self.image.len();
+        self.batch.clear();
+        self.batch.extend_from_slice(states);
+        self.batch.push(0);
+        for (index, result) in states.chunks_exact_mut(words).enumerate() {
+            let state = &self.batch[index * words..][..=words];
+            if !self.express.as_mut().is_some_and(|express| express.canonicalise(&mut self.kernel, state, result)) {
+                result.copy_from_slice(&state[..words]);
+                self.label(result);
+                self.reset_colours();
+            }
         }
     }
 
-    /// Replaces a state by its representative.
-    pub fn canonicalise(&mut self, state: &mut [u64]) {
+    pub fn reset_colours(&mut self) {
+        self.kernel.tables.column(Column::Colour)[..self.unit.colours.len()].copy_from_slice(&self.unit.colours);
+    }
+
+    /// Replaces a state by its representative, with the full search. That leaves the last colours in the tables.
+    pub fn label(&mut self, state: &mut [u64]) {
         self.state[..state.len()].copy_from_slice(state);
         let mut root = self.spare.pop().unwrap_or_default();
         root.copy_from(&self.unit);
@@ -128,7 +156,7 @@ impl Labeller {
         let Partition { order, colours, ties } = partition;
         self.kernel.tables.column(Column::Colour)[..colours.len()].copy_from_slice(colours);
         self.kernel.sign(&self.state);
-        let signatures = &*self.kernel.tables.column(Column::Signature);
+        let signatures = self.kernel.tables.signatures();
         std::mem::swap(ties, &mut self.old_ties);
         ties.clear();
         for tie in &self.old_ties {

@@ -4,6 +4,7 @@
 //! the one representative of its orbit under their permutations.
 
 mod canonicaliser;
+mod express;
 mod generate;
 mod kernel;
 mod labelling;

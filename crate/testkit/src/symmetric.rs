@@ -49,12 +49,19 @@ pub fn model(seed: u64) -> String {
     for _ in 0..writer.rng.u32(1..=2) {
         let (guard, body) = (writer.condition(1), writer.in_loop(|writer| writer.statements(2)));
         let after = pick(&mut writer.rng, &["", "", "", "", "; flag := search(n)", "; flag := t", "; clear other"]);
-        rules += &format!("rule {guard} ==> var t: boolean; begin t := false; {body}{after} end;\n");
+        rules += &format!("rule {guard} ==> var t: boolean; u: Node; begin t := false; u := n; {body}{after} end;\n");
     }
     let chosen = (0..writer.rng.u32(1..=3)).map(|_| {
         pick(
             &mut writer.rng,
-            &["multisetremove(c, bag)", "other := bag[c]", "send(n)", "a[bag[c]] := true", "undefine bag"],
+            &[
+                "multisetremove(c, bag)",
+                "other := bag[c]",
+                "send(n)",
+                "a[bag[c]] := true",
+                "undefine bag",
+                "for i: Node do if a[i] & bag[c] != i then send(i) end end",
+            ],
         )
     });
     let chosen = chosen.collect::<Vec<_>>().join("; ");
@@ -146,7 +153,7 @@ impl Writer {
     fn statement(&mut self, depth: u32) -> String {
         let (node, outer, condition) = (self.node(), self.nodes[0], self.condition(0));
         let truth = self.rng.bool();
-        match self.rng.u32(..if depth == 0 { 22 } else { 34 }) {
+        match self.rng.u32(..if depth == 0 { 24 } else { 36 }) {
             0 | 1 => format!("a[{node}] := {condition}"),
             2 => format!("set(b[{node}], {condition})"),
             3 => format!("mark({node})"),
@@ -169,8 +176,10 @@ impl Writer {
             19 => format!("if {condition} then return end"),
             20 => format!("if {condition} then t := a[{node}] end; b[{node}] := t"),
             21 => "multisetremovepred(k: bag, multisetcount(q: bag, true) > 1)".to_string(),
-            22 | 23 => self.in_loop(|writer| writer.statements(depth - 1)),
-            24 | 25 => {
+            22 => format!("u := {node}; mark(u)"),
+            23 => format!("if {condition} then u := {node} end; level[u] := 1 - level[u]"),
+            34 | 35 => self.in_loop(|writer| writer.statements(depth - 1)),
+            32 | 33 => {
                 format!("if {condition} then {} else {} end", self.statement(depth - 1), self.statement(depth - 1))
             }
             _ => format!("if {} then {} end", self.condition(1), self.statements(depth - 1)),

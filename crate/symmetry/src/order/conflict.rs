@@ -57,7 +57,9 @@ fn shortcuts(log: &Log, each: &Loop) -> Result<Vec<Shortcut>, Reason> {
             let (site, risks) = &log.accumulations[index];
             shortcuts.push(shortcut(*site, &log.risks[risks.clone()]));
         }
-        if let Some(rival) = rivals.find(|other| !commute(each, write.action, other.action)) {
+        if let Some(rival) =
+            rivals.find(|other| !commute(each, write.action, other.action) && !is_spared(log, write, other))
+        {
             let name = write.name.to_string();
             let overwrite = write.action.overwrites() && rival.action.overwrites();
             return Err(if overwrite { Reason::LastWins(name) } else { Reason::CarriedOver(name) });
@@ -94,6 +96,17 @@ fn commute(each: &Loop, first: Action, second: Action) -> bool {
         (Action::Undefine | Action::Clear | Action::Insert | Action::Remove, _) => first == second,
         _ => false,
     }
+}
+
+/// Whether one access is an insertion, and the other stays inside an element that the rule chose, whose slot is taken.
+fn is_spared(log: &Log, first: &Access, second: &Access) -> bool {
+    [(first, second), (second, first)].into_iter().any(|(insertion, other)| {
+        let depth = insertion.path.legs.len();
+        insertion.action == Action::Insert
+            && insertion.path.base == other.path.base
+            && matches!(other.path.legs.get(depth), Some(Leg::Slot(slot)) if log.choices.contains(slot))
+            && (other.action != Action::Remove || other.path.legs.len() > depth + 1)
+    })
 }
 
 /// Whether what this write leaves in a local is only ever read in the same iteration.

@@ -110,7 +110,7 @@ fn guarded<'a>(condition: &'a Expr, target: &'a Place, value: &Expr) -> Option<A
     if let ExprKind::Binary(operator @ (Less | LessOrEqual | Greater | GreaterOrEqual), left, right) = &last.kind {
         let rises = matches!(operator, Less | LessOrEqual);
         for (old, new, rises) in [(left, right, rises), (right, left, !rises)] {
-            if loads(old, target) && same(new, value) {
+            if loads(old, target) && same(new, without_zero(value)) {
                 let combiner = if rises { Combiner::Maximum } else { Combiner::Minimum };
                 return Some(Accumulation { conditions, target, combiner, operand: value.clone() });
             }
@@ -176,6 +176,14 @@ fn has_room<'a>(condition: &'a Expr, types: &Types) -> Option<&'a Place> {
 fn without(operands: &[Expr], test: impl Fn(&Expr) -> bool) -> Option<Vec<Expr>> {
     let position = operands.iter().position(test)?;
     Some([&operands[..position], &operands[position + 1..]].concat())
+}
+
+/// Front ends add 0 to a value that must be defined.
+fn without_zero(expr: &Expr) -> &Expr {
+    match &expr.kind {
+        ExprKind::Binary(BinaryOp::Add, value, zero) if zero.as_constant() == Some(0) => value,
+        _ => expr,
+    }
 }
 
 fn is_natural(expr: &Expr, types: &Types) -> bool {

@@ -167,6 +167,15 @@ pub struct Log<'m> {
 }
 
 impl Log<'_> {
+    /// The parameter or counter that a place was assigned a moment ago, within an iteration of the innermost open loop.
+    pub fn just_assigned(&self, path: &Path, innermost: Option<usize>) -> Option<Value> {
+        const A_MOMENT: usize = 256;
+        let mut recent = self.accesses[self.loops[innermost?].accesses.start..].iter().rev().take(A_MOMENT);
+        let last = recent.find(|access| access.action != Action::Read && access.path.may_meet(path))?;
+        let Action::Assign(value @ Value::Variable(_)) = last.action else { return None };
+        (last.dominates == usize::MAX && last.path.covers(path)).then_some(value)
+    }
+
     /// Whether one run may make the first access before the second.
     pub fn may_precede(&self, first: usize, second: usize) -> bool {
         let excludes = |(arm, rest): &(Range<usize>, Range<usize>)| arm.contains(&first) && rest.contains(&second);

@@ -265,6 +265,8 @@ impl<'m> Walker<'m> {
         self.act(place, path.clone(), Action::Read);
         let value = if path.base == Base::Anywhere {
             self.fresh()
+        } else if let Some(assigned) = self.log.just_assigned(&path, self.open.last().copied()) {
+            assigned
         } else {
             let since = [path.base, Base::Anywhere].map(|base| self.written.get(&base).copied().unwrap_or(0));
             self.cook(Recipe::Load(path.clone(), since[0].max(since[1])))

@@ -106,6 +106,8 @@ fn the_usual_loops_are_recognised() {
         "for i: N do m := make(i); multisetadd(m, net) end",
         "for i: N do send(i, n) end",
         "for i: N do send(Home, i) end",
+        "for i: N do m.source := i; a[m.source] := b[i] end",
+        "for i: N do if net[c].source != i then multisetadd(make(i), net) end end",
         "for i: N do t := !a[i]; b[i] := t end",
         "for i: N do if i != n then a[i] := a[n] end end",
         "for i: N do alias x: a[i] do copy(x, b[i]) end end",
@@ -149,6 +151,7 @@ fn an_obstacle_is_named() {
         ("for i: N do for j: N do edge[i][j] := edge[j][i] end end", "for i", carried("edge")),
         ("for i: N do a[i] := true; if b[i] then return end end", "for i", Reason::EarlyExit),
         ("p := first()", "for i: N do if a[i] then return i", Reason::EarlyExit),
+        ("m.source := n; for i: N do if b[i] then m.source := i end; a[m.source] := true end", "for i", last_wins("m")),
         ("clear m", "clear m", Reason::Clear),
         ("net := spare; p := net[c].source", "net[c]", Reason::Slot),
     ] {

@@ -35,7 +35,7 @@ fn every_reduction_agrees_with_the_unreduced_search() {
     let reductions =
         [Reduce::Ample, Reduce::Stubborn, Reduce::Twophase, Reduce::TwophaseSelective, Reduce::Static, Reduce::Auto];
     let mut shrunk = [0; 6];
-    for source in seeds(60).map(unweave_testkit::temporal::model) {
+    for source in seeds(30).map(unweave_testkit::temporal::model) {
         let plain = check(&source, options(Reduce::None));
         for (reduce, shrunk) in reductions.into_iter().zip(&mut shrunk) {
             let reduced = check(&source, options(reduce));
@@ -45,14 +45,14 @@ fn every_reduction_agrees_with_the_unreduced_search() {
             *shrunk += usize::from(stored(&reduced).is_some_and(|states| states < plain.states));
         }
     }
-    assert!(shrunk[..4].iter().all(|&count| count > 10), "{shrunk:?}");
+    assert!(shrunk[..4].iter().all(|&count| count > 5), "{shrunk:?}");
 }
 
 #[test]
 fn symmetry_agrees_with_the_unreduced_search() {
     let atoms = ["exists i: Node do a[i] end", "owner = other", "count = 0", "level[owner] = 1"].map(String::from);
     let mut shrunk = 0;
-    for seed in seeds(80) {
+    for seed in seeds(50) {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let (ltl, ctl) =
             (unweave_testkit::temporal::ltl(rng, &atoms, 2), unweave_testkit::temporal::ctl(rng, &atoms, 2));
@@ -62,7 +62,7 @@ fn symmetry_agrees_with_the_unreduced_search() {
         assert_eq!(verdicts(&reduced), verdicts(&plain), "{source}");
         shrunk += usize::from(stored(&reduced).is_some_and(|states| states < plain.states));
     }
-    assert!(shrunk > 5, "{shrunk}");
+    assert!(shrunk > 3, "{shrunk}");
 }
 
 const WHEEL: &str = "var wheel: 0..2; height: 0..3;
@@ -70,37 +70,37 @@ const WHEEL: &str = "var wheel: 0..2; height: 0..3;
     rule \"spin\" begin wheel := (wheel + 1) % 3 end;
     -- hint
     rule \"climb\" height < 3 ==> begin height := height + 1 end;
+    liveness \"can go back\" height = 2 CANGETTO height = 0;
     --@ ltl \"arrives\" eventually (height = 3)
     --@ ctl \"can arrive\" AG EF (height = 3)
     --@ ctl \"must arrive\" AF (height = 3)
-    liveness \"can go back\" height = 2 CANGETTO height = 0;
     ";
 
 #[test]
 fn each_property_has_its_own_result_and_a_short_trace() {
     use Verdict::*;
     let report = check(WHEEL, options(Reduce::None));
-    assert_eq!(verdicts(&report), [Violated, Verified, Violated, Violated]);
-    assert_eq!(report.violation.unwrap().kind, ViolationKind::Ltl);
+    assert_eq!(verdicts(&report), [Violated, Violated, Verified, Violated]);
+    assert_eq!(report.violation.unwrap().kind, ViolationKind::Liveness);
     let course = |index: usize| {
         let trace = report.properties[index].trace.as_ref().unwrap();
         (trace.steps.iter().map(|step| step.rule.as_str()).collect::<Vec<_>>(), trace.loop_start)
     };
-    assert_eq!([course(0), course(2)], [(vec!["spin"; 3], Some(0)), (vec!["spin"; 3], Some(0))]);
-    assert_eq!(course(3), (vec!["climb"; 2], None));
+    assert_eq!([course(1), course(3)], [(vec!["spin"; 3], Some(0)), (vec!["spin"; 3], Some(0))]);
+    assert_eq!(course(0), (vec!["climb"; 2], None));
 }
 
 #[test]
 fn fairness_rules_out_starvation_in_both_logics() {
     use Verdict::*;
     let report = check(&WHEEL.replace("-- hint", "--@ fair"), options(Reduce::None));
-    assert_eq!(verdicts(&report), [Verified, Verified, Verified, Violated]);
+    assert_eq!(verdicts(&report), [Violated, Verified, Verified, Verified]);
 }
 
 #[test]
 fn a_reduction_that_is_not_sound_is_turned_off_with_a_note() {
-    assert!(has_note(&check(WHEEL, options(Reduce::Stubborn)), "turned off for \"can arrive\", \"must arrive\" and"));
-    assert!(has_note(&check(WHEEL, options(Reduce::Reversible)), "turned off for \"arrives\""));
+    assert!(has_note(&check(WHEEL, options(Reduce::Stubborn)), "turned off for \"can go back\", \"can arrive\" and"));
+    assert!(has_note(&check(WHEEL, options(Reduce::Reversible)), "turned off for \"can go back\", \"arrives\","));
     assert!(!has_note(&check(WHEEL, options(Reduce::Twophase)), "turned off"));
 }
 

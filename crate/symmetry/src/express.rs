@@ -1,0 +1,85 @@
+//! The usual case of labelling, without its bookkeeping: one round of signatures leaves no ties but those of twins.
+//!
+//! Whether a state is such a case does not depend on the names of its vertices, and its representative is the one that
+//! the full search would give.
+
+use std::ops::Range;
+
+use crate::kernel::Kernel;
+
+/// Ranking compares every pair of values, which has no branches to mispredict, but pays only up to this many.
+const MOST_VALUES: usize = 24;
+
+pub struct Express {
+    scalarsets: Vec<Range<u32>>,
+    /// The vertex that goes to each position.
+    order: Vec<u32>,
+    image: Vec<u64>,
+}
+
+impl Express {
+    pub fn new(kernel: &Kernel) -> Option<Self> {
+        let shape = &kernel.shape;
+        shape.scalarsets.iter().all(|values| values.len() <= MOST_VALUES).then(|| Self {
+            scalarsets: shape.scalarsets.clone(),
+            order: vec![0; shape.movable()],
+            image: vec![0; shape.words],
+        })
+    }
+
+    /// Turns `result` from a copy of the state into its representative, or says that it cannot. The kernel's colours
+    /// must tell only the scalarsets apart.
+    #[inline]
+    pub fn canonicalise(&mut self, kernel: &mut Kernel, state: &[u64], result: &mut [u64]) -> bool {
+        kernel.sign(state);
+        let (mut moved, mut tied) = (0, 0);
+        for values in &self.scalarsets {
+            let signatures = &kernel.tables.signatures()[values.start as usize..values.end as usize];
+            let mut taken = 0_u32;
+            for (vertex, signature) in values.clone().zip(signatures) {
+                let rank = signatures.iter().map(|other| u32::from(other < signature)).sum::<u32>();
+                // Tied vertices have one rank, and take the places from there on.
+                let earlier_twins = (taken >> rank).trailing_ones();
+                taken |= 1 << (rank + earlier_twins);
+                let position = values.start + rank + earlier_twins;
+                self.order[position as usize] = vertex;
+                (moved, tied) = (moved | position ^ vertex, tied | earlier_twins);
+            }
+        }
+        if moved | tied == 0 {
+            return true;
+        }
+        for values in &self.scalarsets {
+            values.clone().for_each(|position| kernel.tables.send(self.order[position as usize], position));
+        }
+        if moved != 0 {
+            kernel.permute(state, result);
+        }
+        tied == 0 || self.ties_are_twins(kernel, state, result)
+    }
+
+    fn ties_are_twins(&mut self, kernel: &mut Kernel, state: &[u64], result: &[u64]) -> bool {
+        let Self { scalarsets, order, image } = self;
+        for values in scalarsets.iter() {
+            let mut start = values.start as usize;
+            while start < values.end as usize {
+                let signature = |vertex: &u32| kernel.tables.signatures()[*vertex as usize];
+                let rest = &order[start..values.end as usize];
+                let size = rest.iter().take_while(|vertex| signature(vertex) == signature(&rest[0])).count();
+                // A swap and a rotation generate every permutation of the cell.
+                for length in [2, size].into_iter().take(size - 1) {
+                    for offset in 1..length {
+                        order.swap(start + offset - 1, start + offset);
+                    }
+                    (start..start + length).for_each(|position| kernel.tables.send(order[position], position as u32));
+                    kernel.permute(state, image);
+                    if image.iter().zip(result).any(|(new, old)| new != old) {
+                        return false;
+                    }
+                }
+                start += size;
+            }
+        }
+        true
+    }
+}
