@@ -27,6 +27,8 @@ pub struct Check {
     phase: Phase,
     temporal_is_due: bool,
     exhaustive: bool,
+    /// Whether the safety search did, so that the temporal one can only find a violation.
+    ran_out_of_memory: bool,
     report: Report,
 }
 
@@ -43,6 +45,7 @@ impl Check {
             job: None,
             phase: Phase::Search,
             exhaustive: true,
+            ran_out_of_memory: false,
             report,
         };
         match check.setup.clone().map(Ground::new) {
@@ -126,13 +129,19 @@ impl Check {
         if let Some(mut job) = self.job.take() {
             job.account(report);
         }
+        // A search for a cycle works on the fly, so it may find one in a model that does not fit into memory.
+        let is_out_of_memory = matches!(ending, Ending::Stopped(StopReason::Memory));
+        if let Ending::Clean { exhaustive } = ending {
+            self.exhaustive &= exhaustive;
+        }
+        if (is_out_of_memory || matches!(ending, Ending::Clean { .. })) && std::mem::take(&mut self.temporal_is_due) {
+            self.ran_out_of_memory = is_out_of_memory;
+            self.job = Some(Box::new(Temporal::new(setup, report.used.reduce)));
+            return;
+        }
         match ending {
-            Ending::Clean { exhaustive } => {
-                self.exhaustive &= exhaustive;
-                if std::mem::take(&mut self.temporal_is_due) {
-                    self.job = Some(Box::new(Temporal::new(setup, report.used.reduce)));
-                    return;
-                }
+            Ending::Clean { .. } if self.ran_out_of_memory => report.stopped = Some(StopReason::Memory),
+            Ending::Clean { .. } => {
                 report.verdict = if self.exhaustive { Verdict::Verified } else { Verdict::Probable };
             }
             Ending::Violated(found) => {

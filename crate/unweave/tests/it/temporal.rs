@@ -166,3 +166,18 @@ fn a_violation_stands_when_the_check_is_stopped_later() {
     seen.dedup();
     assert_eq!(seen, [(Verdict::Incomplete, true), (Verdict::Violated, true), (Verdict::Violated, false)]);
 }
+
+#[test]
+fn a_cycle_is_found_in_a_model_that_does_not_fit_into_memory() {
+    let with = |formula: &str| {
+        let source = format!(
+            "var tick: boolean; n: 0..1000000000; startstate begin tick := false; n := 0 end;
+             rule begin tick := !tick end; rule n < 1000000000 ==> begin n := n + 1 end;
+             --@ ltl \"claim\" {formula}\n"
+        );
+        unweave::check(&source, Options { memory: Some(unweave::Bytes(400_000)), ..options(Reduce::None) })
+    };
+    assert_eq!(with("eventually (n = 5)").trace.unwrap().steps.len(), 2);
+    let undecided = with("always (n >= 0)");
+    assert_eq!((undecided.verdict, undecided.stopped), (Verdict::Incomplete, Some(StopReason::Memory)));
+}
