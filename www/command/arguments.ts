@@ -74,7 +74,7 @@ export function parse(args: string[], flags: Record<string, Flag>): Arguments {
 
 export function helpFor({ usage, purpose, flags, epilogue }: Subcommand): string {
   const lines = Object.entries(flags).map(([name, { value = "", help }]) => {
-    return `  ${`--${name} ${value}`.padEnd(22)} ${help.replaceAll("\n", `\n${" ".repeat(25)}`)}`;
+    return `  ${`--${name} ${value}`.padEnd(26)} ${help.replaceAll("\n", `\n${" ".repeat(29)}`)}`;
   });
   return [`Usage: unweave ${usage}`, `${purpose}.`, lines.join("\n"), epilogue].filter(Boolean).join("\n\n");
 }

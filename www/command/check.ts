@@ -14,6 +14,7 @@ const EXIT_CODES: Record<Verdict, number> = { verified: 0, probable: 0, violated
 /** Flags that are options of the same name. The checker judges their values. */
 const PLAIN_FLAGS = {
   reduce: { value: "HOW", help: "auto, none, static, ample, stubborn, twophase,\ntwophase-selective or reversible" },
+  seeds: { value: "ORDER", help: "Which rules a reduction tries first:\ntransactions, references or source" },
   symmetry: { value: "WHEN", help: "auto (where it is shown to be sound), on or off" },
   deadlock: { value: "KIND", help: "stuttering (no rule changes the state),\nstuck (no rule is enabled) or off" },
   search: { value: "ORDER", help: "auto, bfs or dfs" },
@@ -35,8 +36,9 @@ export default {
   flags: {
     ...MODEL_FLAGS,
     ...PLAIN_FLAGS,
+    "disabled-dependents": { value: "HOW", help: "Whether an ample set may have them: asleep or forbid" },
     "loop-limit": { value: "N", help: "The most iterations of one while loop; 1000 by default" },
-    firings: { help: "Lists how often each rule fired" },
+    verbose: { help: "Also lists each rule's firings, and the facts that were proved" },
     json: { help: "Prints one JSON report, whatever the outcome" },
   },
   epilogue:
@@ -50,6 +52,7 @@ export default {
     const run = start(source, {
       ...options,
       ...Object.fromEntries(Object.keys(PLAIN_FLAGS).map((flag) => [flag, args.last(flag)])),
+      disabledDependents: args.last("disabled-dependents") as Options["disabledDependents"],
       loopLimit: args.wholeNumber("loop-limit", 2 ** 32 - 1),
       onProgress: (progress) => progress.seconds > 0.2 && status.show(describeProgress(progress)),
       onOutput: (text) => status.print(text),
@@ -61,7 +64,7 @@ export default {
       printJson(report);
     } else {
       printDiagnostics(path, report.diagnostics);
-      if (report.verdict !== "rejected") printReport(path, report, args.has("firings"));
+      if (report.verdict !== "rejected") printReport(path, report, args.has("verbose"));
     }
     return EXIT_CODES[report.verdict];
   },

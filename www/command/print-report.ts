@@ -1,9 +1,9 @@
 // A report as text for people.
 
 import type { Diagnostic, Report, Step, Trace, Verdict } from "../generated/types";
-import { describeConjunct, describeFiring } from "../library/describe";
+import { describeConjunct, describeFiring, joinSentences } from "../library/describe";
 import { formatBytes, formatCount, formatSeconds, plural } from "../library/format";
-import { type Colour, inert, paint } from "./terminal";
+import { type Colour, inert, paint, printSections } from "./terminal";
 
 const COLOURS: Record<Verdict, Colour> = {
   verified: "green",
@@ -14,25 +14,34 @@ const COLOURS: Record<Verdict, Colour> = {
 };
 
 export function printDiagnostics(path: string, diagnostics: Diagnostic[]): void {
-  for (const { message, help, location } of diagnostics) {
-    const place = location ? `${path}:${location.line}:${location.column}: ` : "";
-    console.error(inert(`${place}error: ${message}${help ? ` ${help}` : ""}`));
+  for (const { severity, message, help, location, excerpt } of diagnostics) {
+    const label = paint(severity === "error" ? "red" : "yellow", `${severity}:`, process.stderr);
+    if (location) {
+      const lines = [message, excerpt, help && `help: ${help}`].filter(Boolean).join("\n");
+      console.error(`${inert(path)}:${location.line}:${location.column}: ${label} ${inert(lines)}\n`);
+    } else {
+      console.error(`${label} ${inert(joinSentences(message, help))}`);
+    }
   }
 }
 
-export function printReport(path: string, report: Report, withFirings: boolean): void {
+export function printReport(path: string, report: Report, withDetails: boolean): void {
   const others = report.properties.filter(({ name }) => name !== report.violation?.property);
-  const sections = [
+  printSections([
     ...others.map(({ name, trace }) => (trace ? traceLines(`Trace against "${name}"`, trace) : [])),
+    ...report.wrongHints.map(({ message, trace }) =>
+      trace ? traceLines(`${message} Trace against the hint`, trace) : [],
+    ),
+    withDetails && report.used.facts.length > 0
+      ? ["Proved and used by the reduction:", ...report.used.facts.map((fact) => inert(`  ${fact}`))]
+      : [],
     report.trace ? traceLines(report.trace.shortest ? "Shortest trace" : "Trace", report.trace) : [],
     culpritLines(path, report),
-    withFirings ? report.rules.map(({ name, firings }) => inert(`${formatCount(firings).padStart(14)}  ${name}`)) : [],
+    withDetails ? report.rules.map(({ name, firings }) => inert(`${formatCount(firings).padStart(14)}  ${name}`)) : [],
     report.properties.length > 1 ? propertyLines(report) : [],
     [...report.notes, ...advice(report)].map((note) => `${paint("cyan", "note:")} ${inert(note)}`),
     [paint(COLOURS[report.verdict], report.summary), paint("dim", figures(report))],
-  ];
-  const paragraphs = sections.filter((lines) => lines.length > 0).map((lines) => lines.join("\n"));
-  process.stdout.write(`${paragraphs.join("\n\n")}\n`);
+  ]);
 }
 
 function traceLines(heading: string, { start, startRule, steps, loopStart }: Trace): string[] {

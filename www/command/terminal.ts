@@ -20,6 +20,12 @@ export function printError(message: string): void {
   console.error(`${paint("red", "error:", process.stderr)} ${inert(message)}`);
 }
 
+/** Prints groups of lines that are inert already, with an empty line between them. */
+export function printSections(sections: string[][]): void {
+  const paragraphs = sections.filter((lines) => lines.length > 0).map((lines) => lines.join("\n"));
+  process.stdout.write(`${paragraphs.join("\n\n")}\n`);
+}
+
 /** JSON leaves some control characters as they are. Their escapes mean the same. */
 export function printJson(value: unknown): void {
   process.stdout.write(`${inert(JSON.stringify(value))}\n`);

@@ -9,16 +9,24 @@ interface Call {
   onProgress?: (progress: never) => void;
 }
 
+/** The worker is gone, through no fault of the request. */
+export class WorkerError extends Error {
+  constructor(readonly reason: string) {
+    super(`The checker failed: ${reason}.`);
+  }
+}
+
 /** A worker that starts at once. When it crashes or is closed, every call fails, now and later. */
 export class Connection {
   readonly #calls = new Map<number, Call>();
-  readonly #ready: Promise<void>;
+  /** Settles once the worker has its module, or never will. */
+  readonly ready: Promise<void>;
   #thread?: Thread;
   #ending?: Error;
   #nextId = 0;
 
   constructor(host: Host) {
-    this.#ready = this.#start(host).catch((error: unknown) => this.close(messageOf(error)));
+    this.ready = this.#start(host).catch((error: unknown) => this.close(messageOf(error)));
   }
 
   async #start(host: Host) {
@@ -44,7 +52,7 @@ export class Connection {
       if (this.#ending) return reject(this.#ending);
       const id = this.#nextId++;
       this.#calls.set(id, { resolve: resolve as Call["resolve"], reject, onProgress });
-      this.#ready
+      this.ready
         .then(() => this.#thread?.post({ kind: "call", id, operation, request }))
         .catch((error: unknown) => this.close(messageOf(error)));
     });
@@ -52,13 +60,13 @@ export class Connection {
 
   /** Steers the long operation in progress, as soon as it is between two slices of work. */
   control(control: Control): void {
-    void this.#ready.then(() => this.#thread?.post({ kind: "control", control }));
+    void this.ready.then(() => this.#thread?.post({ kind: "control", control }));
   }
 
   /** Ends the worker, whatever it is doing, which also gives its memory back. */
   close(reason = "it was closed"): void {
     if (this.#ending) return;
-    this.#ending = new Error(reason);
+    this.#ending = new WorkerError(reason);
     this.#thread?.terminate();
     this.#thread = undefined;
     for (const call of this.#calls.values()) call.reject(this.#ending);

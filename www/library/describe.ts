@@ -1,6 +1,6 @@
 // Words for parts of reports, shared by the command and the page.
 
-import type { Conjunct, Language, NamedValue } from "../generated/types";
+import type { Conjunct, Dependence, Language, NamedValue, Order, Relation } from "../generated/types";
 
 /** `.pml` is Promela, and anything else Murphi. */
 export function languageOf(fileName: string): Language {
@@ -20,4 +20,36 @@ export function describeFiring({ rule, parameters }: { rule: string; parameters:
 /** The conjunct on one line, with the values of the quantifiers around it. */
 export function describeConjunct({ text, bindings }: Conjunct): string {
   return text.replace(/\s+/g, " ") + (bindings.length > 0 ? `, with ${describeValues(bindings)}` : "");
+}
+
+/** A message and its advice on one line. */
+export function joinSentences(message: string, help: string | null): string {
+  if (!help) return message;
+  return /[.?!]$/.test(message) ? `${message} ${help}` : `${message}; ${help}`;
+}
+
+export const RELATIONS: Record<Relation, string> = {
+  syntax: "independent by syntax",
+  sat: "independent thanks to SAT",
+  unknown: "unknown",
+  dependent: "dependent",
+};
+
+/** What comes of the later step in one order of a witness, unless it just fires. */
+export function describeOutcome({ outcome, message }: Order): string | undefined {
+  return {
+    fires: undefined,
+    disabled: "is disabled now",
+    idle: "changes nothing now",
+    discarded: "is ruled out by an assumption",
+    fails: `fails: ${message}`,
+  }[outcome];
+}
+
+/** How many pairs of rules have each relation. A rule pairs with itself if it has several instances. */
+export function countRelations({ rules, pairs }: Dependence): Record<Relation, number> {
+  const all = (rules.length * (rules.length - 1)) / 2 + rules.filter(({ instances }) => instances.length > 1).length;
+  const count = (wanted: Relation) => pairs.filter(({ relation }) => relation === wanted).length;
+  const [sat, unknown, dependent] = [count("sat"), count("unknown"), count("dependent")];
+  return { syntax: all - sat - unknown - dependent, sat, unknown, dependent };
 }

@@ -1,23 +1,33 @@
 // The library's functions, for any host.
 
-import type { Report } from "../generated/types";
+import type { Dependence, Report } from "../generated/types";
 import type { ModelSource } from "../worker/protocol";
 import type { Host } from "./host";
 import { type CheckOptions, Run } from "./run";
+import { type DependenceOptions, Survey } from "./survey";
 
 export type * from "../generated/types";
-export type { CheckOptions, ModelSource, Run };
+export type { CheckOptions, DependenceOptions, ModelSource, Run };
 
 export interface Library {
   /** Checks a model in a worker. A wrong model or option gives the verdict `rejected`, not an exception. */
   check(source: ModelSource, options?: CheckOptions): Promise<Report>;
   /** Starts a check that can be paused. */
   start(source: ModelSource, options?: CheckOptions): Run;
+  /** Works out which rules are independent, and why the others are not. */
+  dependence(source: ModelSource, options?: DependenceOptions): Promise<Dependence>;
+}
+
+function checked(source: ModelSource): ModelSource {
+  if (typeof source === "string" || ArrayBuffer.isView(source)) return source;
+  throw new TypeError("The model must be a string or a Uint8Array.");
 }
 
 export function libraryOn(host: Host): Library {
+  const start: Library["start"] = (source, options) => new Run(host, checked(source), options ?? {});
   return {
-    check: async (source, options) => new Run(host, source, options).report,
-    start: (source, options) => new Run(host, source, options),
+    start,
+    check: async (source, options) => start(source, options).report,
+    dependence: async (source, options) => new Survey(host, checked(source), options ?? {}).report,
   };
 }

@@ -4,4 +4,4 @@ import { libraryOn } from "./library";
 import { nodeHost } from "./node-host";
 
 export type * from "./library";
-export const { check, start } = libraryOn(nodeHost);
+export const { check, start, dependence } = libraryOn(nodeHost);

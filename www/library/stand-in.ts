@@ -1,6 +1,6 @@
 // Reports for checks whose worker gave none.
 
-import type { Progress, Report, StopReason } from "../generated/types";
+import type { Dependence, Diagnostic, Progress, Report, StopReason } from "../generated/types";
 import { plural } from "./format";
 
 /** The report of a check that never began. */
@@ -17,7 +17,16 @@ export function blankReport(): Report {
     stopped: null,
     properties: [],
     rules: [],
-    used: { reduce: "none", symmetry: [], search: "auto", store: "exact", engine: "compiled", reversibleRules: [] },
+    wrongHints: [],
+    used: {
+      reduce: "none",
+      symmetry: [],
+      search: "auto",
+      store: "exact",
+      engine: "compiled",
+      reversibleRules: [],
+      facts: [],
+    },
     memory: {
       budget: 0,
       peak: 0,
@@ -35,7 +44,7 @@ export function blankReport(): Report {
 
 /** The report of a check that was refused before a worker saw it. */
 export function rejection(message: string): Report {
-  const diagnostics = [{ severity: "error" as const, message, help: null, location: null, excerpt: null }];
+  const diagnostics = [placelessError(message)];
   return { ...blankReport(), verdict: "rejected", summary: "Rejected: nothing was checked.", diagnostics };
 }
 
@@ -76,4 +85,30 @@ export function interruption({ outline = blankReport(), progress, seconds, stopp
     notes: [advice],
     seconds: { total: seconds, analysis: 0, search: seconds },
   };
+}
+
+function placelessError(message: string): Diagnostic {
+  return { severity: "error", message, help: null, location: null, excerpt: null };
+}
+
+/** The result of an analysis that found out nothing. */
+export function blankDependence(): Dependence {
+  return {
+    version: 1,
+    rejected: false,
+    complete: false,
+    rules: [],
+    pairs: [],
+    facts: [],
+    sampled: 0,
+    carriedOver: null,
+    audit: null,
+    diagnostics: [],
+    notes: [],
+    seconds: 0,
+  };
+}
+
+export function rejectedDependence(message: string): Dependence {
+  return { ...blankDependence(), rejected: true, diagnostics: [placelessError(message)] };
 }

@@ -1,6 +1,18 @@
 // The messages between the library and its workers.
 
-import type { Options, Progress, Report, StopReason } from "../generated/types";
+import type {
+  Dependence,
+  Options,
+  Outline,
+  Path,
+  Position,
+  Progress,
+  Report,
+  StateGraph,
+  StopReason,
+  Walk,
+  Watch,
+} from "../generated/types";
 
 /** A model's text, or a file's bytes in any of the usual encodings. */
 export type ModelSource = string | Uint8Array;
@@ -10,9 +22,21 @@ export interface ModelRequest {
   options: Partial<Options>;
 }
 
+export interface PathRequest extends ModelRequest {
+  path: Partial<Path>;
+}
+
+/** The option `time`, which the worker reads and its host enforces. */
+export interface TimeLimit {
+  kind: "limit";
+  seconds: number;
+}
+
+export type SurveyEvent = TimeLimit | { kind: "progress"; fraction: number };
+
 /** What a check tells its host, which must be able to write a report of its own if the worker never answers. */
 export type CheckEvent =
-  | { kind: "limit"; seconds: number }
+  | TimeLimit
   | { kind: "outline"; report: Report }
   | { kind: "progress"; progress: Progress }
   | { kind: "output"; text: string };
@@ -26,6 +50,13 @@ interface Signature<Request, Result, Progress = never> {
 /** What a worker can do. */
 export interface Operations {
   check: Signature<ModelRequest, Report, CheckEvent>;
+  dependence: Signature<ModelRequest & { audit: boolean }, Dependence, SurveyEvent>;
+  decode: Signature<Uint8Array, string>;
+  outline: Signature<ModelRequest, Outline>;
+  position: Signature<PathRequest & { walk?: Walk }, Position>;
+  picks: Signature<PathRequest, number[]>;
+  watch: Signature<PathRequest & { expressions: string[] }, Watch[]>;
+  stateGraph: Signature<ModelRequest & { limit: number }, StateGraph>;
 }
 
 export type Operation = keyof Operations;

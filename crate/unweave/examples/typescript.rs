@@ -26,6 +26,12 @@ fn main() -> std::io::Result<()> {
     declarations.visit::<unweave::Progress>();
     declarations.visit::<unweave::dependence::Dependence>();
     declarations.visit::<unweave::Report>();
+    declarations.visit::<unweave::explore::Path>();
+    declarations.visit::<unweave::explore::Position>();
+    declarations.visit::<unweave::explore::StateGraph>();
+    declarations.visit::<unweave::explore::Walk>();
+    declarations.visit::<unweave::explore::Watch>();
+    declarations.visit::<unweave::language::Outline>();
 
     let file = std::env::args().nth(1).expect("the file to write");
     let body: Vec<_> = declarations.0.into_values().collect();

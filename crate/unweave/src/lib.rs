@@ -6,6 +6,7 @@ mod check;
 mod choice;
 mod combination;
 pub mod dependence;
+pub mod explore;
 mod host;
 mod job;
 pub mod language;

@@ -36,6 +36,13 @@ pub struct Options {
     pub loop_limit: Option<u32>,
 }
 
+impl Options {
+    /// The constants as front ends take them.
+    pub fn definitions(&self) -> Vec<(String, String)> {
+        self.constants.iter().map(|(name, text)| (name.clone(), text.0.clone())).collect()
+    }
+}
+
 /// The text that replaces a constant's definition.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Definition(#[serde(deserialize_with = "crate::quantity::text")] pub String);

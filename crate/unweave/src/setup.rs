@@ -34,8 +34,7 @@ impl Setup {
     /// Translates the model and checks the options against it. There is no setup if a diagnostic is an error.
     pub fn new(text: &str, mut options: Options, host: Host) -> (Option<Self>, Vec<Diagnostic>) {
         let source = Source::new(text, options.language);
-        let constants: Vec<_> = options.constants.iter().map(|(name, text)| (name.clone(), text.0.clone())).collect();
-        let source::Translation { model, mut diagnostics, .. } = source.translate(&constants, &[]);
+        let source::Translation { model, mut diagnostics, .. } = source.translate(&options.definitions(), &[]);
         let order = combination::search_order(&options).map_err(|why| source::Diagnostic::error(why, None));
         let order = order.map_err(|error| diagnostics.push(error)).ok();
         let model = model.and_then(|model| configure(model, &options).map_err(|error| diagnostics.push(error)).ok());

@@ -2,6 +2,9 @@
 
 mod check;
 mod convert;
+mod dependence;
+mod explore;
+mod language;
 mod loader;
 
 use std::rc::Rc;

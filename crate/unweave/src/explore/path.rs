@@ -1,0 +1,105 @@
+//! Runs named by their rules, as links and exported traces hold them.
+
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use ts_rs::TS;
+use unweave_model::{Batch, Firing, InstanceId};
+use unweave_search::replay::Cause;
+
+use super::{Stepper, last};
+use crate::NamedValue;
+use crate::trace::{Narrator, Step};
+
+/// The choices that make a run. A [`Trace`](crate::trace::Trace) reads as one.
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default, rename_all = "camelCase")]
+pub struct Path {
+    /// Without one, the first start state.
+    pub start_rule: Option<Move>,
+    pub steps: Vec<Move>,
+    /// Kept only if the run really returns to the state after this many steps.
+    pub loop_start: Option<u32>,
+}
+
+/// A rule with its parameters.
+#[derive(Clone, Debug, Deserialize, TS)]
+pub struct Move {
+    pub rule: String,
+    pub parameters: Vec<NamedValue>,
+    /// Decides among instances that read alike. Names come first, so a path outlives edits that renumber them.
+    #[serde(default)]
+    pub instance: u32,
+}
+
+impl From<&Step> for Move {
+    fn from(step: &Step) -> Self {
+        Self { rule: step.rule.clone(), parameters: step.parameters.clone(), instance: step.instance }
+    }
+}
+
+impl Move {
+    fn label(&self) -> String {
+        let values = self.parameters.iter().map(|parameter| format!(", {} = {}", parameter.name, parameter.value));
+        format!("\"{}\"{}", self.rule, values.collect::<String>())
+    }
+}
+
+/// Instances by how they read.
+struct Labels(FxHashMap<String, Vec<InstanceId>>);
+
+impl Labels {
+    fn new(steps: impl Iterator<Item = Step>) -> Self {
+        let mut labels = FxHashMap::<_, Vec<_>>::default();
+        steps.for_each(|step| labels.entry(Move::from(&step).label()).or_default().push(InstanceId(step.instance)));
+        Self(labels)
+    }
+
+    /// The instances that a move may mean, the likeliest first.
+    fn candidates(&self, wanted: &Move) -> Vec<InstanceId> {
+        let mut candidates = self.0.get(&wanted.label()).cloned().unwrap_or_default();
+        candidates.sort_by_key(|instance| instance.0 != wanted.instance);
+        candidates
+    }
+}
+
+impl Stepper {
+    /// The states along a path, and the fault if its last step fails.
+    pub(super) fn follow(&mut self, path: &Path) -> Result<(Batch, Option<Cause>), String> {
+        let setup = self.setup.clone();
+        let narrator = Narrator::new(&setup.model, &setup.source);
+        let start = path.start_rule.as_ref().map_or(Ok(0), |wanted| self.find_start(&narrator, wanted))?;
+        let mut run = Batch::new(setup.model.words());
+        run.push(self.starts.labels()[start], self.starts.state(start));
+
+        let labels = Labels::new(self.interpreter.instances().ids().map(|instance| narrator.firing(instance)));
+        let mut next = vec![0; setup.model.words()];
+        for (number, wanted) in (1..).zip(&path.steps) {
+            let refuse = |why: &str| Err(format!("Step {number}, {}, {why}.", wanted.label()));
+            let candidates = labels.candidates(wanted);
+            if candidates.is_empty() {
+                return refuse("names no rule of this model");
+            }
+            let enabled = candidates
+                .into_iter()
+                .map(|instance| (instance, self.interpreter.try_rule(instance, last(&run), &mut next)))
+                .find(|(_, firing)| !matches!(firing, Ok(Firing::Disabled | Firing::Discarded)));
+            match enabled {
+                Some((instance, Ok(_))) => run.push(instance, &next),
+                Some((instance, Err(fault))) if number == path.steps.len() => {
+                    return Ok((run, Some(Cause::RuleFault(instance, fault))));
+                }
+                Some((_, Err(fault))) => return refuse(&format!("fails: {}", fault.kind)),
+                None => return refuse("is not enabled"),
+            }
+        }
+        Ok((run, None))
+    }
+
+    /// The index of a start state.
+    fn find_start(&self, narrator: &Narrator, wanted: &Move) -> Result<usize, String> {
+        let labels = self.starts.labels();
+        let candidates = Labels::new(labels.iter().map(|&start| narrator.start_rule(start))).candidates(wanted);
+        let index = labels.iter().position(|start| Some(start) == candidates.first());
+        index.ok_or_else(|| format!("This model has no start state {}.", wanted.label()))
+    }
+}

@@ -1,0 +1,69 @@
+// Finds the processes and messages in a Promela trace.
+//
+// A step reads `Sender:12 c!x`, or `A:12 c!x ⇄ B:20 c?y` for a rendezvous. A buffered channel shows as the
+// variables `c.length` and `c.queue[0]`, whose changes tell what was sent and received.
+
+import type { Change, Trace } from "../../generated/types";
+
+export interface Message {
+  /** Lanes. */
+  from: number;
+  to: number;
+  /** Steps. */
+  sent: number;
+  received: number;
+}
+
+export interface Sequence {
+  /** The names of the processes. */
+  lanes: string[];
+  /** By step, with none for the start. */
+  events: ({ lane: number; label: string } | undefined)[];
+  messages: Message[];
+}
+
+const STATEMENT = /^([\w[\]]+):\d+ (.*)$/s;
+
+/** The first position of each channel that a step wrote, and how much longer the channel became. */
+function channelEffects(changes: Change[]) {
+  const effects = new Map<string, { growth: number; position: number }>();
+  for (const { path, before, after } of changes) {
+    const [, channel, position] = /^(.*)\.(?:length|queue\[(\d+)\].*)$/.exec(path) ?? [];
+    if (!channel) continue;
+    const effect = effects.get(channel) ?? { growth: 0, position: Infinity };
+    if (position) effect.position = Math.min(effect.position, Number(position));
+    else effect.growth = Number(after) - Number(before);
+    effects.set(channel, effect);
+  }
+  return effects;
+}
+
+/** Nothing, if the trace is not from Promela. */
+export function sequenceOf({ steps }: Trace): Sequence | undefined {
+  if (steps.length === 0 || !steps.every(({ rule }) => STATEMENT.test(rule))) return undefined;
+  const sequence: Sequence = { lanes: [], events: [undefined], messages: [] };
+  const laneOf = (name: string) =>
+    sequence.lanes.includes(name) ? sequence.lanes.indexOf(name) : sequence.lanes.push(name) - 1;
+  const inFlight = new Map<string, { from: number; sent: number }[]>();
+
+  steps.forEach(({ rule, changes }, index) => {
+    const step = index + 1;
+    const [own, partner] = rule.split(" ⇄ ").map((part) => STATEMENT.exec(part));
+    const [lane, label] = [laneOf(own?.[1] ?? ""), own?.[2] ?? ""];
+    sequence.events.push({ lane, label });
+    if (partner) sequence.messages.push({ from: lane, to: laneOf(partner[1] ?? ""), sent: step, received: step });
+
+    for (const [channel, { growth, position }] of channelEffects(changes)) {
+      const queue = inFlight.get(channel) ?? [];
+      inFlight.set(channel, queue);
+      // A step that leaves the length as it was has taken one message and added another.
+      const [taken, added] = growth === 0 ? [1, 1] : [Math.max(-growth, 0), Math.max(growth, 0)];
+      const takenAt = label.includes("??") && position < queue.length ? position : 0;
+      for (const message of queue.splice(takenAt, taken))
+        sequence.messages.push({ ...message, to: lane, received: step });
+      const sent = Array.from({ length: added }, () => ({ from: lane, sent: step }));
+      queue.splice(label.includes("!!") ? position : Infinity, 0, ...sent);
+    }
+  });
+  return sequence;
+}

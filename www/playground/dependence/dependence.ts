@@ -1,0 +1,174 @@
+// The Dependence tab: which rules get in each other's way.
+
+import { html, nothing } from "lit";
+import { customElement, state } from "lit/decorators.js";
+import { locate, type Mark } from "../../components/locate";
+import { base } from "../../components/styles";
+import type { Dependence, Relation, Suggestion } from "../../generated/types";
+import { dependence } from "../../library/browser";
+import { countRelations, joinSentences, RELATIONS } from "../../library/describe";
+import { formatCount } from "../../library/format";
+import { definedOnly } from "../../library/task";
+import { isSameQuestion, type Question } from "../recording";
+import { staleWarning, View } from "../view";
+import { explanationStyles, renderExplanation } from "./explanation";
+import "./graph";
+import "./matrix";
+import { type Cell, Relations, SIGNS, signStyles } from "./relations";
+
+@customElement("unweave-dependence")
+export class DependencePanel extends View {
+  @state() private running?: { question: Question; fraction: number; ending: AbortController };
+  @state() private known?: { question: Question; relations: Relations };
+  @state() private chosen?: Cell;
+  @state() private showsGraph = false;
+
+  static override styles = [base, signStyles, explanationStyles];
+
+  protected override modelOpened(): void {
+    this.running?.ending.abort();
+    this.running = this.known = this.chosen = undefined;
+  }
+
+  /** The model with only those options that bear on dependence. */
+  get #question(): Question {
+    const { source, options } = this.workspace.question;
+    const { language, constants, properties, symmetry, loopLimit } = options;
+    return { source, options: definedOnly({ language, constants, properties, symmetry, loopLimit }) };
+  }
+
+  override willUpdate(): void {
+    const question = this.#question;
+    const { analysis } = this.workspace;
+    // The outline arrives when the typing pauses.
+    if (this.hidden || analysis?.source !== question.source) return;
+    const isBroken = analysis.outline.diagnostics.some(({ severity }) => severity === "error");
+    if (!(isBroken && this.known) && !isSameQuestion(question, (this.running ?? this.known)?.question))
+      void this.#analyse(question);
+  }
+
+  async #analyse(question: Question) {
+    this.running?.ending.abort();
+    const running = (this.running = { question, fraction: 0, ending: new AbortController() });
+    const onProgress = (fraction: number) => {
+      running.fraction = fraction;
+      this.requestUpdate();
+    };
+    const report = await dependence(question.source, {
+      ...question.options,
+      onProgress,
+      signal: running.ending.signal,
+    });
+    if (this.running !== running) return;
+    if (report.rules.length !== this.known?.relations.report.rules.length) this.chosen = undefined;
+    this.chosen &&= [{ rule: this.chosen[0].rule }, { rule: this.chosen[1].rule }];
+    this.known = { question, relations: new Relations(report) };
+    this.running = undefined;
+  }
+
+  get #isFresh() {
+    return isSameQuestion(this.known?.question, this.#question);
+  }
+
+  #choose({ detail: cell }: CustomEvent<Cell>) {
+    this.chosen = cell;
+    const marks = [...new Set(cell.map(({ rule }) => rule))].flatMap((rule, index): Mark[] => {
+      const location = this.known?.relations.report.rules[rule]?.location;
+      return location ? [{ location, look: index === 0 ? "first" : "second" }] : [];
+    });
+    if (this.#isFresh) locate(this, marks);
+  }
+
+  readonly #insert = ({ rule, line }: Suggestion) => {
+    const detail = { location: this.known?.relations.report.rules[rule]?.location, text: line };
+    this.dispatchEvent(new CustomEvent("insert", { detail, bubbles: true, composed: true }));
+  };
+
+  override render() {
+    const { running, known } = this;
+    const progress = running
+      ? html`<div class="row">
+          <label class="grow">Analysing the rules <progress class="grow" value=${running.fraction}></progress></label>
+          <button @click=${() => running.ending.abort()}>Show what is known</button>
+        </div>`
+      : known && !this.#isFresh
+        ? staleWarning
+        : nothing;
+    return html`<div class="stack">${progress} ${known ? this.#results(known.relations) : nothing}</div>`;
+  }
+
+  #results(relations: Relations) {
+    const { report } = relations;
+    const again = html`<button class="link" @click=${() => this.#analyse(this.#question)}>Analyse again</button>`;
+    if (report.rules.length === 0) {
+      const error = report.diagnostics.find(({ severity }) => severity === "error");
+      const why = error ? joinSentences(error.message, error.help) : report.notes.join(" ");
+      return html`<p class="empty">
+        There are no rules to show. ${why} ${report.complete || report.rejected ? nothing : again}
+      </p>`;
+    }
+    const reversible = this.workspace.freshReport?.used.reversibleRules ?? [];
+    const view = (name: string, isGraph: boolean) =>
+      html`<button aria-pressed=${this.showsGraph === isGraph} @click=${() => (this.showsGraph = isGraph)}>
+        ${name}
+      </button>`;
+    return html`
+      <div class="row">
+        <p class="muted grow">
+          If the order of two rules never matters (they are independent), a search need try only one order.
+        </p>
+        <div class="segments">${view("Matrix", false)} ${view("Graph", true)}</div>
+      </div>
+      ${report.complete ? nothing : html`<p class="callout small">The analysis ended early, so some pairs are unknown. ${again}</p>`}
+      ${
+        this.showsGraph
+          ? html`<unweave-dependence-graph
+              .relations=${relations}
+              .chosen=${this.chosen}
+              .reversible=${reversible}
+              @choose=${this.#choose}
+            ></unweave-dependence-graph>`
+          : html`<unweave-matrix
+                .relations=${relations}
+                .chosen=${this.chosen}
+                .reversible=${reversible}
+                @choose=${this.#choose}
+              ></unweave-matrix>
+              ${legend(report)}`
+      }
+      <p class="muted small">
+        ◉ can affect a property (visible). ${reversible.length > 0 ? "↺ can be undone (reversible)." : nothing}
+        ${this.showsGraph ? nothing : "A split cell shows the same parameters on its left, and different ones on its right."}
+      </p>
+      ${
+        this.chosen
+          ? renderExplanation(relations, this.chosen, this.#isFresh ? this.#insert : undefined)
+          : html`<p class="card muted">Choose a pair to see why.</p>`
+      }
+      ${footnotes(report)}
+    `;
+  }
+}
+
+function legend(report: Dependence) {
+  const counts = countRelations(report);
+  const key = (relation: Relation) =>
+    html`<span
+      ><span class="sign ${relation}" aria-hidden="true">${SIGNS[relation]}</span> ${RELATIONS[relation]}
+      <span class="muted">${formatCount(counts[relation])}</span></span
+    >`;
+  return html`<p class="row small">${(["syntax", "sat", "dependent", "unknown"] as const).map(key)}</p>`;
+}
+
+function footnotes({ facts, notes, carriedOver }: Dependence) {
+  const size =
+    carriedOver &&
+    `Analysed with ${carriedOver.analysed} of ${carriedOver.scalarset}; the answers hold for all ${carriedOver.actual}.`;
+  return html`${[...notes, ...(size ? [size] : [])].map((note) => html`<p class="muted small">${note}</p>`)}
+    <details ?hidden=${facts.length === 0}>
+      <summary>Facts proved about every reachable state (${facts.length})</summary>
+      <ul>
+        ${facts.map((fact) => html`<li><code>${fact}</code></li>`)}
+      </ul>
+    </details>`;
+}

@@ -1,0 +1,118 @@
+// Keeps Explore's answers in step with the model and the path.
+
+import type { Path, Position, Reduce, StateGraph, Walk } from "../../generated/types";
+import { browserHost } from "../../library/browser-host";
+import { WorkerError } from "../../library/connection";
+import { messageOf } from "../../library/host";
+import { Service } from "../../library/service";
+import { readPath } from "../formats/work";
+import { isSameQuestion, type Question } from "../recording";
+import type { Workspace } from "../workspace";
+
+/** More states than this make a picture that nobody can read. */
+export const LARGEST_GRAPH = 250;
+
+export class Exploration {
+  question: Question = { source: "", options: {} };
+  position?: Position;
+  problem?: string;
+  /** The instances that the reduction fires, once it has answered. */
+  picks?: Set<number>;
+  graph?: StateGraph;
+
+  /** The reduction's analysis may take a while, and must not hold up stepping. */
+  readonly #reducer = new Service(browserHost, 60);
+  #path?: Partial<Path>;
+  #reduce?: Reduce;
+  #picksFor?: Position;
+  #graphFor?: Question;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly changed: () => void,
+  ) {}
+
+  /** Asks whatever has not been asked about the workspace as it stands. */
+  follow(reduce: Reduce, wantsGraph: boolean): void {
+    const { question, explored, analysis } = this.workspace;
+    // The outline arrives when the typing pauses.
+    if (analysis?.source !== question.source) return;
+    const isNewModel = !isSameQuestion(question, this.question);
+    if (isNewModel || reduce !== this.#reduce) {
+      this.#reducer.abandon();
+      this.#reduce = reduce;
+      this.picks = this.graph = this.#picksFor = this.#graphFor = undefined;
+    }
+    if (isNewModel) this.question = question;
+    if (isNewModel || explored !== this.#path) void this.#locate(explored);
+    else if (this.position && this.#picksFor !== this.position) void this.#pick(this.position);
+    if (wantsGraph && !this.#graphFor && this.position) void this.#draw();
+  }
+
+  /** Gives the reduction's worker back. */
+  rest(): void {
+    this.#reducer.close();
+    if (!this.picks) this.#picksFor = undefined;
+    if (!this.graph) this.#graphFor = undefined;
+  }
+
+  walk(steps: number): void {
+    void this.#locate(this.workspace.explored, { steps, seed: Math.floor(Math.random() * 2 ** 32) });
+  }
+
+  async #locate(path: Partial<Path>, walk?: Walk, problem?: string) {
+    const { question, workspace } = this;
+    this.#path = workspace.explored = path;
+    const isCurrent = () => this.question === question && this.#path === path;
+    try {
+      const position = await workspace.stepper.call("position", { ...question, path, walk });
+      if (!isCurrent()) return;
+      if (walk) this.#path = workspace.explored = readPath(position.trace);
+      [this.position, this.problem, this.picks] = [position, problem, undefined];
+    } catch (error) {
+      if (!isCurrent()) return;
+      const hasErrors = workspace.analysis?.outline.diagnostics.some(({ severity }) => severity === "error");
+      if (path.startRule && !hasErrors && !(error instanceof WorkerError)) {
+        return void this.#locate(
+          {},
+          undefined,
+          `Back at the start, since the model no longer has this run. ${messageOf(error)}`,
+        );
+      }
+      this.problem = messageOf(error);
+      if (!(error instanceof WorkerError)) this.position = undefined;
+    }
+    this.changed();
+  }
+
+  get #reducedQuestion() {
+    return { ...this.question, options: { ...this.question.options, reduce: this.#reduce } };
+  }
+
+  async #pick(position: Position) {
+    this.#picksFor = position;
+    const reduce = this.#reduce;
+    const request = { ...this.#reducedQuestion, path: readPath(position.trace) };
+    const isCurrent = () => this.#picksFor === position && this.#reduce === reduce;
+    const picks = await this.#reducer
+      .call("picks", request)
+      .catch((error: unknown) => this.#complain(error, isCurrent()));
+    if (picks && isCurrent()) this.picks = new Set(picks);
+    this.changed();
+  }
+
+  async #draw() {
+    const question = (this.#graphFor = this.#reducedQuestion);
+    const request = { ...question, limit: LARGEST_GRAPH };
+    const graph = await this.#reducer
+      .call("stateGraph", request)
+      .catch((error: unknown) => this.#complain(error, this.#graphFor === question));
+    if (graph && this.#graphFor === question) this.graph = graph;
+    this.changed();
+  }
+
+  #complain(error: unknown, isCurrent: boolean): undefined {
+    if (isCurrent && error instanceof WorkerError)
+      this.problem = `The reduction's choices are unknown. ${error.message}`;
+  }
+}

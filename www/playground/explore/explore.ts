@@ -1,0 +1,216 @@
+// The Explore tab: fire the rules by hand.
+
+import { css, html, nothing } from "lit";
+import { customElement, state } from "lit/decorators.js";
+import { locate, type Mark } from "../../components/locate";
+import { base } from "../../components/styles";
+import { renderCulprit } from "../../components/trace/culprit";
+import { type Column, columnsOf } from "../../components/trace/timeline";
+import "../../components/trace/variables";
+import type { Choice, Path, Position, Reduce, Step } from "../../generated/types";
+import { describeFiring, describeValues } from "../../library/describe";
+import { formatCount, plural } from "../../library/format";
+import { readPath } from "../formats/work";
+import { optionsOf, valueOf, View } from "../view";
+import { REDUCTION_NAMES } from "../vocabulary";
+import { Exploration } from "./exploration";
+import "./state-graph";
+
+const REDUCTIONS = Object.fromEntries(Object.entries(REDUCTION_NAMES).filter(([value]) => value !== "auto"));
+const LONG_WALK = 100;
+
+@customElement("unweave-explore")
+export class ExplorePanel extends View {
+  @state() private reduce: Reduce = "stubborn";
+  @state() private showsGraph = false;
+  #exploration?: Exploration;
+  #columns?: { position: Position; columns: Column[] };
+
+  static override styles = [
+    base,
+    css`
+      .panes {
+        display: grid;
+        grid-template-columns: repeat(auto-fit, minmax(280px, 1fr));
+        gap: 16px;
+        align-items: start;
+      }
+      section.stack,
+      ul.stack {
+        gap: 6px;
+      }
+      section {
+        min-width: 0;
+      }
+      ul {
+        margin: 0;
+        padding: 0;
+        list-style: none;
+        overflow-wrap: anywhere;
+      }
+      .choice {
+        width: 100%;
+        padding: 5px 10px;
+        text-align: start;
+      }
+      .choice.picked {
+        border-color: var(--accent);
+        box-shadow: inset 3px 0 var(--accent);
+      }
+      .effect {
+        display: block;
+        overflow: hidden;
+        text-overflow: ellipsis;
+        white-space: nowrap;
+      }
+      details li {
+        margin-top: 4px;
+      }
+      .history {
+        overflow-wrap: anywhere;
+      }
+    `,
+  ];
+
+  override willUpdate(): void {
+    this.#exploration ??= new Exploration(this.workspace, () => this.requestUpdate());
+    if (this.hidden) this.#exploration.rest();
+    else this.#exploration.follow(this.reduce, this.showsGraph);
+  }
+
+  #go(path: Partial<Path>) {
+    this.workspace.set({ explored: path });
+  }
+
+  override render() {
+    const exploration = this.#exploration;
+    if (!exploration?.position) return html`<p class="empty">${exploration?.problem ?? "Working…"}</p>`;
+    const { position, problem, graph } = exploration;
+    const { trace, violation, starts } = position;
+    const { startRule, steps } = trace;
+    if (this.#columns?.position !== position) this.#columns = { position, columns: columnsOf(trace) };
+    const back = (length: number) => this.#go(readPath({ startRule, steps: steps.slice(0, length) }));
+    const setStart = (event: Event) => this.#go(readPath({ startRule: starts[Number(valueOf(event))], steps: [] }));
+    const startNames = Object.fromEntries(starts.map((start, index) => [index, describeFiring(start)]));
+    const chosenStart = String(starts.findIndex(({ instance }) => instance === startRule.instance));
+    const showTrace = () =>
+      this.workspace.set({ shown: { trace, violation, question: exploration.question }, tab: "Trace" });
+    return html`<div class="stack">
+      <div class="row">
+        <div class="segments">
+          <button aria-disabled=${steps.length === 0} @click=${() => back(-1)}>Undo</button>
+          <button aria-disabled=${steps.length === 0} @click=${() => back(0)}>Restart</button>
+        </div>
+        <div class="segments">
+          <button @click=${() => exploration.walk(1)}>Random step</button>
+          <button @click=${() => exploration.walk(LONG_WALK)}>Random walk</button>
+        </div>
+        ${
+          starts.length > 1
+            ? html`<select aria-label="Start state" @change=${setStart}>
+                ${optionsOf(startNames, chosenStart)}
+              </select>`
+            : nothing
+        }
+        <span class="grow"></span>
+        <button aria-pressed=${this.showsGraph} @click=${() => (this.showsGraph = !this.showsGraph)}>
+          State graph
+        </button>
+      </div>
+      <label class="small">
+        Show the choices of
+        <select @change=${(event: Event) => (this.reduce = valueOf(event) as Reduce)}>
+          ${optionsOf(REDUCTIONS, this.reduce)}
+        </select>
+      </label>
+      ${problem ? html`<p class="callout small">${problem}</p>` : nothing}
+      ${
+        this.showsGraph
+          ? html`<unweave-state-graph
+              .graph=${graph}
+              .current=${position.key}
+              @go=${({ detail }: CustomEvent<Path>) => this.#go(detail)}
+            ></unweave-state-graph>`
+          : nothing
+      }
+      <p class="history small" aria-live="polite">
+        ${steps.length === 0 ? "At the start." : `After ${plural(steps.length, "step")}:`}
+        <span class="muted">${steps.length > 3 ? "… → " : ""}${steps.slice(-3).map(describeFiring).join(" → ")}</span>
+        <button class="link" ?hidden=${steps.length === 0} @click=${showTrace}>Open as a trace</button>
+      </p>
+      ${violation ? renderCulprit(this, violation) : nothing}
+      <div class="panes">
+        ${this.#choices(position, exploration.picks)}
+        <section class="stack">
+          <h2>State</h2>
+          <unweave-variables .columns=${this.#columns.columns} .step=${steps.length}></unweave-variables>
+        </section>
+      </div>
+    </div>`;
+  }
+
+  #choices({ choices, trace, unlisted }: Position, picks?: Set<number>) {
+    const hasFailed = trace.steps.at(-1)?.fails;
+    const enabled = hasFailed ? [] : choices.filter(({ standing }) => standing === "enabled" || standing === "fails");
+    const disabled = choices.filter(({ standing }) => standing === "disabled" || standing === "discarded");
+    const isPicked = ({ step }: Choice) => this.reduce !== "none" && Boolean(picks?.has(step.instance));
+    const picked = enabled.filter(isPicked).length;
+    const isReduced = picked > 0 && picked < enabled.length;
+    const remark = !picks
+      ? "Asking the reduction…"
+      : isReduced
+        ? `The reduction fires only ${picked} of these here, unless that closes a cycle. The rest can wait.`
+        : "Here the search has to fire them all.";
+    const fire = (step: Step) => this.#go(readPath({ ...trace, steps: [...trace.steps, step], loopStart: null }));
+    const button = (choice: Choice) => {
+      const { step, standing, reason } = choice;
+      const effect = step.changes
+        .slice(0, 8)
+        .map(({ path, after }) => `${path} = ${after ?? "(free)"}`)
+        .join(", ");
+      const point = () => this.#point(choice);
+      const isMarked = isReduced && isPicked(choice);
+      return html`<li>
+        <button
+          class="choice ${isMarked ? "picked" : ""}"
+          @click=${() => fire(step)}
+          @focus=${point}
+          @pointerenter=${point}
+        >
+          <b>${step.rule}</b> <span class="muted mono">${describeValues(step.parameters)}</span>
+          ${isMarked ? html`<span class="tag">picked</span>` : nothing}
+          <code class="effect ${standing === "fails" ? "bad" : "muted"}"
+            >${standing === "fails" ? `fails: ${reason}` : effect || "changes nothing"}</code
+          >
+        </button>
+      </li>`;
+    };
+    const excuse = (choice: Choice) =>
+      html`<li class="small">
+        <button class="link" @click=${() => this.#point(choice)}>${describeFiring(choice.step)}</button>
+        <span class="muted"
+          >${choice.reason ? html`needs <code>${choice.reason.slice(0, 200)}</code>` : "is ruled out by an assumption"}</span
+        >
+      </li>`;
+    return html`<section class="stack">
+      <h2>${plural(enabled.length, "rule")} can fire (enabled)</h2>
+      <p class="muted small" ?hidden=${enabled.length < 2 || this.reduce === "none"}>${remark}</p>
+      <ul class="stack" aria-label="Enabled rules">
+        ${enabled.map(button)}
+      </ul>
+      <details ?hidden=${disabled.length === 0}>
+        <summary>Why ${formatCount(disabled.length)} cannot (disabled)</summary>
+        <ul aria-label="Disabled rules">
+          ${disabled.map(excuse)}
+        </ul>
+      </details>
+      <p class="muted small" ?hidden=${unlisted === 0}>${formatCount(unlisted)} more are not listed.</p>
+    </section>`;
+  }
+
+  #point({ step, location }: Choice) {
+    const marks: Mark[] = [{ location: step.location, look: "first" }];
+    if (this.#exploration?.question.source !== this.workspace.work.source) return;
+    locate(this, location ? [...marks, { location, look: "fault" }] : marks);
+  }
+}

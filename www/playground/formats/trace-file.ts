@@ -1,0 +1,19 @@
+// Exported traces: the trace as reports have it, with the model that it is a run of.
+
+import type { Path, Trace, Violation } from "../../generated/types";
+import { FormatError } from "../../library/packing";
+import { isRecord, parseJson, readPath, readWork, type Work } from "./work";
+
+const FORMAT = "unweave-trace";
+
+export function writeTraceFile(model: Work, trace: Trace, violation: Violation | null): string {
+  return JSON.stringify({ format: FORMAT, version: 1, model, violation, trace });
+}
+
+/** Also reads the report of `unweave check --json`, which has a trace and no model. */
+export function readTraceFile(text: string): { path: Path; model?: Work } {
+  const value = parseJson(text);
+  if (!isRecord(value)) throw new FormatError("it holds no trace");
+  if (value.format === FORMAT && value.version !== 1) throw new FormatError("it was made by a newer Unweave");
+  return { path: readPath(value.trace), model: value.model == null ? undefined : readWork(value.model) };
+}

@@ -1,0 +1,67 @@
+// A model with its settings, as drafts, links and trace files all hold it.
+
+import type { Move, Options, Path } from "../../generated/types";
+import { FormatError } from "../../library/packing";
+
+export interface Work {
+  name: string;
+  source: string;
+  options: Partial<Options>;
+  /** Expressions shown beside a trace. */
+  watches: string[];
+}
+
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+const isPlain = (value: unknown) => ["string", "number", "boolean"].includes(typeof value);
+const strings = (value: unknown) => (Array.isArray(value) ? value.filter((item) => typeof item === "string") : []);
+const plainEntries = (value: unknown) =>
+  Object.fromEntries(Object.entries(isRecord(value) ? value : {}).filter(([, each]) => isPlain(each)));
+
+/** Gives parsed JSON the shape of work. The checker judges the values of the options. */
+export function readWork(value: unknown): Work {
+  if (!isRecord(value) || typeof value.source !== "string") throw new FormatError("it holds no model");
+  const options = isRecord(value.options) ? value.options : {};
+  return {
+    name: typeof value.name === "string" ? value.name.slice(0, 200) : "model.m",
+    source: value.source,
+    options: {
+      ...plainEntries(options),
+      language: options.language === "promela" ? "promela" : "murphi",
+      constants: plainEntries(options.constants) as Options["constants"],
+      properties: strings(options.properties),
+    },
+    watches: strings(value.watches).slice(0, 100),
+  };
+}
+
+function readMove(value: unknown): Move {
+  if (!isRecord(value) || typeof value.rule !== "string") throw new FormatError("a step of its trace names no rule");
+  const parameters = (Array.isArray(value.parameters) ? value.parameters : []).filter(isRecord);
+  return {
+    rule: value.rule,
+    parameters: parameters.map(({ name, value }) => ({ name: String(name), value: String(value) })),
+    instance: readIndex(value.instance) ?? 0,
+  };
+}
+
+const readIndex = (value: unknown) => (typeof value === "number" && value >>> 0 === value ? value : null);
+
+/** Keeps only the choices of a trace. Its values are never trusted: they come from replaying these. */
+export function readPath(value: unknown): Path {
+  if (!isRecord(value) || !Array.isArray(value.steps)) throw new FormatError("it holds no trace");
+  return {
+    startRule: value.startRule == null ? null : readMove(value.startRule),
+    steps: value.steps.map(readMove),
+    loopStart: readIndex(value.loopStart),
+  };
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new FormatError("it is not JSON");
+  }
+}

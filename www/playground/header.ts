@@ -1,0 +1,122 @@
+// The bar at the top: which model is open, and the ways in and out.
+
+import { css, html } from "lit";
+import { customElement, query, state } from "lit/decorators.js";
+import { chooseFile, download } from "../components/download";
+import { announceTheme } from "../components/palette";
+import { base } from "../components/styles";
+import type { Gallery } from "./gallery";
+import "./gallery";
+import logo from "./logo.svg";
+import { recall, remember } from "./preferences";
+import { openFile, share } from "./transfer";
+import { optionsOf, valueOf, View } from "./view";
+
+const THEMES = { system: "System theme", light: "Light", dark: "Dark" };
+
+@customElement("unweave-header")
+export class Header extends View {
+  @query("unweave-gallery") private gallery!: Gallery;
+  @state() private theme = recall("theme") ?? "system";
+
+  static override styles = [
+    base,
+    css`
+      header {
+        gap: 4px 10px;
+        padding: 8px 12px;
+        border-bottom: 1px solid var(--line);
+      }
+      h1 {
+        display: flex;
+        align-items: center;
+        gap: 8px;
+        margin-right: 6px;
+        font-size: 17px;
+        font-weight: 650;
+        letter-spacing: -0.2px;
+      }
+      header input.name:not(:hover, :focus),
+      header select:not(:hover, :focus) {
+        border-color: transparent;
+        background: var(--page);
+      }
+      .file {
+        flex: 1 1 220px;
+        flex-wrap: nowrap;
+        white-space: nowrap;
+      }
+      .name {
+        width: 190px;
+        min-width: 0;
+      }
+      .actions {
+        gap: 0;
+      }
+      a {
+        padding: 4px 10px;
+        border-radius: 6px;
+        color: inherit;
+        text-decoration: none;
+      }
+      a:hover {
+        background: var(--raised);
+      }
+      @media (max-width: 480px) {
+        .actions {
+          flex: 1;
+          justify-content: space-between;
+        }
+        header .actions > * {
+          padding-inline: 2px;
+        }
+        h1 {
+          flex: 1;
+        }
+      }
+    `,
+  ];
+
+  override willUpdate(): void {
+    const scheme = this.theme === "light" || this.theme === "dark" ? this.theme : "";
+    if (document.documentElement.style.colorScheme === scheme) return;
+    document.documentElement.style.colorScheme = scheme;
+    announceTheme();
+  }
+
+  override render() {
+    const { workspace } = this;
+    const { work, autosave } = workspace;
+    const setTheme = (event: Event) => remember("theme", (this.theme = valueOf(event)));
+    return html`<header class="row">
+        <h1><img src=${logo} alt="" width="24" height="24" />Unweave</h1>
+        <button aria-haspopup="dialog" @click=${() => this.gallery.show()}>Examples and drafts</button>
+        <div class="file row">
+          <input
+            class="name mono"
+            aria-label="File name"
+            .value=${work.name}
+            @input=${(event: Event) => workspace.edit({ name: valueOf(event) })}
+          />
+          <span class="small ${autosave.hasFailed ? "bad" : "muted"}">
+            ${autosave.hasFailed ? "Not saved" : autosave.current ? "Saved in this browser" : ""}
+          </span>
+        </div>
+        <div class="actions row">
+          <button class="quiet" @click=${() => chooseFile("", (file) => void openFile(workspace, file))}>Open</button>
+          <button
+            class="quiet"
+            @click=${() => download(work.name || "model.m", work.source, "application/octet-stream")}
+          >
+            Download
+          </button>
+          <button class="quiet" @click=${() => share(workspace)}>Share</button>
+          <a href="classroom.html" ?hidden=${location.protocol === "file:"}>Course</a>
+          <select aria-label="Theme" @change=${setTheme}>
+            ${optionsOf(THEMES, this.theme)}
+          </select>
+        </div>
+      </header>
+      <unweave-gallery .workspace=${workspace}></unweave-gallery>`;
+  }
+}

@@ -1,0 +1,56 @@
+// A check with the history of its counts, for the graphs.
+
+import type { Options, Progress, Report } from "../generated/types";
+import { type Run, start } from "../library/browser";
+
+const MOST_SAMPLES = 600;
+const MOST_OUTPUT = 100_000;
+
+/** A model with the options to run it with. */
+export interface Question {
+  source: string;
+  options: Partial<Options>;
+}
+
+export function isSameQuestion(one: Question | undefined, other: Question | undefined): boolean {
+  return one?.source === other?.source && JSON.stringify(one?.options) === JSON.stringify(other?.options);
+}
+
+export class Recording {
+  readonly run: Run;
+  readonly done: Promise<Report>;
+  samples: Progress[] = [];
+  /** The end of what the model has printed. */
+  output = "";
+  report?: Report;
+
+  constructor({ source, options }: Question, changed: () => void) {
+    const onProgress = (progress: Progress) => {
+      if (this.samples.length >= MOST_SAMPLES) this.samples = thinned(this.samples, progress.seconds);
+      this.samples.push(progress);
+      changed();
+    };
+    const onOutput = (text: string) => (this.output = (this.output + text).slice(-MOST_OUTPUT));
+    this.run = start(source, { ...options, onProgress, onOutput });
+    this.done = this.run.report.then((report) => {
+      this.report = report;
+      changed();
+      return report;
+    });
+  }
+
+  get progress(): Progress | undefined {
+    return this.samples.at(-1);
+  }
+
+  /** One count against time. */
+  curve(measure: (sample: Progress) => number): { x: number[]; y: number[] } {
+    return { x: this.samples.map(({ seconds }) => seconds), y: this.samples.map(measure) };
+  }
+}
+
+/** At most half as many samples, spread evenly over the time. */
+function thinned(samples: Progress[], seconds: number): Progress[] {
+  const slot = (sample?: Progress) => sample && Math.floor((sample.seconds / seconds) * (MOST_SAMPLES / 2));
+  return samples.filter((sample, index) => slot(sample) !== slot(samples[index - 1]));
+}

@@ -1,0 +1,149 @@
+// The editor, with the model's constants and problems beneath it.
+
+import { css, html, noChange, nothing } from "lit";
+import { customElement, query } from "lit/decorators.js";
+import { guard } from "lit/directives/guard.js";
+import { keyed } from "lit/directives/keyed.js";
+import { live } from "lit/directives/live.js";
+import { repeat } from "lit/directives/repeat.js";
+import type { Editor } from "../components/editor/editor";
+import type { Note } from "../components/editor/marks";
+import { base } from "../components/styles";
+import type { Diagnostic, Report } from "../generated/types";
+import { joinSentences } from "../library/describe";
+import { valueOf, View } from "./view";
+
+/** Marks the rules that a finished search never fired. */
+function neverFired(report?: Report): Note[] {
+  if (report?.verdict !== "verified" && report?.verdict !== "probable") return [];
+  const isCertain = report.used.reduce === "none" && report.verdict === "verified";
+  const text = isCertain ? "never fired" : "never fired in this reduced search";
+  const explanation = isCertain
+    ? "No reachable state enables this rule."
+    : "The search may have skipped the states that enable this rule. Check with no reduction to be sure.";
+  // A Promela statement is a rule for each process, and these share their place.
+  const fired = new Set(report.rules.filter(({ firings }) => firings > 0).map(({ location }) => location.start));
+  const idle = report.rules.filter(({ location }) => !fired.has(location.start));
+  return [...new Map(idle.map(({ location }) => [location.line, { location, text, explanation }])).values()];
+}
+
+@customElement("unweave-source")
+export class SourcePane extends View {
+  @query("unweave-editor") editor!: Editor;
+
+  static override styles = [
+    base,
+    css`
+      :host {
+        display: flex;
+        flex-direction: column;
+        min-height: 0;
+        background: var(--surface);
+      }
+      unweave-editor {
+        flex: 1 1 var(--editor-height, 0px);
+        contain: size;
+      }
+      .constants,
+      .problems {
+        flex: none;
+        margin: 0;
+        padding: 6px 12px;
+        border-top: 1px solid var(--line);
+      }
+      .constants {
+        gap: 4px 14px;
+        max-height: 84px;
+      }
+      .constants input {
+        width: 64px;
+        min-height: 26px;
+        padding: 1px 6px;
+      }
+      .constants input.replaced {
+        border-color: var(--accent);
+        background: var(--accent-wash);
+      }
+      .problems {
+        max-height: 140px;
+        list-style: none;
+        overflow-wrap: anywhere;
+      }
+      .problems button {
+        color: inherit;
+      }
+    `,
+  ];
+
+  override render() {
+    const { workspace } = this;
+    const { work, analysis, marks, freshReport } = workspace;
+    const problems = analysis?.outline.diagnostics ?? [];
+    return html`
+      ${keyed(
+        workspace.opened,
+        html`<unweave-editor
+          .source=${work.source}
+          .language=${work.options.language ?? "murphi"}
+          .analysis=${analysis}
+          .marks=${marks}
+          .notes=${guard([freshReport], () => neverFired(freshReport))}
+          @edit=${(event: CustomEvent<string>) => workspace.editSource(event.detail)}
+          @run=${() => workspace.startCheck()}
+        ></unweave-editor>`,
+      )}
+      <ul class="problems scrolls small" aria-label="Problems" ?hidden=${problems.length === 0}>
+        ${problems.map((problem) => this.#problem(problem))}
+      </ul>
+      ${this.#constants()}
+    `;
+  }
+
+  #problem({ severity, message, help, location }: Diagnostic) {
+    const label = `${severity === "error" ? "Error" : "Warning"}${location ? `, line ${location.line}` : ""}:`;
+    return html`<li>
+      <button class="link" @click=${() => location && this.editor.goTo(location)}>
+        <b class=${severity === "error" ? "bad" : "muted"}>${label}</b> ${joinSentences(message, help)}
+      </button>
+    </li>`;
+  }
+
+  #constants() {
+    const { workspace } = this;
+    const replaced = workspace.question.options.constants ?? {};
+    const declared = (workspace.analysis?.outline.symbols ?? []).filter(({ value }) => value !== null);
+    const values = new Map(declared.map(({ name, value }) => [name, value ?? ""]));
+    const names = [...new Set([...values.keys(), ...Object.keys(replaced)])];
+    if (names.length === 0) return nothing;
+
+    const replace = (name: string, text: string) => {
+      const others = Object.entries(replaced).filter(([other]) => other !== name);
+      workspace.setOptions({ constants: Object.fromEntries(text.trim() ? [...others, [name, text]] : others) });
+    };
+    const input = (name: string) => {
+      const isReplaced = Object.hasOwn(replaced, name);
+      const isBeingTyped = (this.shadowRoot?.activeElement as HTMLInputElement | null)?.name === name;
+      const value = isReplaced ? String(replaced[name]) : values.get(name);
+      return html`<label class="mono">
+        ${name}
+        <input
+          name=${name}
+          class=${isReplaced ? "replaced" : ""}
+          .value=${isBeingTyped ? noChange : live(value ?? "")}
+          @input=${(event: Event) => replace(name, valueOf(event))}
+          @blur=${() => this.requestUpdate()}
+        />
+      </label>`;
+    };
+    return html`<div class="constants row scrolls" role="group" aria-label="Constants">
+      <span class="muted small">Constants</span> ${repeat(names, (name) => name, input)}
+      <button
+        class="link small"
+        ?hidden=${Object.keys(replaced).length === 0}
+        @click=${() => workspace.setOptions({ constants: {} })}
+      >
+        Use the values in the text
+      </button>
+    </div>`;
+  }
+}

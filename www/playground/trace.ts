@@ -1,0 +1,119 @@
+// The Trace tab: a trace with its watches, and the ways to take it further.
+
+import { css, html, nothing, type PropertyValues } from "lit";
+import { customElement, query, state } from "lit/decorators.js";
+import { chooseFile } from "../components/download";
+import { base } from "../components/styles";
+import type { Column } from "../components/trace/timeline";
+import type { TraceView } from "../components/trace/trace";
+import "../components/trace/trace";
+import { messageOf } from "../library/host";
+import { readPath } from "./formats/work";
+import { isSameQuestion } from "./recording";
+import { exportTrace, importTrace } from "./transfer";
+import { staleWarning, View } from "./view";
+import type { ShownTrace } from "./workspace";
+
+@customElement("unweave-trace-panel")
+export class TracePanel extends View {
+  @query("unweave-trace") private view?: TraceView;
+  @state() private watches: Column[] = [];
+  #watched?: { shown: ShownTrace; expressions: string[] };
+  #marked?: ShownTrace;
+
+  static override styles = [
+    base,
+    css`
+      :host {
+        display: flex;
+        flex-direction: column;
+        gap: 8px;
+      }
+      unweave-trace {
+        flex: 1;
+        display: grid;
+        grid-template-columns: minmax(0, 1fr);
+      }
+      .empty {
+        align-items: center;
+      }
+    `,
+  ];
+
+  get #isStale() {
+    return !isSameQuestion(this.workspace.shown?.question, this.workspace.question);
+  }
+
+  override willUpdate(): void {
+    const { shown, work } = this.workspace;
+    if (!shown || (this.#watched?.shown === shown && this.#watched.expressions === work.watches)) return;
+    if (this.#watched?.shown !== shown) this.watches = [];
+    void this.#evaluate((this.#watched = { shown, expressions: work.watches }));
+  }
+
+  override updated(changed: PropertyValues): void {
+    const { shown } = this.workspace;
+    if (this.hidden || (this.#marked === shown && !changed.has("hidden"))) return;
+    this.#marked = shown;
+    void this.view?.updateComplete.then(() => this.#isStale || this.workspace.set({ marks: this.view?.marks ?? [] }));
+  }
+
+  async #evaluate(watched: { shown: ShownTrace; expressions: string[] }) {
+    const { shown, expressions } = watched;
+    const ask = () =>
+      this.workspace.stepper.call("watch", { ...shown.question, path: readPath(shown.trace), expressions });
+    const failure = (error: unknown) => expressions.map(() => ({ values: [], error: messageOf(error) }));
+    const results = expressions.length > 0 ? await ask().catch(failure) : [];
+    if (this.#watched !== watched) return;
+    this.watches = results.map(({ values, error }, index) => ({
+      name: expressions[index] ?? "",
+      isWatch: true,
+      isConstant: false,
+      // A step that fails leaves the state as it was.
+      at: (step) => values[step] ?? values.at(-1) ?? `error: ${error}`,
+    }));
+  }
+
+  override render() {
+    const { workspace } = this;
+    const { shown, work } = workspace;
+    const importButton = html`<button @click=${() => chooseFile(".json", (file) => void importTrace(workspace, file))}>
+      Import
+    </button>`;
+    if (!shown) {
+      return html`<div class="empty stack">
+        <p>When a check finds a violation, the run that leads to it (a counterexample) is shown here.</p>
+        ${importButton}
+      </div>`;
+    }
+    const { trace, violation } = shown;
+    const isStale = this.#isStale;
+    const mayBeShorter = violation && !trace.shortest && ["invariant", "deadlock", "error"].includes(violation.kind);
+    const shorten = () => workspace.startCheck({ reduce: "none", search: "bfs", store: "exact" });
+    const unwatched = (expression: string) => work.watches.filter((other) => other !== expression);
+    return html`
+      ${isStale ? staleWarning : nothing}
+      <unweave-trace
+        watchable
+        .trace=${trace}
+        .violation=${violation}
+        .watches=${this.watches}
+        @locate=${(event: Event) => isStale && event.stopPropagation()}
+        @watch=${({ detail }: CustomEvent<string>) => workspace.edit({ watches: [...unwatched(detail), detail] })}
+        @unwatch=${({ detail }: CustomEvent<string>) => workspace.edit({ watches: unwatched(detail) })}
+      ></unweave-trace>
+      <div class="row">
+        <button @click=${() => this.#explore(shown)}>Explore from this step</button>
+        ${mayBeShorter && !isStale ? html`<button @click=${shorten}>Find the shortest trace</button>` : nothing}
+        <span class="muted small grow">${trace.shortest ? "No shorter run goes wrong." : nothing}</span>
+        <button @click=${() => exportTrace(workspace, shown)}>Export</button>
+        ${importButton}
+      </div>
+    `;
+  }
+
+  #explore({ trace }: ShownTrace) {
+    const steps = trace.steps.slice(0, this.view?.step).filter(({ fails }) => !fails);
+    this.workspace.set({ explored: readPath({ startRule: trace.startRule, steps }), tab: "Explore", marks: [] });
+  }
+}

@@ -1,0 +1,45 @@
+// What all parts of the page have in common.
+
+import { html, LitElement, type PropertyValues } from "lit";
+import { property } from "lit/decorators.js";
+import type { Workspace } from "./workspace";
+
+/** An element that is redrawn whenever the workspace changes, unless it is hidden. */
+export class View extends LitElement {
+  @property({ attribute: false }) workspace!: Workspace;
+  @property({ type: Boolean }) override hidden = false;
+  #opened?: number;
+
+  override connectedCallback(): void {
+    super.connectedCallback();
+    this.workspace.views.add(this);
+  }
+
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
+    this.workspace.views.delete(this);
+  }
+
+  override shouldUpdate(changed: PropertyValues): boolean {
+    if (this.#opened !== this.workspace.opened) this.modelOpened?.();
+    this.#opened = this.workspace.opened;
+    return !this.hidden || changed.has("hidden");
+  }
+
+  /** Called when another model has been opened, even while hidden. */
+  protected modelOpened?(): void;
+}
+
+/** The value of the control that an event came from. */
+export const valueOf = (event: Event): string => (event.target as HTMLInputElement).value;
+
+export const isTicked = (event: Event): boolean => (event.target as HTMLInputElement).checked;
+
+/** The options of a `select`, from values and their labels. */
+export function optionsOf(labels: Record<string, string>, chosen: string | undefined) {
+  return Object.entries(labels).map(
+    ([value, label]) => html`<option value=${value} .selected=${value === chosen}>${label}</option>`,
+  );
+}
+
+export const staleWarning = html`<p class="callout small">Stale: the model or its options have changed since.</p>`;

@@ -1,0 +1,187 @@
+// The state of the page, and what changes it. Views read it and are redrawn when it changes.
+
+import type { ReactiveControllerHost } from "lit";
+import { normaliseLineEnds } from "../components/editor/editor";
+import type { Mark } from "../components/locate";
+import type { Language, Options, Outline, Path, Report, Trace, Violation } from "../generated/types";
+import { browserHost } from "../library/browser-host";
+import { messageOf } from "../library/host";
+import { Service } from "../library/service";
+import { definedOnly } from "../library/task";
+import { Autosave } from "./autosave";
+import { blankWork } from "./examples";
+import type { Draft } from "./formats/drafts";
+import type { Work } from "./formats/work";
+import { isSameQuestion, type Question, Recording } from "./recording";
+
+export const TABS = ["Search", "Trace", "Dependence", "Explore", "Compare", "Scale"] as const;
+export type Tab = (typeof TABS)[number];
+
+/** A trace on show, with the model that it is a run of. */
+export interface ShownTrace {
+  trace: Trace;
+  violation: Violation | null;
+  question: Question;
+}
+
+const TYPING_PAUSE_MS = 200;
+
+export class Workspace {
+  readonly views = new Set<ReactiveControllerHost>();
+  readonly autosave = new Autosave((message) => (message ? this.notify(message) : this.changed()));
+  /** Replays paths. The editor has a worker of its own, so that a slow rule never holds up typing. */
+  readonly stepper = new Service(browserHost);
+  readonly #frontEnd = new Service(browserHost);
+
+  work: Work = blankWork();
+  /** Counts the models opened, so that views know when to start afresh. */
+  opened = 0;
+  analysis?: { source: string; outline: Outline };
+  check?: { question: Question; recording: Recording };
+  shown?: ShownTrace;
+  /** Where Explore stands. */
+  explored: Partial<Path> = {};
+  tab: Tab = "Search";
+  marks: Mark[] = [];
+  notices: { text: string; isGood?: boolean; link?: string }[] = [];
+
+  #outlineTimer?: ReturnType<typeof setTimeout>;
+  #isOutlining = false;
+
+  changed(): void {
+    for (const view of this.views) view.requestUpdate();
+  }
+
+  set(changes: Partial<Pick<Workspace, "tab" | "marks" | "shown" | "explored" | "notices">>): void {
+    Object.assign(this, changes);
+    this.changed();
+  }
+
+  notify(text: string, details: { isGood?: boolean; link?: string } = {}): void {
+    const others = this.notices.filter((notice) => notice.text !== text && !notice.isGood);
+    this.set({ notices: [...others.slice(-2), { text, ...details }] });
+  }
+
+  /** The model with its options, less constants that its text has lost. */
+  get question(): Question {
+    const { source, options } = this.work;
+    const isUsed = ([name]: [string, unknown]) => /^\w+$/.test(name) && new RegExp(`\\b${name}\\b`).test(source);
+    const constants = Object.fromEntries(Object.entries(options.constants ?? {}).filter(isUsed));
+    return { source, options: { ...options, constants } };
+  }
+
+  /** The report of the last check, if it is about the model as it stands. */
+  get freshReport(): Report | undefined {
+    return isSameQuestion(this.check?.question, this.question) ? this.check?.recording.report : undefined;
+  }
+
+  get isChecking(): boolean {
+    return this.check !== undefined && this.check.recording.report === undefined;
+  }
+
+  /** Replaces the model on the page. What was there stays among the drafts, if it was edited. */
+  open(work: Work, draft?: Draft): void {
+    this.autosave.switchTo(draft);
+    this.check?.recording.run.stop();
+    this.stepper.abandon();
+    this.work = { ...work, source: normaliseLineEnds(work.source) };
+    this.opened++;
+    this.analysis = this.check = undefined;
+    this.set({
+      shown: undefined,
+      explored: {},
+      marks: [],
+      notices: [],
+      tab: this.tab === "Trace" ? "Search" : this.tab,
+    });
+    void this.#outline();
+  }
+
+  edit(changes: Partial<Work>): void {
+    this.work = { ...this.work, ...changes };
+    this.autosave.schedule(this.work);
+    forgetAddress();
+    clearTimeout(this.#outlineTimer);
+    this.#outlineTimer = setTimeout(() => void this.#outline(), TYPING_PAUSE_MS);
+    this.changed();
+  }
+
+  /** Also follows the text from one language into the other, as when a model is pasted. */
+  editSource(source: string): void {
+    const [before, language] = [guessLanguage(this.work.source), guessLanguage(source)];
+    this.marks = [];
+    this.edit({ source });
+    if (language && language !== before && language !== this.work.options.language) this.setLanguage(language);
+  }
+
+  setLanguage(language: Language): void {
+    const name = this.work.name.replace(/\.(m|pml)$/i, language === "promela" ? ".pml" : ".m");
+    this.edit({ name, options: { ...this.work.options, language } });
+  }
+
+  /** An option that is undefined goes back to its default. */
+  setOptions(changes: Partial<Options>): void {
+    this.edit({ options: definedOnly({ ...this.work.options, ...changes }) });
+  }
+
+  /** Checks the model, with some options overridden for this once. */
+  async startCheck(overrides: Partial<Options> = {}): Promise<void> {
+    const question = this.question;
+    this.check?.recording.run.stop();
+    const recording = new Recording({ ...question, options: { ...question.options, ...overrides } }, () =>
+      this.changed(),
+    );
+    this.check = { question, recording };
+    // A trace of this very model stays true, however the new search ends.
+    const shown = isSameQuestion(this.shown?.question, question) ? this.shown : undefined;
+    this.set({ tab: "Search", marks: [], shown });
+    const { trace, violation } = await recording.done;
+    if (this.check?.recording !== recording || !trace) return;
+    this.set({ shown: { trace, violation, question }, tab: this.tab === "Search" ? "Trace" : this.tab });
+  }
+
+  /** Replays a path on the model, and shows it as a trace. Throws if the model has no such run. */
+  async showPath(path: Partial<Path>): Promise<void> {
+    const { question, opened } = this;
+    const { trace, violation } = await this.stepper.call("position", { ...question, path });
+    if (opened === this.opened) this.set({ shown: { trace, violation, question }, tab: "Trace" });
+  }
+
+  /** Asks the front end about the text, one question at a time, until the answer is about the text as it stands. */
+  async #outline() {
+    if (this.#isOutlining) return;
+    this.#isOutlining = true;
+    for (let opened, question; opened !== this.opened || !isSameQuestion(question, this.question);) {
+      [opened, question] = [this.opened, this.question];
+      const { source, options } = question;
+      try {
+        const { language, constants } = options;
+        const outline = await this.#frontEnd.call("outline", { source, options: definedOnly({ language, constants }) });
+        if (source === this.work.source) this.#adopt(source, outline);
+      } catch (error) {
+        this.notify(`${messageOf(error)} Your work is safe, and the next edit or Check tries again.`);
+      }
+    }
+    this.#isOutlining = false;
+  }
+
+  #adopt(source: string, outline: Outline) {
+    this.analysis = { source, outline };
+    const chosen = this.work.options.properties ?? [];
+    const properties = chosen.filter((name) => name === "none" || outline.properties.includes(name));
+    const isWhole = outline.diagnostics.every(({ severity }) => severity !== "error");
+    if (isWhole && properties.length < chosen.length) this.setOptions({ properties });
+    this.changed();
+  }
+}
+
+/** Drops a link or an address that the page was opened on, so that a reload gives the draft. */
+export function forgetAddress(): void {
+  if (location.hash || location.search) history.replaceState(null, "", location.pathname);
+}
+
+function guessLanguage(source: string): Language | undefined {
+  const isPromela = /^[ \t]*((active\b[^\n(]{0,40})?proctype[ \t]+\w+[ \t]*\(|init\s*\{)/m.test(source);
+  const isMurphi = /^[ \t]*startstate\b/im.test(source);
+  return isPromela === isMurphi ? undefined : isPromela ? "promela" : "murphi";
+}
