@@ -38,6 +38,7 @@ export class Playground extends View {
         display: flex;
         flex-direction: column;
         height: 100%;
+        background: var(--page);
       }
       main {
         flex: 1;

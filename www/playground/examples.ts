@@ -15,7 +15,7 @@ export interface Example {
   options?: Partial<Options>;
 }
 
-const sources = import.meta.glob<string>("../../models/{.,promela}/*.{m,pml}", {
+const sources = import.meta.glob<string>(["../../models/*.{m,pml}", "../../models/promela/*.pml"], {
   query: "?raw",
   import: "default",
   eager: true,
