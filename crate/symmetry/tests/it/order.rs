@@ -46,9 +46,9 @@ fn is_symmetric(model: &Rc<Model>, scalarsets: &[TypeId]) -> bool {
 
 #[test]
 fn random_models_that_pass_are_symmetric() {
-    let seeds = std::env::var("UNWEAVE_SEEDS").map_or(600, |seeds| seeds.parse().unwrap());
+    let seeds = unweave_testkit::coupled::seeds(600);
     let (mut plain, mut rewritten, mut lopsided) = (0, 0, 0);
-    for source in (0..seeds).map(unweave_testkit::symmetric::model) {
+    for source in seeds.map(unweave_testkit::symmetric::model) {
         let original = model(&source);
         let order = Order::of(&original);
         if !order.obstacles().is_empty() {

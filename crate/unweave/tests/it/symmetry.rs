@@ -17,15 +17,26 @@ fn has_note(report: &Report, text: &str) -> bool {
 
 #[test]
 fn random_models_keep_their_verdicts() {
-    let seeds = std::env::var("UNWEAVE_SEEDS").map_or(150, |seeds| seeds.parse().unwrap());
+    let seeds = unweave_testkit::coupled::seeds(150);
     let (mut shrunk, mut violated) = (0, 0);
-    for source in (0..seeds).map(unweave_testkit::symmetric::model) {
+    for source in seeds.map(unweave_testkit::symmetric::model) {
         let (plain, reduced) = (check(&source, Symmetry::Off), check(&source, Symmetry::Auto));
         assert_eq!(plain.verdict, reduced.verdict, "{source}");
         shrunk += usize::from(plain.verdict == Verdict::Verified && reduced.states < plain.states);
         violated += usize::from(plain.verdict == Verdict::Violated && !reduced.used.symmetry.is_empty());
     }
     assert!(shrunk > 5 && violated > 5, "{shrunk}, {violated}");
+}
+
+#[test]
+fn random_models_keep_their_verdicts_with_a_reduction_as_well() {
+    for seed in unweave_testkit::coupled::seeds(40) {
+        let (source, mut rng) = (unweave_testkit::symmetric::model(seed), fastrand::Rng::with_seed(seed));
+        let (reduce, search) = (*rng.choice(Reduce::ALL).unwrap(), *rng.choice(unweave::Search::ALL).unwrap());
+        let options = Options { reduce, search, deadlock: Deadlock::Off, ..Options::default() };
+        let expected = check(&source, Symmetry::Off).verdict;
+        assert_eq!(unweave::check(&source, options).verdict, expected, "{reduce}, {search}\n{source}");
+    }
 }
 
 const SWITCHES: &str = "type Node: scalarset(12);

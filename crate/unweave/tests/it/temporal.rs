@@ -1,6 +1,7 @@
 //! Temporal properties through the facade: results, lassos, notes, and every reduction against the unreduced search.
 
 use unweave::{Check, Deadlock, Host, Options, Reduce, Report, StopReason, Symmetry, Verdict, ViolationKind};
+use unweave_testkit::coupled::seeds;
 
 fn options(reduce: Reduce) -> Options {
     Options { reduce, deadlock: Deadlock::Off, ..Options::default() }
@@ -24,10 +25,6 @@ fn has_note(report: &Report, text: &str) -> bool {
 fn stored(report: &Report) -> Option<u64> {
     let rest = report.notes.iter().find_map(|note| note.strip_prefix("The temporal check stored "))?;
     rest.split(' ').next()?.replace(',', "").parse().ok()
-}
-
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("UNWEAVE_SEEDS").map_or(usual, |seeds| seeds.parse().unwrap())
 }
 
 #[test]
@@ -57,8 +54,10 @@ fn symmetry_agrees_with_the_unreduced_search() {
         let (ltl, ctl) =
             (unweave_testkit::temporal::ltl(rng, &atoms, 2), unweave_testkit::temporal::ctl(rng, &atoms, 2));
         let source = format!("{}\n--@ ltl \"l\" {ltl}\n--@ ctl \"c\" {ctl}\n", unweave_testkit::symmetric::model(seed));
-        let with = |symmetry| Options { symmetry, properties: vec!["l".into(), "c".into()], ..options(Reduce::None) };
-        let (plain, reduced) = (check(&source, with(Symmetry::Off)), check(&source, with(Symmetry::Auto)));
+        let with = |symmetry, reduce| Options { symmetry, properties: vec!["l".into(), "c".into()], ..options(reduce) };
+        let reduce = [Reduce::None, Reduce::None, Reduce::Stubborn, Reduce::TwophaseSelective][rng.usize(..4)];
+        let (plain, reduced) =
+            (check(&source, with(Symmetry::Off, Reduce::None)), check(&source, with(Symmetry::Auto, reduce)));
         assert_eq!(verdicts(&reduced), verdicts(&plain), "{source}");
         shrunk += usize::from(stored(&reduced).is_some_and(|states| states < plain.states));
     }
@@ -180,4 +179,34 @@ fn a_cycle_is_found_in_a_model_that_does_not_fit_into_memory() {
     assert_eq!(with("eventually (n = 5)").trace.unwrap().steps.len(), 2);
     let undecided = with("always (n >= 0)");
     assert_eq!((undecided.verdict, undecided.stopped), (Verdict::Incomplete, Some(StopReason::Memory)));
+}
+
+/// Interchangeable processes with private steps, so that both kinds of reduction have something to leave out.
+#[test]
+fn symmetry_and_sets_of_rules_work_together() {
+    let atoms = ["exists n: Node do at[n] = 3 end", "forall n: Node do at[n] != 2 end", "busy"].map(String::from);
+    for seed in seeds(15) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let atoms = &atoms[rng.usize(..3)..];
+        let (ltl, ctl) = (unweave_testkit::temporal::ltl(rng, atoms, 2), unweave_testkit::temporal::ctl(rng, atoms, 2));
+        let (first, second, last) = (rng.u32(..3), rng.u32(..3), rng.u32(..5));
+        let source = format!(
+            "type Node: scalarset(3); var at: array [Node] of 0..4; busy: boolean;
+             startstate begin clear at; busy := false end;
+             ruleset n: Node do
+               rule at[n] = 0 ==> begin at[n] := 1 + {first} / 2 end;
+               rule at[n] = 1 ==> begin at[n] := {second} end;
+               rule at[n] = 2 & !busy ==> begin at[n] := 3; busy := true end;
+               rule at[n] = 3 ==> begin at[n] := {last}; busy := false end;
+             end;
+             --@ ltl \"l\" {ltl}
+             --@ ctl \"c\" {ctl}\n"
+        );
+        let plain = check(&source, Options { symmetry: Symmetry::Off, ..options(Reduce::None) });
+        for reduce in [Reduce::Ample, Reduce::Stubborn, Reduce::Twophase, Reduce::TwophaseSelective] {
+            let reduced = check(&source, options(reduce));
+            assert_eq!(verdicts(&reduced), verdicts(&plain), "{reduce}\n{source}");
+            assert!(has_note(&reduced, "and symmetry") && !has_note(&reduced, "repeated"), "{reduce}\n{source}");
+        }
+    }
 }
