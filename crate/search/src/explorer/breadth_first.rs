@@ -9,7 +9,7 @@ use crate::store::{Lookup, Store};
 use crate::{Budget, Expansion, Finding, Graph, History, Records, Revisit, System};
 
 /// States are expanded until this many successors wait, which the store then takes together.
-const BATCH: usize = 192;
+const BATCH: usize = 240;
 
 /// Expands states in the order in which they were stored.
 pub struct BreadthFirst {

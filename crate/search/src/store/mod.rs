@@ -4,6 +4,7 @@ mod bitstate;
 mod cache;
 mod compact;
 mod exact;
+mod index;
 mod keys;
 mod tree;
 
