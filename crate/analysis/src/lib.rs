@@ -21,6 +21,7 @@ mod prover;
 mod question;
 mod sample;
 mod seeds;
+mod singularity;
 mod solver;
 pub mod syntactic;
 mod transition;
@@ -37,6 +38,7 @@ pub use inquiry::Inquiry;
 pub use pattern::{Argument, pattern};
 pub use prover::{Answer, Prover};
 pub use seeds::Seeds;
+pub use singularity::Singularity;
 pub use solver::Solver;
 pub use transition::{Condition, Instance, Symbolic, Transition};
 

@@ -180,5 +180,7 @@ impl Singularity {
 
 /// Whether one writes what the other reads or writes.
 fn touch(one: &Transition, other: &Transition) -> bool {
-    !(one.writes.is_disjoint(&other.reads) && one.writes.is_disjoint(&other.writes) && other.writes.is_disjoint(&one.reads))
+    !(one.writes.is_disjoint(&other.reads)
+        && one.writes.is_disjoint(&other.writes)
+        && other.writes.is_disjoint(&one.reads))
 }

@@ -15,6 +15,26 @@ pub fn footprints(model: &Model, cells: &Cells) -> Vec<Footprint> {
     instances.map(|(rule, ordinal)| Footprint::of_rule(model, cells, rule, &rule.arguments(ordinal))).collect()
 }
 
+/// Which instances touch nothing that the other writes. It is only worked out for few instances, and without
+/// assumptions, which can discard the state between two firings.
+pub fn commuting(model: &Model) -> Option<BitMatrix> {
+    const MOST_INSTANCES: usize = 256;
+    let count = Instances::new(&model.rules).count();
+    if count > MOST_INSTANCES || !model.assumptions.is_empty() || check_size(model).is_err() {
+        return None;
+    }
+    let (footprints, mut commuting) = (footprints(model, &Cells::new(model)), BitMatrix::new(count, count));
+    let spares = |one: &Footprint, other: &Footprint| {
+        one.writes.is_disjoint(&other.reads) && one.writes.is_disjoint(&other.writes)
+    };
+    for (row, one) in footprints.iter().enumerate() {
+        for (column, other) in footprints.iter().enumerate() {
+            commuting.set(row, column, spares(one, other) && spares(other, one));
+        }
+    }
+    Some(commuting)
+}
+
 fn reads(model: &Model, cells: &Cells, queries: impl Iterator<Item = QueryId>) -> CellSet {
     let queries = queries.map(|query| &model.queries[query.index()]);
     queries.fold(cells.none(), |reads, query| {

@@ -79,6 +79,39 @@ impl Batch {
         self.len = self.len.min(len);
     }
 
+    /// Keeps, of the states from `first` on, those whose labels pass.
+    #[inline]
+    pub fn retain_from(&mut self, first: usize, keep: impl Fn(InstanceId) -> bool) {
+        // Every state is moved, kept or not, as the outcome is too random for a branch to pay.
+        fn compact<const WORDS: usize>(
+            states: &mut [u64],
+            labels: &mut [InstanceId],
+            keep: impl Fn(InstanceId) -> bool,
+        ) -> usize {
+            let (states, mut kept) = (&mut states.as_chunks_mut::<WORDS>().0[..labels.len()], 0);
+            for index in 0..labels.len() {
+                (states[kept], labels[kept]) = (states[index], labels[index]);
+                kept += usize::from(keep(labels[index]));
+            }
+            kept
+        }
+        let (words, states) = (self.words, &mut self.states[first * self.words..]);
+        let labels = &mut self.labels[first..self.len];
+        self.len = first
+            + match words {
+                1 => compact::<1>(states, labels, keep),
+                2 => compact::<2>(states, labels, keep),
+                _ => (0..labels.len()).fold(0, |kept, index| {
+                    if !keep(labels[index]) {
+                        return kept;
+                    }
+                    labels[kept] = labels[index];
+                    states.copy_within(index * words..(index + 1) * words, kept * words);
+                    kept + 1
+                }),
+            };
+    }
+
     /// Keeps nothing.
     #[inline]
     pub fn clear(&mut self) {

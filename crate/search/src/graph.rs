@@ -1,6 +1,6 @@
 //! The narrow interface between explorers and reductions.
 
-use unweave_model::{Batch, Successors};
+use unweave_model::{Batch, BitMatrix, Successors};
 
 use crate::{Finding, System};
 
@@ -70,6 +70,11 @@ pub trait Graph {
         false
     }
 
+    /// Which labels commute, if every firing is an edge and edges come in the order of their labels.
+    fn commuting(&self) -> Option<&BitMatrix> {
+        None
+    }
+
     /// Checks a state that has just been stored.
     fn inspect(&mut self, state: &[u64]) -> Result<(), Finding> {
         self.system().inspect(state)
@@ -100,6 +105,10 @@ impl Graph for Unreduced {
         self.0.tally.count(&out.discarded);
         self.0.canonicalise(out.moved.flat_from(first));
         Ok(Expansion::Full)
+    }
+
+    fn commuting(&self) -> Option<&BitMatrix> {
+        self.0.commuting.as_ref().filter(|_| self.0.canonical.is_none())
     }
 
     fn inspect(&mut self, state: &[u64]) -> Result<(), Finding> {

@@ -1,6 +1,6 @@
 //! A model as searches see it: start states, successors, and what makes a state bad.
 
-use unweave_model::{Batch, Engine, Faulted, InstanceId, Instances, Model, PropertyId, QueryId, Successors};
+use unweave_model::{Batch, BitMatrix, Engine, Faulted, InstanceId, Instances, Model, PropertyId, QueryId, Successors};
 
 /// Picks one representative for each class of symmetric states.
 pub trait Canonical {
@@ -78,6 +78,8 @@ pub struct System {
     pub tally: Tally,
     /// The start states, not canonicalised.
     pub starts: Batch,
+    /// Which instances neither enable, disable nor affect each other in any state, if that is known.
+    pub commuting: Option<BitMatrix>,
     valid_end: Option<QueryId>,
     bits: u32,
     words: usize,
@@ -88,7 +90,17 @@ impl System {
     pub fn new(model: &Model, engine: Box<dyn Engine>, starts: Batch, deadlock: Deadlock) -> Self {
         let tally = Tally { firings: vec![0; Instances::new(&model.rules).count()], ..Tally::default() };
         let (bits, words) = (model.state.bits(), model.words());
-        Self { engine, canonical: None, deadlock, tally, starts, valid_end: model.valid_end, bits, words }
+        Self {
+            engine,
+            canonical: None,
+            commuting: None,
+            deadlock,
+            tally,
+            starts,
+            valid_end: model.valid_end,
+            bits,
+            words,
+        }
     }
 
     /// The length of a state.

@@ -1,6 +1,6 @@
 //! Puts a report's result into one sentence, and adds advice.
 
-use crate::{Bytes, Deadlock, Options, Reduce, Report, StopReason, Store, Verdict};
+use crate::{Bytes, Deadlock, Options, Reduce, Report, StopReason, Store, Verdict, ViolationKind};
 
 /// A number with its thousands marked, and a noun to match.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
@@ -50,6 +50,14 @@ pub(crate) fn complete(report: &mut Report, options: &Options) {
             format!("Incomplete: {why} with no violation found so far ({extent}), which proves nothing about the rest.")
         }
     };
+    let is_safety = |kind| matches!(kind, ViolationKind::Invariant | ViolationKind::Deadlock | ViolationKind::Error);
+    if report.violation.as_ref().is_some_and(|violation| is_safety(violation.kind))
+        && report.trace.as_ref().is_some_and(|trace| !trace.shortest)
+    {
+        report
+            .notes
+            .push("A shorter trace may exist: --reduce none --search bfs --store exact finds the shortest.".into());
+    }
     if report.stopped == Some(StopReason::Memory) {
         report.notes.push(memory_advice(report, options));
     }

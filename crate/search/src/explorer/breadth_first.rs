@@ -2,6 +2,7 @@
 
 use unweave_model::{Batch, InstanceId, Successors};
 
+use super::sleep::SleepSets;
 use super::trail::Trail;
 use super::{Explorer, Halt, Statistics, Status, advance_by, counterexample};
 use crate::records::BitLog;
@@ -20,9 +21,11 @@ pub struct BreadthFirst {
     trail: Trail,
     /// For each expanded state, whether it was expanded fully.
     full: Option<BitLog>,
+    sleep: Option<SleepSets>,
     started: bool,
     stored: u32,
     expanded: u32,
+    followed: u64,
     depth: u64,
     level_end: u32,
     state: Vec<u64>,
@@ -60,11 +63,14 @@ impl BreadthFirst {
             queue: store.as_exact().is_none().then(|| Records::new(words, budget)),
             trail: Trail::new(budget),
             full: graph.needs_history().then(|| BitLog::new(budget)),
+            // Under a lossy store, a second way to a state may be the only one left.
+            sleep: store.as_exact().and(graph.commuting()).map(|commuting| SleepSets::new(commuting.clone(), budget)),
             graph,
             store,
             started: false,
             stored: 0,
             expanded: 0,
+            followed: 0,
             depth: 0,
             level_end: 0,
             state: vec![0; words],
@@ -121,6 +127,10 @@ impl BreadthFirst {
                     return Ok(Some(finding));
                 }
             }
+            self.followed += (self.successors.moved.len() - before) as u64;
+            if let Some(sleep) = &self.sleep {
+                sleep.drop_asleep(self.expanded, &mut self.successors.moved, before);
+            }
             self.ends.push(self.successors.moved.len() as u32);
             self.expanded += 1;
         }
@@ -133,12 +143,7 @@ impl BreadthFirst {
         if self.stored.checked_add(self.fresh.len() as u32 + 1).is_none() {
             return Err(Halt::OutOfMemory);
         }
-        let mut counted = 0;
-        for &end in &self.ends {
-            let children = self.fresh[counted..].iter().take_while(|&&position| position < end).count();
-            self.trail.record(children as u32)?;
-            counted += children;
-        }
+        self.record_parents()?;
         for &position in &self.fresh {
             let state = self.successors.moved.state(position as usize);
             if let Some(queue) = &mut self.queue {
@@ -150,6 +155,26 @@ impl BreadthFirst {
                 let state = state.to_vec();
                 return Err(self.blame(self.stored - 1, &state, finding));
             }
+        }
+        Ok(())
+    }
+
+    /// Notes which expansion of the batch found each new state.
+    fn record_parents(&mut self) -> Result<(), Halt> {
+        let (mut recorded, mut rest) = (0, &self.fresh[..]);
+        let first_parent = self.expanded.checked_sub(self.ends.len() as u32);
+        for (expansion, &end) in (0..).zip(&self.ends) {
+            while let [position, later @ ..] = rest
+                && *position < end
+            {
+                if let Some(sleep) = &mut self.sleep {
+                    let label = self.successors.moved.labels()[*position as usize];
+                    sleep.add(first_parent.map(|first| (first + expansion, label)))?;
+                }
+                rest = later;
+            }
+            let found = self.fresh.len() - rest.len();
+            self.trail.record((found - std::mem::replace(&mut recorded, found)) as u32)?;
         }
         Ok(())
     }
@@ -180,7 +205,7 @@ impl Explorer for BreadthFirst {
 
     fn statistics(&self) -> Statistics {
         let (stored, waiting) = (self.stored.into(), (self.stored - self.expanded).into());
-        Statistics { stored, waiting, depth: self.depth, assurance: self.store.assurance() }
+        Statistics { stored, followed: self.followed, waiting, depth: self.depth, assurance: self.store.assurance() }
     }
 
     fn system(&mut self) -> &mut System {

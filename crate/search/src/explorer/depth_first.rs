@@ -22,6 +22,7 @@ pub struct DepthFirst {
     starts: Option<(Batch, usize)>,
     /// Successors, each with the height of the stack at their frame.
     remembered: Vec<(usize, Successors)>,
+    followed: u64,
     depth: u64,
     state: Vec<u64>,
     fresh: Vec<u32>,
@@ -37,6 +38,7 @@ impl DepthFirst {
             store,
             starts: None,
             remembered: vec![(0, Successors::new(words)); REMEMBERED],
+            followed: 0,
             depth: 0,
             state: vec![0; words],
             fresh: Vec::new(),
@@ -91,6 +93,7 @@ impl DepthFirst {
 
     /// Stores `self.state`, unless it is known.
     fn is_new(&mut self) -> Result<bool, Halt> {
+        self.followed += 1;
         if self.store.forgets() && self.stack.find(&self.state).is_some() {
             return Ok(false);
         }
@@ -139,7 +142,7 @@ impl Explorer for DepthFirst {
 
     fn statistics(&self) -> Statistics {
         let (stored, waiting) = (self.store.count(), self.stack.len() as u64);
-        Statistics { stored, waiting, depth: self.depth, assurance: self.store.assurance() }
+        Statistics { stored, followed: self.followed, waiting, depth: self.depth, assurance: self.store.assurance() }
     }
 
     fn system(&mut self) -> &mut System {

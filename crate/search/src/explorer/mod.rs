@@ -2,6 +2,7 @@
 
 mod breadth_first;
 mod depth_first;
+mod sleep;
 mod stack;
 mod trail;
 
@@ -35,6 +36,8 @@ pub enum Status {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Statistics {
     pub stored: u64,
+    /// Edges to successors, new or not.
+    pub followed: u64,
     /// States in the queue or on the stack.
     pub waiting: u64,
     /// The greatest distance from a start state, along the search's own tree.

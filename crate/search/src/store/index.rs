@@ -110,7 +110,11 @@ impl Index {
     /// Pulls the hashes' buckets into the cache. Wasm has no prefetch, but independent loads overlap just as well.
     #[inline(always)]
     pub fn warm(&self, hashes: &[(u64, u32)]) {
-        black_box(hashes.iter().fold(0, |touched, &(hash, _)| touched ^ self.bucket(self.home(hash)).0[0]));
+        let touch = |touched, &(hash, _): &(u64, u32)| {
+            let home = self.home(hash);
+            touched ^ self.bucket(home).0[0] ^ self.bucket(self.after(home)).0[0]
+        };
+        black_box(hashes.iter().fold(0, touch));
     }
 
     #[inline(always)]

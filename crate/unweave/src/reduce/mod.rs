@@ -52,15 +52,29 @@ impl Preparation {
         if !study.advance(work) {
             return None;
         }
-        let system = ground.system(self.model.clone());
+        let mut system = ground.system(self.model.clone());
         Some(match study.chooser() {
             Some(chooser) if self.reduce == Reduce::TwophaseSelective => Box::new(Selective::new(system, chooser)),
             Some(chooser) => Box::new(Reduced::new(system, chooser)),
             None => {
                 self.reduce = Reduce::None;
+                // The interpreter's search stays free of any analysis, as it is the reference for all others.
+                if ground.setup.loader().is_some() && system.canonical.is_none() {
+                    system.commuting = unweave_analysis::syntactic::commuting(&self.model);
+                }
                 Box::new(Unreduced(system))
             }
         })
+    }
+
+    /// The units of analysis spent.
+    pub fn work(&self) -> u64 {
+        self.study.as_ref().map_or(0, |study| study.work)
+    }
+
+    /// What the graph does, once it is ready.
+    pub fn reduction(&self) -> Reduce {
+        self.reduce
     }
 
     /// How much of the analysis is done, from 0 to 1.

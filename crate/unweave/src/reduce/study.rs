@@ -26,6 +26,8 @@ pub(crate) struct Study {
     pub facts: Vec<String>,
     /// Whether the budget ran out early.
     pub was_cut_short: bool,
+    /// The units of analysis spent.
+    pub work: u64,
 }
 
 /// The settings for analysing `model` with these options.
@@ -73,13 +75,15 @@ impl Study {
             setup.note(format!("The search ran without \"{reduce}\": {}.", too_large(reason)));
             Progress::Done(None)
         });
-        Self { instances, method, progress, facts: Vec::new(), was_cut_short: false }
+        Self { instances, method, progress, facts: Vec::new(), was_cut_short: false, work: 0 }
     }
 
     /// Does about as much work as expanding `work` states takes, and says whether the study is over.
     pub fn advance(&mut self, work: u64) -> bool {
         let Progress::Running(analysis) = &mut self.progress else { return true };
-        if !analysis.advance(work.saturating_mul(WORK_PER_STATE)) {
+        let is_over = analysis.advance(work.saturating_mul(WORK_PER_STATE));
+        self.work = analysis.work();
+        if !is_over {
             return false;
         }
         if let Some(inquiry) = analysis.inquiry() {

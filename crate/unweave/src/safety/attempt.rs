@@ -5,8 +5,8 @@ use unweave_search::store::Assurance;
 use unweave_search::{Counterexample, Explorer, Status, replay};
 
 use super::Ground;
+use super::preparation::Preparation;
 use crate::job::Ending;
-use crate::reduce::Preparation;
 use crate::trace::{self, Trace};
 use crate::{Phase, Progress, Reduce, Report, Search, StopReason, Store, Verdict, Violation, ViolationKind};
 
@@ -16,18 +16,74 @@ pub(super) enum Outcome {
     Unconfirmed,
 }
 
+/// Rough costs in nanoseconds. They only weigh one search against another.
+mod cost {
+    pub const ANALYSIS_UNIT: u64 = 40;
+    pub const STATE: u64 = 60;
+    pub const GUARD: u64 = 1;
+    pub const SUCCESSOR: u64 = 15;
+    pub const WORD: u64 = 4;
+    /// How many times dearer a successor is when it is canonicalised, and a state when a set of rules is chosen.
+    pub const SYMMETRY: u64 = 4;
+    pub const REDUCTION: u64 = 3;
+}
+
 pub(super) struct Attempt {
     pub ground: Ground,
-    pub reduce: Reduce,
+    reduce: Reduce,
     preparation: Preparation,
     explorer: Option<Box<dyn Explorer>>,
+    /// The counts of an explorer that has been released.
+    last_progress: Option<Progress>,
+    search_effort: u64,
+    /// Off while another search shows what the model prints.
+    pub prints: bool,
     exhausted: bool,
 }
 
 impl Attempt {
-    pub fn new(ground: Ground, reduce: Reduce, allowance: Option<u64>) -> Self {
-        let preparation = Preparation::new(&ground, reduce, allowance);
-        Self { ground, reduce, preparation, explorer: None, exhausted: false }
+    pub fn new(ground: Ground, reduce: Reduce) -> Self {
+        let preparation = Preparation::new(&ground, reduce);
+        let (explorer, last_progress) = (None, None);
+        Self { ground, reduce, preparation, explorer, last_progress, search_effort: 0, prints: true, exhausted: false }
+    }
+
+    /// The reduction in use, once the search has begun.
+    pub fn reduction(&self) -> Reduce {
+        self.preparation.reduction()
+    }
+
+    /// Finishes a preparation that is known to be short, and gives the reduction in use.
+    pub fn prepare_fully(&mut self) -> Reduce {
+        while !self.is_searching() && self.reduce == Reduce::Reversible {
+            self.advance(u64::MAX);
+        }
+        self.reduction()
+    }
+
+    pub fn is_searching(&self) -> bool {
+        self.explorer.is_some()
+    }
+
+    /// An estimate of the nanoseconds spent, from counts alone.
+    pub fn effort(&self) -> u64 {
+        self.preparation.work() * cost::ANALYSIS_UNIT + self.search_effort
+    }
+
+    pub fn expansions(&mut self) -> u64 {
+        self.explorer.as_mut().map_or(0, |explorer| explorer.system().tally.expansions)
+    }
+
+    /// The successors followed for each state expanded.
+    pub fn branching(&mut self) -> f64 {
+        self.explorer.as_ref().map_or(0, |explorer| explorer.statistics().followed) as f64
+            / self.expansions().max(1) as f64
+    }
+
+    /// Frees the search's memory, and keeps its counts.
+    pub fn release(&mut self) {
+        self.last_progress = Some(self.progress());
+        self.explorer = None;
     }
 
     pub fn advance(&mut self, work: u64) -> Option<Outcome> {
@@ -37,7 +93,13 @@ impl Attempt {
             return None;
         };
         let status = explorer.advance(work);
-        setup.print(&explorer.system().engine.take_output());
+        let (followed, system) = (explorer.statistics().followed, explorer.system());
+        let output = system.engine.take_output();
+        setup.print(if self.prints { &output } else { "" });
+        let per_successor = cost::SUCCESSOR + cost::WORD * system.words() as u64;
+        let effort = system.tally.expansions * (cost::STATE + cost::GUARD * system.instances() as u64)
+            + followed * per_successor * if system.canonical.is_some() { cost::SYMMETRY } else { 1 };
+        self.search_effort = effort * if self.reduce == Reduce::None { 1 } else { cost::REDUCTION };
         match status {
             Status::Running => None,
             Status::OutOfMemory => Some(Outcome::Ended(Ending::Stopped(StopReason::Memory))),
@@ -60,7 +122,7 @@ impl Attempt {
         let run = replay::follow(&mut interpreter, system.canonical.as_deref_mut(), &counterexample.path)?;
         let cause = replay::diagnose(&mut interpreter, run.state(run.len() - 1), counterexample.flaw, system.deadlock)?;
         let (violation, trace) = trace::explain(&mut interpreter, &setup.source, &run, cause);
-        let shortest = self.reduce == Reduce::None && setup.order == Search::Bfs && !self.is_lossy();
+        let shortest = self.reduction() == Reduce::None && setup.order == Search::Bfs && !self.is_lossy();
         Some((violation, Trace { shortest: shortest || trace.steps.is_empty(), ..trace }))
     }
 
@@ -104,6 +166,9 @@ impl Attempt {
     }
 
     pub fn progress(&mut self) -> Progress {
+        if let Some(progress) = &self.last_progress {
+            return progress.clone();
+        }
         let Some(explorer) = &mut self.explorer else {
             return Progress { phase: self.phase(), analysed: self.preparation.fraction_done(), ..Progress::default() };
         };

@@ -1,6 +1,9 @@
 //! The job that visits every state: invariants, faults, deadlock and covers.
 
 mod attempt;
+mod preparation;
+mod race;
+mod undoing;
 
 use std::rc::Rc;
 
@@ -12,6 +15,7 @@ use crate::setup::Setup;
 use crate::symmetry::Symmetries;
 use crate::{Phase, Progress, Reduce, Report, StopReason};
 use attempt::{Attempt, Outcome};
+use race::Race;
 
 /// What every search of one model starts from.
 #[derive(Clone)]
@@ -44,7 +48,7 @@ impl Ground {
 
 /// Searches with what the options ask for, and with less if a violation does not replay.
 pub(crate) struct Safety {
-    attempt: Attempt,
+    race: Race,
 }
 
 impl Safety {
@@ -52,46 +56,54 @@ impl Safety {
         if ground.starts.is_empty() {
             ground.setup.note("The assumptions discard every start state, so there is nothing to check.");
         }
-        let reduce = ground.setup.options.reduce;
-        Self { attempt: Attempt::new(ground, reduce, None) }
+        Self::with(ground.setup.options.reduce, ground)
+    }
+
+    fn with(reduce: Reduce, ground: Ground) -> Self {
+        Self {
+            race: if reduce == Reduce::Auto { Race::new(ground) } else { Race::alone(Attempt::new(ground, reduce)) },
+        }
     }
 
     /// Drops what may have led to a state that no real run reaches.
     fn fall_back(&mut self) -> Option<Ending> {
-        let mut ground = self.attempt.ground.clone();
-        let mut reduce = self.attempt.reduce;
-        if !ground.symmetries.names.is_empty() && reduce != Reduce::Reversible {
+        let mut ground = self.race.leader.ground.clone();
+        let (mut reduce, used) = (ground.setup.options.reduce, self.race.leader.reduction());
+        if !ground.symmetries.names.is_empty() && used != Reduce::Reversible {
             ground.setup.note("Symmetry was dropped: it led to a violation that the model itself does not reach.");
             ground.symmetries = Symmetries::none(&ground.setup);
-        } else if reduce != Reduce::None {
-            ground.setup.note(format!("The search was repeated without \"{reduce}\", to confirm a violation."));
+        } else if used != Reduce::None {
+            ground.setup.note(format!("The search was repeated without \"{used}\", to confirm a violation."));
             reduce = Reduce::None;
         } else {
             ground.setup.note("A violation did not replay on the interpreter. This is a bug in Unweave.");
             return Some(Ending::Stopped(StopReason::Failure));
         }
-        self.attempt = Attempt::new(ground, reduce, None);
+        *self = Self::with(reduce, ground);
         None
     }
 }
 
 impl Job for Safety {
     fn advance(&mut self, work: u64) -> Option<Ending> {
-        match self.attempt.advance(work)? {
+        match self.race.advance(work)? {
             Outcome::Ended(ending) => Some(ending),
             Outcome::Unconfirmed => self.fall_back(),
         }
     }
 
     fn phase(&self) -> Phase {
-        self.attempt.phase()
+        self.race.runner().phase()
     }
 
     fn progress(&mut self) -> Progress {
-        self.attempt.progress()
+        self.race.leader.progress()
     }
 
     fn account(&mut self, report: &mut Report) {
-        self.attempt.account(report);
+        if let Some(explanation) = self.race.explanation() {
+            self.race.leader.ground.setup.note(explanation);
+        }
+        self.race.leader.account(report);
     }
 }
