@@ -2,5 +2,6 @@
 
 pub mod coupled;
 pub mod language;
+pub mod requests;
 pub mod symmetric;
 pub mod temporal;

@@ -1,0 +1,135 @@
+// `npm run bench`: Unweave beside Rumur and SPIN, in one run. docs/performance.md explains the columns.
+
+import { readFileSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { installDebianPackages } from "../../scripts/setup.js";
+import { fail, findOnPath, root } from "../../scripts/shell.js";
+import { runRumur, runSpin } from "./peers.js";
+import { runInChromium, runInNode } from "./unweave.js";
+
+const USAGE = `npm run bench -- [--only-given] [--no-browser] [--runs N] [FILE[,NAME=VALUE...][,symmetry]...]`;
+
+const OWN_CASES = [
+  "german.m,N=4",
+  "peterson.m,N=5",
+  "mcs-lock.m,N=5",
+  "philosophers.m,N=9",
+  "peterson.m,N=6,symmetry",
+  "german.m,N=5,symmetry",
+];
+
+/** A file with its constants, and its text with their values written in, which is how the peers take them. */
+function readCase(text, folder) {
+  const [path, ...settings] = text.split(",");
+  const constants = Object.fromEntries(settings.filter((it) => it !== "symmetry").map((it) => it.split("=")));
+  const file = resolve(folder, path);
+  let source = readFileSync(file, "utf8");
+  for (const [name, value] of Object.entries(constants)) {
+    const murphi = new RegExp(String.raw`^((?:\s*const)?\s*${name}\s*:)[^;]*`, "im");
+    const definition = file.endsWith(".pml") ? new RegExp(String.raw`^(#define\s+${name})\b.*`, "m") : murphi;
+    if (!definition.test(source)) fail(`${path} does not define ${name}.`);
+    source = source.replace(definition, `$1 ${value}`);
+  }
+  const symmetry = settings.includes("symmetry") ? "on" : "off";
+  return { file, source, constants, symmetry, title: [basename(path), ...settings].join(" ") };
+}
+
+async function fastest(run) {
+  const results = [];
+  while (results.length < runs) results.push(await run());
+  return results.sort((one, other) => one.checking - other.checking)[0];
+}
+
+const seconds = (value) => value.toFixed(value < 10 ? 3 : 1);
+const megabytes = (bytes) => (bytes ? (bytes / 2 ** 20).toFixed(0) : "?");
+const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+
+function header(...titles) {
+  console.log();
+  row(...titles);
+  row(...titles.map(() => "---"));
+}
+
+function show(title, checker, { states, search, total, memory }, peer) {
+  const speed = peer ? `${(peer.search / search).toFixed(1)}x` : "";
+  row(title, checker, states, seconds(search), speed, seconds(total), megabytes(memory));
+}
+
+function expectSame(title, what, ours, theirs) {
+  if (ours === theirs) return;
+  console.error(`${title}: ${what} is ${ours} in Unweave and ${theirs} in the peer.`);
+  process.exitCode = 1;
+}
+
+/** Shows Unweave in each host beside a peer, and gives the results by host. */
+async function beside(peer, model, options) {
+  const results = {};
+  for (const [host, run] of Object.entries(hosts)) {
+    results[host] = await fastest(() => run(model, options));
+    show("", host, results[host], peer);
+    expectSame(model.title, "the verdict", results[host].verdict, peer.verdict);
+  }
+  return results;
+}
+
+async function besideRumur(models) {
+  header("Model", "Checker", "States", "Search (s)", "Speed", "Source to verdict (s)", "Peak memory (MB)");
+  const speeds = Object.fromEntries(Object.keys(hosts).map((host) => [host, []]));
+  for (const model of models) {
+    const rumur = await runRumur(model.source, { symmetry: model.symmetry === "on" ? "heuristic" : "off", runs });
+    show(model.title, "Rumur", rumur);
+    const results = await beside(rumur, model, { reduce: "none", symmetry: model.symmetry });
+    // Rumur's faster way with symmetry may keep several states of one orbit. Its slower way tells the true count.
+    const isInexact = model.symmetry === "on" && rumur.states !== results.Node.states;
+    const exact = isInexact ? await runRumur(model.source, { symmetry: "exhaustive" }) : rumur;
+    if (isInexact) show("", "Rumur, exact", exact);
+    for (const [host, result] of Object.entries(results)) {
+      if (result.verdict === "verified") expectSame(model.title, "the number of states", result.states, exact.states);
+      speeds[host].push(rumur.search / result.search);
+    }
+  }
+  for (const [host, each] of Object.entries(speeds)) {
+    const mean = Math.exp(each.reduce((sum, speed) => sum + Math.log(speed), 0) / each.length);
+    console.log(`\n${host}: ${mean.toFixed(1)}x Rumur by geometric mean, ${Math.min(...each).toFixed(1)}x at least.`);
+  }
+}
+
+async function besideSpin(models) {
+  header("Model", "Checker", "States", "Search (s)", "Speed", "Source to verdict (s)", "Peak memory (MB)");
+  for (const model of models) {
+    const spin = await runSpin(model.source, { runs });
+    show(model.title, "SPIN", spin);
+    await beside(spin, model, { property: "none" });
+  }
+}
+
+async function autoBesideNone(models) {
+  header("Model", "none (s)", "auto (s)", "auto chose", "States", "Within 1.3 x none + 50 ms");
+  for (const model of models) {
+    const run = (reduce) => fastest(() => runInNode(model, { reduce, symmetry: model.symmetry }));
+    const [none, auto] = [await run("none"), await run("auto")];
+    const isWithin = auto.checking <= 1.3 * none.checking + 0.05;
+    row(model.title, seconds(none.checking), seconds(auto.checking), auto.reduce, auto.states, isWithin ? "yes" : "no");
+    expectSame(model.title, "the verdict of auto", auto.verdict, none.verdict);
+  }
+}
+
+const flag = { type: "boolean" };
+const options = { "only-given": flag, "no-browser": flag, help: flag, runs: { type: "string", default: "3" } };
+const { values, positionals } = parseArgs({ options, allowPositionals: true });
+if (values.help) fail(USAGE);
+const runs = Number(values.runs);
+const hosts = values["no-browser"] ? { Node: runInNode } : { Node: runInNode, Chromium: runInChromium };
+
+const own = values["only-given"] ? [] : OWN_CASES.map((text) => readCase(text, join(root, "models")));
+const models = [...own, ...positionals.map((text) => readCase(text, process.env.INIT_CWD ?? "."))];
+const [promela, murphi] = [true, false].map((wanted) => models.filter(({ file }) => file.endsWith(".pml") === wanted));
+const missing = [["rumur"], ["spin"], ["cc", "gcc"]]
+  .filter(([program]) => !findOnPath([program]))
+  .map((it) => it.at(-1));
+if (missing.length) installDebianPackages(missing, `The benchmark needs ${missing.join(" and ")}.`);
+
+if (murphi.length) await besideRumur(murphi);
+if (promela.length) await besideSpin(promela);
+if (murphi.length) await autoBesideNone(murphi);
