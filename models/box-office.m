@@ -6,7 +6,7 @@
 --   3. Open Compare, to see how few of the states a search really needs.
 
 const
-  N: 5;       -- clerks
+  N: 7;       -- clerks
   PAGES: 3;   -- of paperwork before each sale
 
 type
@@ -49,7 +49,7 @@ ruleset c: Clerk do
     doing[c] := SawItFree;
   end;
 
-  -- Hint: is it still free by now? Add  & !locked  to the condition.
+  -- Hint: is it still free? Add  & !locked  to the condition.
   rule "take the lock"
     doing[c] = SawItFree
   ==>

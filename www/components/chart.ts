@@ -5,7 +5,7 @@ import { customElement, property, query, state } from "lit/decorators.js";
 import uPlot from "uplot";
 import plotStyles from "uplot/dist/uPlot.min.css?inline";
 import { toCsv } from "../library/csv";
-import { formatSeconds, formatShort } from "../library/format";
+import { formatBytes, formatSeconds, formatShort } from "../library/format";
 import { download } from "./download";
 import { Palette } from "./palette";
 import { base } from "./styles";
@@ -21,6 +21,7 @@ export interface Series {
 
 /** Lines differ in their dashes too, so that colour is never the only clue. */
 const DASHES = [[], [7, 3], [2, 3], [10, 3, 2, 3], [4, 4], [12, 4], [2, 2, 6, 2], [1, 4], [14, 2]];
+const POWERS_OF_TWO = Array.from({ length: 33 }, (_, power) => 2 ** power);
 const FONT = "11px system-ui, sans-serif";
 
 @customElement("unweave-chart")
@@ -120,7 +121,7 @@ export class Chart extends LitElement {
   }
 
   #data(): uPlot.AlignedData {
-    const drawable = (y: number[]) => (this.logarithmic ? y.map((value) => (value > 0 ? value : null)) : y);
+    const drawable = (y: number[]) => (this.logarithmic ? y.map((value) => Math.max(value, 1)) : y);
     return this.series.length === 0 ? [[]] : uPlot.join(this.series.map(({ x, y }) => [x, drawable(y)]));
   }
 
@@ -147,14 +148,20 @@ export class Chart extends LitElement {
       },
       axes: [
         { ...axis, ...xAxis, size: 22, space: 70 },
-        { ...axis, size: 62, values: labels(this.format), ...(this.logarithmic && { splits: powersOfTen }) },
+        {
+          ...axis,
+          size: 62,
+          values: labels(this.format),
+          ...(this.logarithmic && { splits: powersOfTen }),
+          ...(this.format === formatBytes && { incrs: POWERS_OF_TWO }),
+        },
       ],
       series: [
         {},
         ...this.series.map((series, position) => {
           const { token, dash } = lookOf(series, position);
           const stroke = this.#palette.colour(token);
-          const points = { show: this.counter !== "", size: 6, fill: stroke };
+          const points = { show: true, size: 6, fill: stroke, filter: this.counter ? null : lastPoint };
           return { stroke, width: 2, dash: dash.map((length) => length * devicePixelRatio), spanGaps: true, points };
         }),
       ],
@@ -207,6 +214,10 @@ export class Chart extends LitElement {
 function lookOf({ look }: Series, position: number) {
   const index = (look ?? position) % DASHES.length;
   return { token: `series-${index}`, dash: DASHES[index] ?? [] };
+}
+
+function lastPoint({ data }: uPlot, series: number): number[] {
+  return [Array.from(data[series] ?? []).findLastIndex((value) => value != null)];
 }
 
 function powerOfTen(value: number | null, above: number): number {

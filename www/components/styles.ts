@@ -242,6 +242,11 @@ export const base = css`
     background: var(--good-wash);
     color: var(--text);
   }
+  .culprit {
+    padding-left: 10px;
+    border-left: 3px solid var(--bad);
+    overflow-wrap: anywhere;
+  }
   .tag {
     padding: 0 6px;
     border-radius: 9px;

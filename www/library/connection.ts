@@ -5,7 +5,7 @@ import { type Host, messageOf, type Thread } from "./host";
 
 interface Call {
   resolve(result: unknown): void;
-  reject(error: Error): void;
+  reject(error: unknown): void;
   onProgress?: (progress: never) => void;
 }
 
@@ -15,6 +15,9 @@ export class WorkerError extends Error {
     super(`The checker failed: ${reason}.`);
   }
 }
+
+/** The request was wrong, and the worker goes on. */
+export class Refusal extends Error {}
 
 /** A worker that starts at once. When it crashes or is closed, every call fails, now and later. */
 export class Connection {
@@ -76,9 +79,15 @@ export class Connection {
   #receive(message: FromWorker) {
     if (message.kind === "crashed") return this.close(message.reason);
     const call = this.#calls.get(message.id);
-    if (message.kind === "progress") return call?.onProgress?.(message.progress as never);
+    if (message.kind === "progress") {
+      try {
+        return call?.onProgress?.(message.progress as never);
+      } catch (error) {
+        return call?.reject(error);
+      }
+    }
     this.#calls.delete(message.id);
     if (message.kind === "result") call?.resolve(message.result);
-    else call?.reject(new Error(message.reason));
+    else call?.reject(new Refusal(message.reason));
   }
 }

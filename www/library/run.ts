@@ -3,7 +3,7 @@
 import type { Options, Progress, Report } from "../generated/types";
 import type { CheckEvent, ModelSource } from "../worker/protocol";
 import { WorkerError } from "./connection";
-import { type Host, messageOf } from "./host";
+import type { Host } from "./host";
 import { interruption } from "./stand-in";
 import { Task } from "./task";
 
@@ -21,7 +21,7 @@ const GRACE_MS = 250;
 
 /** A check in progress. */
 export class Run extends Task {
-  /** Never fails: a check that cannot finish is `incomplete`, and its report says why. */
+  /** Fails only with what a callback throws. A check that cannot finish is `incomplete`, and says why. */
   readonly report: Promise<Report>;
   /** A report with the rules and properties and no counts, once the model has been read. */
   outline?: Report;
@@ -43,9 +43,9 @@ export class Run extends Task {
     try {
       return await this.perform("check", { source, options }, signal, hear);
     } catch (error) {
-      const cause = error instanceof WorkerError ? error.reason : messageOf(error);
+      if (!(error instanceof WorkerError)) throw error;
       const { outline, stopped = "failure", elapsedMs } = this;
-      return interruption({ outline, progress, seconds: elapsedMs / 1000, stopped, cause });
+      return interruption({ outline, progress, seconds: elapsedMs / 1000, stopped, cause: error.reason });
     }
   }
 }

@@ -2,8 +2,8 @@
 
 import type { Dependence, Options } from "../generated/types";
 import type { ModelSource } from "../worker/protocol";
-import { WorkerError } from "./connection";
-import { type Host, messageOf } from "./host";
+import { Refusal, WorkerError } from "./connection";
+import type { Host } from "./host";
 import { blankDependence, rejectedDependence } from "./stand-in";
 import { Task } from "./task";
 
@@ -27,7 +27,8 @@ export class Survey extends Task {
     this.report = this.perform("dependence", { source, options, audit }, signal, (event) => {
       if (event.kind === "progress") onProgress?.(event.fraction);
     }).catch((error: unknown) => {
-      if (!(error instanceof WorkerError)) return rejectedDependence(messageOf(error));
+      if (error instanceof Refusal) return rejectedDependence(error.message);
+      if (!(error instanceof WorkerError)) throw error;
       return {
         ...blankDependence(),
         notes: [this.stopped ? "The analysis was ended in the middle of a step." : error.message],

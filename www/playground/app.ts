@@ -222,10 +222,10 @@ export class Playground extends View {
         >
           Check
         </button>
-        <button ?disabled=${!isChecking} @click=${togglePause}>
+        <button aria-disabled=${!isChecking} @click=${togglePause}>
           ${isChecking && run?.isPaused ? "Resume" : "Pause"}
         </button>
-        <button ?disabled=${!isChecking} @click=${() => run?.stop()}>Stop</button>
+        <button aria-disabled=${!isChecking} @click=${() => run?.stop()}>Stop</button>
         <span class="chosen row grow"
           >${describeOptions(workspace.work.options).map((text) => html`<span class="tag">${text}</span>`)}</span
         >

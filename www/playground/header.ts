@@ -64,10 +64,10 @@ export class Header extends View {
       }
       @media (max-width: 480px) {
         .actions {
-          flex: 1;
+          flex: 1 0 100%;
           justify-content: space-between;
         }
-        header .actions > * {
+        header .row.actions > * {
           padding-inline: 2px;
         }
         h1 {

@@ -62,6 +62,8 @@ export class SearchPanel extends View {
       td,
       th {
         padding: 1px 8px 1px 0;
+      }
+      th {
         overflow-wrap: anywhere;
       }
       .share {

@@ -5,6 +5,8 @@ import type { Control } from "./protocol";
 
 const LONGEST_SLICE_MS = 20;
 const LONGEST_SILENCE_MS = 100;
+/** These are reported however quick they are. */
+const EARLY_SLICES = 16;
 
 export class Pace {
   #stop?: StopReason;
@@ -26,8 +28,8 @@ export class Pace {
    * Slices start short, so that quick runs have a curve to draw too and the engine can swap in optimised code.
    */
   async run(advance: (work: number) => boolean, report: () => void): Promise<StopReason | undefined> {
-    let [work, spent, reported] = [8, 0, 0];
-    while (!this.#stop) {
+    let [work, spent, reported] = [4, 0, 0];
+    for (let slice = 0; !this.#stop; slice++) {
       const started = performance.now();
       if (!advance(work)) return undefined;
       const took = performance.now() - started;
@@ -35,7 +37,7 @@ export class Pace {
       const interval = Math.min(Math.max(spent / 16, 1), LONGEST_SILENCE_MS);
       const growth = Math.min(Math.min(interval, LONGEST_SLICE_MS) / Math.max(took, 0.01), 2);
       work = Math.min(Math.ceil(work * growth), 1 << 20);
-      if (spent - reported >= interval) {
+      if (slice < EARLY_SLICES || spent - reported >= interval) {
         reported = spent;
         report();
       }

@@ -1,6 +1,6 @@
 //! Values on their way to and from JavaScript.
 
-use js_sys::Object;
+use js_sys::{Object, Reflect};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use unweave::Options;
@@ -29,10 +29,20 @@ pub fn options(value: JsValue) -> Result<Options, String> {
     };
     let known = keys(&to_js(&Options::default()));
     match keys(&value).into_iter().find(|key| !known.contains(key)) {
-        None => from_js(value),
+        None => from_js(value.clone()).map_err(|complaint| blame(&value, &keys(&value)).unwrap_or(complaint)),
         Some(unknown) => Err(match nearest(&unknown, known.iter().map(String::as_str)) {
             Some(name) => format!("There is no option {unknown:?}. Did you mean {name:?}?"),
             None => format!("There is no option {unknown:?}, only {}.", known.join(", ")),
         }),
     }
+}
+
+/// What is wrong with the first option that is wrong on its own, with its name, which serde's own complaints lack.
+fn blame(options: &JsValue, names: &[String]) -> Option<String> {
+    names.iter().find_map(|name| {
+        let (alone, key) = (Object::new(), name.into());
+        Reflect::set(&alone, &key, &Reflect::get(options, &key).ok()?).ok()?;
+        let complaint = from_js::<Options>(alone.into()).err()?;
+        Some(if complaint.contains(name) { complaint } else { format!("The option {name} is wrong: {complaint}.") })
+    })
 }

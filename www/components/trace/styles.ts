@@ -67,7 +67,7 @@ export const traceStyles = css`
   }
   .step .number {
     grid-row: span 2;
-    min-width: 16px;
+    min-width: 20px;
   }
   .step:hover,
   tbody tr:hover {

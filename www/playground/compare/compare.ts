@@ -49,15 +49,13 @@ export class ComparePanel extends View {
     const isRunning = this.race?.entries.some(({ recording }) => !recording.report);
     return html`<div class="stack">
       <form class="stack" @submit=${this.#start}>
-        <p class="muted">
-          Run several reductions side by side. They should agree on the verdict, and differ in the states that they
-          need.
-        </p>
-        ${this.#lineUp.render()}
-        <div class="row">
-          <button class="primary" ?disabled=${this.#lineUp.contenders.length === 0}>Compare</button>
-          <button type="button" ?hidden=${!isRunning} @click=${this.#stop}>End all</button>
-        </div>
+        <p class="muted">Race the reductions: one verdict, from very different numbers of states.</p>
+        ${this.#lineUp.render(
+          html`<div class="row">
+            <button class="primary" ?disabled=${this.#lineUp.contenders.length === 0}>Compare</button>
+            <button type="button" ?hidden=${!isRunning} @click=${this.#stop}>End all</button>
+          </div>`,
+        )}
       </form>
       ${this.race && !isSameQuestion(this.race.question, this.workspace.question) ? staleWarning : nothing}
       ${this.race ? results(this.race.entries) : nothing}

@@ -39,10 +39,13 @@ const USUAL_BUDGET = "256M";
 export const lineUpStyles = css`
   fieldset {
     display: grid;
-    grid-template-columns: repeat(auto-fill, minmax(160px, 1fr));
+    grid-template-columns: repeat(auto-fill, minmax(165px, 1fr));
     margin: 0;
     padding: 0;
     border: 0;
+  }
+  .settings {
+    column-gap: 14px;
   }
   input.short {
     width: 70px;
@@ -71,7 +74,8 @@ export class LineUp {
     };
   }
 
-  render() {
+  /** @param start What starts the searches. */
+  render(start: unknown) {
     const box = (contender: Contender) => {
       const toggle = (event: Event) => {
         if (isTicked(event)) this.#chosen.add(contender);
@@ -84,15 +88,25 @@ export class LineUp {
     };
     const setSeconds = (event: Event) => (this.seconds = Number(valueOf(event)));
     return html`<fieldset aria-label="Reductions">${CONTENDERS.map(box)}</fieldset>
-      <div class="row">
-        <label class="grow">
-          <input type="checkbox" @change=${(event: Event) => (this.#withSymmetry = isTicked(event))} />
-          Add symmetry to each reduction
-        </label>
-        <label>
-          Seconds for each search
-          <input class="short" type="number" required min="0.1" step="any" value=${this.seconds} @input=${setSeconds} />
-        </label>
+      <div class="settings row">
+        ${start}<span class="grow"></span
+        ><span class="settings row"
+          ><label>
+            <input type="checkbox" @change=${(event: Event) => (this.#withSymmetry = isTicked(event))} />
+            Add symmetry
+          </label>
+          <label>
+            Seconds each
+            <input
+              class="short"
+              type="number"
+              required
+              min="0.1"
+              step="any"
+              value=${this.seconds}
+              @input=${setSeconds}
+            /> </label
+        ></span>
       </div>`;
   }
 }

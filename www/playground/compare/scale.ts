@@ -88,24 +88,23 @@ export class ScalePanel extends View {
     const { sweep } = this;
     return html`<div class="stack">
       <form class="stack" @submit=${this.#start}>
-        <p class="muted">
-          Make the model larger step by step, and see how fast the states multiply under each reduction.
-        </p>
-        ${this.#lineUp.render()}
-        <div class="row">
-          <button class="primary" ?disabled=${this.#lineUp.contenders.length === 0}>Sweep</button>
-          ${keyed(
-            opened,
-            html`<select name="constant" aria-label="Constant to vary" required>
-              ${choices}
-            </select>`,
-          )}
-          <label>from <input class="short" name="from" type="number" required value="2" /></label>
-          <label>to <input class="short" name="to" type="number" required value="7" /></label>
-          <button type="button" ?hidden=${!sweep?.isRunning} @click=${() => sweep?.ending.abort()}>
-            End the sweep
-          </button>
-        </div>
+        <p class="muted">Make the model larger step by step, and see how fast the states multiply.</p>
+        ${this.#lineUp.render(
+          html`<div class="row">
+            <button class="primary" ?disabled=${this.#lineUp.contenders.length === 0}>Sweep</button>
+            ${keyed(
+              opened,
+              html`<select name="constant" aria-label="Constant to vary" required>
+                ${choices}
+              </select>`,
+            )}
+            <label>from <input class="short" name="from" type="number" required value="2" /></label>
+            <label>to <input class="short" name="to" type="number" required value="7" /></label>
+            <button type="button" ?hidden=${!sweep?.isRunning} @click=${() => sweep?.ending.abort()}>
+              End the sweep
+            </button>
+          </div>`,
+        )}
       </form>
       ${sweep && !isSameQuestion(sweep.question, question) ? staleWarning : nothing} ${sweep ? results(sweep) : nothing}
     </div>`;

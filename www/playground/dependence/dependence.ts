@@ -114,7 +114,7 @@ export class DependencePanel extends View {
       </button>`;
     return html`
       <div class="row">
-        <p class="muted grow">
+        <p class="introduction muted">
           If the order of two rules never matters (they are independent), a search need try only one order.
         </p>
         <div class="segments">${view("Matrix", false)} ${view("Graph", true)}</div>
@@ -157,7 +157,7 @@ function legend(report: Dependence) {
       ><span class="sign ${relation}" aria-hidden="true">${SIGNS[relation]}</span> ${RELATIONS[relation]}
       <span class="muted">${formatCount(counts[relation])}</span></span
     >`;
-  return html`<p class="row small">${(["syntax", "sat", "dependent", "unknown"] as const).map(key)}</p>`;
+  return html`<p class="legend row small">${(["syntax", "sat", "dependent", "unknown"] as const).map(key)}</p>`;
 }
 
 function footnotes({ facts, notes, carriedOver }: Dependence) {

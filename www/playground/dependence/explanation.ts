@@ -2,11 +2,14 @@
 
 import { css, html, nothing } from "lit";
 import type { Change, Order, PairCase, Step, Suggestion, Witness } from "../../generated/types";
-import { describeFiring, describeOutcome, RELATIONS } from "../../library/describe";
-import { formatList, plural } from "../../library/format";
-import { type Cell, type Relations, SIGNS } from "./relations";
+import { describeOutcome, describeValues, RELATIONS } from "../../library/describe";
+import { plural } from "../../library/format";
+import { type Cell, isSameAxis, type Relations, SIGNS } from "./relations";
 
 export const explanationStyles = css`
+  .introduction {
+    flex: 1 1 300px;
+  }
   .explanation {
     overflow-wrap: anywhere;
   }
@@ -100,7 +103,7 @@ const after = (changes: Change[]) => values(changes.map((change) => [change.path
 function diamond({ state, orders, differences }: Witness) {
   const leg = (step: Step, side: number, isUpper: boolean) =>
     html`<div class="leg small ${side ? "right" : ""}">
-      <span>${describeFiring(step)}</span>
+      <span>${step.rule}<br /><code class="muted">${describeValues(step.parameters)}</code></span>
       <svg aria-hidden="true">
         <marker id="tip" viewBox="0 0 6 6" refX="5" refY="3" markerWidth="5" markerHeight="5" orient="auto">
           <path d="M0 0L6 3L0 6z" />
@@ -132,7 +135,7 @@ function diamond({ state, orders, differences }: Witness) {
 
 export function renderExplanation(relations: Relations, cell: Cell, insert?: (suggestion: Suggestion) => void) {
   const { rules, facts, sampled } = relations.report;
-  const code = (names: string[]) => html`<code>${formatList(names) || "nothing"}</code>`;
+  const code = (names: string[]) => html`<code>${names.join(", ") || "nothing"}</code>`;
   const access = (rule: number) =>
     html`<p class="small">
       <b>${rules[rule]?.name}</b> reads ${code(rules[rule]?.reads ?? [])}, and writes
@@ -169,7 +172,10 @@ export function renderExplanation(relations: Relations, cell: Cell, insert?: (su
     ? "This is a rule with itself, so there is no order to choose."
     : "Independent by syntax: neither writes what the other reads or writes, so their order cannot matter.";
   return html`<section class="explanation card stack" aria-label="Explanation">
-    <h2><span>${relations.name(cell[0])}</span> and <span>${relations.name(cell[1])}</span></h2>
+    <h2>
+      <span>${relations.name(cell[0])}</span> and
+      <span>${isSameAxis(...cell) ? "itself" : relations.name(cell[1])}</span>
+    </h2>
     <div>${[...new Set(cell.map(({ rule }) => rule))].map(access)}</div>
     ${cases.length > 0 && !relations.isVoid(cell) ? cases.slice(0, 12).map(explain) : html`<p>${plain}</p>`}
   </section>`;

@@ -15,6 +15,9 @@ export type Cell = [Axis, Axis];
 export const SIGNS: Record<Relation, string> = { syntax: "·", sat: "✓", unknown: "?", dependent: "✕" };
 
 export const signStyles = css`
+  .legend {
+    column-gap: 16px;
+  }
   .sign {
     display: inline-grid;
     place-content: center;

@@ -23,6 +23,7 @@ export class Exploration {
   /** The reduction's analysis may take a while, and must not hold up stepping. */
   readonly #reducer = new Service(browserHost, 60);
   #path?: Partial<Path>;
+  #isLocating = false;
   #reduce?: Reduce;
   #picksFor?: Position;
   #graphFor?: Question;
@@ -43,7 +44,11 @@ export class Exploration {
       this.#reduce = reduce;
       this.picks = this.graph = this.#picksFor = this.#graphFor = undefined;
     }
-    if (isNewModel) this.question = question;
+    if (isNewModel) {
+      // The last model may be in a rule that never returns.
+      if (this.#isLocating) this.workspace.stepper.abandon();
+      this.question = question;
+    }
     if (isNewModel || explored !== this.#path) void this.#locate(explored);
     else if (this.position && this.#picksFor !== this.position) void this.#pick(this.position);
     if (wantsGraph && !this.#graphFor && this.position) void this.#draw();
@@ -63,6 +68,7 @@ export class Exploration {
   async #locate(path: Partial<Path>, walk?: Walk, problem?: string) {
     const { question, workspace } = this;
     this.#path = workspace.explored = path;
+    this.#isLocating = true;
     const isCurrent = () => this.question === question && this.#path === path;
     try {
       const position = await workspace.stepper.call("position", { ...question, path, walk });
@@ -82,6 +88,7 @@ export class Exploration {
       this.problem = messageOf(error);
       if (!(error instanceof WorkerError)) this.position = undefined;
     }
+    this.#isLocating = false;
     this.changed();
   }
 

@@ -1,6 +1,6 @@
 // The Explore tab: fire the rules by hand.
 
-import { css, html, nothing } from "lit";
+import { css, html, nothing, type PropertyValues } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { locate, type Mark } from "../../components/locate";
 import { base } from "../../components/styles";
@@ -76,6 +76,17 @@ export class ExplorePanel extends View {
     this.#exploration ??= new Exploration(this.workspace, () => this.requestUpdate());
     if (this.hidden) this.#exploration.rest();
     else this.#exploration.follow(this.reduce, this.showsGraph);
+  }
+
+  override update(changed: PropertyValues): void {
+    const focused = this.shadowRoot?.activeElement;
+    super.update(changed);
+    // A step may take away the very button that fired it.
+    if (focused && !focused.isConnected) this.#firstOf(".choice", "button")?.focus({ preventScroll: true });
+  }
+
+  #firstOf(...selectors: string[]) {
+    return selectors.map((selector) => this.renderRoot.querySelector<HTMLElement>(selector)).find(Boolean);
   }
 
   #go(path: Partial<Path>) {

@@ -15,6 +15,7 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 const isPlain = (value: unknown) => ["string", "number", "boolean"].includes(typeof value);
+const plainText = (value: unknown) => (isPlain(value) ? String(value) : "");
 const strings = (value: unknown) => (Array.isArray(value) ? value.filter((item) => typeof item === "string") : []);
 const plainEntries = (value: unknown) =>
   Object.fromEntries(Object.entries(isRecord(value) ? value : {}).filter(([, each]) => isPlain(each)));
@@ -41,7 +42,7 @@ function readMove(value: unknown): Move {
   const parameters = (Array.isArray(value.parameters) ? value.parameters : []).filter(isRecord);
   return {
     rule: value.rule,
-    parameters: parameters.map(({ name, value }) => ({ name: String(name), value: String(value) })),
+    parameters: parameters.map(({ name, value }) => ({ name: plainText(name), value: plainText(value) })),
     instance: readIndex(value.instance) ?? 0,
   };
 }
