@@ -5,18 +5,15 @@ use std::rc::Rc;
 use unweave_model::{Enabledness, InstanceId, Instances, Interference, Model, PropertyKind, QueryId, RuleId, TypeId};
 
 use crate::circuit::Bit;
-use crate::inquiry::Inquiry;
+use crate::inquiry::{Inquiry, Origin, Shape, Subject, interchangeable};
 use crate::prover::{Among, Prover};
-use crate::sample::{Sample, Sampler};
+use crate::sample::{FIRING_WORK, Sample, Sampler};
 use crate::seeds::{self, Seeds};
 use crate::transition::{Instance, Symbolic};
-use crate::{TooLarge, check_size, pattern};
+use crate::{TooLarge, check_size};
 
 /// The states in a sample.
 const SAMPLE_SIZE: usize = 2048;
-
-/// What it costs to try one rule instance on the interpreter.
-const FIRING_WORK: u64 = 20;
 
 /// What the answers are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +42,7 @@ pub struct Settings {
 
 impl Settings {
     /// Enough for the largest protocols at hand, and a few seconds at most.
-    pub const DEFAULT_BUDGET: u64 = 150_000_000;
+    pub const DEFAULT_BUDGET: u64 = 120_000_000;
 
     /// Settings with the default budget, which know of no symmetry.
     pub fn new(goal: Goal) -> Self {
@@ -142,8 +139,8 @@ impl Analysis {
         let instance = InstanceId::new(encoded.len());
         let (rule, ordinal) = self.instances.locate(instance);
         symbolic.exhausted =
-            symbolic.circuit.work > self.settings.budget / 2 || symbolic.circuit.size() > crate::MOST_GATES;
-        let splits = self.settings.splits() && symbolic.circuit.work < self.settings.budget / 4;
+            symbolic.circuit.work > self.settings.budget / 3 || symbolic.circuit.size() > crate::MOST_GATES;
+        let splits = self.settings.splits() && symbolic.circuit.work < self.settings.budget / 6;
         encoded.push(symbolic.instance(instance, rule, ordinal, splits, self.settings.enabledness()));
         Stage::Encoding(encoding)
     }
@@ -152,10 +149,16 @@ impl Analysis {
         symbolic.exhausted = false;
         let watched = self.watched(&mut symbolic, &encoded);
         let transitions = encoded.iter_mut().flat_map(|instance| std::mem::take(&mut instance.transitions)).collect();
-        let symmetric = pattern::usable(&self.model, &symbolic.cells, &self.settings.symmetric);
+        let symmetric = interchangeable(&self.model, &symbolic.cells, &self.settings.symmetric);
         let mut inquiry = Inquiry::new(Prover::new(symbolic, transitions, sample, symmetric), &self.settings, watched);
-        for &harm in encoded.iter().flat_map(|instance| &instance.harms) {
-            inquiry.add_alarm(harm, false);
+        for (id, instance) in self.instances.ids().zip(&encoded) {
+            let (rule, ordinal) = self.instances.locate(id);
+            let arguments = self.model.rules[rule.index()].arguments(ordinal);
+            for (fails, in_guard) in instance.fails.into_iter().zip([true, false]) {
+                let subject = Subject::of_instance(&self.model, Shape::Failure { rule, in_guard }, rule, &arguments);
+                inquiry.add_alarm(fails, Origin::Rule(Some(subject)));
+            }
+            instance.hits.iter().for_each(|&hit| inquiry.add_alarm(hit, Origin::Rule(None)));
         }
         for property in self.model.properties.iter().filter(|property| property.selected) {
             let (PropertyKind::Invariant(query) | PropertyKind::Cover(Some(query))) = property.kind else { continue };
@@ -163,7 +166,7 @@ impl Analysis {
             let is_invariant = matches!(property.kind, PropertyKind::Invariant(_));
             for harm in [condition.faults, condition.holds.negated_if(is_invariant)] {
                 for part in inquiry.prover.symbolic.circuit.conjuncts(!harm) {
-                    inquiry.add_alarm(!part, is_invariant);
+                    inquiry.add_alarm(!part, if is_invariant { Origin::Invariant } else { Origin::Cover });
                 }
             }
             if is_invariant && self.trusts(property) {

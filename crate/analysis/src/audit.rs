@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use unweave_model::{Enabledness, Engine, Firing, InstanceId, Interference, Interpreter, Model, Successors};
+use unweave_model::{
+    Enabledness, Engine, Firing, InstanceId, Interference, Interpreter, Model, Successors, Transition,
+};
 
 /// A state with the enabled transitions and their successors.
 type Enabled = Vec<(usize, Vec<u64>)>;
@@ -134,14 +136,16 @@ impl Audit {
         Ok(())
     }
 
-    /// Whether a rule that fails in `state` draws the second transition into every set that has the first.
+    /// Whether something that fails in `state` draws the second transition into every set that has the first.
     fn is_held_back(&mut self, [first, second]: [usize; 2], state: &[u64]) -> bool {
-        let Interference { transitions, conflicts, enablers, .. } = &self.interference;
-        conflicts.ones(first).any(|third| {
-            let transition = &transitions[third];
-            transition.conjuncts.is_empty()
-                && (conflicts.get(third, second) || enablers.get(transition.rest as usize, second))
-                && self.interpreter.fire(transition.instance, state, &mut state.to_vec()).is_err()
+        let Interference { transitions, failures, conflicts, enablers, .. } = &self.interference;
+        conflicts.ones(first).any(|third| match transitions.get(third) {
+            None => failures[third - transitions.len()].conjuncts.iter().all(|(test, _)| test.holds(state)),
+            Some(Transition { needs, instance, .. }) => {
+                needs.conjuncts.is_empty()
+                    && (conflicts.get(third, second) || enablers.get(needs.rest as usize, second))
+                    && self.interpreter.fire(*instance, state, &mut state.to_vec()).is_err()
+            }
         })
     }
 
@@ -155,10 +159,10 @@ impl Audit {
     ) -> Result<(), String> {
         let has = |enabled: &Enabled, wanted: usize| enabled.iter().any(|(transition, _)| *transition == wanted);
         for other in 0..self.interference.transitions.len() {
-            let (transition, enablers) = (&self.interference.transitions[other], &self.interference.enablers);
-            let tests = || transition.conjuncts.iter().map(|(test, row)| (test.holds(state), test.holds(next), *row));
+            let (needs, enablers) = (&self.interference.transitions[other].needs, &self.interference.enablers);
+            let tests = || needs.conjuncts.iter().map(|(test, row)| (test.holds(state), test.holds(next), *row));
             let (was_enabled, passed) = (has(enabled, other), tests().all(|(before, ..)| before));
-            let rest = (was_enabled || !passed, after.is_some_and(|after| has(after, other)), transition.rest);
+            let rest = (was_enabled || !passed, after.is_some_and(|after| has(after, other)), needs.rest);
             let foreseen =
                 tests().chain([rest]).all(|(before, after, row)| before || !after || enablers.get(row as usize, fired));
             self.claim(foreseen && (passed || !was_enabled), [fired, other], "unexpectedly helps to enable")?;

@@ -72,6 +72,9 @@ pub type Update = Vec<(u32, Bit)>;
 pub struct Circuit {
     nodes: Vec<Node>,
     gates: FxHashMap<(Bit, Bit), Bit>,
+    /// The gates made since [`Self::freeze`], which come and go. A table of their own stays in the cache.
+    passing_gates: FxHashMap<(Bit, Bit), Bit>,
+    frozen: usize,
     opaque_reads: Vec<CellSet>,
     /// A node has been met by the current walk if its entry equals `walk`.
     met: Vec<u32>,
@@ -85,8 +88,22 @@ impl Circuit {
     /// A circuit with an input for each of a state's bits.
     pub fn new(state_bits: u32) -> Self {
         let nodes = [Node::False].into_iter().chain((0..state_bits).map(Node::State)).collect();
-        let gates = FxHashMap::default();
-        Self { nodes, gates, opaque_reads: Vec::new(), met: Vec::new(), walk: 0, images: Vec::new(), work: 0 }
+        Self {
+            nodes,
+            gates: FxHashMap::default(),
+            passing_gates: FxHashMap::default(),
+            frozen: usize::MAX,
+            opaque_reads: Vec::new(),
+            met: Vec::new(),
+            walk: 0,
+            images: Vec::new(),
+            work: 0,
+        }
+    }
+
+    /// Promises that the nodes so far will stay, and that later ones will mostly be forgotten soon.
+    pub(crate) fn freeze(&mut self) {
+        self.frozen = self.frozen.min(self.nodes.len());
     }
 
     /// The number of nodes.
@@ -96,9 +113,10 @@ impl Circuit {
 
     /// Forgets the nodes made since the circuit had this size.
     pub fn shrink(&mut self, size: usize) {
+        let gates = if size >= self.frozen { &mut self.passing_gates } else { &mut self.gates };
         for node in self.nodes.drain(size..) {
             if let Node::And(left, right) = node {
-                self.gates.remove(&(left, right));
+                gates.remove(&(left, right));
             }
         }
     }
@@ -140,9 +158,16 @@ impl Circuit {
                 return right;
             }
         }
-        self.work += 2;
+        self.work += 3;
         let fresh = Bit::of_node(self.nodes.len());
-        let gate = *self.gates.entry((left, right)).or_insert(fresh);
+        let gate = if fresh.node() < self.frozen {
+            // A large table misses the cache.
+            self.work += (self.gates.len() as u64 >> 16).min(4);
+            *self.gates.entry((left, right)).or_insert(fresh)
+        } else {
+            let lasting = (right.node() < self.frozen).then(|| self.gates.get(&(left, right)).copied()).flatten();
+            lasting.unwrap_or_else(|| *self.passing_gates.entry((left, right)).or_insert(fresh))
+        };
         if gate == fresh {
             self.nodes.push(Node::And(left, right));
         }

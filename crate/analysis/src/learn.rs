@@ -17,12 +17,14 @@ const SINGLE_CELL_BUDGET: u64 = 1_000_000;
 /// The longest chain of facts that wait for each other.
 const DEPTH: u32 = 64;
 
-/// The cells of a witness that are combined, and the candidates that are tried for it.
+/// The cells of a witness that are combined, the candidates of each size that are considered, and those tried.
 const CELLS: usize = 36;
+const CANDIDATES: usize = 32;
 const TRIES: usize = 2;
 
 /// A cell with more codes than this is described by the few that it does take, rather than by those it does not.
 const MANY_CODES: u64 = 8;
+const TOO_MANY_CODES: u64 = 40;
 const FEW_CODES: usize = 6;
 
 /// The limits of one search for facts.
@@ -45,8 +47,11 @@ impl Prover {
     /// Whether a new fact was proved that the `reasons` of `state` break.
     pub(crate) fn learn_against(&mut self, state: &[u64], reasons: &CellSet, effort: Effort) -> bool {
         let budget = if effort == Effort::Prove { RELATION_BUDGET } else { SINGLE_CELL_BUDGET };
-        let deadline = self.learning_deadline.min(self.work() + budget);
-        self.sample.has_starts && self.rule_out(state, reasons, Attempt { effort, deadline, depth: 0 })
+        let (started, effort) = (self.work(), if effort == Effort::Persist { Effort::Solve } else { effort });
+        let attempt = Attempt { effort, deadline: started + budget.min(self.learning_budget), depth: 0 };
+        let has_learnt = self.sample.has_starts && self.learning_budget > 0 && self.rule_out(state, reasons, attempt);
+        self.learning_budget = self.learning_budget.saturating_sub(self.work() - started);
+        has_learnt
     }
 
     fn rule_out(&mut self, state: &[u64], reasons: &CellSet, attempt: Attempt) -> bool {
@@ -59,7 +64,7 @@ impl Prover {
         let mut tries = TRIES;
         for size in 1..=if attempt.effort == Effort::Prove { 3 } else { 1 } {
             for exact in self.candidates(state, &cells, size) {
-                for cube in self.widened(&exact).into_iter().chain([exact]) {
+                for cube in self.widened(&exact).into_iter().chain(self.is_telling(&exact).then_some(exact)) {
                     let Some(orbit) = self.plausible_orbit(&cube, attempt.effort) else { continue };
                     if self.prove(orbit, attempt) {
                         return true;
@@ -83,7 +88,7 @@ impl Prover {
         })
     }
 
-    /// The cubes of `size` of the witness's values that the sample lacks although it has each smaller part of them.
+    /// The cubes of `size` of the witness's values that the sample lacks.
     /// Those whose parts are commonest come first: their absence is the least likely to be chance.
     pub(crate) fn candidates(&mut self, state: &[u64], cells: &[usize], size: usize) -> Vec<Cube> {
         let cells = if size == 1 { cells } else { &cells[..cells.len().min(CELLS)] };
@@ -115,8 +120,9 @@ impl Prover {
             }
         }
         self.symbolic.circuit.work += work as u64;
-        found.retain(|&(evidence, _)| evidence > 0);
+
         found.sort_by_key(|&(evidence, _)| std::cmp::Reverse(evidence));
+        found.truncate(if size == 1 { usize::MAX } else { CANDIDATES });
         let literal =
             |at: usize| Literal { cell: cells[at], codes: vec![table[cells[at]].code(state)], negated: false };
         found.into_iter().map(|(_, chosen)| Cube::new(chosen.into_iter().map(literal).collect())).collect()
@@ -135,6 +141,14 @@ impl Prover {
             all.iter_mut().zip(listed).for_each(|(all, listed)| *all &= listed ^ flip);
         }
         all
+    }
+
+    /// Whether `cube` is worth ruling out as it stands. One value in the middle of a wide range is not.
+    fn is_telling(&self, cube: &Cube) -> bool {
+        cube.0.iter().all(|literal| {
+            let largest = self.symbolic.cells[literal.cell].largest_code;
+            largest <= TOO_MANY_CODES || [0, 1, largest].contains(&literal.codes[0])
+        })
     }
 
     /// A stronger claim than `cube`: that its widest cell takes only the few codes that it was seen to take.
@@ -201,6 +215,9 @@ impl Prover {
     }
 
     fn preserves(&mut self, transition: usize, cube: &Cube, attempt: Attempt) -> bool {
+        if self.transitions[transition].size > crate::HEAVY {
+            return false;
+        }
         let size = self.symbolic.circuit.size();
         let before = cube.encode(&self.symbolic.cells, &mut self.symbolic.circuit);
         let after = self.after(transition, &[before])[0];

@@ -16,9 +16,9 @@ mod footprint;
 pub mod guess;
 mod inquiry;
 mod learn;
-mod pattern;
+
 mod prover;
-mod question;
+
 mod sample;
 mod seeds;
 mod singularity;
@@ -35,7 +35,7 @@ pub use encode::{Effect, Encoder, Hazards, TooHard, Truth};
 pub use fact::{Cube, Literal};
 pub use footprint::Footprint;
 pub use inquiry::Inquiry;
-pub use pattern::{Argument, pattern};
+
 pub use prover::{Answer, Prover};
 pub use seeds::Seeds;
 pub use singularity::Singularity;
@@ -48,8 +48,12 @@ pub const MOST_INSTANCES: usize = 4096;
 /// The widest state that is analysed, in bits.
 pub const MOST_STATE_BITS: u32 = 1 << 15;
 
+/// Questions of up to this many gates are asked first, and those of more than `HEAVY` not at all.
+const LIGHT: usize = 3000;
+const HEAVY: usize = 20_000;
+
 /// Code is left opaque once the circuit has this many gates, which bounds the memory of an analysis.
-const MOST_GATES: usize = 1 << 21;
+const MOST_GATES: usize = 1 << 19;
 
 /// The model has more than [`MOST_INSTANCES`] or [`MOST_STATE_BITS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

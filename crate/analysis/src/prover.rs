@@ -1,7 +1,7 @@
 //! Answers "can this hold in a reachable state?", cheapest means first: folding, the sample, SAT, and new facts.
 
 use rustc_hash::FxHashMap;
-use unweave_model::{Batch, BitMatrix, TypeId};
+use unweave_model::{Batch, BitMatrix, Interpreter, TypeId};
 
 use crate::cells::CellSet;
 use crate::circuit::Bit;
@@ -22,6 +22,20 @@ pub(crate) enum Effort {
     Solve,
     /// SAT, and new facts that relate cells.
     Prove,
+    /// Like [`Self::Solve`], for large circuits.
+    Persist,
+}
+
+impl Effort {
+    /// The same, but without seeking facts that relate cells.
+    pub fn without_relations(self) -> Self {
+        if self == Self::Prove { Self::Solve } else { self }
+    }
+
+    /// The most gates that are looked into.
+    pub fn largest_question(self) -> usize {
+        if self == Self::Persist { crate::HEAVY } else { crate::LIGHT }
+    }
 }
 
 /// Which states a question ranges over.
@@ -47,6 +61,11 @@ pub enum Answer {
 }
 
 impl Answer {
+    /// Whether it cannot hold.
+    pub fn is_never(&self) -> bool {
+        matches!(self, Self::Never { .. })
+    }
+
     /// It cannot, and no fact is needed to see that.
     pub const TRIVIALLY_NEVER: Self = Self::Never { facts: Vec::new(), on_trust: false };
 }
@@ -63,6 +82,9 @@ pub struct Prover {
     pub symbolic: Symbolic,
     pub transitions: Vec<Transition>,
     pub(crate) sample: Sample,
+    pub(crate) interpreter: Interpreter,
+    /// For each transition, once needed, the sample's probes in which it moves.
+    pub(crate) moves: Vec<Option<u128>>,
     /// For each cell, the transitions that may write it.
     pub(crate) writers: BitMatrix,
     /// The scalarsets in which every instance behaves as its images do.
@@ -73,8 +95,8 @@ pub struct Prover {
     pub(crate) facts_at: Vec<Vec<usize>>,
     /// Cubes that are no facts, or were not proved with this effort.
     pub(crate) rejected: FxHashMap<Cube, Effort>,
-    /// No facts are sought once the circuit's work has passed this.
-    pub(crate) learning_deadline: u64,
+    /// The work that is left for seeking facts.
+    pub(crate) learning_budget: u64,
     constraints: Vec<Constraint>,
 }
 
@@ -92,7 +114,10 @@ impl Prover {
         }
         let (facts, facts_at, rejected) = (Vec::new(), vec![Vec::new(); cells], FxHashMap::default());
         let constraints = Vec::new();
+        let (interpreter, moves) = (Interpreter::new(symbolic.model.clone()), vec![None; transitions.len()]);
         let mut prover = Self {
+            interpreter,
+            moves,
             symbolic,
             transitions,
             sample,
@@ -101,7 +126,7 @@ impl Prover {
             facts,
             facts_at,
             rejected,
-            learning_deadline: 0,
+            learning_budget: 0,
             constraints,
         };
         for assumption in prover.symbolic.assumptions.clone() {
@@ -163,6 +188,10 @@ impl Prover {
     pub(crate) fn ask(&mut self, root: Bit, among: Among, effort: Effort) -> Answer {
         if self.is_contradictory(root) {
             return Answer::TRIVIALLY_NEVER;
+        }
+        let size = self.symbolic.circuit.cone(&[root]).len();
+        if size > effort.largest_question() {
+            return Answer::Unknown;
         }
         if let Some(state) = self.sample.find(&mut self.symbolic.circuit, root) {
             return Answer::Seen(state.to_vec());

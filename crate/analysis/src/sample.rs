@@ -8,6 +8,9 @@ use unweave_model::{Batch, Engine, Firing, InstanceId, Interpreter, Model, RuleI
 use crate::cells::Cell;
 use crate::circuit::{Bit, Circuit, Node};
 
+/// What it costs to try one rule instance on the interpreter.
+pub(crate) const FIRING_WORK: u64 = 30;
+
 /// The steps of one random walk.
 const WALK_LENGTH: u32 = 200;
 
@@ -151,6 +154,11 @@ impl Sample {
         &self.columns[offset as usize * self.stride..][..self.stride]
     }
 
+    /// One of 128 states that are spread over the sample, which is not empty.
+    pub(crate) fn probe(&self, probe: u32) -> &[u64] {
+        self.states.state(probe as usize * self.states.len() / 128)
+    }
+
     pub(crate) fn every_lane(&self) -> Vec<u64> {
         vec![u64::MAX; self.stride]
     }
@@ -174,6 +182,9 @@ impl Sample {
     /// The first state in which `root` is known to hold.
     pub(crate) fn find(&mut self, circuit: &mut Circuit, root: Bit) -> Option<&[u64]> {
         let cone = circuit.cone(&[root]);
+        if cone.iter().any(|&node| matches!(circuit.node(node as usize), Node::Opaque(_))) {
+            return None;
+        }
         self.slots.resize(circuit.size(), 0);
         cone.iter().zip(0..).for_each(|(&node, slot)| self.slots[node as usize] = slot);
         self.lanes.resize(self.lanes.len().max(cone.len()), [0; BLOCK]);
@@ -182,16 +193,15 @@ impl Sample {
             sample.lanes[sample.slots[bit.node()] as usize].map(|word| word ^ flip)
         };
         for block in (0..self.stride).step_by(BLOCK) {
-            circuit.work += cone.len() as u64 / 3;
+            circuit.work += cone.len() as u64 / 2;
             for (slot, &node) in cone.iter().enumerate() {
                 self.lanes[slot] = match circuit.node(node as usize) {
-                    Node::False => [0; BLOCK],
+                    Node::False | Node::Opaque(_) => [0; BLOCK],
                     Node::State(offset) => std::array::from_fn(|word| self.column(offset)[block + word]),
                     Node::And(left, right) => {
                         let (left, right) = (value(self, left), value(self, right));
                         std::array::from_fn(|word| left[word] & right[word])
                     }
-                    Node::Opaque(_) => return None,
                 };
             }
             if let Some((word, lanes)) = value(self, root).into_iter().enumerate().find(|&(_, lanes)| lanes != 0) {

@@ -15,18 +15,20 @@ use crate::circuit::{Bit, Circuit, Node};
 
 /// What these cost, in the unit of [`Circuit::work`].
 const SOLVER_WORK: u64 = 600;
-const GATE_WORK: u64 = 30;
+const GATE_WORK: u64 = 36;
 const PROOF_BYTE_WORK: u64 = 2;
 
-struct Meter {
-    written: Rc<Cell<u64>>,
-    limit: u64,
-}
+/// varisat writes its proof through a buffer, which may still hold what loading wrote.
+const BUFFER_BYTES: u64 = 8192;
+
+/// The bytes of proof that may still be written.
+struct Meter(Rc<Cell<u64>>);
 
 impl io::Write for Meter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.written.set(self.written.get() + bytes.len() as u64);
-        if self.written.get() > self.limit { Err(io::ErrorKind::QuotaExceeded.into()) } else { Ok(bytes.len()) }
+        let left = self.0.get().checked_sub(bytes.len() as u64);
+        self.0.set(left.unwrap_or(0));
+        left.map(|_| bytes.len()).ok_or(io::ErrorKind::QuotaExceeded.into())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -41,7 +43,8 @@ pub struct Solver<'a> {
     literals: FxHashMap<u32, Lit>,
     /// The cells that the question mentions. Each is held to the codes of its type.
     pub support: CellSet,
-    written: Rc<Cell<u64>>,
+    budget: u64,
+    bytes_left: Rc<Cell<u64>>,
     model: Vec<Lit>,
 }
 
@@ -49,10 +52,18 @@ impl<'a> Solver<'a> {
     /// A solver that gives up after about this much work.
     pub fn new(cells: &'a Cells, circuit: &mut Circuit, budget: u64) -> Self {
         circuit.work += SOLVER_WORK;
-        let (mut solver, written) = (varisat::Solver::new(), Rc::new(Cell::new(0)));
+        let (mut solver, bytes_left) = (varisat::Solver::new(), Rc::new(Cell::new(0)));
         // Of the formats, only this one allows assumptions and further clauses after an answer.
-        solver.write_proof(Meter { written: written.clone(), limit: budget / PROOF_BYTE_WORK }, ProofFormat::Varisat);
-        Self { solver, cells, literals: FxHashMap::default(), support: cells.none(), written, model: Vec::new() }
+        solver.write_proof(Meter(bytes_left.clone()), ProofFormat::Varisat);
+        Self {
+            solver,
+            cells,
+            literals: FxHashMap::default(),
+            support: cells.none(),
+            budget,
+            bytes_left,
+            model: Vec::new(),
+        }
     }
 
     fn literal(&self, bit: Bit) -> Lit {
@@ -60,6 +71,8 @@ impl<'a> Solver<'a> {
     }
 
     fn load(&mut self, circuit: &mut Circuit, root: Bit) -> Lit {
+        // Loading writes to the proof too, but it cannot run away.
+        self.bytes_left.set(u64::MAX);
         let mut mentioned = Vec::new();
         for node in circuit.cone(&[root]) {
             if self.literals.contains_key(&node) {
@@ -100,10 +113,15 @@ impl<'a> Solver<'a> {
     /// Whether some state meets the requirements and the assumptions; nothing if the budget ran out.
     pub fn solve(&mut self, circuit: &mut Circuit, assumptions: &[Bit]) -> Option<bool> {
         let literals: Vec<_> = assumptions.iter().map(|&bit| self.load(circuit, bit)).collect();
-        let before = self.written.get();
+        // In a larger formula, more propagation lies behind each byte.
+        let byte_work = PROOF_BYTE_WORK + self.literals.len() as u64 / 500;
+        self.bytes_left.set(self.budget / byte_work + BUFFER_BYTES);
+        let before = self.bytes_left.get();
         self.solver.assume(&literals);
-        let answer = self.solver.solve().ok();
-        circuit.work += (self.written.get() - before) * PROOF_BYTE_WORK + self.literals.len() as u64 * 4;
+        let answer = if self.budget == 0 { None } else { self.solver.solve().ok() };
+        let spent = (before - self.bytes_left.get()) * byte_work + self.literals.len() as u64 * 4;
+        circuit.work += spent;
+        self.budget = self.budget.saturating_sub(spent);
         if answer == Some(true) {
             self.model = self.solver.model()?;
         }

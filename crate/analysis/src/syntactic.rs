@@ -1,7 +1,7 @@
 //! Interference by read and write sets alone: the baseline that SAT improves on.
 
 use unweave_model::{
-    BitMatrix, Enabledness, InstanceId, Instances, Interference, Model, PropertyKind, QueryId, Transition,
+    BitMatrix, Enabledness, InstanceId, Instances, Interference, Model, Needs, PropertyKind, QueryId, Transition,
 };
 
 use crate::cells::{CellSet, Cells};
@@ -85,13 +85,12 @@ pub fn interference(model: &Model, seeds: Seeds, watched: Option<&[QueryId]>) ->
         transitions.push(Transition {
             instance: InstanceId::new(instance),
             selector: Vec::new(),
-            conjuncts: Vec::new(),
-            rest: instance as u32,
+            needs: Needs { conjuncts: Vec::new(), rest: instance as u32 },
             visible: is_fair(instance) || !footprint.writes.is_disjoint(&observed),
             rank: ranks[rule_of(instance)],
         });
     }
     let mut conflicts = touches.clone();
     (0..count).for_each(|instance| touches.ones(instance).for_each(|writer| conflicts.set(writer, instance, true)));
-    Ok(Interference { enabledness: Enabledness::Fires, transitions, conflicts, enablers })
+    Ok(Interference { enabledness: Enabledness::Fires, transitions, failures: Vec::new(), conflicts, enablers })
 }

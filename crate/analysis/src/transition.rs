@@ -14,6 +14,9 @@ use crate::solver::Solver;
 /// The most branches of one instance.
 const BRANCHES: usize = 12;
 
+/// A body that takes more work than this is not encoded again for each branch.
+const SPLITTING_WORK: u64 = 30_000;
+
 /// The budget for showing that a loop was unrolled to its end.
 const UNROLLING_BUDGET: u64 = 200_000;
 
@@ -26,15 +29,21 @@ pub struct Transition {
     /// Tells the branches of a rule apart, in the same way for every instance.
     pub trail: Vec<bool>,
     pub selector: Vec<Test>,
-    /// Conditions whose conjunction is `enabled`, except where the instance fails.
-    pub conjuncts: Vec<Bit>,
+    /// Where it is enabled, and perhaps also where the instance fails.
+    pub guard: Bit,
     pub enabled: Bit,
-    /// Where the instance faults, in whichever branch.
-    pub fails: Bit,
+    /// Where the instance faults in its guard, and where later on, in whichever branch.
+    pub fails: [Bit; 2],
+    /// Whether the body could not be encoded.
+    pub is_opaque: bool,
     /// Valid where it is enabled.
     pub update: Update,
     /// The bits of the state that have one value wherever it is enabled.
     pub fixed: Update,
+    /// The number of gates in `enabled` and `update`.
+    pub size: usize,
+    /// The cells that `guard` reads.
+    pub tests: CellSet,
     pub reads: CellSet,
     pub writes: CellSet,
 }
@@ -54,8 +63,10 @@ pub struct Instance {
     pub abandons: Bit,
     /// Where it changes the state, if it fires.
     pub changes: Bit,
-    /// Where it faults, and where it hits each cover statement.
-    pub harms: Vec<Bit>,
+    /// Where it faults in its guard, and where later on.
+    pub fails: [Bit; 2],
+    /// Where it hits each cover statement.
+    pub hits: Vec<Bit>,
 }
 
 /// A condition, and where evaluating it faults.
@@ -72,7 +83,9 @@ pub struct Symbolic {
     pub circuit: Circuit,
     /// Once set, all further code is left opaque.
     pub exhausted: bool,
-    /// The conjuncts of the model's assumptions, and where one faults.
+    /// The last rule whose body could not be encoded. Its other instances are not tried.
+    too_hard: Option<RuleId>,
+
     pub(crate) assumptions: Vec<Condition>,
 }
 
@@ -80,7 +93,8 @@ impl Symbolic {
     /// Encodes the model's assumptions, and nothing else yet.
     pub fn new(model: Rc<Model>) -> Self {
         let (cells, circuit) = (Cells::new(&model), Circuit::new(model.state.bits()));
-        let mut symbolic = Self { model: model.clone(), cells, circuit, exhausted: false, assumptions: Vec::new() };
+        let mut symbolic =
+            Self { model: model.clone(), cells, circuit, exhausted: false, too_hard: None, assumptions: Vec::new() };
         symbolic.assumptions = model.assumptions.iter().map(|&query| symbolic.query(query)).collect();
         symbolic
     }
@@ -124,11 +138,12 @@ impl Symbolic {
     }
 
     fn is_impossible(&mut self, bit: Bit) -> bool {
-        bit == Bit::FALSE || {
-            let mut solver = Solver::new(&self.cells, &mut self.circuit, UNROLLING_BUDGET);
-            solver.require(&mut self.circuit, bit);
-            solver.solve(&mut self.circuit, &[]) == Some(false)
-        }
+        bit == Bit::FALSE
+            || self.circuit.cone(&[bit]).len() <= crate::HEAVY && {
+                let mut solver = Solver::new(&self.cells, &mut self.circuit, UNROLLING_BUDGET);
+                solver.require(&mut self.circuit, bit);
+                solver.solve(&mut self.circuit, &[]) == Some(false)
+            }
     }
 
     fn body(&mut self, rule: &Rule, arguments: &[i64], guard: Bit) -> Option<Effect> {
@@ -213,19 +228,23 @@ impl Symbolic {
                 guard,
                 abandons: Bit::FALSE,
                 changes: Bit::FALSE,
-                harms: vec![fails],
+                fails: [fails, Bit::FALSE],
+                hits: Vec::new(),
             };
         }
-        let exact = self.body(rule, &arguments, guard);
-        let branches = (split && exact.is_some()).then(|| self.branches(rule, &arguments)).flatten();
+        let started = self.circuit.work;
+        let exact = (self.too_hard != Some(id)).then(|| self.body(rule, &arguments, guard)).flatten();
+        let is_opaque = exact.is_none();
+        self.too_hard = is_opaque.then_some(id);
+        let split = split && exact.is_some() && self.circuit.work - started < SPLITTING_WORK;
+        let branches = split.then(|| self.branches(rule, &arguments)).flatten();
         let whole =
             exact.unwrap_or_else(|| self.opaque_body(&Footprint::of_rule(&model, &self.cells, rule, &arguments)));
         let assumed = self.assumed_after(&whole.update);
         let late = self.circuit.and(!whole.abandons, assumed.faults);
         let faults = self.circuit.or(whole.hazards.faults, late);
-        let faults = self.circuit.and(guard, faults);
-        let fails = self.circuit.or(fails, faults);
-        let harms = [fails].into_iter().chain(whole.covers.iter().map(|&hit| self.circuit.and(guard, hit))).collect();
+        let fails = [fails, self.circuit.and(guard, faults)];
+        let hits = whole.covers.iter().map(|&hit| self.circuit.and(guard, hit)).collect();
         let (abandons, changes) = (whole.abandons, !self.circuit.same_state(&whole.update, &[]));
 
         let mut transitions = Vec::new();
@@ -237,31 +256,39 @@ impl Symbolic {
             conjuncts.push(self.assumed_after(&update).holds);
             let idles = self.circuit.same_state(&update, &[]);
             let taken_idly = self.circuit.and(taken, idles);
-            if enabledness == Enabledness::Moves && (self.exhausted || !self.is_impossible(taken_idly)) {
+            if enabledness == Enabledness::Moves && self.circuit.cone(&[idles]).len() > crate::LIGHT {
+                // It would make every question about the transition too large to ask.
+                let reads = self.cells.support(&mut self.circuit, &[idles]);
+                conjuncts.extend(self.circuit.opaque(&reads, 1));
+            } else if enabledness == Enabledness::Moves && (self.exhausted || !self.is_impossible(taken_idly)) {
                 conjuncts.push(!idles);
             }
-            let enabled = self.circuit.all(conjuncts.iter().copied().chain([!fails]));
+            let guard = self.circuit.all(conjuncts);
+            let enabled = self.circuit.all([guard, !fails[0], !fails[1]]);
             if enabled != Bit::FALSE {
-                let roots: Vec<_> = update.iter().map(|&(_, value)| value).chain([enabled]).collect();
+                let roots: Vec<_> = update.iter().map(|&(_, value)| value).chain([enabled, guard]).collect();
                 let (reads, writes) = (self.cells.support(&mut self.circuit, &roots), self.written(&update));
-                let (arguments, trail) = (arguments.clone(), effect.trail);
+                let (arguments, trail, size) = (arguments.clone(), effect.trail, self.circuit.cone(&roots).len());
                 transitions.push(Transition {
                     instance,
                     rule: id,
                     arguments,
                     trail,
                     selector,
-                    conjuncts,
+                    guard,
                     enabled,
                     fails,
+                    is_opaque,
+                    tests: self.cells.support(&mut self.circuit, &[guard]),
                     update,
                     fixed,
+                    size,
                     reads,
                     writes,
                 });
             }
         }
-        Instance { transitions, guard, abandons, changes, harms }
+        Instance { transitions, guard, abandons, changes, fails, hits }
     }
 
     fn fixed_bits(&mut self, condition: Bit) -> Update {

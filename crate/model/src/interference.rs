@@ -96,16 +96,22 @@ impl Test {
     }
 }
 
+/// What must hold for a transition to be enabled, or for a failure to occur.
+#[derive(Clone, Debug, Default)]
+pub struct Needs {
+    /// Conditions that can be tested, each with its row of [`Interference::enablers`].
+    pub conjuncts: Vec<(Test, u32)>,
+    /// The row for whatever else it takes.
+    pub rest: u32,
+}
+
 /// A rule instance, or one branch of its body.
 #[derive(Clone, Debug)]
 pub struct Transition {
     pub instance: InstanceId,
     /// Where the instance fires, these all hold exactly if it takes this branch.
     pub selector: Vec<Test>,
-    /// Conditions that it needs in order to be enabled, each with its row of [`Interference::enablers`].
-    pub conjuncts: Vec<(Test, u32)>,
-    /// The row for whatever else it needs.
-    pub rest: u32,
+    pub needs: Needs,
     /// Whether it may matter to a property, so that a set with it enabled is of no use.
     pub visible: bool,
     /// Lower ranks are tried first as seeds.
@@ -127,7 +133,10 @@ pub struct Interference {
     pub enabledness: Enabledness,
     /// In the order of their instances. An instance that is never enabled may have none.
     pub transitions: Vec<Transition>,
-    /// Row `t` has the transitions that `t` may not overtake: they do not commute with it, or it may hide their harm.
+    /// Faults of rules, and hits of their cover statements. They are like further transitions that are never enabled,
+    /// and are numbered after the others.
+    pub failures: Vec<Needs>,
+    /// Row `t` has what `t` may not overtake: it does not commute with them, or it may hide their harm.
     pub conflicts: BitMatrix,
     /// Each row has the transitions that may make some condition true.
     pub enablers: BitMatrix,

@@ -7,7 +7,7 @@ use crate::circuit::{Bit, Circuit, Update};
 use crate::word::Word;
 
 /// The work that one condition or body may take.
-const WORK_LIMIT: u64 = 400_000;
+const WORK_LIMIT: u64 = 250_000;
 
 /// The weight of calls that is unrolled. It is below the model's own limit, which therefore needs no encoding.
 const CALL_WEIGHT: u32 = 300;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
-use unweave_analysis::{Bit, Cells, Circuit, Encoder, Footprint, Symbolic};
+use unweave_analysis::{Bit, Cells, Circuit, Encoder, Footprint, Instance, Symbolic};
 use unweave_model::{Enabledness, Firing, Instances, Interpreter, Model, bits};
 use unweave_testkit::language::Dialect;
 use unweave_testkit::{coupled, language};
@@ -35,6 +35,10 @@ fn apply(circuit: &mut Circuit, update: &[(u32, Bit)], state: &[u64]) -> Vec<u64
     next
 }
 
+fn is_opaque(circuit: &mut Circuit, instance: &Instance) -> bool {
+    instance.transitions.iter().map(|it| it.enabled).chain(instance.fails).any(|bit| circuit.is_opaque(bit))
+}
+
 /// Compares every exactly encoded instance, split into branches, and gives the number of moves compared.
 fn compare(model: &Rc<Model>, states: usize, context: &str) -> usize {
     let (mut symbolic, mut interpreter) = (Symbolic::new(model.clone()), Interpreter::new(model.clone()));
@@ -46,7 +50,7 @@ fn compare(model: &Rc<Model>, states: usize, context: &str) -> usize {
         let instance = symbolic.instance(id, rule, ordinal, true, Enabledness::Moves);
         let rule = &model.rules[rule.index()];
         let footprint = Footprint::of_rule(model, &symbolic.cells, rule, &rule.arguments(ordinal));
-        let is_exact = !symbolic.circuit.is_opaque(instance.harms[0]);
+        let is_exact = !is_opaque(&mut symbolic.circuit, &instance);
         for state in &states {
             let (mut next, context) =
                 (state.clone(), || format!("rule {} {ordinal} in {state:x?} of\n{context}", rule.name));
@@ -58,7 +62,7 @@ fn compare(model: &Rc<Model>, states: usize, context: &str) -> usize {
                 continue;
             }
             assert_eq!(
-                symbolic.circuit.evaluate(&instance.harms[..1], state)[0],
+                symbolic.circuit.evaluate(&instance.fails, state).contains(&true),
                 firing.is_err(),
                 "{firing:?}: {}",
                 context()
@@ -113,7 +117,7 @@ fn bounded_loops_and_recursion_are_exact() {
     let mut symbolic = Symbolic::new(model.clone());
     for id in Instances::new(&model.rules).ids() {
         let instance = symbolic.instance(id, unweave_model::RuleId(id.0), 0, false, Enabledness::Moves);
-        assert!(!symbolic.circuit.is_opaque(instance.harms[0]), "rule {id:?}");
+        assert!(!is_opaque(&mut symbolic.circuit, &instance), "rule {id:?}");
     }
     assert!(compare(&model, 100, source) > 100);
 }

@@ -21,7 +21,7 @@ impl Chooser {
         // Condition C1: no dependent transition may fire before a member does.
         while let Some(disabled) = lowest(words, |word| dependents[word] & !enabled[word]) {
             dependents[disabled / 64] &= !(1 << (disabled % 64));
-            let enablers = self.enablers.row(self.transitions[disabled].rest as usize);
+            let enablers = self.enablers.row(self.needs[disabled].rest as usize);
             let itself = |word: usize| u64::from(word == disabled / 64) << (disabled % 64);
             let may_wake = (0..words).any(|word| enablers[word] & !ample[word] & !itself(word) != 0);
             if may_wake || disabled_dependents == DisabledDependents::Forbid {

@@ -1,6 +1,6 @@
 //! Picks some of a state's successors, by that state alone.
 
-use unweave_model::{BitMatrix, Enabledness, InstanceId, Interference, Transition};
+use unweave_model::{BitMatrix, Enabledness, InstanceId, Interference, Needs, Test};
 
 /// How an ample set deals with a disabled transition that depends on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,7 +31,9 @@ pub struct Chooser {
     counts_idle: bool,
     /// For each instance, its transitions.
     branches: Vec<Vec<u32>>,
-    pub(super) transitions: Vec<Transition>,
+    selectors: Vec<Vec<Test>>,
+    /// Of the transitions, and then of the failures.
+    pub(super) needs: Vec<Needs>,
     pub(super) conflicts: BitMatrix,
     pub(super) enablers: BitMatrix,
     visible: Vec<u64>,
@@ -68,10 +70,10 @@ impl Chooser {
         let count = interference.transitions.len();
         let mut order: Vec<_> = (0..count).collect();
         order.sort_by_key(|&index| interference.transitions[index].rank);
-        let mut number = vec![0; count];
+        let mut number = Vec::from_iter(0..count + interference.failures.len());
         order.iter().enumerate().for_each(|(new, &old)| number[old] = new);
         let renumbered = |matrix: &BitMatrix, rows: &[usize]| {
-            let mut result = BitMatrix::new(rows.len(), count);
+            let mut result = BitMatrix::new(rows.len(), number.len());
             for (row, &old) in rows.iter().enumerate() {
                 matrix.ones(old).for_each(|column| result.set(row, number[column], true));
             }
@@ -79,7 +81,10 @@ impl Chooser {
         };
         let conflicts = renumbered(&interference.conflicts, &order);
         let enablers = renumbered(&interference.enablers, &Vec::from_iter(0..interference.enablers.rows()));
-        let transitions: Vec<_> = order.iter().map(|&old| interference.transitions[old].clone()).collect();
+        let transitions: Vec<_> = order.iter().map(|&old| &interference.transitions[old]).collect();
+        let selectors = transitions.iter().map(|transition| transition.selector.clone()).collect();
+        let needs =
+            transitions.iter().map(|transition| &transition.needs).chain(&interference.failures).cloned().collect();
         let empty = || vec![0; conflicts.stride()];
         let (mut branches, mut visible) = (vec![Vec::new(); instances], empty());
         for (index, transition) in transitions.iter().enumerate() {
@@ -94,7 +99,8 @@ impl Chooser {
             method,
             counts_idle,
             branches,
-            transitions,
+            selectors,
+            needs,
             conflicts,
             enablers,
             visible,
@@ -111,7 +117,7 @@ impl Chooser {
 
     #[inline]
     fn transition(&self, instance: InstanceId, state: &[u64]) -> Option<usize> {
-        let is_taken = |&branch: &usize| self.transitions[branch].selector.iter().all(|test| test.holds(state));
+        let is_taken = |&branch: &usize| self.selectors[branch].iter().all(|test| test.holds(state));
         match self.branches[instance.index()][..] {
             [only] => Some(only as usize),
             ref several => several.iter().map(|&branch| branch as usize).find(is_taken),

@@ -58,9 +58,9 @@ impl Chooser {
             if let Some(member) = lowest(words, |word| unexplored[word] & enabled[word]) {
                 (next, needed) = (member, self.conflicts.row(member));
             } else if let Some(member) = lowest(words, |word| unexplored[word]) {
-                let (transition, mut least) = (&self.transitions[member], u32::MAX);
-                (next, needed) = (member, self.enablers.row(transition.rest as usize));
-                for (test, row) in &transition.conjuncts {
+                let (needs, mut least) = (&self.needs[member], u32::MAX);
+                (next, needed) = (member, self.enablers.row(needs.rest as usize));
+                for (test, row) in &needs.conjuncts {
                     if test.holds(state) {
                         continue;
                     }

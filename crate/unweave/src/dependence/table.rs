@@ -108,7 +108,7 @@ impl Table<'_> {
         let (Some(enabler), Some(enabled)) = (self.transitions[enabler], self.transitions[enabled]) else {
             return false;
         };
-        self.interference.enablers.get(self.interference.transitions[enabled].rest as usize, enabler)
+        self.interference.enablers.get(self.interference.transitions[enabled].needs.rest as usize, enabler)
     }
 
     fn pair(&mut self, first: RuleId, second: RuleId) -> Option<RulePair> {

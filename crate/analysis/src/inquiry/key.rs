@@ -1,0 +1,89 @@
+//! Patterns of equal and unequal scalarset values. Questions whose subjects have one pattern have one answer.
+
+use std::mem::Discriminant;
+
+use unweave_model::{Model, RuleId, ScalarKind, Test, TypeId};
+
+use super::question::Question;
+use crate::cells::{Cells, in_scalarset};
+use crate::transition::Symbolic;
+
+/// What a [`Subject`] has in common with its images under permutations.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    /// A rule's branch, by its trail.
+    Transition(RuleId, Vec<bool>),
+    /// A fault in a rule's guard, or else in its body.
+    Failure { rule: RuleId, in_guard: bool },
+    /// A test of one cell, by the offset of the cell's first image.
+    Field(u32, [u64; 4]),
+}
+
+/// Something that a question is about.
+#[derive(Clone, Debug)]
+pub(crate) struct Subject {
+    shape: Shape,
+    values: Vec<(TypeId, i64)>,
+}
+
+impl Subject {
+    pub fn of_instance(model: &Model, shape: Shape, rule: RuleId, arguments: &[i64]) -> Self {
+        let types = model.rules[rule.index()].frame.bound.iter().map(|parameter| parameter.ty);
+        Self { shape, values: types.zip(arguments.iter().copied()).collect() }
+    }
+
+    /// Nothing unless it tests one cell whose codes no permutation changes.
+    pub(super) fn of_test(symbolic: &Symbolic, test: &Test) -> Option<Self> {
+        let &Test::Field { offset, width: 1.., table } = test else { return None };
+        let (types, cell) = (&symbolic.model.types, &symbolic.cells[symbolic.cells.at(offset)]);
+        let is_fixed =
+            |ty| types.members(ty).iter().all(|&(member, _)| types.scalar(member).kind != ScalarKind::Scalarset);
+        let first = cell.coordinates.iter().fold(offset, |offset, index| offset - index.value as u32 * index.stride);
+        let values = cell.coordinates.iter().map(|index| (index.scalarset, index.value)).collect();
+        cell.ty.is_none_or(is_fixed).then_some(Self { shape: Shape::Field(first, table), values })
+    }
+}
+
+/// A value, as far as it matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Place {
+    Exactly(i64),
+    /// The so-manyth interchangeable value to be met.
+    Fresh(TypeId, usize),
+}
+
+/// What is left of a question without the names of interchangeable values.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Key(Discriminant<Question>, Vec<Shape>, Vec<Place>);
+
+impl Key {
+    pub fn new(model: &Model, symmetric: &[TypeId], question: Question, subjects: &[&Subject]) -> Self {
+        let mut met = Vec::new();
+        let place = |&(ty, value): &(TypeId, i64)| {
+            let member = if symmetric.is_empty() { None } else { in_scalarset(&model.types, ty, value) };
+            let Some(member) = member.filter(|(scalarset, _)| symmetric.contains(scalarset)) else {
+                return Place::Exactly(value);
+            };
+            if !met.contains(&member) {
+                met.push(member);
+            }
+            Place::Fresh(member.0, met.iter().take_while(|&&known| known != member).count())
+        };
+        let pattern = subjects.iter().flat_map(|subject| &subject.values).map(place).collect();
+        Self(std::mem::discriminant(&question), subjects.iter().map(|subject| subject.shape.clone()).collect(), pattern)
+    }
+}
+
+/// Those of the `symmetric` scalarsets for which patterns are valid. A permutation moves a multiset's elements to
+/// other slots, so instances that choose a slot do not correspond if the elements hold the scalarset.
+pub(crate) fn interchangeable(model: &Model, cells: &Cells, symmetric: &[TypeId]) -> Vec<TypeId> {
+    let stays_out = |scalarset: &TypeId| {
+        cells.all().iter().filter(|cell| cell.in_multiset).all(|cell| {
+            let members = cell.ty.map_or_else(Vec::new, |ty| model.types.members(ty));
+            let mut used =
+                members.iter().map(|&(member, _)| member).chain(cell.coordinates.iter().map(|at| at.scalarset));
+            !used.any(|used| used == *scalarset)
+        })
+    };
+    symmetric.iter().copied().filter(stays_out).collect()
+}
