@@ -96,7 +96,7 @@ impl Singularity {
         let id = InstanceId::new(self.encoded);
         let (rule, ordinal) = self.instances.locate(id);
         let instance = self.prover.symbolic.instance(id, rule, ordinal, false, Enabledness::Moves);
-        instance.harms.into_iter().for_each(|harm| self.add_harm(harm));
+        instance.fails.into_iter().chain(instance.hits).for_each(|harm| self.add_harm(harm));
         for transition in instance.transitions {
             match self.is_reversible[rule.index()] {
                 true => self.reversible.push(self.prover.transitions.len()),

@@ -7,7 +7,7 @@ use unweave_model::{Enabledness, Expr, Frame, InstanceId, Model, QueryId, Rule, 
 use crate::cells::{CellSet, Cells};
 use crate::circuit::{Bit, Circuit, Node, Update};
 use crate::diagram::test_for;
-use crate::encode::{Effect, Encoder, Hazards, TooHard};
+use crate::encode::{Effect, Encoder, Hazards, TooHard, UNROLLINGS};
 use crate::footprint::Footprint;
 use crate::solver::Solver;
 
@@ -108,8 +108,8 @@ impl Symbolic {
     /// A condition, which matters only where `reached` holds.
     pub fn condition(&mut self, frame: &Frame, arguments: &[i64], expr: &Expr, reached: Bit) -> Condition {
         let model = self.model.clone();
-        let encoded = self.attempt(reached, |circuit| {
-            let truth = Encoder::new(&model, circuit).condition(frame, arguments, expr)?;
+        let encoded = self.attempt(reached, |circuit, unrolling| {
+            let truth = Encoder::new(&model, circuit).unrolling(unrolling).condition(frame, arguments, expr)?;
             Ok((Condition { holds: truth.holds, faults: truth.hazards.faults }, truth.hazards))
         });
         encoded.unwrap_or_else(|| {
@@ -119,22 +119,26 @@ impl Symbolic {
         })
     }
 
-    /// What `encode` gives, if it is exact wherever `reached` holds.
+    /// What `encode` gives at the least unrolling with which it is exact wherever `reached` holds.
     fn attempt<T>(
         &mut self,
         reached: Bit,
-        encode: impl FnOnce(&mut Circuit) -> Result<(T, Hazards), TooHard>,
+        encode: impl Fn(&mut Circuit, u32) -> Result<(T, Hazards), TooHard>,
     ) -> Option<T> {
+        if self.exhausted {
+            return None;
+        }
         let size = self.circuit.size();
-        let encoded = if self.exhausted { Err(TooHard) } else { encode(&mut self.circuit) };
-        let exact = encoded.ok().filter(|(_, hazards)| {
+        for unrolling in UNROLLINGS {
+            let Ok((encoded, hazards)) = encode(&mut self.circuit, unrolling) else { break };
             let unfinished = self.circuit.and(reached, hazards.unfinished);
-            self.is_impossible(unfinished)
-        });
-        if exact.is_none() {
+            if self.is_impossible(unfinished) {
+                return Some(encoded);
+            }
             self.circuit.shrink(size);
         }
-        exact.map(|(encoded, _)| encoded)
+        self.circuit.shrink(size);
+        None
     }
 
     fn is_impossible(&mut self, bit: Bit) -> bool {
@@ -146,12 +150,13 @@ impl Symbolic {
             }
     }
 
-    fn body(&mut self, rule: &Rule, arguments: &[i64], guard: Bit) -> Option<Effect> {
+    /// The body, and the unrolling that it takes.
+    fn body(&mut self, rule: &Rule, arguments: &[i64], guard: Bit) -> Option<(Effect, u32)> {
         let model = self.model.clone();
-        self.attempt(guard, |circuit| {
-            let effect = Encoder::new(&model, circuit).body(rule, arguments)?;
+        self.attempt(guard, |circuit, unrolling| {
+            let effect = Encoder::new(&model, circuit).unrolling(unrolling).body(rule, arguments)?;
             let hazards = effect.hazards;
-            Ok((effect, hazards))
+            Ok(((effect, unrolling), hazards))
         })
     }
 
@@ -165,10 +170,13 @@ impl Symbolic {
     }
 
     /// The body's branches, each with the tests that select it, if there are several and the tests are cheap.
-    fn branches(&mut self, rule: &Rule, arguments: &[i64]) -> Option<Vec<(Effect, Vec<Test>)>> {
+    fn branches(&mut self, rule: &Rule, arguments: &[i64], unrolling: u32) -> Option<Vec<(Effect, Vec<Test>)>> {
         let model = self.model.clone();
         (1..=2).rev().find_map(|levels| {
-            let branches = Encoder::new(&model, &mut self.circuit).branches(rule, arguments, levels, BRANCHES).ok()?;
+            let branches = Encoder::new(&model, &mut self.circuit)
+                .unrolling(unrolling)
+                .branches(rule, arguments, levels, BRANCHES)
+                .ok()?;
             let with_selector = |branch: Effect| {
                 let tests = branch.conditions.iter().map(|&bit| test_for(&mut self.circuit, &self.cells, bit));
                 let selector = tests.collect::<Option<_>>()?;
@@ -236,10 +244,13 @@ impl Symbolic {
         let exact = (self.too_hard != Some(id)).then(|| self.body(rule, &arguments, guard)).flatten();
         let is_opaque = exact.is_none();
         self.too_hard = is_opaque.then_some(id);
-        let split = split && exact.is_some() && self.circuit.work - started < SPLITTING_WORK;
-        let branches = split.then(|| self.branches(rule, &arguments)).flatten();
-        let whole =
-            exact.unwrap_or_else(|| self.opaque_body(&Footprint::of_rule(&model, &self.cells, rule, &arguments)));
+        let split = split && self.circuit.work - started < SPLITTING_WORK;
+        let branches =
+            exact.as_ref().filter(|_| split).and_then(|&(_, unrolling)| self.branches(rule, &arguments, unrolling));
+        let whole = match exact {
+            Some((effect, _)) => effect,
+            None => self.opaque_body(&Footprint::of_rule(&model, &self.cells, rule, &arguments)),
+        };
         let assumed = self.assumed_after(&whole.update);
         let late = self.circuit.and(!whole.abandons, assumed.faults);
         let faults = self.circuit.or(whole.hazards.faults, late);

@@ -2,7 +2,7 @@
 
 use unweave_model::{Call, Expr, Frame, Model, Operand, Place, Root, Step, Type, TypeId};
 
-use super::{Hazards, TooHard};
+use super::{Hazards, TooHard, UNROLLINGS};
 use crate::circuit::{Bit, Circuit, Update};
 use crate::word::Word;
 
@@ -63,6 +63,7 @@ struct Bases {
 pub(super) struct Machine<'a> {
     pub model: &'a Model,
     pub circuit: &'a mut Circuit,
+    pub unrolling: u32,
     /// Where the code at hand is reached.
     pub path: Bit,
     pub hazards: Hazards,
@@ -85,6 +86,7 @@ impl<'a> Machine<'a> {
         Self {
             model,
             circuit,
+            unrolling: UNROLLINGS[UNROLLINGS.len() - 1],
             path: Bit::TRUE,
             hazards: Hazards::NONE,
             abandons: Bit::FALSE,
@@ -333,7 +335,8 @@ impl<'a> Machine<'a> {
             arguments.push(self.operand(argument, parameter.ty)?);
         }
         let weight = caller.weight + procedure.weight();
-        if weight > CALL_WEIGHT {
+        let recursion = self.frames.iter().filter(|&&frame| std::ptr::eq(frame, &procedure.frame)).count();
+        if weight > CALL_WEIGHT || recursion > self.unrolling as usize {
             self.leave_unfinished();
             return Ok(Word::constant(0).into());
         }

@@ -9,6 +9,9 @@ use unweave_model::{Expr, Frame, Model, Rule};
 use crate::circuit::{Bit, Circuit, Update};
 use machine::{Machine, Splitting};
 
+/// The depths of unrolling that are worth trying, in turn.
+pub(crate) const UNROLLINGS: [u32; 3] = [3, 10, 40];
+
 /// The code needs more gates or deeper calls than one encoding may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TooHard;
@@ -57,6 +60,12 @@ impl<'a> Encoder<'a> {
     /// An encoder that adds to `circuit`, which has the model's state as its inputs.
     pub fn new(model: &'a Model, circuit: &'a mut Circuit) -> Self {
         Self { machine: Machine::new(model, circuit) }
+    }
+
+    /// Follows recursion, and a `while` loop whose condition depends on the state, only this many times.
+    pub fn unrolling(mut self, times: u32) -> Self {
+        self.machine.unrolling = times;
+        self
     }
 
     /// A condition in a frame whose first bound variables are `arguments`.

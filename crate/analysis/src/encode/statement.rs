@@ -5,9 +5,6 @@ use unweave_model::{Arm, Expr, Operand, Place, Stmt, StmtKind, bits};
 use super::machine::{Machine, Run, displaced};
 use crate::circuit::Bit;
 
-/// Iterations of a `while` loop that are unrolled while its condition depends on the state.
-const UNCERTAIN_ITERATIONS: u32 = 40;
-
 impl Machine<'_> {
     pub(super) fn run(&mut self, body: &[Stmt]) -> Run<Bit> {
         let (mut left, mut forks) = (Bit::FALSE, Vec::new());
@@ -167,7 +164,7 @@ impl Machine<'_> {
                 self.fault_if(Bit::TRUE);
                 break;
             }
-            if uncertain > UNCERTAIN_ITERATIONS {
+            if uncertain > self.unrolling {
                 self.leave_unfinished();
                 break;
             }
