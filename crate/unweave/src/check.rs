@@ -7,7 +7,7 @@ use unweave_model::PropertyKind;
 use crate::job::{Ending, Job};
 use crate::safety::{Ground, Safety};
 use crate::setup::Setup;
-use crate::temporal::Temporal;
+use crate::temporal::{Scouted, Temporal};
 use crate::{
     Host, Options, Phase, Progress, PropertyResult, Reduce, Report, RuleResult, StopReason, Verdict, ViolationKind,
     summary,
@@ -29,6 +29,8 @@ pub struct Check {
     exhaustive: bool,
     /// Whether the safety search did, so that the temporal one can only find a violation.
     ran_out_of_memory: bool,
+    /// One that stands if the check is stopped.
+    known_violation: Option<Ending>,
     report: Report,
 }
 
@@ -46,10 +48,14 @@ impl Check {
             phase: Phase::Search,
             exhaustive: true,
             ran_out_of_memory: false,
+            known_violation: None,
             report,
         };
         match check.setup.clone().map(Ground::new) {
-            Some(Ok(ground)) => check.job = Some(Box::new(Safety::new(ground))),
+            Some(Ok(ground)) => {
+                let setup = ground.setup.clone();
+                check.job = Some(Scouted::around(Box::new(Safety::new(ground)), &setup));
+            }
             Some(Err(ending)) => check.end(ending),
             None => {
                 check.report.verdict = Verdict::Rejected;
@@ -83,9 +89,8 @@ impl Check {
 
     /// Ends a check that is still running as incomplete.
     pub fn stop(&mut self, reason: StopReason) {
-        if let Some(job) = &mut self.job {
-            let ending = job.verdict_so_far().unwrap_or(Ending::Stopped(reason));
-            self.end(ending);
+        if self.job.is_some() {
+            self.end(Ending::Stopped(reason));
         }
     }
 
@@ -128,6 +133,7 @@ impl Check {
         let report = &mut self.report;
         if let Some(mut job) = self.job.take() {
             job.account(report);
+            self.known_violation = job.verdict_so_far().or(self.known_violation.take());
         }
         // A search for a cycle works on the fly, so it may find one in a model that does not fit into memory.
         let is_out_of_memory = matches!(ending, Ending::Stopped(StopReason::Memory));
@@ -139,7 +145,8 @@ impl Check {
             self.job = Some(Box::new(Temporal::new(setup, report.used.reduce)));
             return;
         }
-        match ending {
+        let overruling = self.known_violation.take().filter(|_| matches!(ending, Ending::Stopped(_)));
+        match overruling.unwrap_or(ending) {
             Ending::Clean { .. } if self.ran_out_of_memory => report.stopped = Some(StopReason::Memory),
             Ending::Clean { .. } => {
                 report.verdict = if self.exhaustive { Verdict::Verified } else { Verdict::Probable };

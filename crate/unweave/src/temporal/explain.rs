@@ -5,7 +5,7 @@ use unweave_search::Canonical;
 use unweave_search::replay::Cause;
 use unweave_temporal::{Run, Witness, replay};
 
-use super::Finding;
+use super::findings::Finding;
 use crate::setup::Setup;
 use crate::summary::counted;
 use crate::trace::{self, Narrator, Trace};

@@ -3,7 +3,9 @@
 //! Properties that can have the same reduction share a [`Pass`], and with it one stored graph.
 
 mod explain;
+mod findings;
 mod pass;
+mod scout;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -14,23 +16,17 @@ use crate::combination::permits;
 use crate::job::{Ending, Job};
 use crate::setup::Setup;
 use crate::summary::listed;
-use crate::trace::Trace;
-use crate::{Phase, Progress, Reduce, Report, StopReason, Verdict, Violation};
+use crate::{Phase, Progress, Reduce, Report};
+use findings::Findings;
 use pass::{Pass, Plan};
-
-/// What has become of one property.
-enum Finding {
-    Holds,
-    Violated(Box<(Violation, Trace)>),
-    Stopped(StopReason),
-}
+pub(crate) use scout::Scouted;
 
 /// The job that decides each selected temporal property.
 pub(crate) struct Temporal {
     setup: Rc<Setup>,
     plans: VecDeque<Plan>,
     pass: Option<Pass>,
-    findings: Vec<(PropertyId, Finding)>,
+    findings: Findings,
 }
 
 impl Temporal {
@@ -62,18 +58,7 @@ impl Temporal {
         if setup.options.store != crate::Store::Exact {
             setup.note("Temporal properties are checked with the exact store, since they need the whole graph.");
         }
-        Self { setup, plans, pass: None, findings: Vec::new() }
-    }
-
-    /// The first violation, or else the first reason to stop.
-    fn ending(&mut self) -> Ending {
-        self.findings.sort_by_key(|&(property, _)| property);
-        let endings = self.findings.iter().filter_map(|(_, finding)| match finding {
-            Finding::Holds => None,
-            Finding::Violated(found) => Some(Ending::Violated(found.clone())),
-            Finding::Stopped(reason) => Some(Ending::Stopped(*reason)),
-        });
-        endings.min_by_key(|ending| matches!(ending, Ending::Stopped(_))).unwrap_or(Ending::Clean { exhaustive: true })
+        Self { setup, plans, pass: None, findings: Findings::default() }
     }
 }
 
@@ -98,9 +83,9 @@ impl Job for Temporal {
     fn advance(&mut self, work: u64) -> Option<Ending> {
         let Some(pass) = &mut self.pass else {
             self.pass = self.plans.pop_front().map(|plan| Pass::new(self.setup.clone(), plan));
-            return self.pass.is_none().then(|| self.ending());
+            return self.pass.is_none().then(|| self.findings.ending());
         };
-        self.findings.extend(pass.advance(work));
+        self.findings.add(pass.advance(work));
         if pass.is_over() {
             pass.leave_notes();
             self.plans.extend(pass.retry());
@@ -119,19 +104,10 @@ impl Job for Temporal {
     }
 
     fn account(&mut self, report: &mut Report) {
-        let properties = self.setup.model.properties.iter().enumerate().filter(|(_, property)| property.selected);
-        for (result, (index, _)) in report.properties.iter_mut().zip(properties) {
-            match self.findings.iter().find(|(property, _)| property.index() == index) {
-                Some((_, Finding::Holds)) => result.verdict = Verdict::Verified,
-                Some((_, Finding::Violated(found))) => {
-                    (result.verdict, result.trace) = (Verdict::Violated, Some(found.1.clone()))
-                }
-                Some((_, Finding::Stopped(_))) | None => {}
-            }
-        }
+        self.findings.account(&self.setup.model, report);
     }
 
     fn verdict_so_far(&mut self) -> Option<Ending> {
-        Some(self.ending()).filter(|ending| matches!(ending, Ending::Violated(_)))
+        self.findings.violation()
     }
 }

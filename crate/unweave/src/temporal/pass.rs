@@ -6,7 +6,8 @@ use unweave_model::{Interpreter, Model, PropertyId};
 use unweave_search::Deadlock;
 use unweave_temporal::{Decision, Outcome, Reduction, Space, TooLarge, atoms, heeds_fairness};
 
-use super::{Finding, explain};
+use super::explain;
+use super::findings::Finding;
 use crate::reduce::Study;
 use crate::setup::Setup;
 use crate::summary::counted;
@@ -33,7 +34,6 @@ pub(super) struct Pass {
     model: Rc<Model>,
     fairness: bool,
     stage: Stage,
-    /// The number of properties that are dealt with.
     handled: usize,
     /// Those whose counterexample did not replay.
     unconfirmed: Vec<PropertyId>,
@@ -121,6 +121,19 @@ impl Pass {
         let mut system = self.setup.system(self.model.clone(), &starts.expect("the safety search started from them"));
         (system.canonical, system.deadlock) = (self.symmetries.canonical(&self.setup), Deadlock::Off);
         Space::new(&self.model, system, self.model.observed.clone(), self.fairness, reduction, &self.setup.budget)
+    }
+
+    /// The number of properties that are dealt with.
+    pub fn handled(&self) -> usize {
+        self.handled
+    }
+
+    /// Gives up on the current property.
+    pub fn skip(&mut self) {
+        self.handled += 1;
+        if let Stage::Searching(_, decision) = &mut self.stage {
+            *decision = None;
+        }
     }
 
     pub fn is_over(&self) -> bool {

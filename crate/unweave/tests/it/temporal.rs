@@ -210,3 +210,16 @@ fn symmetry_and_sets_of_rules_work_together() {
         }
     }
 }
+
+#[test]
+fn a_cycle_is_found_long_before_a_huge_safety_search_ends() {
+    let source = "var tick: boolean; n: 0..1000000000; startstate begin tick := false; n := 0 end;
+        rule begin tick := !tick end; rule n < 1000000000 ==> begin n := n + 1 end;
+        --@ ltl \"arrives\" eventually (n = 5)\n";
+    let report = check(source, options(Reduce::None));
+    assert!(report.verdict == Verdict::Violated && report.states < 200_000 && has_note(&report, "refuted before"));
+
+    let mut in_pieces = Check::new(source, options(Reduce::None), Host::default());
+    while in_pieces.advance(777) {}
+    assert_eq!(in_pieces.report().states, report.states);
+}
