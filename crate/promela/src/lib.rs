@@ -9,7 +9,7 @@ mod parser;
 mod program;
 mod text;
 
-use unweave_model::source::{Diagnostic, Request, Translation};
+use unweave_model::source::{Diagnostic, Request, Severity, Translation};
 
 type Outcome<T> = Result<T, Box<Diagnostic>>;
 
@@ -29,7 +29,9 @@ pub fn translate(request: &Request) -> Translation {
         return refusal;
     }
     let mut translation = Translation::default();
-    let lowered = parser::parse(request, &mut translation).map(|program| lower::lower(request.source, &program));
+    let program = parser::parse(request, &mut translation);
+    translation.diagnostics.extend(program.as_ref().and_then(warn_of_process_count));
+    let lowered = program.map(|program| lower::lower(request.source, &program));
     match lowered {
         Some(Ok((model, watches))) => (translation.model, translation.expressions) = (Some(model), watches),
         Some(Err(error)) => translation.diagnostics.push(*error),
@@ -39,4 +41,11 @@ pub fn translate(request: &Request) -> Translation {
     translation.diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     translation.diagnostics.dedup();
     translation
+}
+
+fn warn_of_process_count(program: &program::Program) -> Option<Diagnostic> {
+    let span = program.first_use(&program::ExprKind::ProcessCount).filter(|_| !program.claims.is_empty())?;
+    let warning =
+        Diagnostic::error("`_nr_pr` counts only processes here, but SPIN's verifier also counts the claim", span);
+    Some(Diagnostic { severity: Severity::Warning, ..warning })
 }

@@ -379,6 +379,13 @@ pub fn reads(expr: &Expr) -> Vec<LeafId> {
 }
 
 impl Program {
+    /// Where the model first has this expression.
+    pub fn first_use(&self, kind: &ExprKind) -> Option<Span> {
+        let mut first = None;
+        self.walk(&mut |expr| first = first.or((*expr.kind == *kind).then_some(expr.span)));
+        first
+    }
+
     /// Calls `each` on every expression of the model, and on all inside them.
     pub fn walk<'e>(&'e self, each: &mut dyn FnMut(&'e Expr)) {
         let mut bodies: Vec<_> = self.proctypes.iter().map(|proctype| &proctype.body).collect();

@@ -2,6 +2,7 @@
 
 pub mod coupled;
 pub mod language;
+pub mod promela;
 pub mod requests;
 pub mod symmetric;
 pub mod temporal;

@@ -116,7 +116,10 @@ impl<'a> Parser<'a> {
     }
 
     fn string(&mut self) -> Option<String> {
-        (self.kind() == Kind::Text).then(|| lexer::unquote(self.advance().text))
+        if self.kind() == Kind::OpenText {
+            self.report(*self.expected("a string"));
+        }
+        matches!(self.kind(), Kind::Text | Kind::OpenText).then(|| lexer::unquote(self.advance().text))
     }
 
     /// A name that is being declared.

@@ -15,6 +15,7 @@ pub type NodeId = usize;
 pub struct Flow {
     pub nodes: Vec<Node>,
     pub start: NodeId,
+    pub returns_to_start: bool,
 }
 
 pub struct Node {
@@ -22,6 +23,8 @@ pub struct Node {
     /// The kind of block that the position is strictly inside.
     pub zone: Zone,
     pub labels: Vec<Rc<str>>,
+    /// The labels of options' first statements that lead here. No process is ever at those, so SPIN marks what follows.
+    inherited: Vec<Rc<str>>,
     pub span: Span,
 }
 
@@ -52,6 +55,8 @@ struct Builder<'b> {
     labels: FxHashMap<(&'b str, &'b [usize]), NodeId>,
     /// The last position of each name, for jumps into an inline.
     names: FxHashMap<&'b str, NodeId>,
+    /// The first position of each option.
+    options: Vec<NodeId>,
 }
 
 /// Where a statement lies.
@@ -67,7 +72,7 @@ struct Setting {
 impl Node {
     /// Whether a label starts with `prefix`, as `end`, `accept` and `progress` labels do.
     pub fn is_marked(&self, prefix: &str) -> bool {
-        self.labels.iter().any(|label| label.starts_with(prefix))
+        self.labels.iter().chain(&self.inherited).any(|label| label.starts_with(prefix))
     }
 }
 
@@ -82,6 +87,7 @@ impl Flow {
             nodes: Vec::new(),
             labels: FxHashMap::default(),
             names: FxHashMap::default(),
+            options: Vec::new(),
         };
         let end = builder.add(Sketch::End, Zone::Free, body.end);
         let entry =
@@ -99,7 +105,17 @@ impl Flow {
             }
             builder.nodes[node].edges = edges;
         }
-        Ok(Self { start: builder.follow(entry)?.0, nodes: builder.nodes })
+        for option in std::mem::take(&mut builder.options) {
+            let is_mark =
+                |label: &&Rc<str>| ["end", "accept", "progress"].iter().any(|prefix| label.starts_with(prefix));
+            let marks: Vec<_> = builder.nodes[option].labels.iter().filter(is_mark).cloned().collect();
+            for edge in builder.nodes[option].edges.clone() {
+                builder.nodes[edge.target].inherited.extend_from_slice(&marks);
+            }
+        }
+        let start = builder.follow(entry)?.0;
+        let returns_to_start = builder.nodes.iter().flat_map(|node| &node.edges).any(|edge| edge.target == start);
+        Ok(Self { start, returns_to_start, nodes: builder.nodes })
     }
 
     /// For each position, whether one of the `goals` can be reached from it.
@@ -126,7 +142,7 @@ impl Flow {
 impl<'b> Builder<'b> {
     fn add(&mut self, sketch: Sketch<'b>, zone: Zone, span: Span) -> NodeId {
         self.sketches.push(sketch);
-        self.nodes.push(Node { edges: Vec::new(), zone, labels: Vec::new(), span });
+        self.nodes.push(Node { edges: Vec::new(), zone, labels: Vec::new(), inherited: Vec::new(), span });
         self.nodes.len() - 1
     }
 
@@ -177,6 +193,7 @@ impl<'b> Builder<'b> {
             return fail(self.nodes[second].span, "only one option can start with `else`");
         }
         entries.extend(last);
+        self.options.extend(&entries);
         self.nodes[node].span = self.nodes[entries[0]].span;
         self.sketches[node] = Sketch::Union(entries);
         Ok(node)

@@ -97,7 +97,8 @@ impl Plan {
             sends_handshake[edge.step] || action(edge).operands().iter().any(|each| each.has(asks_position))
         };
         let is_automatic = nodes.iter().map(|node| {
-            node.zone == Zone::DStep || (is_deterministic(&node.edges) && !node.edges.iter().any(needs_rule))
+            node.zone == Zone::DStep
+                || (is_deterministic(&node.edges) && !node.edges.iter().any(needs_rule) && !node.is_marked("accept"))
         });
         Self {
             is_automatic: is_automatic.collect(),

@@ -1,5 +1,7 @@
 //! When a basic statement is executable, and what it does.
 
+use std::cmp::Ordering;
+
 use unweave_model::{BinaryOp, Expr, Stmt, StmtKind, fold};
 
 use super::Lowerer;
@@ -32,20 +34,17 @@ impl<'w> Lowerer<'w> {
         &self.world.proctype(process).body.steps[step]
     }
 
-    /// What is wrong with the number of fields in a send or a receive, which may leave the last ones out.
+    /// What is wrong with the number of fields in a send or a receive.
     fn misfit(&self, action: &Action, channel: ChannelId) -> Option<&'static str> {
-        let fields = self.world.channels[channel].ty.fields.len();
-        match action {
-            Action::Send { values, .. } if values.len() < fields => {
-                Some("the channel's messages have more fields than are sent")
-            }
-            Action::Send { values, .. } if values.len() > fields => {
-                Some("the channel's messages have fewer fields than are sent")
-            }
-            Action::Receive(receive) if receive.patterns.len() > fields => {
-                Some("the channel's messages have fewer fields than are received")
-            }
-            _ => None,
+        let given = match action {
+            Action::Send { values, .. } => values.len(),
+            Action::Receive(receive) => receive.patterns.len(),
+            _ => return None,
+        };
+        match given.cmp(&self.world.channels[channel].ty.fields.len()) {
+            Ordering::Less => Some("the channel's messages have more fields than this statement"),
+            Ordering::Equal => None,
+            Ordering::Greater => Some("the channel's messages have fewer fields than this statement"),
         }
     }
 
@@ -101,6 +100,7 @@ impl<'w> Lowerer<'w> {
     }
 
     pub(super) fn assign(&mut self, process: ProcessId, target: &Reference, value: Expr) -> Vec<Stmt> {
+        self.note_assignment(process, target.leaf, value.as_constant());
         if target.indices.is_empty() {
             return self.fill(Some(process), target.leaf, |_| value);
         }

@@ -83,13 +83,14 @@ impl Lowerer<'_> {
         }
         if let Some(span) = self.first_label("accept") {
             let accepts = self.is_marked("accept");
-            let query = self.while_moving(accepts);
+            let query = self.query(accepts);
             let edges = vec![edge(vec![(query, false)], 0), edge(vec![(query, true)], 1)];
-            self.add_cycle_check(ACCEPTANCE, [edges.clone(), edges], visible, span);
+            self.add_cycle_check(ACCEPTANCE, [edges.clone(), edges], None, span);
         }
         let span = self.first_label("progress").unwrap_or_default();
-        let idles = fold::not(self.is_marked("progress"));
-        let idle = edge(vec![(self.while_moving(idles), true)], 1);
+        // A run that halts is no cycle.
+        let idles = [fold::not(self.is_marked("progress")), self.can_move()];
+        let idle = edge(vec![(self.query(self.all(idles)), true)], 1);
         self.add_cycle_check(NON_PROGRESS, [vec![edge(Vec::new(), 0), idle.clone()], vec![idle]], visible, span);
     }
 
@@ -101,12 +102,6 @@ impl Lowerer<'_> {
             .filter(|node| node.is_marked(prefix))
             .map(|node| node.span)
             .min()
-    }
-
-    /// The query that a condition holds and the run goes on: without a claim, SPIN does not repeat a run's last state.
-    fn while_moving(&mut self, condition: unweave_model::Expr) -> QueryId {
-        let can_move = self.can_move();
-        self.query(self.all([condition, can_move]))
     }
 
     /// Adds a property that forbids the runs which are in the second of two states again and again.

@@ -96,6 +96,9 @@ impl Lowerer<'_> {
             });
             return fold::binary(BinaryOp::Add, offset, self.number(first));
         }
+        if let Some(value) = self.known_value(process, leaf) {
+            return self.number(value);
+        }
         match (self.place(process, leaf, indices), self.ranges.of_leaf(process, leaf).single()) {
             (Some(place), Some(value)) if place.path.is_empty() => fold::constant(value, place.ty, self.span),
             (Some(place), _) => place.into(),

@@ -9,6 +9,7 @@ mod process;
 mod rule;
 mod sequence;
 mod storage;
+mod unrolling;
 
 use unweave_model::source::{Diagnostic, Lines};
 use unweave_model::visit::Node;
@@ -39,6 +40,9 @@ struct Lowerer<'w> {
     span: Span,
     /// The function that tells whether every process is blocked. Without it, `timeout` is false.
     timeout: Option<ProcedureId>,
+    known: Option<unrolling::Known>,
+    /// For the start state and then for each rule.
+    moves: Vec<rule::Moves>,
     /// The first error. After it, the code that is written means nothing.
     error: Option<Diagnostic>,
     size: usize,
@@ -62,6 +66,8 @@ pub fn lower(source: &str, program: &Program) -> Outcome<(Model, Vec<Result<Quer
         frame: Frame::default(),
         span: Span::default(),
         timeout: None,
+        known: None,
+        moves: vec![rule::Moves::default()],
         error: None,
         size: 0,
     };
@@ -69,6 +75,7 @@ pub fn lower(source: &str, program: &Program) -> Outcome<(Model, Vec<Result<Quer
     lowerer.start();
     lowerer.define_timeout();
     (0..world.processes.len()).for_each(|process| lowerer.rules(process));
+    lowerer.drop_unreachable_rules();
     lowerer.properties(&claims);
     if let Some(error) = lowerer.error {
         return Err(error.into());

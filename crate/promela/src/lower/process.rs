@@ -63,6 +63,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn go_to(&mut self, process: ProcessId, node: NodeId) -> Stmt {
+        self.moves.last_mut().into_iter().for_each(|moves| moves.to.push((process, node)));
         let variables = &self.storage.processes[process];
         self.set(variables.position.clone(), variables.codes[&node])
     }
@@ -225,7 +226,14 @@ impl Lowerer<'_> {
         let (world, mut out, mut arms) = (self.world, Vec::new(), Vec::new());
         let arguments: Vec<_> =
             self.values(Some(parent), arguments).into_iter().map(|value| self.pin(value, &mut out)).collect();
-        let children = &world.processes[parent].children[&step];
+        let mut children = &world.processes[parent].children[&step][..];
+        if let Some(child) = self
+            .count_run(step)
+            .and_then(|count| children.get(count..=count))
+            .filter(|child| world.processes[child[0]].birth == Birth::Once)
+        {
+            children = child;
+        }
         for &child in children {
             if !self.grow(arguments.len()) {
                 break;
@@ -252,6 +260,7 @@ impl Lowerer<'_> {
         );
         let overflow = vec![self.statement(StmtKind::Error(message))];
         out.extend(self.branch(arms, overflow));
+        pid.inspect(|target| self.note_assignment(parent, target.leaf, None));
         out
     }
 

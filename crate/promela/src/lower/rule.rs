@@ -1,5 +1,6 @@
 //! Makes a rule for each way in which a process can leave a position. Its guard starts with that position.
 
+use rustc_hash::FxHashMap;
 use unweave_model::visit::{self, Node};
 use unweave_model::{Expr, ExprKind, Procedure, ProcedureId, Rule, Stmt, StmtKind, Types, fold};
 
@@ -7,6 +8,13 @@ use super::Lowerer;
 use super::action::Case;
 use crate::analysis::{Edge, Flow, NodeId, ProcessId};
 use crate::program;
+
+/// The positions that a rule needs, and those that it can lead to.
+#[derive(Default)]
+pub(super) struct Moves {
+    from: Vec<(ProcessId, NodeId)>,
+    pub to: Vec<(ProcessId, NodeId)>,
+}
 
 impl<'w> Lowerer<'w> {
     pub(super) fn rules(&mut self, process: ProcessId) {
@@ -29,6 +37,7 @@ impl<'w> Lowerer<'w> {
         for (case, guard) in cases {
             self.frame = frame.clone();
             self.add_rule(self.title(process, edge), (process, node, Some(edge)), guard, |this| {
+                this.start_knowing(process, node);
                 let mut body = this.effect(process, edge.step, case);
                 if !matches!(case, Case::Wrong(_)) {
                     body.extend(this.sequel(process, node, edge, plan.sequel(edge)));
@@ -42,6 +51,7 @@ impl<'w> Lowerer<'w> {
             let guard = self.can_meet(handshake);
             let name = format!("{} ⇄ {}", self.title(process, edge), self.title(receiver, received));
             self.add_rule(name, (process, node, Some(edge)), guard, |this| {
+                this.moves.last_mut().into_iter().for_each(|moves| moves.from.push((receiver, handshake.node)));
                 let mut body = this.meet(handshake);
                 body.extend(this.sequel(process, node, edge, plan.sequel_of_handshake(edge)));
                 body.extend(this.sequel(receiver, handshake.node, received, this.plans[receiver].sequel(received)));
@@ -91,12 +101,31 @@ impl<'w> Lowerer<'w> {
         };
         // Only a guard can time out: once a step is under way, the system is not blocked.
         let timeout = self.timeout.take();
+        self.moves.push(Moves { from: vec![(process, node)], to: Vec::new() });
         body.extend(effect(self));
-        self.timeout = timeout;
+        (self.timeout, self.known) = (timeout, None);
         let depth = guard.iter().map(|test| Node::Expr(test).depth()).fold(visit::depth(&body), u32::max);
         self.check_depth(depth, span);
         let rule = Rule { name, frame: std::mem::take(&mut self.frame), guard, body, span, ..Rule::default() };
         self.model.rules.push(rule);
+    }
+
+    /// Drops the rules for positions that no other rule leads to.
+    pub(super) fn drop_unreachable_rules(&mut self) {
+        let mut waiting = FxHashMap::<_, Vec<usize>>::default();
+        for (rule, moves) in self.moves.iter().enumerate() {
+            moves.from.iter().for_each(|position| waiting.entry(position).or_default().push(rule));
+        }
+        let mut missing: Vec<_> = self.moves.iter().map(|moves| moves.from.len()).collect();
+        let mut pending: Vec<_> = self.moves[0].to.iter().collect();
+        while let Some(position) = pending.pop() {
+            for rule in waiting.remove(position).unwrap_or_default() {
+                missing[rule] -= 1;
+                pending.extend(self.moves[rule].to.iter().filter(|_| missing[rule] == 0));
+            }
+        }
+        let mut missing = missing.into_iter().skip(1);
+        self.model.rules.retain(|_| missing.next() == Some(0));
     }
 
     /// Whether some process can move.
@@ -114,11 +143,7 @@ impl<'w> Lowerer<'w> {
     }
 
     pub(super) fn define_timeout(&mut self) {
-        let mut first_use = None;
-        self.world.program.walk(&mut |expr| {
-            first_use = first_use.or((*expr.kind == program::ExprKind::Timeout).then_some(expr.span))
-        });
-        let Some(span) = first_use else { return };
+        let Some(span) = self.world.program.first_use(&program::ExprKind::Timeout) else { return };
         self.span = span;
         let is_stuck = fold::not(self.can_move());
         let body = vec![self.statement(StmtKind::Return(Some(is_stuck)))];

@@ -37,11 +37,13 @@ struct Visit {
     is_jumped_to: bool,
 }
 
-impl Lowerer<'_> {
+impl<'w> Lowerer<'w> {
     /// What follows the effect of an edge from `origin`.
-    pub(super) fn sequel(&mut self, process: ProcessId, origin: NodeId, edge: &Edge, sequel: Sequel) -> Vec<Stmt> {
-        let mut region = self.region(process, origin, edge, sequel);
-        let mut out = self.proceed(&mut region, edge, sequel, 0);
+    pub(super) fn sequel(&mut self, process: ProcessId, origin: NodeId, edge: &'w Edge, sequel: Sequel) -> Vec<Stmt> {
+        let (mut taken, mut out) = (vec![edge], Vec::new());
+        let sequel = self.unroll(process, &mut taken, sequel, &mut out);
+        let mut region = self.region(process, origin, &taken, sequel);
+        out.extend(self.proceed(&mut region, taken[taken.len() - 1], sequel, 0));
         let Some(next) = region.next.clone() else { return out };
         let mut blocks = BTreeMap::new();
         while let Some((rank, node)) = region.pending.pop_last() {
@@ -57,13 +59,16 @@ impl Lowerer<'_> {
         out
     }
 
-    fn region(&mut self, process: ProcessId, origin: NodeId, first: &Edge, sequel: Sequel) -> Region {
+    fn region(&mut self, process: ProcessId, origin: NodeId, taken: &[&Edge], sequel: Sequel) -> Region {
         let (nodes, plan) = (&self.world.flow(process).nodes, &self.plans[process]);
         let (mut written, mut visits, mut has_loop) = (Vec::new(), FxHashMap::<NodeId, Visit>::default(), false);
         let (mut stack, mut ranked) = (Vec::<(NodeId, std::slice::Iter<Edge>)>::new(), 0);
-        let mut step = Some((first, sequel));
+        let targets =
+            |edge: &Edge| self.step(process, edge.step).action.targets().into_iter().map(|target| target.leaf);
+        written.extend(taken.iter().copied().flat_map(targets));
+        let mut step = taken.last().map(|&edge| (edge, sequel));
         while let Some((edge, sequel)) = step {
-            written.extend(self.step(process, edge.step).action.targets().iter().map(|target| target.leaf));
+            written.extend(targets(edge));
             if sequel == Sequel::Continue {
                 let visit = visits.entry(edge.target).or_default();
                 has_loop |= visit.entries > 0 && visit.rank == 0;

@@ -146,7 +146,7 @@ impl Parser {
 
     fn claim(&mut self) -> Outcome<()> {
         let (start, keyword) = (self.position, self.advance());
-        let given = self.at_name().then(|| self.advance());
+        let given = (self.token().kind == Kind::Word).then(|| self.advance());
         let kind = if keyword.is("ltl") {
             self.in_formula = true;
             let formula = self.between("{", "}", |this| this.expression().inspect(|_| _ = this.eat(";")));

@@ -30,6 +30,12 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
 
 fn utf8(bytes: &[u8]) -> String {
     let windows = |&byte: &u8| WINDOWS_1252.chars().nth(byte.wrapping_sub(0x80).into()).unwrap_or(byte.into());
+    // Some pairs of Windows-1252 are UTF-8 by chance, so only a text that is mostly UTF-8 is read as a mixture.
+    let beyond_ascii = |text: &str| text.chars().filter(|character| !character.is_ascii()).count() as isize;
+    if bytes.utf8_chunks().map(|chunk| beyond_ascii(chunk.valid()) - chunk.invalid().len() as isize).sum::<isize>() < 0
+    {
+        return bytes.iter().map(windows).collect();
+    }
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
