@@ -1,8 +1,9 @@
 //! Numbers the instances of a list of rules.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::{InstanceId, Rule, RuleId};
+use crate::{InstanceId, Model, Rule, RuleId};
 
 /// Instances are numbered rule by rule, with the last parameter varying fastest.
 #[derive(Clone, Debug)]
@@ -40,6 +41,23 @@ impl Instances {
     pub fn locate(&self, instance: InstanceId) -> (RuleId, u32) {
         let rule = self.firsts.partition_point(|&first| first <= instance.0) - 1;
         (RuleId::new(rule), instance.0 - self.firsts[rule])
+    }
+}
+
+impl Model {
+    /// The sets of instances that fairness speaks of: one that stays enabled must fire.
+    pub fn fair_groups(&self) -> Vec<Vec<InstanceId>> {
+        let (instances, mut groups, mut processes) =
+            (Instances::new(&self.rules), Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        for (index, rule) in self.rules.iter().enumerate().filter(|(_, rule)| rule.hints.fair) {
+            let own = instances.of(RuleId::new(index)).map(InstanceId);
+            match rule.hints.process {
+                Some(process) => processes.entry(process).or_default().extend(own),
+                None => groups.extend(own.map(|instance| vec![instance])),
+            }
+        }
+        groups.extend(processes.into_values());
+        groups
     }
 }
 

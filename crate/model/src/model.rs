@@ -185,6 +185,8 @@ pub struct Hints {
     pub reversible: bool,
     /// Weak fairness for each instance.
     pub fair: bool,
+    /// Fair rules of one process are fair together, not each: the process must move, by any of them.
+    pub process: Option<u32>,
 }
 
 /// An expression over the state that changes nothing but its own locals.

@@ -86,6 +86,7 @@ pub struct Proctype {
     pub parameters: usize,
     pub leaves: Vec<LeafId>,
     pub provided: Option<Expr>,
+    pub is_fair: bool,
     pub body: Body,
 }
 

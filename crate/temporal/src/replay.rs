@@ -1,7 +1,7 @@
 //! Turns a counterexample into a run of the unreduced model, on the interpreter, and confirms it.
 
 use rustc_hash::FxHashMap;
-use unweave_model::{Batch, Firing, InstanceId, Interpreter, PropertyKind, RuleId};
+use unweave_model::{Batch, Firing, InstanceId, Interpreter, PropertyKind};
 use unweave_search::Canonical;
 
 use crate::lasso::Lasso;
@@ -103,12 +103,12 @@ impl Run {
 
     /// Whether each fair instance fires or is disabled somewhere on the loop.
     fn is_fair(&self, loop_start: usize, interpreter: &mut Interpreter) -> bool {
-        let (model, instances) = (interpreter.model().clone(), interpreter.instances().clone());
-        let fair = (0..model.rules.len()).filter(|&rule| model.rules[rule].hints.fair);
+        let model = interpreter.model().clone();
         let mut next = vec![0; model.words()];
-        fair.flat_map(|rule| instances.of(RuleId::new(rule))).map(InstanceId).all(|instance| {
-            self.states.labels()[loop_start + 1..].contains(&instance)
-                || self.states.states().skip(loop_start).any(|state| !fires(interpreter, instance, state, &mut next))
+        model.fair_groups().iter().all(|group| {
+            let mut is_disabled = |state| !group.iter().any(|&instance| fires(interpreter, instance, state, &mut next));
+            self.states.labels()[loop_start + 1..].iter().any(|label| group.contains(label))
+                || self.states.states().skip(loop_start).any(&mut is_disabled)
         })
     }
 }

@@ -6,7 +6,7 @@
 //! A reduction never sees the property's automaton, and a state's edges never change. So both searches of a nested
 //! depth-first search, and every later property, see the same reduced graph.
 
-use unweave_model::{Faulted, InstanceId, Instances, Model, QueryId, RuleId, Successors, bits};
+use unweave_model::{Faulted, InstanceId, Instances, Model, QueryId, Successors, bits};
 use unweave_search::reduction::Chooser;
 use unweave_search::store::Exact;
 use unweave_search::{Budget, OutOfMemory, Records, System};
@@ -92,11 +92,9 @@ impl Space {
     ) -> Self {
         let (instances, words) = (Instances::new(&model.rules), model.words());
         let (mut fair_numbers, mut fair_count) = (vec![0; instances.count()], 0_u32);
-        for (rule, _) in model.rules.iter().enumerate().filter(|(_, rule)| fairness && rule.hints.fair) {
-            for instance in instances.of(RuleId::new(rule)) {
-                fair_count += 1;
-                fair_numbers[instance as usize] = fair_count;
-            }
+        for group in model.fair_groups().into_iter().filter(|_| fairness) {
+            fair_count += 1;
+            group.iter().for_each(|instance| fair_numbers[instance.index()] = fair_count);
         }
         Self {
             states: Exact::new(system.bits(), budget),

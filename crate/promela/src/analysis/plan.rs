@@ -27,7 +27,7 @@ pub enum Sequel {
 pub struct Plan {
     /// For each step, whether it can send, or receive, by rendezvous.
     pub sends_handshake: Vec<bool>,
-    receives_handshake: Vec<bool>,
+    pub receives_handshake: Vec<bool>,
     /// For each position, whether some step is always executable there.
     pub is_total: Vec<bool>,
     is_automatic: Vec<bool>,

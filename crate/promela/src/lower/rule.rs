@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use unweave_model::visit::{self, Node};
-use unweave_model::{Expr, ExprKind, Procedure, ProcedureId, Rule, Stmt, StmtKind, Types, fold};
+use unweave_model::{Expr, ExprKind, Hints, Procedure, ProcedureId, Rule, Stmt, StmtKind, Types, fold};
 
 use super::Lowerer;
 use super::action::Case;
@@ -106,7 +106,18 @@ impl<'w> Lowerer<'w> {
         (self.timeout, self.known) = (timeout, None);
         let depth = guard.iter().map(|test| Node::Expr(test).depth()).fold(visit::depth(&body), u32::max);
         self.check_depth(depth, span);
-        let rule = Rule { name, frame: std::mem::take(&mut self.frame), guard, body, span, ..Rule::default() };
+        // A rendezvous counts only as its sender's move, so a process that may receive one is not made to do otherwise.
+        let listens = self.world.flow(process).nodes[node]
+            .edges
+            .iter()
+            .any(|edge| self.plans[process].receives_handshake[edge.step]);
+        let hints = Hints {
+            fair: self.world.proctype(process).is_fair && !listens,
+            process: Some(process as u32),
+            ..Hints::default()
+        };
+        let rule =
+            Rule { name, parameters: Vec::new(), frame: std::mem::take(&mut self.frame), guard, body, hints, span };
         self.model.rules.push(rule);
     }
 

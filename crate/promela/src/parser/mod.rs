@@ -232,6 +232,7 @@ impl Parser {
             (_, Some(what)) => error(format!("{what} (`{}`) is not supported", token.text)),
             (Kind::OpenText, _) => error("this string has no closing quote".into()),
             (Kind::OpenComment, _) => error("this comment has no closing `*/`".into()),
+            (Kind::Hint, _) => error("this hint must stand right before a proctype or `init`".into()),
             (Kind::Stray, _) => Diagnostic::stray(&token.text, token.span),
             (Kind::EndOfText, _) => error(format!("expected {wanted}, found the end of the text")),
             (Kind::Text, _) => error(format!("expected {wanted}, found a string")),

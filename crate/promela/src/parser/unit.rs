@@ -73,6 +73,7 @@ impl Parser {
         match &*self.token().text {
             ";" => _ = self.advance(),
             "mtype" if defines_mtype(1) || (self.ahead(1).is(":") && defines_mtype(3)) => self.mtype()?,
+            _ if self.token().kind == Kind::Hint => self.proctype()?,
             "typedef" => self.typedef()?,
             "inline" => self.inline()?,
             "active" | "proctype" | "D_proctype" | "init" => self.proctype()?,
@@ -110,6 +111,10 @@ impl Parser {
     }
 
     fn proctype(&mut self) -> Outcome<()> {
+        let is_fair = self.token().kind == Kind::Hint;
+        if is_fair && self.advance().text[3..].trim() != "fair" {
+            return fail(self.since(self.position - 1), "the only hint is `//@ fair`");
+        }
         let start = self.token().span;
         let is_init = self.eat("init");
         let copies = match is_init || self.eat("active") {
@@ -129,7 +134,7 @@ impl Parser {
             id
         };
         self.program.active.extend((0..copies).map(|_| id));
-        self.owner = Some(id);
+        (self.owner, self.program.proctypes[id].is_fair) = (Some(id), is_fair);
         let body = self.scoped(|this| {
             if !is_init {
                 this.between("(", ")", |this| this.parameters(id))?;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use logos::{Lexer, Logos};
-use unweave_model::Span;
+use unweave_model::{Span, source};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -24,6 +24,8 @@ pub enum Kind {
     Space,
     #[regex(r"[\r\n]")]
     LineEnd,
+    /// The comment `//@ fair`, or a misspelling of it.
+    Hint,
     OpenText,
     OpenComment,
     Stray,
@@ -69,8 +71,10 @@ pub fn tokens(text: &str) -> Vec<Token> {
     tokens
 }
 
-fn line_comment(lexer: &mut Lexer<Kind>) {
+fn line_comment(lexer: &mut Lexer<Kind>) -> Kind {
     lexer.bump(lexer.remainder().find(['\n', '\r']).unwrap_or(lexer.remainder().len()));
+    let hint = lexer.slice().strip_prefix("//@").and_then(|text| source::nearest(text.trim(), ["fair"]));
+    if hint.is_some() { Kind::Hint } else { Kind::Space }
 }
 
 fn block_comment(lexer: &mut Lexer<Kind>) -> Kind {

@@ -164,3 +164,18 @@ fn watches_are_queries_with_errors_of_their_own() {
         assert!(unknown.contains("`y` is not declared"));
     }
 }
+
+#[test]
+fn the_examples_of_the_manual_are_verified() {
+    let murphi = (Language::Murphi, "```murphi\n", include_str!("../../../../docs/language.md"));
+    for (language, fence, page) in
+        [murphi, (Language::Promela, "```promela\n", include_str!("../../../../docs/promela.md"))]
+    {
+        let examples: Vec<_> = page.split(fence).skip(1).filter_map(|rest| rest.split("```").next()).collect();
+        assert_eq!(examples.len(), 2);
+        for example in examples {
+            let report = check(example, Options { language, ..Options::default() });
+            assert_eq!(report.verdict, Verdict::Verified, "{example}\n{report:?}");
+        }
+    }
+}
