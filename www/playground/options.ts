@@ -141,10 +141,12 @@ export class OptionsView extends View {
     const names = [...new Set(this.workspace.analysis?.outline.properties)];
     if (names.length === 0) return nothing;
     const chosen = this.workspace.work.options.properties ?? [];
-    const isOn = (name: string) => chosen.length === 0 || chosen.includes(name);
+    const isUsual = (name: string) => !this.workspace.analysis?.outline.optional.includes(name);
+    const isOn = (name: string) => (chosen.length === 0 ? isUsual(name) : chosen.includes(name));
     const toggle = (toggled: string, on: boolean) => {
       const kept = names.filter((name) => (name === toggled ? on : isOn(name)));
-      this.workspace.setOptions({ properties: kept.length === names.length ? [] : kept.length > 0 ? kept : ["none"] });
+      const isDefault = names.every((name) => kept.includes(name) === isUsual(name));
+      this.workspace.setOptions({ properties: isDefault ? [] : kept.length > 0 ? kept : ["none"] });
     };
     const box = (name: string) =>
       html`<label>

@@ -23,7 +23,7 @@ export class View extends LitElement {
   override shouldUpdate(changed: PropertyValues): boolean {
     if (this.#opened !== this.workspace.opened) this.modelOpened?.();
     this.#opened = this.workspace.opened;
-    return !this.hidden || changed.has("hidden");
+    return !this.hidden || (changed.has("hidden") && this.hasUpdated);
   }
 
   /** Called when another model has been opened, even while hidden. */

@@ -5,7 +5,7 @@ import { customElement, state } from "lit/decorators.js";
 import { locate, type Mark } from "../../components/locate";
 import { base } from "../../components/styles";
 import type { Dependence, Relation, Suggestion } from "../../generated/types";
-import { dependence } from "../../library/browser";
+import { dependence, type Run, start } from "../../library/browser";
 import { countRelations, joinSentences, RELATIONS } from "../../library/describe";
 import { formatCount } from "../../library/format";
 import { definedOnly } from "../../library/task";
@@ -20,6 +20,7 @@ import { type Cell, Relations, SIGNS, signStyles } from "./relations";
 export class DependencePanel extends View {
   @state() private running?: { question: Question; fraction: number; ending: AbortController };
   @state() private known?: { question: Question; relations: Relations };
+  @state() private reversible: number[] = [];
   @state() private chosen?: Cell;
   @state() private showsGraph = false;
 
@@ -64,6 +65,10 @@ export class DependencePanel extends View {
     this.chosen &&= [{ rule: this.chosen[0].rule }, { rule: this.chosen[1].rule }];
     this.known = { question, relations: new Relations(report) };
     this.running = undefined;
+    this.reversible = [];
+    if (!report.complete) return;
+    const reversible = await reversibleRules(question);
+    if (this.known?.question === question) this.reversible = reversible;
   }
 
   get #isFresh() {
@@ -107,7 +112,7 @@ export class DependencePanel extends View {
         There are no rules to show. ${why} ${report.complete || report.rejected ? nothing : again}
       </p>`;
     }
-    const reversible = this.workspace.freshReport?.used.reversibleRules ?? [];
+    const { reversible } = this;
     const view = (name: string, isGraph: boolean) =>
       html`<button aria-pressed=${this.showsGraph === isGraph} @click=${() => (this.showsGraph = isGraph)}>
         ${name}
@@ -148,6 +153,17 @@ export class DependencePanel extends View {
       ${footnotes(report)}
     `;
   }
+}
+
+/** Starts a search with reversible rules, and ends it as soon as its analysis has chosen them. */
+async function reversibleRules({ source, options }: Question): Promise<number[]> {
+  const run: Run = start(source, {
+    ...options,
+    reduce: "reversible",
+    time: 10,
+    onProgress: ({ states }) => states > 0 && run.stop(),
+  });
+  return (await run.report).used.reversibleRules;
 }
 
 function legend(report: Dependence) {

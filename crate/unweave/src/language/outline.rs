@@ -17,6 +17,8 @@ pub struct Outline {
     pub folds: Vec<(u32, u32)>,
     /// The names that the option `properties` accepts.
     pub properties: Vec<String>,
+    /// Those of them that are checked only when they are named.
+    pub optional: Vec<String>,
 }
 
 /// A declared name.
@@ -79,12 +81,14 @@ impl Source {
             value,
         };
         let uses = outline.uses.into_iter().map(|(span, symbol)| (positions.range(span), symbol));
+        let properties = model.map(|model| model.properties).unwrap_or_default();
         Outline {
             diagnostics: diagnostics.into_iter().map(|diagnostic| self.render(diagnostic)).collect(),
             symbols: outline.symbols.into_iter().map(symbol).collect(),
             uses: uses.map(|((start, end), symbol)| (start, end, symbol)).collect(),
             folds: outline.folds.into_iter().map(|span| positions.range(span)).collect(),
-            properties: model.into_iter().flat_map(|model| model.properties).map(|property| property.name).collect(),
+            optional: properties.iter().filter(|it| !it.selected).map(|property| property.name.clone()).collect(),
+            properties: properties.into_iter().map(|property| property.name).collect(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Checks through the facade.
 
 mod differential;
+mod explore;
 mod language;
 mod limits;
 mod models;

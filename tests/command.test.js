@@ -1,0 +1,102 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { expect, onTestFinished, test } from "vitest";
+import { BROKEN_COUNTER, COUNTER, ENDLESS, LASSO, MARKUP, STUCK_IN_A_RULE } from "./samples.js";
+
+const COMMAND = JSON.parse(readFileSync("package.json", "utf8")).bin.unweave;
+const unweave = (args, input) =>
+  spawnSync(process.execPath, [COMMAND, ...args.split(" ")], { input, encoding: "utf8" });
+
+function background(args) {
+  const child = spawn(process.execPath, [COMMAND, ...args.split(" ")]);
+  onTestFinished(() => child.kill());
+  return child;
+}
+
+test.each([
+  ["verified", 0, "", COUNTER],
+  ["probable", 0, " --store bitstate --memory 1M", COUNTER],
+  ["violated", 1, " --const LIMIT=4", COUNTER],
+  ["rejected", 2, "", "var x: nothing;"],
+  ["rejected", 2, " --no-such-option", COUNTER],
+  ["incomplete", 3, " --time 100ms", STUCK_IN_A_RULE],
+])("--json prints one report, %s, with exit code %i%s", (verdict, code, flags, model) => {
+  const { status, stdout } = unweave(`check - --json${flags}`, model);
+  expect([JSON.parse(stdout).verdict, status]).toEqual([verdict, code]);
+});
+
+test("prints a trace with its changes, and the part of the invariant that fails", () => {
+  const { stdout } = unweave("check -", BROKEN_COUNTER);
+  expect(stdout).toMatch(/4 {2}up {2}line 4\n +count: 3 -> 4\n/);
+  expect(stdout).toContain("-:6:32: this is false: count <= 3");
+});
+
+test("marks a lasso's loop, and gives each property its result", () => {
+  const { stdout } = unweave("check -", LASSO);
+  expect(stdout).toContain("repeat for ever");
+  expect(stdout).toMatch(/violated +ltl "finishes"\nverified +ltl "stays done"/);
+});
+
+test("shows an error with its place and its line", () => {
+  const { stderr } = unweave("check -", COUNTER.replace("count + 1", "cuont + 1"));
+  expect(stderr).toMatch(/^-:4:38: error: .*cuont.*\n4 \| rule "up"[^]*\^{5}[^]*count/);
+});
+
+test.each([
+  ["chek models/dekker.m", "Did you mean check?"],
+  ["check models/deker.m", "Did you mean dekker.m?"],
+  ["check models", "is a folder"],
+  ["check", "Name the file"],
+  ["check models/dekker.m --reduse none", "Did you mean --reduce?"],
+  ["check models/dekker.m --reduce", "needs a value"],
+  ["check models/dekker.m --store compat", 'Did you mean "compact"?'],
+  ["check models/peterson.m --const N", "NAME=VALUE"],
+  ["check models/peterson.m --const n=2", "`N`"],
+  ["check models/box-office.m --property one", "one clerk at the till"],
+  ["serve --port http", "whole number"],
+])("`%s` gets one clear line", (args, advice) => {
+  const { status, stderr } = unweave(args);
+  expect([status, stderr.trimEnd().split("\n")]).toEqual([2, [expect.stringContaining(advice)]]);
+});
+
+test.each(["check - --verbose", "check - --json", "deps -"])("`%s` lets no escape from a model through", (args) => {
+  const { stdout, stderr } = unweave(args, MARKUP);
+  expect(stdout).toContain("<img src=x");
+  expect(stdout + stderr).not.toContain("\x1b");
+});
+
+test("an interrupt gives the report so far", async () => {
+  const child = background("check - --json --reduce none");
+  child.stdin.end(ENDLESS.replace("startstate", 'startstate put "begun";'));
+  await once(child.stderr, "data");
+  child.kill("SIGINT");
+  const [[report], [code]] = await Promise.all([once(child.stdout, "data"), once(child, "exit")]);
+  expect([JSON.parse(report).stopped, code]).toEqual(["user", 3]);
+});
+
+test("deps explains a dependent pair", () => {
+  const { status, stdout } = unweave("deps models/box-office.m --const N=2 --audit");
+  expect(status).toBe(0);
+  expect(stdout).toContain('"take the lock" can disable "see that the till is free"');
+  expect(stdout).toContain("The audit confirmed");
+});
+
+test("serve gives the site's files and no others, and says when its port is taken", async () => {
+  const url = new URL(/http\S+/.exec(await once(background("serve --port 0").stdout, "data"))[0]);
+  expect(url.hostname).toBe("127.0.0.1");
+  expect(await (await fetch(url)).text()).toContain("<unweave-playground>");
+  expect((await fetch(`${url}..%2flibrary%2fcommand.js`)).status).toBe(404);
+  expect(unweave(`serve --port ${url.port}`).stderr).toContain("is in use");
+});
+
+test.each(["check", "deps", "serve"])("the manual names every flag of %s", (name) => {
+  const flags = unweave(`${name} --help`).stdout.match(/(?<=^ {2})--[\w-]+/gm);
+  const manual = readFileSync("docs/command.md", "utf8");
+  expect(flags.filter((flag) => !manual.includes(`\`${flag}`))).toEqual([]);
+});
+
+test("the manual's examples run", () => {
+  const examples = readFileSync("docs/command.md", "utf8").match(/(?<=^unweave ).*/gm);
+  expect(examples.map((args) => unweave(args).status)).toEqual([1, 0, 0]);
+});

@@ -1,0 +1,27 @@
+import { check } from "unweave";
+import { expect, test } from "vitest";
+import { sequenceOf } from "../www/components/trace/sequence";
+import { BROKEN_COUNTER, PING_PONG } from "./samples.js";
+
+async function arrows(source) {
+  const { trace } = await check(source, { language: "promela", reduce: "none" });
+  const { lanes, messages } = sequenceOf(trace);
+  return messages.map(({ from, to }) => `${lanes[from]} > ${lanes[to]}`);
+}
+
+/** A sends 2, then B sends 1, and then C receives once. */
+const race = (send, receive) => `bool done; chan c = [2] of { byte };
+active proctype A() { c!2 }
+active proctype B() { len(c) == 1; c${send}1 }
+active proctype C() { byte x; len(c) == 2; c${receive}; done = true; assert(!done) }`;
+
+test("joins each receive to its send", async () => {
+  expect(await arrows(PING_PONG)).toEqual(["Left > Right", "Right > Left"]);
+  expect(await arrows(race("!", "?x"))).toEqual(["A > C"]);
+  expect(await arrows(race("!!", "?x"))).toEqual(["B > C"]);
+  expect(await arrows(race("!", "??1"))).toEqual(["B > C"]);
+});
+
+test("a Murphi trace has no chart", async () => {
+  expect(sequenceOf((await check(BROKEN_COUNTER)).trace)).toBeUndefined();
+});
