@@ -36,12 +36,13 @@ test("the matrix tells the kinds apart, and a cell is explained by a diamond", a
 });
 
 test("a suggested strengthening is inserted by one click, and makes the pair independent", async () => {
-  // Only a sum of three variables keeps "armed" false, which is beyond the facts that the analysis tries.
-  const source = `var a, b, sum: 0..3; armed, p, q: boolean;
-startstate a := 0; b := 0; sum := 0; armed := false; p := false; q := false end;
+  // Only a sum of four variables keeps "armed" false, which is beyond the facts that the analysis tries.
+  const source = `var a, b, c, sum: 0..3; armed, p, q: boolean;
+startstate a := 0; b := 0; c := 0; sum := 0; armed := false; p := false; q := false end;
 rule "a" true ==> a := (a + 1) % 4; sum := (sum + 1) % 4 end;
 rule "b" true ==> b := (b + 1) % 4; sum := (sum + 1) % 4 end;
-rule "arm" (a + b) % 4 != sum ==> armed := true end;
+rule "c" true ==> c := (c + 1) % 4; sum := (sum + 1) % 4 end;
+rule "arm" (a + b + c) % 4 != sum ==> armed := true end;
 rule "one" true ==> p := !p; if armed then q := false end end;
 rule "two" true ==> q := !q end;
 `;
@@ -66,5 +67,7 @@ test("200 rules stay usable", async () => {
   for (let page = 0; page < 20; page++) await ui.page.keyboard.press("PageDown");
   await ui.page.keyboard.press("ArrowLeft");
   await cell(ui, "r199 and r198: dependent").waitFor();
+  const [label, frame] = [await grid.getByRole("rowheader", { name: "r199" }).boundingBox(), await grid.boundingBox()];
+  expect(label.x).toBe(frame.x);
   expect(await grid.getByRole("gridcell").count()).toBeLessThan(1000);
 });

@@ -41,9 +41,10 @@ test("a trace of 100,000 steps draws only what is in view", async () => {
 });
 
 test("after a reduced search, the shortest trace is on offer", async () => {
-  const source =
-    WORKERS.replace("rested := false", "rested := false; lit := false").replace("rested:", "rested, lit:") +
-    `rule "light" true ==> lit := true end;\ninvariant !lit;`;
+  const source = `${WORKERS}var lit: boolean;
+rule "light" !rested ==> lit := true end;
+rule "dim" rested ==> undefine lit end;
+invariant isundefined(lit);`;
   const ui = await open({ source, options: { reduce: "twophase-selective" } });
   expect(await ui.check()).toContain("7 steps");
   // The steps of phase 1 are spelled out.

@@ -21,6 +21,8 @@ export class DependenceGraph extends LitElement {
   /** The rule whose lines stand out. */
   @state() private focused?: number;
 
+  @state() private fits = true;
+
   static override styles = [
     base,
     css`
@@ -30,6 +32,11 @@ export class DependenceGraph extends LitElement {
       .picture > svg {
         display: block;
         margin: auto;
+      }
+      .picture > svg.fits {
+        max-width: 100%;
+        max-height: 59vh;
+        height: auto;
       }
       text {
         fill: var(--text);
@@ -136,6 +143,7 @@ export class DependenceGraph extends LitElement {
         @keydown=${onKey}
       >
         <svg
+          class=${this.fits ? "fits" : ""}
           width=${2 * halfWidth}
           height=${2 * halfHeight}
           viewBox="${-halfWidth} ${-halfHeight} ${2 * halfWidth} ${2 * halfHeight}"
@@ -146,6 +154,7 @@ export class DependenceGraph extends LitElement {
       <p class="row small">
         ${key("dependent")} ${key("sat")} ${key("unknown")}
         <span class="muted">Choose a rule to see only its lines, or a line to see why.</span>
+        <button class="link" @click=${() => (this.fits = !this.fits)}>${this.fits ? "Full size" : "Fit"}</button>
       </p>`;
   }
 }

@@ -37,7 +37,7 @@ export class Matrix extends LitElement {
       }
       [role="row"] {
         display: flex;
-        width: max-content;
+
         height: ${HEIGHT}px;
       }
       .top {
@@ -165,8 +165,8 @@ export class Matrix extends LitElement {
     const { indices, above, below } = this.#rows.window;
     const first = Math.max(Math.floor((this.grid?.scrollLeft ?? 0) / WIDTH) - 2, 0);
     const columns = axes.slice(first, first + Math.ceil((this.grid?.clientWidth ?? 0) / WIDTH) + 4);
-    const [before, after] = [first * WIDTH, (axes.length - first - columns.length) * WIDTH];
-    const [labelStyle, rowStyle] = [`margin-right: ${before}px`, `padding-right: ${after}px`];
+    const rowStyle = `width: calc(var(--label) + ${axes.length * WIDTH}px)`;
+    const skipped = html`<div role="none" .style=${`width: ${first * WIDTH}px`}></div>`;
     const [chosenRow, chosenColumn] = this.#place;
     const isInView = indices.includes(chosenRow) && chosenColumn >= first && chosenColumn < first + columns.length;
     const heading = (axis: Axis, offset: number) =>
@@ -180,7 +180,7 @@ export class Matrix extends LitElement {
     const row = (index: number, axis = axes[index]) =>
       axis &&
       html`<div role="row" aria-rowindex=${index + 2} .style=${rowStyle}>
-        ${this.#label(axis, index === chosenRow, labelStyle)}
+        ${this.#label(axis, index === chosenRow)} ${skipped}
         ${columns.map((column, offset) => this.#cell([axis, column], first + offset, index === chosenRow && first + offset === chosenColumn))}
       </div>`;
     return html`<div
@@ -195,14 +195,14 @@ export class Matrix extends LitElement {
       ${ref(this.#rows.attach)}
     >
       <div role="row" class="top" aria-rowindex="1" .style=${rowStyle}>
-        <div role="columnheader" class="label corner muted small" .style=${labelStyle}>Rule</div>
-        ${columns.map(heading)}
+        <div role="columnheader" class="label corner muted small">Rule</div>
+        ${skipped} ${columns.map(heading)}
       </div>
       <div role="rowgroup" .style=${`padding: ${above}px 0 ${below}px`}>${indices.map((index) => row(index))}</div>
     </div>`;
   }
 
-  #label(axis: Axis, isChosen: boolean, style: string) {
+  #label(axis: Axis, isChosen: boolean) {
     const { rule, instance } = axis;
     const { name, instances = [], visibility } = this.relations.report.rules[rule] ?? {};
     const isRule = instance === undefined;
@@ -212,7 +212,6 @@ export class Matrix extends LitElement {
       class="label small ${isChosen ? "first" : ""} ${isExpandable ? "expandable" : ""}"
       aria-expanded=${isExpandable ? this.expanded.has(rule) : nothing}
       title=${this.relations.name(axis)}
-      .style=${style}
       @click=${() => isExpandable && this.#toggle(rule)}
     >
       <span class="fold muted" aria-hidden="true">${isExpandable ? (this.expanded.has(rule) ? "▾" : "▸") : ""}</span>
