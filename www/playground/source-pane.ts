@@ -8,9 +8,9 @@ import { live } from "lit/directives/live.js";
 import { repeat } from "lit/directives/repeat.js";
 import type { Editor } from "../components/editor/editor";
 import type { Note } from "../components/editor/marks";
+import { problemStyles, renderProblems } from "../components/problems";
 import { base } from "../components/styles";
-import type { Diagnostic, Report } from "../generated/types";
-import { joinSentences } from "../library/describe";
+import type { Report } from "../generated/types";
 import { valueOf, View } from "./view";
 
 /** Marks the rules that a finished search never fired. */
@@ -33,6 +33,7 @@ export class SourcePane extends View {
 
   static override styles = [
     base,
+    problemStyles,
     css`
       :host {
         display: flex;
@@ -64,14 +65,6 @@ export class SourcePane extends View {
         border-color: var(--accent);
         background: var(--accent-wash);
       }
-      .problems {
-        max-height: 140px;
-        list-style: none;
-        overflow-wrap: anywhere;
-      }
-      .problems button {
-        color: inherit;
-      }
     `,
   ];
 
@@ -92,20 +85,8 @@ export class SourcePane extends View {
           @run=${() => workspace.startCheck()}
         ></unweave-editor>`,
       )}
-      <ul class="problems scrolls small" aria-label="Problems" ?hidden=${problems.length === 0}>
-        ${problems.map((problem) => this.#problem(problem))}
-      </ul>
-      ${this.#constants()}
+      ${renderProblems(problems, (location) => this.editor.goTo(location))} ${this.#constants()}
     `;
-  }
-
-  #problem({ severity, message, help, location }: Diagnostic) {
-    const label = `${severity === "error" ? "Error" : "Warning"}${location ? `, line ${location.line}` : ""}:`;
-    return html`<li>
-      <button class="link" @click=${() => location && this.editor.goTo(location)}>
-        <b class=${severity === "error" ? "bad" : "muted"}>${label}</b> ${joinSentences(message, help)}
-      </button>
-    </li>`;
   }
 
   #constants() {
