@@ -4,8 +4,11 @@ import { chmodSync, copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "vite";
 import { root } from "./shell.js";
+import { singleFile } from "./single-file.js";
 import { wasmFile } from "./wasm.js";
 
+const pages = join(root, "www/playground");
+const site = join(root, "dist/site");
 const library = join(root, "dist/library");
 
 /** @type {import("vite").InlineConfig} */
@@ -32,28 +35,59 @@ export const bundles = {
     chmodSync(join(library, "command.js"), 0o755);
   },
 
-  /** The library for browsers and bundlers. */
+  /** The library and the element, for browsers and bundlers. */
   browser: () =>
     build({
       ...common,
       build: {
         outDir: library,
         emptyOutDir: false,
-        lib: { entry: "www/library/browser.ts", formats: ["es"], fileName: "browser" },
-        rolldownOptions: { output: { assetFileNames: "unweave[extname]" } },
+        lib: { entry: { browser: "www/library/browser.ts", element: "www/embed/element.ts" }, formats: ["es"] },
+        rolldownOptions: { output: { assetFileNames: "unweave[extname]", chunkFileNames: "browser-[name].js" } },
       },
     }),
 
-  /** The playground. */
-  site: () =>
-    build({
+  /** The playground, the classroom and the embed, which share their chunks and one copy of the module. */
+  async site() {
+    const input = Object.fromEntries(
+      ["index", "classroom", "embed"].map((page) => [page, join(pages, `${page}.html`)]),
+    );
+    await build({
       ...common,
-      root: join(root, "www/playground"),
+      root: pages,
       build: {
-        outDir: join(root, "dist/site"),
+        outDir: site,
         emptyOutDir: true,
         chunkSizeWarningLimit: 1000,
         modulePreload: { polyfill: false },
+        rolldownOptions: {
+          input: { ...input, "embed-demo": join(root, "www/embed/demo.ts") },
+          // embed.js asks for this one by name.
+          output: { entryFileNames: ({ name }) => (name === "embed-demo" ? "[name].js" : "assets/[name]-[hash].js") },
+        },
       },
-    }),
+    });
+    const loader = { entry: "www/embed/loader.ts", name: "unweave", fileName: () => "embed.js" };
+    await build({ ...common, build: { outDir: site, emptyOutDir: false, lib: { ...loader, formats: ["iife"] } } });
+  },
+
+  /** The playground and the classroom, each as one file that opens from disk. */
+  async "single-file"() {
+    for (const [page, fileName] of Object.entries({ index: "unweave.html", classroom: "classroom.html" })) {
+      await build({
+        ...common,
+        root: pages,
+        mode: "single-file",
+        plugins: singleFile(fileName),
+        build: {
+          outDir: join(root, "dist"),
+          emptyOutDir: false,
+          assetsInlineLimit: Infinity,
+          chunkSizeWarningLimit: Infinity,
+          modulePreload: false,
+          rolldownOptions: { input: join(pages, `${page}.html`), output: { codeSplitting: false } },
+        },
+      });
+    }
+  },
 };

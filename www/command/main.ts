@@ -10,6 +10,7 @@ import { printError } from "./terminal";
 const SUBCOMMANDS: Record<string, () => Promise<{ default: Subcommand }>> = {
   check: () => import("./check"),
   deps: () => import("./deps"),
+  grade: () => import("./grade"),
   serve: () => import("./serve"),
 };
 

@@ -1,0 +1,167 @@
+// Reading and writing exercise files.
+
+import { readdirSync, readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { findEscape } from "../../www/classroom/exercise/containment";
+import { LIMITS, readExercise, writeExercise } from "../../www/classroom/exercise/file";
+import {
+  answersFromModel,
+  answersIn,
+  fill,
+  regionsOf,
+  sourceOf,
+  withLinesLocked,
+} from "../../www/classroom/exercise/regions";
+import { readSubmission } from "../../www/classroom/exercise/submission";
+import { FormatError } from "../../www/library/packing";
+import { inProject, lesson } from "./command";
+
+const fixture = (name) => readFileSync(inProject(`tests/classroom/fixtures/${name}`), "utf8");
+const file = fixture("exercise-1.md");
+const lessons = readdirSync(inProject("models/course")).map((name) => lesson(name.replace(/\.md$/, "")));
+
+test("version 1 is read", () => {
+  const { model, ...rest } = readExercise(file);
+  expect(answersIn(regionsOf(model))).toEqual(["  count < 10\n", "\n"]);
+  expect(rest).toEqual({
+    title: "Stay in range",
+    task: "Keep `count` at **3** or below.",
+    language: "murphi",
+    goals: [
+      { kind: "holds", subject: "in range", settings: {} },
+      { kind: "holds", subject: "in range", settings: { const: "TOP=2" } },
+      { kind: "reachable", subject: "count = 3", settings: { label: "It still counts" } },
+      { kind: "catches", subject: "double step", settings: {} },
+    ],
+    variants: [{ name: "double step", diff: expect.stringContaining("count + 2") }],
+    hints: ["Use `TOP`."],
+  });
+});
+
+test("what is written is read back the same", () => {
+  const awkward = { ...readExercise(file), task: "```\n## Model\n```", model: "-- ```\n````\n", variants: [] };
+  awkward.goals = awkward.goals.slice(0, 3);
+  for (const exercise of [awkward, ...lessons.map(readExercise)]) {
+    expect(readExercise(writeExercise(exercise))).toEqual(exercise);
+  }
+});
+
+test.each([
+  ["CRLF", (text) => text.replaceAll("\n", "\r\n")],
+  ["CR", (text) => text.replaceAll("\n", "\r")],
+  ["a byte-order mark and no final newline", (text) => `\ufeff${text.trimEnd()}`],
+  ["curly quotes and hard spaces", (text) => text.replaceAll("holds: in range", "holds:\u00a0“in\u00a0range”")],
+])("a file with %s means the same", (_, save) => {
+  expect(readExercise(save(file))).toEqual(readExercise(file));
+});
+
+test.each([
+  ["exercise 1", "exercise 2", "made for a newer Unweave"],
+  ["<!-- unweave exercise 1 -->", "", "starts with the line"],
+  ["# Stay in range", "Stay", "its title must follow"],
+  ["## Goals", "## Aims", "no section “## Goals”"],
+  ["## Hint", "## Model", "line 41: there can be only one"],
+  ["```murphi", "```", "line 7: open the model's block"],
+  ["+ 2 end;\n```", "", "line 36: this block has no closing"],
+  ["--! editable\n  count", "--! editible\n  count", "Did you mean editable?"],
+  [/--! editable\n/g, "", "no editable part"],
+  ["  count < 10", "/* count", "leaves a comment open"],
+  ["- holds: in range", "- hodls: in range", "line 27: there is no goal “hodls”. Did you mean holds?"],
+  ["- holds: in range", "- holds", "line 27: after “holds:”, write the name"],
+  ["- holds: in range", "- states: many", "the most states allowed"],
+  ["- holds: in range", "- independent: a, b", '"one" and "other"'],
+  ["- holds: in range", "holds: in range", "a goal starts with"],
+  ["const: TOP=2", "const: TOP", "line 29: write constants as"],
+  ["const: TOP=2", "reduce: stuborn", "Did you mean stubborn?"],
+  ["const: TOP=2", "property: other", "property does not apply to holds"],
+  ["catches: double step", "catches: double stop", "Did you mean double step?"],
+  ["-==> begin count := count + 1 end;", "-count < 10", "is in no locked part"],
+])("the mistake %j → %j is explained", (right, wrong, message) => {
+  expect(() => readExercise(file.replace(right, wrong))).toThrow(message);
+});
+
+test("sizes are limited", () => {
+  expect(() => readExercise(file + " ".repeat(LIMITS.characters))).toThrow("longer than");
+  expect(() => readExercise(file + "x".repeat(LIMITS.prose))).toThrow("a task or a hint has at most");
+  expect(() => readExercise(file.replace("- holds", `${"- verified\n".repeat(LIMITS.goals)}- holds`))).toThrow("goals");
+});
+
+test("damaged files are read or refused, and never crash the reader", async () => {
+  let seed = 1;
+  const below = (limit) => (seed = (seed * 48271) % 2147483647) % limit;
+  const pieces = [
+    "```",
+    "~~~",
+    "\n",
+    "\r",
+    "## Goals\n",
+    "## Variant: x\n",
+    "- ",
+    ": ",
+    "--! locked\n",
+    "\n@@\n",
+    "/*",
+    '"',
+    "`",
+    "\0",
+    "\ud800",
+    "__proto__",
+    "{",
+    "]",
+  ];
+  const damage = (text) => {
+    const [at, from] = [below(text.length + 1), below(text.length + 1)];
+    const insert = [pieces[below(pieces.length)], "", text.slice(from, from + below(80))][below(3)];
+    return text.slice(0, at) + insert + text.slice(at + below(3) * below(20));
+  };
+  const refuse = (error) => expect(error).toBeInstanceOf(FormatError);
+  const [samples, rounds] = [[file, ...lessons], Number(process.env.UNWEAVE_FUZZ_ROUNDS ?? 1000)];
+  let read = 0;
+  for (let round = 0; round < rounds; round++) {
+    await readSubmission(damage(fixture(round % 2 ? "hand-in-1.json" : "hand-in-link-1.txt"))).catch(refuse);
+    try {
+      const { model, language } = readExercise(damage(damage(samples[below(samples.length)])));
+      const regions = regionsOf(model);
+      read++;
+      expect(findEscape(regions, regions, language)).toBeUndefined();
+      findEscape(regions, fill(regions, answersFromModel(regions, damage(sourceOf(regions)))), language);
+    } catch (error) {
+      refuse(error);
+    }
+  }
+  expect(read).toBeGreaterThan(rounds / 10);
+  expect(read).toBeLessThan(rounds);
+}, 600_000);
+
+test("locking lines moves the markers", () => {
+  const locked = withLinesLocked("a\nb\nc\nd\n", "murphi", [1, 4], true);
+  expect(withLinesLocked(locked, "murphi", [3, 4], false)).toBe("--! locked\na\n--! editable\nb\nc\n--! locked\nd\n");
+  expect(withLinesLocked(locked, "murphi", [1, 5], false)).toBe("a\nb\nc\nd\n");
+});
+
+describe("an answer cannot reach into locked text", () => {
+  const escape = (language, answer) => {
+    const regions = regionsOf("--! editable\n--! locked\nlocked\n");
+    return findEscape(regions, fill(regions, [answer]), language);
+  };
+
+  test.each([
+    ["murphi", "/*", "leaves a comment open"],
+    ["murphi", "/*/", "leaves a comment open"],
+    ["murphi", 'put "\\"', "leaves a string open"],
+    ["murphi", "alias x: y do", "leaves a block"],
+    ["murphi", "CHOOSE /**/ i: m do", "leaves a block"],
+    ["murphi", "EndRule; rule begin", "closes a block"],
+    ["murphi", "true) | (false", "closes a block"],
+    ["murphi", "ASSUME false;", "uses assume"],
+    ["promela", "#define assert(x) skip", "lines that have a #"],
+    ["promela", "// \\", "backslash"],
+    ["promela", "if :: false ->", "leaves a block"],
+  ])("%s: %s", (language, answer, reason) => expect(escape(language, answer)).toContain(reason));
+
+  test.each([
+    ["murphi", '-- if /* " assume\nput "end /*"; put “if”; /* end */'],
+    ["murphi", "if a then for i: T do choose := 1 endfor end; x := ending"],
+    ["promela", "do :: x-- ; c = '{' od // {"],
+  ])("but %s may have: %s", (language, answer) => expect(escape(language, answer)).toBeUndefined());
+});

@@ -1,0 +1,91 @@
+// Keeps an answer from changing what the locked text around it means: by commenting it out, by wrapping it in a
+// block that rebinds its names or never runs, by a macro, or by assuming the bad states away.
+
+import type { Language } from "../../generated/types";
+import { type Region, sourceOf } from "./regions";
+
+const TEXT = String.raw`"(?:[^"\\\n]|\\.)*"|[“”„](?:[^"“”\\\n]|\\.)*["“”]`;
+const REST = String.raw`/\*[^]*?(?:\*/|$)|${TEXT}|["“”„].*|[A-Za-z_]\w*|0[xX][\da-fA-F]+|\S`;
+const TOKENS: Record<Language, RegExp> = {
+  murphi: new RegExp(String.raw`--[^\n]*|${REST}`, "g"),
+  promela: new RegExp(String.raw`//[^\n]*|'\\?.'|${REST}`, "g"),
+};
+const CLOSED_TEXT = new RegExp(`^(?:${TEXT})$`);
+
+const MURPHI_BLOCK = /^(alias|exists|for|forall|function|if|procedure|record|rule|ruleset|startstate|switch|while)$/i;
+
+const isComment = (token: string) => /^(--|\/\/|\/\*)/.test(token);
+const tokensOf = (text: string, language: Language): string[] => text.match(TOKENS[language]) ?? [];
+
+/** Whether the token opens a block or a bracket (1), closes one (-1), or neither. */
+function nestingAt(tokens: string[], index: number, language: Language): number {
+  const token = tokens[index] ?? "";
+  if (/^[([{]$/.test(token)) return 1;
+  if (/^[)\]}]$/.test(token)) return -1;
+  if (language === "promela") return /^(if|do)$/.test(token) ? 1 : /^(fi|od)$/.test(token) ? -1 : 0;
+  // `choose` may also be the name of a variable.
+  if (/^choose$/i.test(token)) return Number(/^\w/.test(tokens[index + 1] ?? "") && tokens[index + 2] === ":");
+  if (/^end(choose)?$/i.test(token) || (/^end/i.test(token) && MURPHI_BLOCK.test(token.slice(3)))) return -1;
+  return Number(MURPHI_BLOCK.test(token));
+}
+
+/** How many blocks around it the text closes, and how much deeper than its start it ends. */
+function shapeOf(text: string, language: Language): { lowest: number; last: number } {
+  const tokens = tokensOf(text, language).filter((token) => !isComment(token));
+  let [lowest, last] = [0, 0];
+  for (const index of tokens.keys()) {
+    last += nestingAt(tokens, index, language);
+    lowest = Math.min(lowest, last);
+  }
+  return { lowest, last };
+}
+
+/** What the text leaves open, so that it would run on into the next region. */
+export function leftOpen(text: string, language: Language): string | undefined {
+  for (const token of tokensOf(text, language)) {
+    if (token.startsWith("/*") && !token.slice(2).endsWith("*/")) return "a comment";
+    if (/^["“”„]/.test(token) && !CLOSED_TEXT.test(token)) return "a string";
+  }
+  return undefined;
+}
+
+/** The words of the code and of its hints, in lower case. */
+export function wordsIn(text: string, language: Language): Set<string> {
+  const tokens = tokensOf(text, language).flatMap((token) =>
+    token.startsWith("--@") ? (token.replace(/"[^"]*"/g, "").match(/\w+/g) ?? []) : token,
+  );
+  return new Set(tokens.map((token) => token.toLowerCase()));
+}
+
+/** The lines that Promela's preprocessor might act on. */
+function directivesIn(text: string): string {
+  const lines = text.split("\n").map((line) => line.trim());
+  return lines.filter((line) => line.includes("#") || line.endsWith("\\")).join("\n");
+}
+
+function escapeFrom(start: string, answer: string, language: Language): string | undefined {
+  const open = leftOpen(answer, language);
+  if (open) return `leaves ${open} open`;
+  if (language === "promela" && directivesIn(answer) !== directivesIn(start)) {
+    return "changes the lines that have a # or end in a backslash";
+  }
+  const [allowed, found] = [shapeOf(start, language), shapeOf(answer, language)];
+  if (found.lowest < allowed.lowest || found.last < allowed.last)
+    return "closes a block or a bracket that it did not open";
+  return found.last > allowed.last ? "leaves a block or a bracket open" : undefined;
+}
+
+/** Why the answers in `filled` are not allowed in place of the starting text, if they are not. */
+export function findEscape(start: Region[], filled: Region[], language: Language): string | undefined {
+  const hasLocks = start.some(({ isLocked }) => isLocked);
+  const mayAssume = language !== "murphi" || wordsIn(sourceOf(start), language).has("assume");
+  let line = 1;
+  for (const [index, { text, isLocked }] of filled.entries()) {
+    const assumes = !isLocked && !mayAssume && wordsIn(text, language).has("assume");
+    const escape = !isLocked && hasLocks && escapeFrom(start[index]?.text ?? "", text, language);
+    const reason = assumes ? "uses assume, which hides states from the check" : escape;
+    if (reason) return `Your part that starts on line ${line} ${reason}.`;
+    line += text.split("\n").length - 1;
+  }
+  return undefined;
+}

@@ -1,0 +1,166 @@
+// What each kind of goal asks of the checker, and what it makes of the answer.
+
+import type { Dependence, Diagnostic, Options, PairCase, Report } from "../../generated/types";
+import { describeValues } from "../../library/describe";
+import { formatCount, formatList, plural } from "../../library/format";
+import { wordsIn } from "./containment";
+import { type Exercise, type GoalKind, listedWords, rulePair } from "./exercise";
+import { answersIn, type Region, sourceOf } from "./regions";
+import { applyVariant } from "./variant";
+
+export interface Outcome {
+  /** A goal is `undecided` when a limit or the user ended its check. That never counts as passed. */
+  status: "passed" | "failed" | "undecided";
+  message: string;
+  /** The check that the message speaks of, for its trace or its diagnostics. */
+  report?: Report;
+  /** Set if that check was of a variant, so that its places are not those of the student's text. */
+  isOfVariant?: boolean;
+}
+
+/** One student's model, and the checker with one goal's settings. */
+export interface Bench {
+  exercise: Exercise;
+  regions: Region[];
+  source: string;
+  /** Checks the model, or else `source`. The goal's own settings win over `defaults`. */
+  check(defaults: Partial<Options>, source?: string): Promise<Report>;
+  /** Works out which rules depend on each other. */
+  survey(): Promise<Dependence>;
+}
+
+const passed = (message: string, report?: Report): Outcome => ({ status: "passed", message, report });
+const failed = (message: string, report?: Report): Outcome => ({ status: "failed", message, report });
+
+/** The first error in a model, if it has one. */
+export function rejection({ diagnostics }: { diagnostics: Diagnostic[] }): Outcome | undefined {
+  const error = diagnostics.find(({ severity }) => severity === "error");
+  return error && failed(`${error.location ? `Line ${error.location.line}: ` : ""}${error.message}`);
+}
+
+/** The outcome of a check that did not give the wanted verdict, in the checker's words. */
+function setback(report: Report): Outcome {
+  const status = report.verdict === "violated" ? "failed" : "undecided";
+  const message = report.summary.replace(/^Violated: (.)/, (_, first: string) => first.toUpperCase());
+  return rejection(report) ?? { status, message, report };
+}
+
+function expectVerified(report: Report): Outcome {
+  return report.verdict === "verified" ? passed(`${plural(report.states, "state")} searched.`) : setback(report);
+}
+
+/** A second property or rule of the same name could stand in for the one that the teacher means. */
+function ambiguity(name: string, things: { name: string }[], what: string): Outcome | undefined {
+  const count = things.filter((thing) => thing.name === name).length;
+  return count === 1 ? undefined : failed(`The model must have one ${what} called “${name}”, and has ${count}.`);
+}
+
+function expectViolated(name: string, report: Report, otherwise: string): Outcome {
+  if (report.verdict === "verified") return failed(otherwise);
+  if (report.violation?.property !== name) return setback(report);
+  return ambiguity(name, report.properties, "property") ?? passed(`The trace has ${steps(report)}.`, report);
+}
+
+const UNSETTLED: Outcome = { status: "undecided", message: "The analysis ended before it had settled this." };
+
+function describeWitness(pairCase?: PairCase): string {
+  const witness = pairCase?.witness;
+  if (!witness) return "";
+  return `Try both orders from ${describeValues(witness.state)}${witness.met ? "" : ", which no run was seen to reach"}.`;
+}
+
+const only = (name: string): Partial<Options> => ({ properties: [name], deadlock: "off" });
+const steps = ({ trace }: Report) => plural(trace?.steps.length ?? 0, "step");
+
+/** The name of the property that is added to ask whether a state is reachable. */
+const UNREACHABLE = "the_goal_is_unreachable";
+
+export const JUDGES: Record<GoalKind, (subject: string, bench: Bench) => Promise<Outcome>> = {
+  verified: async (_, { check }) => expectVerified(await check({})),
+
+  holds: async (name, { check }) => expectVerified(await check(only(name))),
+
+  "no-deadlock": async (_, { check }) => expectVerified(await check({ properties: ["none"] })),
+
+  async violated(name, { check }) {
+    return expectViolated(name, await check(only(name)), "It holds in every run of the model.");
+  },
+
+  async reachable(condition, { check, source, exercise }) {
+    const claim =
+      exercise.language === "promela"
+        ? `ltl ${UNREACHABLE} { [] !(${condition}) }`
+        : `;invariant "${UNREACHABLE}" !(${condition});`;
+    const report = await check(only(UNREACHABLE), `${source}${claim}\n`);
+    const outcome = expectViolated(UNREACHABLE, report, "No run of the model reaches such a state.");
+    // Nothing is at fault in a run that was asked for.
+    return outcome.status === "passed"
+      ? passed(`Reached in ${steps(report)}.`, { ...report, violation: null })
+      : outcome;
+  },
+
+  async catches(name, { check, regions, exercise }) {
+    const original = await check({ deadlock: "off" });
+    if (original.verdict !== "verified") {
+      const outcome = setback(original);
+      return { ...outcome, message: `The correct model must pass first. ${outcome.message}` };
+    }
+    const diff = exercise.variants.find((variant) => variant.name === name)?.diff ?? "";
+    const report = await check({ deadlock: "off" }, sourceOf(applyVariant(regions, diff)));
+    if (report.verdict === "verified") return failed("This faulty variant passes too, so the property is too weak.");
+    const property = report.violation?.property;
+    const outcome = property ? passed(`“${property}” fails for it after ${steps(report)}.`, report) : setback(report);
+    return { ...outcome, isOfVariant: true };
+  },
+
+  async states(most, { check }) {
+    // Without a reduction, the count does not change as the reductions get better.
+    const report = await check({ reduce: "none" });
+    if (report.verdict !== "verified") return setback(report);
+    const count = `It stores ${plural(report.states, "state")}`;
+    return report.states <= Number(most)
+      ? passed(`${count}.`)
+      : failed(`${count}, and ${formatCount(Number(most))} is the limit.`);
+  },
+
+  async independent(subject, { check, survey }) {
+    const names: string[] = rulePair(subject) ?? [];
+    const dependence = await survey();
+    const { rules, pairs, complete } = dependence;
+    if (rules.length === 0) return rejection(dependence) ?? UNSETTLED;
+    const unclear = rejection(dependence) ?? names.map((name) => ambiguity(name, rules, "rule")).find(Boolean);
+    if (unclear) return unclear;
+    const [one, other] = names.map((name) => rules.findIndex((rule) => rule.name === name)).sort((a, b) => a - b);
+    const pair = pairs.find(({ first, second }) => first === one && second === other);
+    if (!pair) return complete ? passed("Neither writes a variable that the other uses.") : UNSETTLED;
+    const worst = pair.cases.find(({ relation }) => relation === pair.relation);
+    if (pair.relation === "unknown") return UNSETTLED;
+    if (pair.relation === "dependent")
+      return failed([worst?.reason, describeWitness(worst), ...dependence.notes].join(" ").trim());
+    if (pair.cases.some(({ usesHint }) => usesHint)) {
+      // The proof rests on a guess, which only a search can confirm.
+      const report = await check({ reduce: "stubborn", properties: ["none"], deadlock: "off" });
+      const [wrong] = report.wrongHints;
+      if (wrong) return failed(wrong.message, { ...report, trace: wrong.trace });
+      if (report.verdict !== "verified") return setback(report);
+    }
+    return passed(worst?.reason ?? "");
+  },
+
+  async reversible(name, { check }) {
+    const report = await check({ reduce: "reversible" });
+    if (report.verdict !== "verified") return setback(report);
+    const isUndone = report.used.reversibleRules.some((rule) => report.rules[rule]?.name === name);
+    const why = report.notes.filter((note) => note.includes(name));
+    const outcome = isUndone
+      ? passed(`${plural(report.states, "state")} stored, of ${formatCount(report.examined)} examined.`)
+      : failed(["The search could not undo this rule.", ...why].join(" "));
+    return ambiguity(name, report.rules, "rule") ?? outcome;
+  },
+
+  async avoids(list, { regions, exercise }) {
+    const used = wordsIn(answersIn(regions).join(""), exercise.language);
+    const found = listedWords(list).filter((word) => used.has(word.toLowerCase()));
+    return found.length === 0 ? passed("") : failed(`Your part uses ${formatList(found.map((word) => `“${word}”`))}.`);
+  },
+};

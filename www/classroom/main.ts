@@ -1,0 +1,8 @@
+// The classroom's entry.
+
+import { recall } from "../playground/preferences";
+import "./classroom";
+
+// The theme is the one chosen in the playground.
+const theme = recall("theme");
+if (theme === "light" || theme === "dark") document.documentElement.style.colorScheme = theme;

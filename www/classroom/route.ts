@@ -1,0 +1,51 @@
+// What the classroom shows at each address. Links that people hold must keep working.
+
+import { browserHost } from "../library/browser-host";
+import { messageOf } from "../library/host";
+import { FormatError } from "../library/packing";
+import { fetchText } from "../library/read-text";
+import { COURSE } from "./course";
+import { readExercise } from "./exercise/file";
+import { fill, regionsOf } from "./exercise/regions";
+import { fileInLink, fragmentFor, readSubmission } from "./exercise/submission";
+import type { Assignment } from "./exercise-view";
+
+export type Route =
+  { page: "course"; failure?: string } | { page: "maker" } | { page: "exercise"; assignment: Assignment };
+
+export const lessonAddress = (name: string): string => `#course=${name}`;
+
+function lesson(name: string): Assignment {
+  const index = COURSE.findIndex((each) => each.name === name);
+  const [found, next] = [COURSE[index], COURSE[index + 1]];
+  if (!found) throw new FormatError(`the course has no exercise “${name}”`);
+  return { ...found, next: next && lessonAddress(next.name) };
+}
+
+async function assignmentAt({ hash, search }: Location): Promise<Assignment | undefined> {
+  if (hash.startsWith("#course=")) return lesson(hash.slice("#course=".length));
+  const handIn = await readSubmission(hash);
+  const address = hash === "" ? new URLSearchParams(search).get("exercise") : null;
+  const file =
+    handIn?.exercise ?? (address ? await fetchText(browserHost, address) : await fileInLink("exercise", hash));
+  if (file === undefined) return undefined;
+  const exercise = readExercise(file);
+  // This throws if the answers do not fit.
+  if (handIn) fill(regionsOf(exercise.model), handIn.answers);
+  return { exercise, file, handIn };
+}
+
+export async function routeAt(location: Location): Promise<Route> {
+  if (location.hash === "#make") return { page: "maker" };
+  try {
+    const assignment = await assignmentAt(location);
+    return assignment ? { page: "exercise", assignment } : { page: "course" };
+  } catch (error) {
+    return { page: "course", failure: `The exercise cannot be opened: ${messageOf(error)}` };
+  }
+}
+
+/** The fragment that opens the text of an exercise or of a hand-in, and opens it again after a reload. */
+export function fragmentOpening(file: string): Promise<string> {
+  return fragmentFor(file.trimStart().startsWith("{") ? "hand-in" : "exercise", file);
+}

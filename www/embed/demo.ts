@@ -1,0 +1,249 @@
+// The compact checker inside `<unweave-model>`.
+
+import { html, LitElement, nothing, type PropertyValues } from "lit";
+import { customElement, property, query, state } from "lit/decorators.js";
+import { guard } from "lit/directives/guard.js";
+import type { Series } from "../components/chart";
+import "../components/editor/editor";
+import { type Editor, normaliseLineEnds } from "../components/editor/editor";
+import { LiveOutline } from "../components/live-outline";
+import type { Mark } from "../components/locate";
+import { problemStyles, renderProblems } from "../components/problems";
+import { base, tokens } from "../components/styles";
+import "../components/trace/trace";
+import "../components/verdict";
+import type { Options, Progress, Report } from "../generated/types";
+import { type Run, start } from "../library/browser";
+import { browserHost } from "../library/browser-host";
+import { messageOf } from "../library/host";
+import { fetchText } from "../library/read-text";
+import { packLink } from "../playground/formats/link";
+import type { Attributes } from "./attributes";
+import { renderConstants, renderOptions } from "./controls";
+import { HostTheme } from "./host-theme";
+import { fileNameIn, readSettings } from "./settings";
+import { demoStyles } from "./styles";
+import { inTurn } from "./turns";
+
+@customElement("unweave-demo")
+export class Demo extends LitElement {
+  @property({ attribute: false }) settings: Attributes = {};
+  /** The author's text. While it is missing, it is fetched from `src`. */
+  @property({ attribute: false }) original?: string;
+
+  @state() report?: Report;
+  @state() private edited?: string;
+  /** What the reader has set, over the author's options. */
+  @state() private choices: Partial<Options> = {};
+  @state() private run?: Run;
+  @state() private progress?: Progress;
+  @state() private growth: Series = { label: "States", x: [], y: [] };
+  @state() private marks: Mark[] = [];
+  @state() private failure?: string;
+  @state() private link?: string;
+  @query("unweave-editor") private editor?: Editor;
+
+  readonly #outline = new LiveOutline(this);
+  readonly #inView = new IntersectionObserver((entries) => this.#autorun(entries));
+  #settings = readSettings({});
+  #fetching?: Promise<void>;
+  /** The model and options of the report, and of the link. */
+  #checked?: string;
+  #linked?: string;
+
+  static override styles = [tokens, base, problemStyles, demoStyles];
+
+  constructor() {
+    super();
+    new HostTheme(this, () => this.settings.theme);
+    // Documentation sites turn pages and open their search on plain keys, and cannot see that this is an editor.
+    for (const type of ["keydown", "keypress", "keyup"])
+      this.addEventListener(type, (event) => event.stopPropagation());
+    this.addEventListener("locate", (event) => {
+      event.stopPropagation();
+      this.marks = (event as CustomEvent<Mark[]>).detail;
+    });
+  }
+
+  get source(): string {
+    return this.edited ?? normaliseLineEnds(this.original ?? "");
+  }
+
+  get #options(): Partial<Options> {
+    const { options } = this.#settings;
+    return { ...options, ...this.choices, constants: { ...options.constants, ...this.choices.constants } };
+  }
+
+  get #request() {
+    return JSON.stringify([this.source, this.#options]);
+  }
+
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
+    this.stop();
+  }
+
+  stop(): void {
+    this.run?.stop();
+  }
+
+  async check(): Promise<Report> {
+    await this.updateComplete;
+    await this.#fetching;
+    if (this.original === undefined) throw new Error(this.failure);
+    this.stop();
+    const request = this.#request;
+    const growth: Series = { label: "States", x: [], y: [] };
+    const onProgress = (progress: Progress) => {
+      if (this.run !== run) return;
+      growth.x.push(progress.seconds);
+      growth.y.push(progress.states);
+      [this.progress, this.growth] = [progress, { ...growth }];
+    };
+    const run = start(this.source, { ...this.#options, onProgress });
+    [this.run, this.progress, this.marks] = [run, undefined, []];
+    const report = await run.report;
+    if (this.run !== run) return report;
+    [this.run, this.report, this.#checked] = [undefined, report, request];
+    this.dispatchEvent(new CustomEvent("unweave-report", { detail: report, bubbles: true, composed: true }));
+    return report;
+  }
+
+  #autorun(entries: IntersectionObserverEntry[]) {
+    if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
+    this.#inView.disconnect();
+    void inTurn(async () => this.isConnected && !this.run && !this.report && this.check());
+  }
+
+  async #fetch(src: string) {
+    const isCurrent = () => this.settings.src === src && this.original === undefined;
+    try {
+      const text = await fetchText(browserHost, src);
+      if (isCurrent()) this.original = text;
+    } catch (error) {
+      if (isCurrent()) this.failure = `The model at ${src} cannot be loaded: ${messageOf(error)}.`;
+    }
+  }
+
+  override willUpdate(changed: PropertyValues<this>): void {
+    if (changed.has("settings")) this.#settings = readSettings(this.settings);
+    if (changed.has("original")) {
+      this.stop();
+      this.run = this.report = this.edited = this.failure = undefined;
+      this.marks = [];
+    }
+    if (!changed.has("settings") && !changed.has("original")) return;
+    const { src, autorun } = this.settings;
+    if (this.original === undefined && src !== undefined) {
+      this.failure = undefined;
+      this.#fetching = this.#fetch(src);
+    } else if (autorun !== undefined) {
+      this.#inView.observe(this);
+    }
+  }
+
+  override updated(): void {
+    if (this.original === undefined) return;
+    this.#outline.follow(this.source, this.#options);
+    if (this.#settings.panels.has("graph")) void import("../components/chart");
+    if (this.#settings.panels.has("dependence")) void import("./dependence");
+    void this.#makeLink();
+  }
+
+  async #makeLink() {
+    const { playground, src } = this.settings;
+    const trace = this.#request === this.#checked ? this.report?.trace : undefined;
+    const linked = JSON.stringify([playground, Boolean(trace), this.#request]);
+    if (linked === this.#linked) return;
+    this.#linked = linked;
+    const name = fileNameIn(src) || (this.#options.language === "promela" ? "model.pml" : "model.m");
+    const work = { name, source: this.source, options: this.#options, watches: [] };
+    const fragment = await packLink({ work, path: trace ?? undefined }).catch(() => undefined);
+    // Only a web address, or one relative to the page.
+    const isAddress = playground && /^(https?:\/\/[^#]*|[^:#]*)$/i.test(playground);
+    if (linked === this.#linked) this.link = isAddress && fragment ? playground + fragment : undefined;
+  }
+
+  #restore() {
+    [this.edited, this.choices, this.marks] = [undefined, {}, []];
+  }
+
+  override render() {
+    const problems = [...this.#settings.problems, this.failure ?? []].flat();
+    return html`<div class="demo">
+      ${problems.map((problem) => html`<p class="callout bad" role="alert">${problem}</p>`)}
+      ${
+        this.original === undefined
+          ? html`<p class="results muted" ?hidden=${Boolean(this.failure)}>Loading the model…</p>`
+          : [this.#model(), this.#toolbar(), this.#results()]
+      }
+    </div>`;
+  }
+
+  #model() {
+    if (!this.#settings.panels.has("model")) return nothing;
+    return html`<unweave-editor
+      .style=${`max-height: ${Math.round(this.#settings.lines * 20.15 + 16)}px`}
+      .source=${this.source}
+      .language=${this.#settings.options.language}
+      .readonly=${this.settings.readonly !== undefined}
+      .analysis=${this.#outline.analysis}
+      .marks=${this.marks}
+      @edit=${({ detail }: CustomEvent<string>) => (this.edited = detail)}
+      @run=${() => this.check()}
+    ></unweave-editor>`;
+  }
+
+  #toolbar() {
+    const { panels } = this.#settings;
+    const choose = (choices: Partial<Options>) => (this.choices = { ...this.choices, ...choices });
+    const isChanged = this.edited !== undefined || Object.keys(this.choices).length > 0;
+    return html`<div class="toolbar row">
+      <button class="primary" @click=${() => (this.run ? this.stop() : this.check())}>
+        ${this.run ? "Stop" : "Check"}
+      </button>
+      ${panels.has("constants") ? renderConstants(this.#outline.analysis?.outline, this.#options, choose) : nothing}
+      ${panels.has("options") ? renderOptions(this.#options, choose) : nothing}
+      <span class="grow"></span>
+      <button class="link small" ?hidden=${!isChanged} @click=${this.#restore}>Restore</button>
+      ${this.link ? html`<a class="small" href=${this.link} target="_blank" rel="noopener">Open in playground</a>` : nothing}
+    </div>`;
+  }
+
+  #results() {
+    const { report, run } = this;
+    const { panels } = this.#settings;
+    const stale = this.#request !== this.#checked;
+    const { analysis } = this.#outline;
+    const diagnostics = (stale ? analysis?.outline : report)?.diagnostics ?? [];
+    return html`<div class="results stack">
+      <unweave-verdict .report=${report} .progress=${this.progress} ?running=${Boolean(run)} ?stale=${stale}>
+        ${run || stale ? nothing : report?.notes.map((note) => html`<p class="small muted">${note}</p>`)}
+      </unweave-verdict>
+      ${renderProblems(diagnostics, (location) => this.editor?.goTo(location))}
+      ${
+        panels.has("graph") && this.progress
+          ? html`<unweave-chart heading="Stored states" .series=${[this.growth]}></unweave-chart>`
+          : nothing
+      }
+      ${
+        panels.has("trace") && report?.trace && !run
+          ? html`<unweave-trace .trace=${report.trace} .violation=${report.violation}></unweave-trace>`
+          : nothing
+      }
+      ${
+        panels.has("dependence") && analysis
+          ? html`<unweave-demo-dependence
+              .request=${guard([analysis], () => ({ source: analysis.source, options: this.#options }))}
+            ></unweave-demo-dependence>`
+          : nothing
+      }
+    </div>`;
+  }
+}
+
+declare global {
+  interface HTMLElementTagNameMap {
+    "unweave-demo": Demo;
+  }
+}

@@ -1,0 +1,39 @@
+// embed.html: one demo that fills an iframe. Its query holds attributes, and its fragment may be a share link's.
+
+import { messageOf } from "../library/host";
+import { isShareLink, unpackLink } from "../playground/formats/link";
+import { setAttributes } from "./attributes";
+import { defineModelElement } from "./model-element";
+import { attributesFor } from "./settings";
+
+defineModelElement({ load: () => import("./demo"), playground: "index.html" });
+
+async function makeElement(): Promise<HTMLElement> {
+  const element = document.createElement("unweave-model");
+  const query = new URLSearchParams(location.search);
+  // Whoever writes this page's address must not choose where its links lead.
+  query.delete("playground");
+  if (isShareLink(location.hash)) {
+    const { work } = await unpackLink(location.hash);
+    element.source = work.source;
+    setAttributes(element, Object.entries(attributesFor(work.options)));
+  } else if (!query.has("src")) {
+    throw new Error("its address has neither ?src= nor the fragment of a share link");
+  }
+  setAttributes(element, query);
+  document.documentElement.style.colorScheme = /^(light|dark)$/.exec(query.get("theme") ?? "")?.[0] ?? "";
+  element.addEventListener("unweave-report", ({ detail }) =>
+    parent.postMessage({ type: "unweave-report", report: detail }, "*"),
+  );
+  return element;
+}
+
+function showFailure(error: unknown) {
+  const textContent = `This frame has no model to show: ${messageOf(error)}.`;
+  return Object.assign(document.createElement("p"), { role: "alert", textContent });
+}
+
+void makeElement()
+  .catch(showFailure)
+  .then((element) => document.querySelector("main")?.append(element));
+addEventListener("hashchange", () => location.reload());
