@@ -5,7 +5,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { ensurePackages } from "./setup.js";
-import { fail, root, run, runPackage } from "./shell.js";
+import { fail, root, run } from "./shell.js";
 import { buildWasm } from "./wasm.js";
 
 const { values, positionals } = parseArgs({
@@ -23,7 +23,4 @@ if (everything) rmSync(join(root, "dist"), { recursive: true, force: true });
 for (const name of everything ? Object.keys(bundles) : positionals.length > 0 ? positionals : ["node"]) {
   await (bundles[name] ?? fail(`There is no bundle ${name}, only ${Object.keys(bundles).join(", ")}.`))();
 }
-if (everything) {
-  run(process.execPath, ["scripts/types.js"]);
-  runPackage("typescript/bin/tsc", ["--project", "www/library/tsconfig.json"]);
-}
+if (everything) run(process.execPath, ["scripts/types.js", "--package"]);

@@ -2,5 +2,5 @@
 
 import { run } from "./shell.js";
 
-run(process.execPath, ["scripts/build.js"]);
+run(process.execPath, ["scripts/build.js", "node", "site"]);
 run(process.execPath, ["dist/library/command.js", "serve", ...process.argv.slice(2)]);

@@ -60,3 +60,11 @@ startstate count := 0 end;
 rule "=1+1 <img src=x onerror=alert(1)>" count < 3 ==> count := count + 1; put "\x1b[2J<b>out</b>" end;
 invariant "<script>alert(2)</script>\x1b[31m" count < 2;
 `;
+
+/** Recurses without end, beside an expression that nests nearly as deeply as the limits allow. */
+export const DEEP = `var count: 0..3;
+function down(depth: 0..100000): 0..3; begin return down(depth + 1) end;
+startstate count := 0 end;
+rule "nest" true ==> count := ${"(0 * count + ".repeat(90)}1${")".repeat(90)} end;
+rule "recurse" count = 1 ==> count := down(0) end;
+`;

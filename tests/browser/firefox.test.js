@@ -1,7 +1,7 @@
 import puppeteer from "puppeteer-core";
 import { expect, onTestFinished, test } from "vitest";
 import { ensureBrowser } from "../../scripts/setup.js";
-import { COUNTER } from "../samples.js";
+import { COUNTER, DEEP } from "../samples.js";
 import { serveFolder } from "./browser.js";
 
 test("Firefox finds a bug, and verifies what is typed", { timeout: 120_000 }, async () => {
@@ -21,6 +21,12 @@ test("Firefox finds a bug, and verifies what is typed", { timeout: 120_000 }, as
   await (await find(".run .primary")).click();
   await expect.poll(() => textOf("[role=status]")).toContain("Violated:");
   expect(await textOf(".step[aria-selected=true]")).toContain("take the lock");
+
+  await (
+    await find("unweave-editor")
+  ).evaluate(({ view }, insert) => view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert } }), DEEP);
+  await (await find(".run .primary")).click();
+  await expect.poll(() => textOf("[role=status]")).toContain("calls are nested too deeply");
 
   await (await find(".cm-content")).focus();
   await (

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { COUNTER, ENDLESS, MARKUP, STUCK_IN_A_RULE, WORKERS } from "../samples.js";
+import { COUNTER, DEEP, ENDLESS, MARKUP, STUCK_IN_A_RULE, WORKERS } from "../samples.js";
 import { usePlayground } from "./playground.js";
 
 const open = usePlayground();
@@ -46,6 +46,11 @@ test("Stop answers inside a rule that never returns", async () => {
   await ui.shows("spin", ui.panel);
   await ui.press("Stop");
   expect(await ui.verdict()).toMatch(/^Incomplete: the check was stopped/);
+});
+
+test("the deepest calls and expressions that a model may have fit a worker's stack", async () => {
+  const ui = await open({ source: DEEP, options: { engine: "both", reduce: "stubborn" } });
+  expect(await ui.check()).toMatch(/^Violated: calls are nested too deeply/);
 });
 
 test("a worker that crashes is reported and replaced", async () => {
