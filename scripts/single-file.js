@@ -1,6 +1,7 @@
 // Makes one HTML file of a page, with its scripts, styles and WebAssembly inside, so that it opens from disk.
 
 import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { wasmFile } from "./wasm.js";
 
 /**
@@ -17,6 +18,18 @@ export function singleFile(fileName) {
       load: (id) => (id.includes(".wasm?url") ? `export default ${inlineWasm()};` : undefined),
     },
     {
+      // Vite never inlines a page's icon, and would then keep it as a file for the scripts too.
+      name: "inline-icon",
+      transformIndexHtml: {
+        order: "pre",
+        handler: (page, { filename }) =>
+          page.replace(
+            /[^"]*\.svg(?=")/,
+            (icon) => `data:image/svg+xml;base64,${readFileSync(join(dirname(filename), icon), "base64")}`,
+          ),
+      },
+    },
+    {
       name: "inline-page",
       enforce: "post",
       generateBundle(_, bundle) {
@@ -30,7 +43,6 @@ export function singleFile(fileName) {
         // HTML gives these a meaning even inside a script.
         const script = take(".js").replace(/<(?=!--|\/?script)/gi, "\\x3C");
         const source = take(".html")
-          .replace(/[^"]*\.svg(?=")/, () => `data:image/svg+xml,${encodeURIComponent(take(".svg"))}`)
           .replace(/<link rel="stylesheet"[^>]*>/, () => `<style>${take(".css")}</style>`)
           .replace(/<script [^>]*><\/script>/, () => `<script type="module">${script}</script>`);
         const [left] = Object.keys(bundle);

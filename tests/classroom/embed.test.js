@@ -150,7 +150,7 @@ test("a failed download of the checker is reported, and tried again", async () =
   const { page, demo } = await visit(pageWith(`<div style="height: 3000px"></div>${inline()}`));
   await page.route("**/*.wasm", (route) => route.abort());
   expect((await demo.evaluate((element) => element.check())).verdict).toBe("incomplete");
-  await expect.poll(() => demo.locator(".results").innerText()).toContain("could not be downloaded");
+  await expectStatus(demo).toContain("could not be downloaded");
   await page.unroute("**/*.wasm");
   expect((await demo.evaluate((element) => element.check())).verdict).toBe("violated");
 });

@@ -130,3 +130,22 @@ test.each([
   const { stdout, stderr, status } = unweave(folderWith({ "e.md": exercise, a: answer("true") }), "grade", ...args);
   expect([stdout, status, stderr.trim().split("\n")]).toEqual(["", 2, [expect.stringContaining(message)]]);
 });
+
+test("an exercise can be in Promela", () => {
+  const model = [
+    "//! locked",
+    "byte count;",
+    "active proctype Counter() { do ::",
+    "//! editable",
+    "count < 10",
+    "//! locked",
+    "-> count++ :: count = 0 od }",
+    "ltl small { [] (count <= 3) }",
+  ];
+  const goals = ["- holds: small", "- reachable: count == 3", "- no-deadlock"];
+  const file = ["<!-- unweave exercise 1 -->", "# P", "## Model", "```promela", ...model, "```", "## Goals", ...goals];
+  const attempts = ["count < 3", "count < 10", "count < 2"].map((guard, index) => [index, handIn("P", [guard])]);
+  expect(
+    grade(file.join("\n"), Object.fromEntries(attempts)).map(({ goals }) => goals.map(({ status }) => status).join()),
+  ).toEqual(["passed,passed,passed", "failed,passed,passed", "passed,failed,passed"]);
+});

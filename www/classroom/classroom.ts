@@ -46,6 +46,9 @@ export class Classroom extends LitElement {
       nav.row {
         gap: 4px 18px;
       }
+      nav {
+        flex: auto;
+      }
       header strong {
         font-size: 17px;
       }
@@ -124,7 +127,7 @@ export class Classroom extends LitElement {
     const choose = () => chooseFile(".md,.txt,.json", (file) => void this.#open(file));
     return html`<header class="row">
         <strong>Unweave</strong>
-        <nav class="row grow">
+        <nav class="row">
           <a href="#course">Course</a>
           <a href="#make">Make an exercise</a>
           <a href=${PLAYGROUND}>Playground</a>

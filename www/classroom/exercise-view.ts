@@ -260,7 +260,7 @@ export class ExerciseView extends LitElement {
     const tone = !judgement ? "neutral" : isSolved(judgement) ? "good" : "bad";
     const waiting = this.judgement
       ? "The model has changed. Press Check to try it."
-      : "Change the shaded lines, then press Check.";
+      : `Change the ${this.answers.length > 1 ? `${this.answers.length} shaded parts` : "shaded part"}, then press Check.`;
     const [goal, outcome] = [exercise.goals[this.shown ?? -1], this.judgement?.outcomes[this.shown ?? -1]];
     const locate = ({ detail }: CustomEvent<Mark[]>) =>
       (this.marks = this.isStale || outcome?.isOfVariant ? [] : detail);

@@ -1,5 +1,6 @@
 // Lets the editor change only the editable regions of an exercise, and shows which those are.
 
+import { isolateHistory } from "@codemirror/commands";
 import { EditorState, type Extension, RangeSetBuilder, StateField, type Transaction } from "@codemirror/state";
 import { Decoration, EditorView } from "@codemirror/view";
 import type { Region } from "./exercise/regions";
@@ -68,6 +69,7 @@ export function readAnswers({ state }: EditorView): string[] {
 export function writeAnswers(view: EditorView, answers: string[]): void {
   const inserts = answers.map((answer) => answer.replace(/\n$/, ""));
   view.dispatch({
+    annotations: isolateHistory.of("full"),
     changes: view.state.field(openings).map((opening, index) => ({ ...opening, insert: inserts[index] })),
   });
 }

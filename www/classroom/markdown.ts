@@ -46,7 +46,7 @@ export const proseStyles = css`
   .prose :is(code, pre) {
     padding: 1px 4px;
     border-radius: 4px;
-    background: var(--raised);
+    background: color-mix(in srgb, var(--text) 8%, transparent);
   }
   .prose pre {
     padding: 8px;

@@ -218,7 +218,7 @@ export class Demo extends LitElement {
     const diagnostics = (stale ? analysis?.outline : report)?.diagnostics ?? [];
     return html`<div class="results stack">
       <unweave-verdict .report=${report} .progress=${this.progress} ?running=${Boolean(run)} ?stale=${stale}>
-        ${run || stale ? nothing : report?.notes.map((note) => html`<p class="small muted">${note}</p>`)}
+        ${run || stale || report?.verdict !== "incomplete" ? nothing : report.notes.map((note) => html`<p class="small muted">${note}</p>`)}
       </unweave-verdict>
       ${renderProblems(diagnostics, (location) => this.editor?.goTo(location))}
       ${

@@ -25,8 +25,8 @@ export const demoStyles = css`
   .demo > .callout {
     border-radius: 0;
   }
-  unweave-editor {
-    border-bottom: 1px solid var(--line);
+  unweave-editor + .toolbar {
+    border-top: 1px solid var(--line);
   }
   .toolbar {
     gap: 6px 14px;

@@ -111,7 +111,7 @@ export class Header extends View {
             Download
           </button>
           <button class="quiet" @click=${() => share(workspace)}>Share</button>
-          <a href="classroom.html" ?hidden=${location.protocol === "file:"}>Course</a>
+          <a href="classroom.html">Course</a>
           <select aria-label="Theme" @change=${setTheme}>
             ${optionsOf(THEMES, this.theme)}
           </select>

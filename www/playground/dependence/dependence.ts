@@ -4,17 +4,17 @@ import { html, nothing } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { locate, type Mark } from "../../components/locate";
 import { base } from "../../components/styles";
-import type { Dependence, Relation, Suggestion } from "../../generated/types";
+import type { Dependence, Suggestion } from "../../generated/types";
 import { dependence, type Run, start } from "../../library/browser";
-import { countRelations, joinSentences, RELATIONS } from "../../library/describe";
-import { formatCount } from "../../library/format";
+import { joinSentences } from "../../library/describe";
 import { definedOnly } from "../../library/task";
 import { isSameQuestion, type Question } from "../recording";
 import { staleWarning, View } from "../view";
 import { explanationStyles, renderExplanation } from "./explanation";
 import "./graph";
+import { renderLegend } from "./legend";
 import "./matrix";
-import { type Cell, Relations, SIGNS, signStyles } from "./relations";
+import { type Cell, Relations, signStyles } from "./relations";
 
 @customElement("unweave-dependence")
 export class DependencePanel extends View {
@@ -139,7 +139,7 @@ export class DependencePanel extends View {
                 .reversible=${reversible}
                 @choose=${this.#choose}
               ></unweave-matrix>
-              ${legend(report)}`
+              ${renderLegend(report)}`
       }
       <p class="muted small">
         ◉ can affect a property (visible). ${reversible.length > 0 ? "↺ can be undone (reversible)." : nothing}
@@ -164,16 +164,6 @@ async function reversibleRules({ source, options }: Question): Promise<number[]>
     onProgress: ({ states }) => states > 0 && run.stop(),
   });
   return (await run.report).used.reversibleRules;
-}
-
-function legend(report: Dependence) {
-  const counts = countRelations(report);
-  const key = (relation: Relation) =>
-    html`<span
-      ><span class="sign ${relation}" aria-hidden="true">${SIGNS[relation]}</span> ${RELATIONS[relation]}
-      <span class="muted">${formatCount(counts[relation])}</span></span
-    >`;
-  return html`<p class="legend row small">${(["syntax", "sat", "dependent", "unknown"] as const).map(key)}</p>`;
 }
 
 function footnotes({ facts, notes, carriedOver }: Dependence) {

@@ -13,5 +13,5 @@ export function renderLegend(report: Dependence) {
       ><span class="sign ${relation}" aria-hidden="true">${SIGNS[relation]}</span> ${RELATIONS[relation]}
       <span class="muted">${formatCount(counts[relation])}</span></span
     >`;
-  return html`<p class="row small">${(["syntax", "sat", "dependent", "unknown"] as const).map(key)}</p>`;
+  return html`<p class="legend row small">${(["syntax", "sat", "dependent", "unknown"] as const).map(key)}</p>`;
 }
