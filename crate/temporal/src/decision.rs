@@ -50,6 +50,15 @@ impl Decision {
         }
     }
 
+    /// Makes a check that has not advanced try the last rules first. The verdict is the same, but a depth-first search
+    /// that one order leads into a large dead end may find a cycle at once in the other.
+    pub fn backwards(mut self) -> Self {
+        if let Method::Linear(search) = &mut self.0 {
+            search.product.backwards = true;
+        }
+        self
+    }
+
     /// Does about as much work as expanding `work` states takes. Only a check with no outcome yet may advance.
     pub fn advance(&mut self, space: &mut Space, work: u64) -> Option<Outcome> {
         let limit = space.system().tally.expansions.saturating_add(work);

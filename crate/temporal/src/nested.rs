@@ -64,7 +64,7 @@ impl Colours {
 
 /// The search for a fair run that an automaton accepts.
 pub struct Nested {
-    product: Product,
+    pub product: Product,
     colours: Colours,
     /// Nodes, each with its cursor. The inner search continues on top of the outer one.
     stack: Records,

@@ -32,6 +32,8 @@ pub type Cursor = (u32, u32);
 pub struct Product {
     states: Vec<State>,
     counter_bits: u32,
+    /// Whether a state's edges are tried from the last to the first.
+    pub backwards: bool,
 }
 
 impl Product {
@@ -48,7 +50,8 @@ impl Product {
                 })
                 .collect(),
         });
-        let product = Self { states: states.collect(), counter_bits: u32::BITS - space.fair_count.leading_zeros() };
+        let counter_bits = u32::BITS - space.fair_count.leading_zeros();
+        let product = Self { states: states.collect(), counter_bits, backwards: false };
         if product.phases() > u32::MAX.into() { Err(TooLarge) } else { Ok(product) }
     }
 
@@ -89,7 +92,7 @@ impl Product {
                 *cursor = (cursor.0 + 1, 0);
                 continue;
             }
-            let edge = space.edge(state, cursor.1);
+            let edge = space.edge(state, if self.backwards { space.degree(state) - 1 - cursor.1 } else { cursor.1 });
             cursor.1 += 1;
             let is_counting = transition.recurs && (counter > 0 || automaton.accepting);
             let is_owed =

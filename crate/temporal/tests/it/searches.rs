@@ -20,6 +20,9 @@ fn space(model: &Rc<Model>, budget: u64) -> Space {
 
 fn decide(space: &mut Space, property: &PropertyKind, work: u64) -> Outcome {
     let mut decision = Decision::new(property, space).unwrap();
+    if work % 2 == 1 {
+        decision = decision.backwards();
+    }
     std::iter::repeat_with(|| decision.advance(space, work)).flatten().next().unwrap()
 }
 

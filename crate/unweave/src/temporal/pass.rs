@@ -35,6 +35,8 @@ pub(super) struct Pass {
     fairness: bool,
     stage: Stage,
     handled: usize,
+    /// Whether the current property is being tried with the last rules first.
+    backwards: bool,
     /// Those whose counterexample did not replay.
     unconfirmed: Vec<PropertyId>,
 }
@@ -58,7 +60,7 @@ impl Pass {
         let model = Rc::new(model);
         let study = Study::new(&setup, model.clone(), plan.reduce, Some(model.observed.clone()), None);
         let stage = Stage::Analysing(Box::new(study));
-        Self { setup, plan, symmetries, model, fairness, stage, handled: 0, unconfirmed: Vec::new() }
+        Self { setup, plan, symmetries, model, fairness, stage, handled: 0, backwards: false, unconfirmed: Vec::new() }
     }
 
     /// Does about as much work as expanding `work` states takes, and gives a property if that settles it.
@@ -82,7 +84,7 @@ impl Pass {
             }
             Stage::Searching(space, slot @ None) => match Decision::new(&property.kind, space) {
                 Ok(decision) => {
-                    *slot = Some(decision);
+                    *slot = Some(if self.backwards { decision.backwards() } else { decision });
                     return None;
                 }
                 Err(TooLarge) => {
@@ -106,7 +108,7 @@ impl Pass {
                 }
             }
         };
-        self.handled += 1;
+        (self.handled, self.backwards) = (self.handled + 1, false);
         let is_plain = self.plan.reduce == Reduce::None && self.symmetries.names.is_empty();
         if finding.is_none() && is_plain && self.plan.properties.len() == 1 {
             self.setup.note("A counterexample did not replay on the interpreter. This is a bug in Unweave.");
@@ -128,9 +130,10 @@ impl Pass {
         self.handled
     }
 
-    /// Gives up on the current property.
-    pub fn skip(&mut self) {
-        self.handled += 1;
+    /// Starts the current property again with the last rules first or, if that has been done, gives up on it.
+    pub fn give_up(&mut self) {
+        self.handled += usize::from(self.backwards);
+        self.backwards = !self.backwards;
         if let Stage::Searching(_, decision) = &mut self.stage {
             *decision = None;
         }

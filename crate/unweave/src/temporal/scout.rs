@@ -16,7 +16,8 @@ use crate::{Phase, Progress, Reduce, Report};
 const TURN: u64 = 256;
 /// The turns of the safety search before the first interruption. Most models are done by then.
 const HEAD_START: u64 = 512;
-/// Each interruption comes this many times later than the one before, and may take this part of the turns so far.
+/// Each interruption comes this many times later than the one before, and may take this part of the turns so far in
+/// each of the two orders of rules.
 const GROWTH: u64 = 16;
 const SHARE: u64 = 8;
 
@@ -29,7 +30,7 @@ pub(crate) struct Scouted {
     violated: Findings,
     turns: u64,
     next_interruption: u64,
-    /// The search for cycles, and the turns that it has spent on its current property.
+    /// The search for cycles, and the turns that it has spent on its current try.
     scout: Option<(Pass, u64)>,
 }
 
@@ -61,11 +62,11 @@ impl Scouted {
         let before = pass.handled();
         self.violated.add(pass.advance(TURN).filter(|(_, finding)| matches!(finding, Finding::Violated(_))));
         *spent += 1;
-        if pass.handled() == before && *spent > (self.turns / SHARE / self.open.len() as u64).max(SHARE) {
-            pass.skip();
-        }
         if pass.handled() > before {
             *spent = 0;
+        } else if *spent > (self.turns / SHARE / self.open.len() as u64).max(SHARE) {
+            *spent = 0;
+            pass.give_up();
         }
         if !pass.is_over() {
             return None;
