@@ -62,7 +62,7 @@ test("the library and the element have types", () => {
     // @ts-expect-error: the text is no number.
     export const source: number = document.createElement("unweave-model").source;`,
   );
-  const flags = ["--noEmit", "--strict", "--target", "es2022", "--module", "nodenext"];
+  const flags = ["--noEmit", "--skipDefaultLibCheck", "--strict", "--target", "es2022", "--module", "nodenext"];
   expect(run(process.execPath, inProject("node_modules/typescript/bin/tsc"), ...flags, "typed.ts")).toBe("");
 });
 

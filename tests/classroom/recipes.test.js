@@ -21,7 +21,8 @@ const mkdocs = (settings) => ({
 });
 
 const GENERATORS = {
-  MkDocs: mkdocs(recipe("MkDocs")),
+  // The default theme would fetch its highlighter from another host.
+  MkDocs: mkdocs(`${recipe("MkDocs")}theme: { name: mkdocs, highlightjs: false }`),
   "Material for MkDocs": mkdocs(
     `${blocksOf("embedding")
       .flatMap(({ heading, text }) => (heading === "MkDocs" ? text : []))
