@@ -12,7 +12,7 @@ import { applyVariant } from "./variant";
 const FIRST_LINE = "<!-- unweave exercise 1 -->";
 const HEADING = /^##\s+(model$|goals$|hint$|variant:)/i;
 
-export const LIMITS = { characters: 1 << 20, prose: 200_000, goals: 100, variants: 50, changes: 20, regions: 200 };
+export const LIMITS = { characters: 1 << 20, prose: 200_000, goals: 100, variants: 20, changes: 5, regions: 200 };
 
 function checkVersion(line?: Line) {
   const version = /^<!-- ?unweave exercise (\d+) ?-->$/.exec(line?.text.replace(/\s+/g, " ").trim() ?? "")?.[1];
