@@ -15,6 +15,9 @@ use crate::{TooLarge, check_size};
 /// The states in a sample.
 const SAMPLE_SIZE: usize = 2048;
 
+/// The most work that a reduction is worth when the sample turns out to be the whole state space.
+const SMALL_MODEL_BUDGET: u64 = 5_000_000;
+
 /// What the answers are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
@@ -119,14 +122,19 @@ impl Analysis {
         }
     }
 
-    fn sample(&self, mut sampling: Box<(Symbolic, Sampler)>) -> Stage {
+    fn sample(&mut self, mut sampling: Box<(Symbolic, Sampler)>) -> Stage {
         let (symbolic, sampler) = &mut *sampling;
         match sampler.step().filter(|_| symbolic.circuit.work < self.settings.budget / 8) {
             Some(tried) => {
                 symbolic.circuit.work += tried * FIRING_WORK + self.model.words() as u64 * 16;
                 Stage::Sampling(sampling)
             }
-            None => Stage::Encoding(Box::new((sampling.0, sampling.1.finish(), Vec::new()))),
+            None => {
+                if sampler.is_exhaustive() && self.settings.goal != Goal::Explain {
+                    self.settings.budget = self.settings.budget.min(SMALL_MODEL_BUDGET);
+                }
+                Stage::Encoding(Box::new((sampling.0, sampling.1.finish(), Vec::new())))
+            }
         }
     }
 

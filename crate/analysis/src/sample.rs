@@ -133,6 +133,11 @@ impl Sampler {
         Some(tried)
     }
 
+    /// Whether every reachable state has been gathered.
+    pub fn is_exhaustive(&self) -> bool {
+        self.sample.has_starts && self.expanded == self.sample.states.len()
+    }
+
     pub fn finish(self) -> Sample {
         let (mut sample, state_bits) = (self.sample, self.interpreter.model().state.bits() as usize);
         let count = sample.states.len();

@@ -1,6 +1,13 @@
 //! Picks some of a state's successors, by that state alone.
 
-use unweave_model::{BitMatrix, Enabledness, InstanceId, Interference, Needs, Test};
+use rustc_hash::FxHashMap;
+use unweave_model::{BitMatrix, Enabledness, Engine, InstanceId, Interference, Needs, Successors, Test};
+
+/// Marks an instance that has not exactly one transition.
+const SPLIT: u32 = u32::MAX;
+
+/// A rule that is tried as a seed this often in a rehearsal, and never gives a set, is not tried again.
+const FUTILE_TRIES: u32 = 48;
 
 /// How an ample set deals with a disabled transition that depends on it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,17 +33,24 @@ pub enum Method {
 /// Chooses sets of transitions that the others cannot interfere with.
 ///
 /// Transitions are numbered in the order in which they are tried as seeds, and sets of them are rows of bits.
+#[derive(Clone)]
 pub struct Chooser {
     method: Method,
     counts_idle: bool,
+    /// For each instance, its transition or else [`SPLIT`].
+    sole: Vec<u32>,
     /// For each instance, its transitions.
     branches: Vec<Vec<u32>>,
+    ranks: Vec<u32>,
     selectors: Vec<Vec<Test>>,
     /// Of the transitions, and then of the failures.
     pub(super) needs: Vec<Needs>,
     pub(super) conflicts: BitMatrix,
     pub(super) enablers: BitMatrix,
-    visible: Vec<u64>,
+    /// The transitions that are visible, or were found not to be worth trying.
+    shunned: Vec<u64>,
+    /// The transitions that conflict with nothing.
+    lone: Vec<u64>,
     pub(super) sets: Sets,
     /// For each successor, its transition.
     taken: Vec<u32>,
@@ -44,6 +58,7 @@ pub struct Chooser {
 }
 
 /// The sets that belong to the state at hand.
+#[derive(Clone)]
 pub(super) struct Sets {
     pub enabled: Vec<u64>,
     /// The enabled transitions that a chosen set must not hold.
@@ -86,11 +101,13 @@ impl Chooser {
         let needs =
             transitions.iter().map(|transition| &transition.needs).chain(&interference.failures).cloned().collect();
         let empty = || vec![0; conflicts.stride()];
-        let (mut branches, mut visible) = (vec![Vec::new(); instances], empty());
+        let (mut branches, mut shunned, mut lone) = (vec![Vec::new(); instances], empty(), empty());
         for (index, transition) in transitions.iter().enumerate() {
             branches[transition.instance.index()].push(index as u32);
             if transition.visible {
-                insert(&mut visible, index);
+                insert(&mut shunned, index);
+            } else if conflicts.ones(index).all(|other| other == index) {
+                insert(&mut lone, index);
             }
         }
         let sets = Sets { enabled: empty(), barred: empty(), members: empty(), unexplored: empty(), chosen: empty() };
@@ -98,12 +115,15 @@ impl Chooser {
         Self {
             method,
             counts_idle,
+            sole: branches.iter().map(|all| if let [only] = all[..] { only } else { SPLIT }).collect(),
             branches,
+            ranks: transitions.iter().map(|transition| transition.rank).collect(),
             selectors,
             needs,
             conflicts,
             enablers,
-            visible,
+            shunned,
+            lone,
             sets,
             taken: Vec::new(),
             kept: Vec::new(),
@@ -118,9 +138,61 @@ impl Chooser {
     #[inline]
     fn transition(&self, instance: InstanceId, state: &[u64]) -> Option<usize> {
         let is_taken = |&branch: &usize| self.selectors[branch].iter().all(|test| test.holds(state));
-        match self.branches[instance.index()][..] {
-            [only] => Some(only as usize),
-            ref several => several.iter().map(|&branch| branch as usize).find(is_taken),
+        match self.sole[instance.index()] {
+            SPLIT => self.branches[instance.index()].iter().map(|&branch| branch as usize).find(is_taken),
+            only => Some(only as usize),
+        }
+    }
+
+    /// Fills in the sets of enabled and barred transitions.
+    #[inline]
+    fn survey(&mut self, state: &[u64], moved: &[InstanceId], idle: &[InstanceId]) -> Option<()> {
+        self.sets.enabled.iter_mut().for_each(|word| *word = 0);
+        self.taken.clear();
+        for &instance in moved {
+            let transition = self.transition(instance, state)?;
+            insert(&mut self.sets.enabled, transition);
+            self.taken.push(transition as u32);
+        }
+        for ((barred, enabled), shunned) in self.sets.barred.iter_mut().zip(&self.sets.enabled).zip(&self.shunned) {
+            *barred = enabled & shunned;
+        }
+        for &instance in if self.counts_idle { idle } else { &[] } {
+            let transition = self.transition(instance, state)?;
+            insert(&mut self.sets.enabled, transition);
+            insert(&mut self.sets.barred, transition);
+        }
+        Some(())
+    }
+
+    /// The number of enabled members at which a set is of no use.
+    fn limit(&self, moved: &[InstanceId]) -> u32 {
+        if self.method == Method::Deterministic { 2 } else { moved.len() as u32 }
+    }
+
+    /// Tries every seed in some reachable states, and gives up on the rules that never give a set. That saves the
+    /// time of failing again in every state, and the choice still depends on the state alone.
+    pub fn rehearse<'s>(&mut self, engine: &mut dyn Engine, states: impl Iterator<Item = &'s [u64]>) {
+        if let Method::Ample(_) = self.method {
+            return;
+        }
+        // For each rank, which stands for a rule: the tries, and whether one succeeded.
+        let mut record = FxHashMap::<u32, (u32, bool)>::default();
+        for state in states {
+            let mut out = Successors::new(state.len());
+            if engine.expand(state, &mut out).is_err() || self.survey(state, out.moved.labels(), &out.idle).is_none() {
+                continue;
+            }
+            for seed in self.taken.clone().into_iter().map(|seed| seed as usize).filter(|_| out.moved.len() > 1) {
+                let (tries, succeeded) = record.entry(self.ranks[seed]).or_default();
+                *tries += 1;
+                *succeeded = *succeeded || self.close::<0>(state, seed, self.limit(out.moved.labels())).is_some();
+            }
+        }
+        for (transition, rank) in self.ranks.iter().enumerate() {
+            if record.get(rank).is_some_and(|&(tries, succeeded)| tries >= FUTILE_TRIES && !succeeded) {
+                insert(&mut self.shunned, transition);
+            }
         }
     }
 
@@ -129,26 +201,18 @@ impl Chooser {
     /// `moved` and `idle` are all the instances that fire so in `state`. The set is not empty, and it is only all of
     /// `moved` for [`Method::Deterministic`]. It holds no visible and no idle transition. No proviso is applied.
     pub fn choose(&mut self, state: &[u64], moved: &[InstanceId], idle: &[InstanceId]) -> Option<&[usize]> {
-        let idle = if self.counts_idle { idle } else { &[] };
-        let limit = if self.method == Method::Deterministic { 2 } else { moved.len() as u32 };
+        let limit = self.limit(moved);
         if limit < 2 {
             return None;
         }
-        self.sets.enabled.fill(0);
-        self.sets.barred.fill(0);
-        self.taken.clear();
-        for &instance in moved {
-            let transition = self.transition(instance, state)?;
-            insert(&mut self.sets.enabled, transition);
-            self.taken.push(transition as u32);
-        }
-        for &instance in idle {
-            let transition = self.transition(instance, state)?;
-            insert(&mut self.sets.enabled, transition);
-            insert(&mut self.sets.barred, transition);
-        }
-        for ((barred, enabled), visible) in self.sets.barred.iter_mut().zip(&self.sets.enabled).zip(&self.visible) {
-            *barred |= enabled & visible;
+        self.survey(state, moved, idle)?;
+        self.kept.clear();
+        let Sets { enabled, barred, .. } = &self.sets;
+        if !matches!(self.method, Method::Ample(_))
+            && let Some(lone) = lowest(enabled.len(), |word| enabled[word] & !barred[word] & self.lone[word])
+        {
+            self.kept.extend(self.taken.iter().position(|&transition| transition as usize == lone));
+            return Some(&self.kept);
         }
         let found = match (self.method, self.conflicts.stride()) {
             (Method::Ample(dependents), _) => self.ample(dependents),
@@ -160,7 +224,6 @@ impl Chooser {
             return None;
         }
         let is_chosen = |transition: u32| self.sets.chosen[transition as usize / 64] >> (transition % 64) & 1 == 1;
-        self.kept.clear();
         self.kept.extend((0..moved.len()).filter(|&position| is_chosen(self.taken[position])));
         (self.kept.len() < limit as usize).then_some(&self.kept)
     }

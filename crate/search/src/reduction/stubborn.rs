@@ -31,7 +31,7 @@ impl Chooser {
 
     /// The number of enabled members in the closure of `seed`, unless it reaches `limit` or one of them is barred.
     #[inline]
-    fn close<const WORDS: usize>(&mut self, state: &[u64], seed: usize, limit: u32) -> Option<u32> {
+    pub(super) fn close<const WORDS: usize>(&mut self, state: &[u64], seed: usize, limit: u32) -> Option<u32> {
         let words = if WORDS == 0 { self.conflicts.stride() } else { WORDS };
         let Sets { enabled, barred, members, unexplored, .. } = &mut self.sets;
         let (enabled, barred) = (&enabled[..words], &barred[..words]);

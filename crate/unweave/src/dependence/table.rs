@@ -18,6 +18,8 @@ struct Table<'a> {
     interference: Interference,
     instances: Instances,
     footprints: Vec<Footprint>,
+    /// For each rule, with its parameters left open.
+    rule_footprints: Vec<Footprint>,
     /// Each instance's transition, unless it is never enabled.
     transitions: Vec<Option<usize>>,
     narrator: Narrator<'a>,
@@ -34,8 +36,20 @@ pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &So
         transitions[transition.instance.index()] = Some(index);
     }
     let footprints = syntactic::footprints(&model, &inquiry.prover.symbolic.cells);
+    let rule_footprints =
+        model.rules.iter().map(|rule| Footprint::of_rule(&model, &inquiry.prover.symbolic.cells, rule, &[])).collect();
     let (narrator, facts) = (Narrator::new(&model, source), inquiry.used_facts().collect());
-    let mut table = Table { model: &model, inquiry, interference, instances, footprints, transitions, narrator, facts };
+    let mut table = Table {
+        model: &model,
+        inquiry,
+        interference,
+        instances,
+        footprints,
+        rule_footprints,
+        transitions,
+        narrator,
+        facts,
+    };
     let rules = || (0..model.rules.len()).map(RuleId::new);
     let observed = syntactic::checked_cells(&model, &table.inquiry.prover.symbolic.cells);
     report.rules = rules().map(|rule| table.rule(rule, &observed, source)).collect();
@@ -114,6 +128,9 @@ impl Table<'_> {
     fn pair(&mut self, first: RuleId, second: RuleId) -> Option<RulePair> {
         let (firsts, seconds) = (self.instances.of(first), self.instances.of(second));
         let rules = [first, second].map(|rule| &self.model.rules[rule.index()]);
+        if self.rule_footprints[first.index()].shared_with(&self.rule_footprints[second.index()]).is_clear() {
+            return None;
+        }
         let mut groups: BTreeMap<_, Vec<[usize; 2]>> = BTreeMap::new();
         for one in firsts.clone() {
             let arguments = rules[0].arguments(one - firsts.start);

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use unweave_analysis::{Analysis, Goal, MOST_INSTANCES, MOST_STATE_BITS, Settings, TooLarge, syntactic};
-use unweave_model::{Instances, Interference, Model, QueryId};
+use unweave_model::{Instances, Interpreter, Model, QueryId};
 use unweave_search::reduction::{Chooser, Method};
 
 use crate::setup::Setup;
@@ -12,9 +12,12 @@ use crate::{Options, Reduce};
 /// The units of analysis that take about as long as expanding one state.
 pub(crate) const WORK_PER_STATE: u64 = 25;
 
+/// The sampled states in which a chooser learns which seeds are futile.
+const REHEARSED_STATES: usize = 256;
+
 enum Progress {
     Running(Box<Analysis>),
-    Done(Option<Interference>),
+    Done(Option<Box<Chooser>>),
 }
 
 /// An analysis for one reduction.
@@ -24,7 +27,7 @@ pub(crate) struct Study {
     progress: Progress,
     /// The facts that were proved on the way, in the model's language.
     pub facts: Vec<String>,
-    /// Whether the budget ran out early.
+    /// Whether the full budget ran out early.
     pub was_cut_short: bool,
     /// The units of analysis spent.
     pub work: u64,
@@ -61,9 +64,8 @@ impl Study {
         };
         let progress = match reduce {
             Reduce::Auto | Reduce::None | Reduce::Reversible => Ok(Progress::Done(None)),
-            Reduce::Static => {
-                syntactic::interference(&model, options.seeds.into(), watched.as_deref()).map(Some).map(Progress::Done)
-            }
+            Reduce::Static => syntactic::interference(&model, options.seeds.into(), watched.as_deref())
+                .map(|interference| Progress::Done(Some(Box::new(Chooser::new(&interference, instances, method))))),
             Reduce::Ample | Reduce::Stubborn | Reduce::Twophase | Reduce::TwophaseSelective => {
                 let goal = if reduce == Reduce::Ample { Goal::Ample } else { Goal::Stubborn };
                 let mut settings = Settings { watched, ..settings(&model, options, goal) };
@@ -88,9 +90,16 @@ impl Study {
         }
         if let Some(inquiry) = analysis.inquiry() {
             self.facts = inquiry.used_facts().map(|fact| inquiry.prover.describe_fact(fact)).collect();
-            self.was_cut_short = inquiry.was_cut_short();
+            self.was_cut_short = inquiry.was_cut_short() && analysis.work() >= Settings::DEFAULT_BUDGET;
         }
-        self.progress = Progress::Done(analysis.interference());
+        let chooser = analysis.interference().zip(analysis.inquiry()).map(|(interference, inquiry)| {
+            let (mut chooser, sample) =
+                (Chooser::new(&interference, self.instances, self.method), inquiry.prover.sampled_states());
+            let states = sample.states().step_by(sample.len().div_ceil(REHEARSED_STATES).max(1));
+            chooser.rehearse(&mut Interpreter::new(inquiry.prover.symbolic.model.clone()), states);
+            Box::new(chooser)
+        });
+        self.progress = Progress::Done(chooser);
         true
     }
 
@@ -105,7 +114,7 @@ impl Study {
     /// A chooser, once the study is over; nothing if there is no reduction.
     pub fn chooser(&self) -> Option<Chooser> {
         match &self.progress {
-            Progress::Done(Some(interference)) => Some(Chooser::new(interference, self.instances, self.method)),
+            Progress::Done(Some(chooser)) => Some(Chooser::clone(chooser)),
             _ => None,
         }
     }

@@ -1,10 +1,12 @@
 //! Checks through the facade.
 
+mod dependence;
 mod differential;
 mod explore;
 mod language;
 mod limits;
 mod models;
 mod peers;
+mod reductions;
 mod symmetry;
 mod temporal;

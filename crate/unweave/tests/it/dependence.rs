@@ -1,0 +1,141 @@
+//! The dependence report: reasons, witnesses, facts, suggestions and carry-over.
+
+use unweave::dependence::{Dependence, PairCase, Relation, StepOutcome, Survey, Visibility, dependence};
+use unweave::{Definition, Host, Options, Reduce, Verdict, check};
+
+const GERMAN: &str = include_str!("../../../../models/german.m");
+
+fn at_size(source: &str, size: u32, audit: bool) -> Dependence {
+    let constants = [("N".into(), Definition(size.to_string()))].into();
+    dependence(source, Options { constants, ..Options::default() }, audit)
+}
+
+fn cases<'a>(report: &'a Dependence, first: &str, second: &str) -> &'a [PairCase] {
+    let named = |index: u32, name: &str| report.rules[index as usize].name == name;
+    report
+        .pairs
+        .iter()
+        .find(|pair| named(pair.first, first) && named(pair.second, second))
+        .map_or(&[], |pair| &pair.cases)
+}
+
+#[test]
+fn each_kind_of_pair_is_told_apart() {
+    let source = "var x, y: 0..3; startstate begin x := 0; y := 0 end;
+        rule \"add\" begin x := (x + 1) % 4 end; rule \"add two\" begin x := (x + 2) % 4 end;
+        rule \"double\" x = 1 ==> begin x := 2 end; rule \"apart\" y = 0 ==> begin y := 1 end;
+        rule \"copy\" begin y := x % 2 + 2 end; invariant y != 1 | x < 4;";
+    let report = dependence(source, Options::default(), true);
+    assert!(cases(&report, "add", "apart").is_empty());
+    assert_eq!(cases(&report, "add", "add two")[0].relation, Relation::Sat);
+    let disabling = &cases(&report, "add", "double")[0];
+    let witness = disabling.witness.as_ref().unwrap();
+    assert_eq!(disabling.reason, "\"add\" can disable \"double\".");
+    assert!(witness.met && disabling.first_may_enable_second);
+    assert_eq!(witness.orders.each_ref().map(|order| order.outcome), [StepOutcome::Disabled, StepOutcome::Fires]);
+    assert_eq!(report.rules[3].visibility, Visibility::Sat);
+    let audit = report.audit.unwrap();
+    assert!(audit.exhaustive && audit.claims > 0 && audit.failure.is_none());
+}
+
+#[test]
+fn facts_separate_invalidating_from_granting() {
+    let report = at_size(GERMAN, 3, false);
+    let case = &cases(&report, "home sends invalidate", "home grants exclusive")[0];
+    assert_eq!(case.relation, Relation::Sat);
+    let facts: Vec<_> = case.facts.iter().map(|&fact| &report.facts[fact as usize]).collect();
+    assert!(facts.iter().any(|fact| fact.contains("-> sharer[i]")), "{facts:?}");
+    // The facts are valid Murphi, and the unreduced search agrees with them.
+    let with_facts =
+        report.facts.iter().fold(GERMAN.to_string(), |source, fact| format!("{source}\ninvariant {fact};"));
+    let checked = check(&with_facts, Options { reduce: Reduce::None, ..Options::default() });
+    assert_eq!(checked.verdict, Verdict::Verified, "{:?}", checked.diagnostics);
+}
+
+#[test]
+fn a_suggested_strengthening_removes_its_witness() {
+    // The flags are never set together, but it would take a fact for each value of x to show that.
+    let model = |hint: &str| {
+        format!(
+            "var x, y: 0..5000; a, b: boolean; z: 0..2;
+             startstate begin x := 0; y := 0; z := 0; a := false; b := false end;
+             rule x < 5000 & y < 5000 ==> begin x := x + 1; y := y + 1; a := x % 2 = 0; b := y % 2 = 1 end;
+             {hint}
+             rule \"one\" a ==> begin z := 1 end; rule \"two\" b & z != 2 ==> begin z := 2 end;"
+        )
+    };
+    let report = dependence(&model(""), Options::default(), false);
+    let case = &cases(&report, "one", "two")[0];
+    assert!(!case.witness.as_ref().unwrap().met);
+    let hinted = dependence(&model(&case.suggestion.as_ref().unwrap().line), Options::default(), false);
+    assert_eq!(cases(&hinted, "one", "two")[0].relation, Relation::Sat);
+}
+
+const LOCK: &str = "const N: 2; type Node: scalarset(N);
+    var phase: array [Node] of 0..2; told: array [Node] of boolean; owner: Node; busy: boolean;
+    startstate begin for n: Node do phase[n] := 0; told[n] := false end; busy := false end;
+    ruleset n: Node do
+      rule \"ask\" phase[n] = 0 ==> begin phase[n] := 1 end;
+      rule \"take\" phase[n] = 1 & !busy ==> begin phase[n] := 2; owner := n; busy := true end;
+      rule \"hear\" told[n] ==> begin told[n] := false end;
+    end;
+    rule \"free\" busy ==> begin phase[owner] := 0; busy := false; for n: Node do told[n] := true end end;
+    rule \"rest\" forall n: Node do phase[n] = 0 end ==> begin undefine owner end;";
+
+#[test]
+fn carried_over_answers_equal_direct_ones() {
+    let table = |report: &Dependence| {
+        let cases = report.pairs.iter().flat_map(|pair| pair.cases.iter().map(move |case| (pair, case)));
+        let answers = cases.map(|(pair, case)| {
+            (pair.first, pair.second, case.pattern.clone(), case.relation, case.first_may_enable_second)
+        });
+        answers.collect::<Vec<_>>()
+    };
+    let far = at_size(LOCK, 5000, false);
+    let bound = far.carried_over.as_ref().unwrap().analysed;
+    // An audit needs the real size, so it also turns carry-over off.
+    let mut direct =
+        Survey::new(&LOCK.replace("N: 2", &format!("N: {}", bound + 2)), Options::default(), Host::default(), true);
+    for _ in 0..2000 {
+        direct.advance(400);
+    }
+    direct.stop();
+    assert!(
+        direct.report().carried_over.is_none() && direct.report().audit.as_ref().is_some_and(|it| it.failure.is_none())
+    );
+    assert_eq!(table(&far), table(direct.report()));
+}
+
+#[test]
+fn counting_does_not_carry_over() {
+    let source = "const N: 2; type Node: scalarset(N); var joined: array [Node] of boolean; sealed, quorum: boolean;
+        startstate begin for n: Node do joined[n] := false end; sealed := false; quorum := false end;
+        ruleset n: Node do rule \"join\" !joined[n] ==> begin joined[n] := true end end;
+        rule \"seal\" !sealed ==> var count: 0..N; begin
+          count := 0; for n: Node do if joined[n] then count := count + 1 end end; sealed := true; quorum := count >= 12
+        end;";
+    for (size, relation) in [(11, Relation::Sat), (12, Relation::Dependent)] {
+        let report = at_size(source, size, false);
+        assert!(report.carried_over.is_none());
+        assert_eq!(cases(&report, "join", "seal")[0].relation, relation, "{size}");
+    }
+}
+
+#[test]
+fn a_stopped_survey_claims_nothing_unproved() {
+    let mut survey = Survey::new(GERMAN, Options::default(), Host::default(), false);
+    while survey.fraction_done() < 0.1 {
+        assert!(survey.advance(50));
+    }
+    survey.stop();
+    assert!(!survey.report().complete);
+    assert_eq!(cases(survey.report(), "home sends invalidate", "home grants exclusive")[0].relation, Relation::Unknown);
+}
+
+#[test]
+fn a_model_with_too_many_instances_is_refused_and_searched_in_full() {
+    let source = "var x: 0..1; startstate begin x := 0 end; ruleset i: 1..5000 do rule begin x := 1 - x end end;";
+    assert!(dependence(source, Options::default(), false).rejected);
+    let report = check(source, Options { reduce: Reduce::Stubborn, ..Options::default() });
+    assert_eq!((report.verdict, report.used.reduce), (Verdict::Verified, Reduce::None));
+}
