@@ -148,7 +148,9 @@ impl Analysis {
         let (rule, ordinal) = self.instances.locate(instance);
         symbolic.exhausted =
             symbolic.circuit.work > self.settings.budget / 3 || symbolic.circuit.size() > crate::MOST_GATES;
-        let splits = self.settings.splits() && symbolic.circuit.work < self.settings.budget / 6;
+        // Branches multiply the rows and columns of the tables.
+        let has_room = self.instances.count() <= crate::MOST_INSTANCES / 4;
+        let splits = self.settings.splits() && has_room && symbolic.circuit.work < self.settings.budget / 6;
         encoded.push(symbolic.instance(instance, rule, ordinal, splits, self.settings.enabledness()));
         Stage::Encoding(encoding)
     }

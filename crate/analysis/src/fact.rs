@@ -76,8 +76,11 @@ impl Cube {
         let mut choices = vec![Vec::new()];
         for &(scalarset, _) in &mentioned {
             let extend = |chosen: Vec<(TypeId, i64)>| {
-                let values = (0..=model.types.scalar(scalarset).high).map(move |value| (scalarset, value));
-                values.filter_map(move |image| (!chosen.contains(&image)).then(|| [&chosen[..], &[image]].concat()))
+                let values = (0..=model.types.scalar(scalarset).high).map(|value| (scalarset, value));
+                values
+                    .filter(|image| !chosen.contains(image))
+                    .map(|image| [&chosen[..], &[image]].concat())
+                    .collect::<Vec<_>>()
             };
             choices = choices.into_iter().flat_map(extend).take(ORBIT_SIZE + 1).collect();
             if choices.len() > ORBIT_SIZE {
