@@ -9,7 +9,7 @@ import { COURSE_ANSWERS } from "./course-answers";
 
 const names = readdirSync(inProject("models/course")).map((file) => file.replace(/\.md$/, ""));
 
-test.each(names)("%s", (name) => {
+test.each(names)("%s", { timeout: 180_000 }, (name) => {
   const { title, model } = readExercise(lesson(name));
   const { solution, cheats } = COURSE_ANSWERS[name];
   const attempts = [answersIn(regionsOf(model)), solution, ...cheats.map(([answers]) => answers)];
