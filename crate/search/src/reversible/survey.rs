@@ -35,6 +35,8 @@ pub struct Surveyed {
     pub inverses: Vec<Inverse>,
     /// For each rule, why it has no inverse.
     pub refusals: Vec<Option<Refusal>>,
+    /// For each rule, whether it has an inverse and fires in a start state, as a request does.
+    pub is_spontaneous: Vec<bool>,
 }
 
 /// Inverses of one rule that have the same effects.
@@ -241,6 +243,8 @@ impl Survey {
     /// Keeps the families for which undoing provably ends: each uses up something that no later one gives back.
     fn conclude(&mut self) -> Surveyed {
         let (mut open, mut inverses) = (std::mem::take(&mut self.families), Vec::new());
+        let mut is_spontaneous = vec![false; self.refusals.len()];
+        open.iter().for_each(|family| is_spontaneous[family.rule.index()] |= family.first_depth == 1);
         loop {
             let restored: FxHashSet<_> = open
                 .iter()
@@ -265,6 +269,7 @@ impl Survey {
         open.iter().for_each(|family| self.refusals[family.rule.index()] = Refusal::Cyclic);
         let mut refusals: Vec<_> = self.refusals.iter().copied().map(Some).collect();
         inverses.iter().for_each(|inverse| refusals[self.instances.locate(inverse.instance).0.index()] = None);
-        Surveyed { inverses, refusals }
+        is_spontaneous.iter_mut().zip(&refusals).for_each(|(is, refusal)| *is &= refusal.is_none());
+        Surveyed { inverses, refusals, is_spontaneous }
     }
 }

@@ -11,7 +11,7 @@ pub struct Exact(Form);
 enum Form {
     OneWord(Keys<1>),
     TwoWords(Keys<2>),
-    Wide { words: usize, tree: Box<Tree>, roots: Keys<1>, folded: Vec<[u64; 1]> },
+    Wide { tree: Box<Tree>, roots: Keys<1>, folded: Vec<[u64; 1]> },
 }
 
 impl Exact {
@@ -22,7 +22,7 @@ impl Exact {
             2 => Form::TwoWords(Keys::new(bits, budget)),
             words => {
                 let tree = Box::new(Tree::new(words, budget));
-                Form::Wide { words, tree, roots: Keys::new(64, budget), folded: Vec::new() }
+                Form::Wide { tree, roots: Keys::new(64, budget), folded: Vec::new() }
             }
         })
     }
@@ -61,11 +61,9 @@ impl Store for Exact {
         match &mut self.0 {
             Form::OneWord(keys) => keys.insert_all(states.as_chunks().0, fresh),
             Form::TwoWords(keys) => keys.insert_all(states.as_chunks().0, fresh),
-            Form::Wide { words, tree, roots, folded } => {
+            Form::Wide { tree, roots, folded } => {
                 folded.clear();
-                for state in states.chunks_exact(*words) {
-                    folded.push([tree.fold(state)?]);
-                }
+                tree.fold_all(states, folded)?;
                 roots.insert_all(folded, fresh)
             }
         }

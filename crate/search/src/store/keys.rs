@@ -90,16 +90,38 @@ impl<const WORDS: usize> Keys<WORDS> {
     pub fn insert_all(&mut self, keys: &[[u64; WORDS]], fresh: &mut Vec<u32>) -> Result<(), OutOfMemory> {
         for (first, keys) in (0..).step_by(GROUP).zip(keys.chunks(GROUP)) {
             self.make_room(keys.len())?;
+            if self.recent.is_none() && keys.len() > 1 && self.len > RECENT as u32 / 4 {
+                self.start_remembering()?;
+            }
             let count = self.drop_recent(keys);
             if count > 1 && self.recent.is_some() {
-                self.index.warm(&self.group[..count]);
-                self.warm_keys(count);
+                self.warm(count);
             }
             for member in 0..count {
                 let (hash, position) = self.group[member];
                 if self.intern_hashed(keys[position as usize], hash)?.1 {
                     fresh.push(first + position);
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds keys, and tells `numbered` the position and the number of each.
+    #[inline]
+    pub fn intern_all(
+        &mut self,
+        keys: &[[u64; WORDS]],
+        mut numbered: impl FnMut(usize, u32),
+    ) -> Result<(), OutOfMemory> {
+        for (first, keys) in (0..).step_by(GROUP).zip(keys.chunks(GROUP)) {
+            self.make_room(keys.len())?;
+            self.group.iter_mut().zip(keys).for_each(|(member, &key)| member.0 = hash(key));
+            if self.len > RECENT as u32 {
+                self.warm(keys.len());
+            }
+            for (member, &key) in keys.iter().enumerate() {
+                numbered(first + member, self.intern_hashed(key, self.group[member].0)?.0);
             }
         }
         Ok(())
@@ -119,9 +141,10 @@ impl<const WORDS: usize> Keys<WORDS> {
         count
     }
 
-    /// Pulls in the key that each lookup will most likely compare with.
+    /// Pulls in the group's buckets, and then the key that each lookup will most likely compare with.
     #[inline(always)]
-    fn warm_keys(&self, count: usize) {
+    fn warm(&self, count: usize) {
+        self.index.warm(&self.group[..count]);
         let mut touched = 0;
         for &(hash, _) in &self.group[..count] {
             let number = self.index.likeliest(hash) as usize;
@@ -147,6 +170,18 @@ impl<const WORDS: usize> Keys<WORDS> {
         Ok((self.len - 1, true))
     }
 
+    /// Sets up the recent keys, unless memory is scarce.
+    #[cold]
+    fn start_remembering(&mut self) -> Result<(), OutOfMemory> {
+        let bytes = size_of::<[[u64; WORDS]; RECENT]>() as u64;
+        if self.allowance.budget().left() > 32 * bytes {
+            self.allowance.take(bytes)?;
+            // Zeros would claim to have met the key 0.
+            self.recent = vec![self.key(0); RECENT].into_boxed_slice().try_into().ok();
+        }
+        Ok(())
+    }
+
     #[cold]
     fn add_key_page(&mut self) -> Result<(), OutOfMemory> {
         // The slack lets the last key be read and written in whole words.
@@ -162,12 +197,6 @@ impl<const WORDS: usize> Keys<WORDS> {
     #[cold]
     fn grow(&mut self, keys: usize) -> Result<(), OutOfMemory> {
         let pages = self.index.pages();
-        if keys > 1 && self.len > 0 && self.recent.is_none() && self.allowance.budget().left() > 1 << 22 {
-            // Zeros would claim to have met the key 0.
-            let mut recent = self.allowance.zeros::<u64>(RECENT * WORDS)?.as_chunks().0.to_vec();
-            recent.fill(self.key(0));
-            self.recent = recent.into_boxed_slice().try_into().ok();
-        }
         let wanted = match pages {
             0..64 => (pages * 4).max(1),
             64..512 => pages * 2,

@@ -14,8 +14,14 @@ struct Known {
 }
 
 /// Recently seen words are kept for each node, since a state's neighbours mostly repeat them.
-const RECENT: usize = 64;
-const RECENT_IN_ALL: usize = 1 << 13;
+const RECENT: usize = 256;
+const RECENT_IN_ALL: usize = 1 << 14;
+
+/// Where a word goes among `ways` recent ones, which is a power of two.
+#[inline(always)]
+fn way(word: u64, ways: usize) -> usize {
+    (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize & (ways - 1)
+}
 
 pub(super) struct Tree {
     nodes: Keys<1>,
@@ -25,6 +31,10 @@ pub(super) struct Tree {
     latest: Vec<Known>,
     recent: Vec<Known>,
     recent_per_node: usize,
+    /// While many states are folded: the number of each node in each, and the words to look up with their states.
+    numbers: Vec<u32>,
+    unknown: Vec<[u64; 1]>,
+    owners: Vec<u32>,
 }
 
 impl Tree {
@@ -42,16 +52,58 @@ impl Tree {
         let mut children = Vec::new();
         let below_root = build(0..words as u32, words as u32, &mut children) as usize;
         let recent_per_node = 1 << (RECENT_IN_ALL / below_root).clamp(1, RECENT).ilog2();
-        // The word 0 has the number 0 without being stored, which makes all zeros a true memory.
+        // The word 0 has the number 0 whether it is stored or not, which makes all zeros a true memory.
         let zero = Known { word: 0, number: 0 };
         let (latest, recent) = (vec![zero; below_root], vec![zero; below_root * recent_per_node]);
-        Self { nodes: Keys::new(64, budget), children, latest, recent, recent_per_node }
+        let (numbers, unknown, owners) = Default::default();
+        Self { nodes: Keys::new(64, budget), children, latest, recent, recent_per_node, numbers, unknown, owners }
     }
 
     /// The root's word, after adding any new nodes.
     #[inline]
     pub fn fold(&mut self, state: &[u64]) -> Result<u64, OutOfMemory> {
         self.fold_with(state, |nodes, word| Ok(nodes.intern([word])?.0))
+    }
+
+    /// Appends the root's word of each state. It goes node by node, so that the lookups of all states overlap.
+    pub fn fold_all(&mut self, states: &[u64], roots: &mut Vec<[u64; 1]>) -> Result<(), OutOfMemory> {
+        let words = self.children.len() + 1;
+        let count = states.len() / words;
+        if count == 1 {
+            roots.push([self.fold(states)?]);
+            return Ok(());
+        }
+        self.numbers.resize(self.latest.len() * count, 0);
+        self.unknown.resize(count, [0]);
+        self.owners.resize(count, 0);
+        let column = |node: u32| node as usize * count..(node as usize + 1) * count;
+        let pair = |(&left, &right): (&u32, &u32)| u64::from(left) | u64::from(right) << 32;
+        for node in 0..self.latest.len() {
+            let (below, numbers) = self.numbers.split_at_mut(node * count);
+            let recent = &mut self.recent[node * self.recent_per_node..][..self.recent_per_node];
+            let mut missed = 0;
+            let try_recent = |(state, word): (usize, u64)| {
+                let known = recent[way(word, recent.len())];
+                numbers[state] = known.number;
+                (self.unknown[missed], self.owners[missed]) = ([word], state as u32);
+                missed += usize::from(known.word != word);
+            };
+            match node.checked_sub(words).map(|inner| self.children[inner]) {
+                None => states.chunks_exact(words).map(|state| state[node]).enumerate().for_each(try_recent),
+                Some([left, right]) => {
+                    below[column(left)].iter().zip(&below[column(right)]).map(pair).enumerate().for_each(try_recent);
+                }
+            }
+            self.nodes.intern_all(&self.unknown[..missed], |at, number| {
+                let [word] = self.unknown[at];
+                let number = if word == 0 { 0 } else { number + 1 };
+                numbers[self.owners[at] as usize] = number;
+                recent[way(word, recent.len())] = Known { word, number };
+            })?;
+        }
+        let [left, right] = self.children[words - 2].map(|child| &self.numbers[column(child)]);
+        roots.extend(left.iter().zip(right).map(|children| [pair(children)]));
+        Ok(())
     }
 
     /// The root's word, unless some node is unknown.
@@ -64,8 +116,7 @@ impl Tree {
         for node in 0..self.latest.len() {
             let word = state.get(node).copied().unwrap_or_else(|| self.join(node - state.len()));
             if self.latest[node].word != word {
-                let way = (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize & (self.recent_per_node - 1);
-                let recent = &mut self.recent[node * self.recent_per_node + way];
+                let recent = &mut self.recent[node * self.recent_per_node + way(word, self.recent_per_node)];
                 if recent.word != word {
                     *recent = Known { word, number: if word == 0 { 0 } else { find(&mut self.nodes, word)? + 1 } };
                 }

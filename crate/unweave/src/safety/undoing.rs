@@ -18,7 +18,8 @@ enum Stage {
     #[default]
     Due,
     Surveying(System, Box<Survey>),
-    Proving(System, Surveyed, Box<Singularity>),
+    /// The last of these sets of rules is being tried.
+    Proving(System, Surveyed, Vec<Vec<bool>>, Box<Singularity>),
 }
 
 #[derive(Default)]
@@ -46,36 +47,64 @@ impl Undoing {
             Stage::Surveying(mut system, mut survey) => match survey.advance(&mut system, work) {
                 None => Stage::Surveying(system, survey),
                 Some(surveyed) => {
-                    self.take_note(ground, &surveyed);
-                    let marks = surveyed.refusals.iter().map(Option::is_none).collect();
-                    let may_skip = ground.setup.options.deadlock == Deadlock::Off && !self.rules.is_empty();
-                    match may_skip.then(|| Singularity::new(model.clone(), marks)).flatten() {
-                        Some(proof) => Stage::Proving(system, surveyed, Box::new(proof)),
-                        None => return Some(self.graph(ground, system, surveyed, false)),
-                    }
+                    // Further rules that can be undone often spoil the singularity of the requests.
+                    let mut sets = vec![surveyed.is_spontaneous.clone(), reversible_rules(&surveyed)];
+                    sets.dedup();
+                    sets.retain(|set| set.contains(&true) && ground.setup.options.deadlock == Deadlock::Off);
+                    return self.try_last(ground, system, surveyed, sets);
                 }
             },
-            Stage::Proving(system, surveyed, mut proof) => match proof.advance(work.saturating_mul(WORK_PER_STATE)) {
-                None => Stage::Proving(system, surveyed, proof),
-                Some(is_singular) => return Some(self.graph(ground, system, surveyed, is_singular)),
-            },
+            Stage::Proving(system, surveyed, mut sets, mut proof) => {
+                match proof.advance(work.saturating_mul(WORK_PER_STATE)) {
+                    None => Stage::Proving(system, surveyed, sets, proof),
+                    Some(is_singular) => {
+                        return match sets.pop().filter(|_| is_singular) {
+                            None => self.try_last(ground, system, surveyed, sets),
+                            singular => Some(self.graph(ground, system, surveyed, singular)),
+                        };
+                    }
+                }
+            }
         };
         None
     }
 
-    fn take_note(&mut self, ground: &Ground, surveyed: &Surveyed) {
-        for (index, (rule, refusal)) in ground.setup.model.rules.iter().zip(&surveyed.refusals).enumerate() {
-            match refusal {
-                None => self.rules.push(index as u32),
-                Some(refusal) if rule.hints.reversible => {
-                    self.notes.push(format!("The rule \"{}\" was not undone: {}.", rule.name, reason(*refusal)));
-                }
-                Some(_) => {}
+    /// Sets out to prove the last set of rules singular, or without one settles for Algorithm 1.
+    fn try_last(
+        &mut self,
+        ground: &Ground,
+        system: System,
+        surveyed: Surveyed,
+        sets: Vec<Vec<bool>>,
+    ) -> Option<Box<dyn Graph>> {
+        match sets.last().and_then(|set| Singularity::new(ground.symmetries.model.clone(), set.clone())) {
+            None => return Some(self.graph(ground, system, surveyed, None)),
+            Some(proof) => self.stage = Stage::Proving(system, surveyed, sets, Box::new(proof)),
+        }
+        None
+    }
+
+    fn take_note(&mut self, ground: &Ground, surveyed: &Surveyed, used: &[bool]) {
+        for (index, rule) in ground.setup.model.rules.iter().enumerate() {
+            if used[index] {
+                self.rules.push(index as u32);
+            } else if rule.hints.reversible {
+                let reason = surveyed.refusals[index].map_or("with it, the rules were not proved singular", reason);
+                self.notes.push(format!("The rule \"{}\" was not undone: {reason}.", rule.name));
             }
         }
     }
 
-    fn graph(&mut self, ground: &Ground, mut system: System, surveyed: Surveyed, is_singular: bool) -> Box<dyn Graph> {
+    fn graph(
+        &mut self,
+        ground: &Ground,
+        mut system: System,
+        mut surveyed: Surveyed,
+        singular: Option<Vec<bool>>,
+    ) -> Box<dyn Graph> {
+        let is_singular = singular.is_some();
+        let used = singular.unwrap_or_else(|| reversible_rules(&surveyed));
+        self.take_note(ground, &surveyed, &used);
         system.tally.expansions = 0;
         system.engine.take_output();
         if self.rules.is_empty() {
@@ -91,8 +120,9 @@ impl Undoing {
         };
         self.notes.push(format!("States were stored with {} undone. {how}", listed(&names)));
         let instances = Instances::new(rules);
-        let marks = instances.ids().map(|instance| surveyed.refusals[instances.locate(instance).0.index()].is_none());
-        let algorithm = if is_singular { Algorithm::Singular(marks.collect()) } else { Algorithm::Whole };
+        let marks: Vec<_> = instances.ids().map(|instance| used[instances.locate(instance).0.index()]).collect();
+        surveyed.inverses.retain(|inverse| marks[inverse.instance.index()]);
+        let algorithm = if is_singular { Algorithm::Singular(marks) } else { Algorithm::Whole };
         Box::new(Reversible::new(system, surveyed.inverses, algorithm))
     }
 
@@ -115,6 +145,10 @@ impl Undoing {
         report.used.reversible_rules = self.rules.clone();
         self.notes.iter().for_each(|note| ground.setup.note(note));
     }
+}
+
+fn reversible_rules(surveyed: &Surveyed) -> Vec<bool> {
+    surveyed.refusals.iter().map(Option::is_none).collect()
 }
 
 fn reason(refusal: Refusal) -> &'static str {
