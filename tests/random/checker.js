@@ -7,10 +7,9 @@ import { Check, initSync, Options } from "../../www/generated/unweave.js";
 
 initSync({ module: readFileSync(new URL("../../www/generated/unweave_bg.wasm", import.meta.url)) });
 
-/** The report of a check, which is stopped after about `work` states. */
-export function check(source, options, work = 1 << 20) {
+/** The report of a check, which advances by `step` states at a time and is stopped after about `work`. */
+export function check(source, options, work = 1 << 20, step = Math.min(work, 4096)) {
   const running = new Check(source, new Options({ memory: "16M", ...options }));
-  const step = Math.min(work, 4096);
   for (let done = 0; running.advance(step);) {
     if (running.progress().phase !== "analysis" && (done += step) > work) running.stop("user");
   }

@@ -8,5 +8,7 @@ mod limits;
 mod models;
 mod peers;
 mod reductions;
+mod reversible;
+mod search;
 mod symmetry;
 mod temporal;
