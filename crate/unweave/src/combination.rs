@@ -2,12 +2,11 @@
 
 use crate::{Options, Reduce, Search, Store};
 
-/// What a reduction can be combined with. All work with symmetry, with both search orders and with every kind of
-/// deadlock.
+/// What a reduction preserves. For invariants, faults and deadlock, each works with symmetry, with every store and
+/// with both search orders.
 #[derive(Clone, Copy, Debug)]
 pub struct Permits {
-    /// The `cache` store, which forgets states and visits them again.
-    pub cache: bool,
+    pub covers: bool,
     /// LTL and never claims.
     pub linear_time: bool,
     /// CTL and `liveness`.
@@ -16,13 +15,13 @@ pub struct Permits {
 
 /// What goes with a reduction.
 pub fn permits(reduce: Reduce) -> Permits {
-    let (cache, linear_time, branching_time) = match reduce {
+    let (covers, linear_time, branching_time) = match reduce {
         Reduce::Auto | Reduce::None => (true, true, true),
         Reduce::Static | Reduce::Ample | Reduce::Stubborn => (true, true, false),
         Reduce::Twophase | Reduce::TwophaseSelective => (true, true, true),
-        Reduce::Reversible => (true, false, false),
+        Reduce::Reversible => (false, false, false),
     };
-    Permits { cache, linear_time, branching_time }
+    Permits { covers, linear_time, branching_time }
 }
 
 /// The search order for these options, or why there is none.

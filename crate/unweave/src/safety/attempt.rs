@@ -2,7 +2,7 @@
 
 use unweave_model::{Instances, Interpreter, PropertyId, PropertyKind, RuleId};
 use unweave_search::store::Assurance;
-use unweave_search::{Counterexample, Explorer, Status, replay};
+use unweave_search::{Counterexample, Explorer, Statistics, Status, replay};
 
 use super::Ground;
 use super::preparation::Preparation;
@@ -18,7 +18,7 @@ pub(super) enum Outcome {
 
 /// Rough costs in nanoseconds. They only weigh one search against another.
 mod cost {
-    pub const ANALYSIS_UNIT: u64 = 40;
+    pub const ANALYSIS_UNIT: u64 = 20;
     pub const STATE: u64 = 60;
     pub const GUARD: u64 = 1;
     pub const SUCCESSOR: u64 = 15;
@@ -36,6 +36,8 @@ pub(super) struct Attempt {
     /// The counts of an explorer that has been released.
     last_progress: Option<Progress>,
     search_effort: u64,
+    /// What the states in the queue will cost.
+    queued_effort: u64,
     /// Off while another search shows what the model prints.
     pub prints: bool,
     exhausted: bool,
@@ -45,7 +47,17 @@ impl Attempt {
     pub fn new(ground: Ground, reduce: Reduce) -> Self {
         let preparation = Preparation::new(&ground, reduce);
         let (explorer, last_progress) = (None, None);
-        Self { ground, reduce, preparation, explorer, last_progress, search_effort: 0, prints: true, exhausted: false }
+        Self {
+            ground,
+            reduce,
+            preparation,
+            explorer,
+            last_progress,
+            search_effort: 0,
+            queued_effort: 0,
+            prints: true,
+            exhausted: false,
+        }
     }
 
     /// The reduction in use, once the search has begun.
@@ -68,6 +80,11 @@ impl Attempt {
     /// An estimate of the nanoseconds spent, from counts alone.
     pub fn effort(&self) -> u64 {
         self.preparation.work() * cost::ANALYSIS_UNIT + self.search_effort
+    }
+
+    /// The effort that it will have spent at least, unless it finds a violation first.
+    pub fn committed_effort(&self) -> u64 {
+        self.effort() + self.queued_effort.min(2 * self.search_effort)
     }
 
     pub fn expansions(&mut self) -> u64 {
@@ -93,13 +110,15 @@ impl Attempt {
             return None;
         };
         let status = explorer.advance(work);
-        let (followed, system) = (explorer.statistics().followed, explorer.system());
+        let (Statistics { followed, stored, .. }, system) = (explorer.statistics(), explorer.system());
         let output = system.engine.take_output();
         setup.print(if self.prints { &output } else { "" });
         let per_successor = cost::SUCCESSOR + cost::WORD * system.words() as u64;
         let effort = system.tally.expansions * (cost::STATE + cost::GUARD * system.instances() as u64)
             + followed * per_successor * if system.canonical.is_some() { cost::SYMMETRY } else { 1 };
         self.search_effort = effort * if self.reduce == Reduce::None { 1 } else { cost::REDUCTION };
+        let expansions = system.tally.expansions.max(1);
+        self.queued_effort = self.search_effort / expansions * stored.saturating_sub(expansions);
         match status {
             Status::Running => None,
             Status::OutOfMemory => Some(Outcome::Ended(Ending::Stopped(StopReason::Memory))),

@@ -11,7 +11,7 @@ use crate::{Reduce, StopReason, Store};
 const MILLISECOND: u64 = 1_000_000;
 /// The plain search runs alone for this long, which is all that a small model takes.
 const HEAD_START: u64 = 40 * MILLISECOND;
-/// The challenger's effort for each hundred of the leader's.
+/// The challenger's effort for each hundred that the leader has spent or has in its queue.
 const USUAL_SHARE: u64 = 15;
 const SHARE_WHEN_MEMORY_IS_SHORT: u64 = 100;
 /// The states expanded in one turn.
@@ -73,8 +73,8 @@ impl Race {
     fn is_challengers_turn(&self) -> bool {
         let budget = &self.leader.ground.setup.budget;
         let share = if budget.used() > budget.limit() / 2 { SHARE_WHEN_MEMORY_IS_SHORT } else { USUAL_SHARE };
-        let lead = self.leader.effort();
-        self.challenger.as_ref().is_some_and(|challenger| lead > HEAD_START && challenger.effort() < lead / 100 * share)
+        let (has_led, lead) = (self.leader.effort() > HEAD_START, self.leader.committed_effort());
+        self.challenger.as_ref().is_some_and(|challenger| has_led && challenger.effort() < lead / 100 * share)
     }
 
     /// Takes turns for about `work` states, as long as they are all analysis or all search.

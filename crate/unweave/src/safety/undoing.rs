@@ -8,7 +8,7 @@ use unweave_search::{Graph, System, Unreduced};
 use super::Ground;
 use crate::reduce::WORK_PER_STATE;
 use crate::summary::listed;
-use crate::{Deadlock, Reduce, Report};
+use crate::{Deadlock, Reduce, Report, permits};
 
 /// The states from which inverses are derived, and on which they are tested.
 const SAMPLE_SIZE: u32 = 30_000;
@@ -37,7 +37,9 @@ impl Undoing {
         self.stage = match std::mem::take(&mut self.stage) {
             Stage::Due => {
                 let mut system = ground.system(model.clone());
-                if model.properties.iter().any(|it| it.selected && matches!(it.kind, PropertyKind::Cover(_))) {
+                let has_cover =
+                    model.properties.iter().any(|it| it.selected && matches!(it.kind, PropertyKind::Cover(_)));
+                if has_cover && !permits(Reduce::Reversible).covers {
                     self.notes.push("No rule was undone: a cover could be hit in a state that no run reaches.".into());
                     return Some(Box::new(Unreduced(system)));
                 }

@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use unweave::{Bytes, Deadlock, Options, Reduce, Report, Search, Store, Symmetry, Verdict, check, permits};
+use unweave::{Bytes, Deadlock, Options, Reduce, Report, Search, Store, Symmetry, Verdict, check};
 use unweave_analysis::{Analysis, Goal, Settings};
 use unweave_model::source::Request;
 use unweave_model::{BitMatrix, Instances, Interference, Interpreter, Model, StmtKind, Successors};
@@ -48,7 +48,6 @@ fn every_reduction_gives_the_unreduced_verdict() {
             // The bitstate store may miss a violation by itself, but hardly ever in so much room.
             let store =
                 random.choice(Store::ALL.iter().chain([&Store::Exact; 4]).collect::<Vec<_>>()).copied().unwrap();
-            let store = if store == Store::Cache && !permits(reduce).cache { Store::Exact } else { store };
             let options = Options {
                 reduce,
                 store,
