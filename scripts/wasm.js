@@ -25,7 +25,7 @@ export function buildWasm(profile) {
   run("cargo", ["run", "--quiet", "--package", "unweave-bindings", "--profile", "tool", "--", linked, generated]);
   if (profile === "release") {
     const features = FEATURES.map((feature) => `--enable-${feature}`);
-    runPackage("binaryen/bin/wasm-opt", [wasmFile, "-Os", "--strip-debug", ...features, "--output", wasmFile]);
+    runPackage("binaryen/bin/wasm-opt", [wasmFile, "-Oz", "--strip-debug", ...features, "--output", wasmFile]);
   }
   writeFileSync(stamp, digest);
 }

@@ -3,6 +3,7 @@
 use std::ops::Not;
 
 use rustc_hash::FxHashMap;
+use unweave_model::Arrange;
 
 use crate::cells::CellSet;
 
@@ -300,7 +301,7 @@ impl Circuit {
         let values = self.after(first, first_writes, &values);
         let mut both: Update =
             second.iter().map(|&(offset, _)| offset).zip(values).chain(first.iter().copied()).collect();
-        both.sort_by_key(|&(offset, _)| offset);
+        both.arrange_by_key(|&(offset, _)| offset);
         both.dedup_by_key(|&mut (offset, _)| offset);
         both
     }

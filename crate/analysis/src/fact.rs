@@ -1,6 +1,6 @@
 //! Facts: combinations of a few cells' values that no reachable state has.
 
-use unweave_model::{Model, TypeId};
+use unweave_model::{Arrange, Model, TypeId};
 
 use crate::cells::{Cells, in_scalarset};
 use crate::circuit::{Bit, Circuit};
@@ -22,8 +22,8 @@ pub struct Cube(pub Vec<Literal>);
 
 impl Cube {
     pub(crate) fn new(mut literals: Vec<Literal>) -> Self {
-        literals.iter_mut().for_each(|literal| literal.codes.sort_unstable());
-        literals.sort();
+        literals.iter_mut().for_each(|literal| literal.codes.arrange());
+        literals.arrange();
         Self(literals)
     }
 
@@ -93,7 +93,7 @@ impl Cube {
             })
         };
         let mut orbit: Vec<_> = choices.into_iter().map(image).collect();
-        orbit.sort();
+        orbit.arrange();
         orbit.dedup();
         Some(orbit)
     }

@@ -4,6 +4,7 @@
 //! transition is asked whether it can break it. If one can, that witness is ruled out in the same way. So the sample
 //! only steers: what is kept holds in the start states and is preserved by every transition.
 
+use unweave_model::Arrange;
 use unweave_model::bits;
 
 use crate::cells::CellSet;
@@ -121,7 +122,7 @@ impl Prover {
         }
         self.symbolic.circuit.work += work as u64;
 
-        found.sort_by_key(|&(evidence, _)| std::cmp::Reverse(evidence));
+        found.arrange_by_key(|&(evidence, _)| std::cmp::Reverse(evidence));
         found.truncate(if size == 1 { usize::MAX } else { CANDIDATES });
         let literal =
             |at: usize| Literal { cell: cells[at], codes: vec![table[cells[at]].code(state)], negated: false };

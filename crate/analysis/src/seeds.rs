@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use unweave_model::Model;
+use unweave_model::{Arrange, Model};
 
 use crate::cells::Cells;
 use crate::footprint::Footprint;
@@ -23,7 +23,7 @@ pub enum Seeds {
 /// Each rule's place in the order. Without the `earliest` steps from a sample, references stand in for transactions.
 pub(crate) fn ranks(model: &Model, cells: &Cells, seeds: Seeds, earliest: Option<&[u32]>) -> Vec<u32> {
     let mut order: Vec<_> = (0..model.rules.len()).collect();
-    order.sort_by_cached_key(|&index| {
+    order.arrange_by_key(|&index| {
         let rule = &model.rules[index];
         let lateness = earliest.filter(|_| seeds == Seeds::Transactions).map(|earliest| earliest[index]);
         let references = (seeds != Seeds::Source).then(|| Footprint::of_rule(model, cells, rule, &[]).references);

@@ -9,6 +9,7 @@ mod parser;
 mod program;
 mod text;
 
+use unweave_model::Arrange;
 use unweave_model::source::{Diagnostic, Request, Severity, Translation};
 
 type Outcome<T> = Result<T, Box<Diagnostic>>;
@@ -38,7 +39,7 @@ pub fn translate(request: &Request) -> Translation {
         None => {}
     }
     translation.expressions.resize(request.expressions.len(), Err("the model has errors".into()));
-    translation.diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
+    translation.diagnostics.arrange_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     translation.diagnostics.dedup();
     translation
 }

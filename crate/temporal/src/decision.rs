@@ -1,6 +1,6 @@
 //! Settles one temporal property in bounded steps.
 
-use unweave_model::{Formula, PropertyKind, QueryId};
+use unweave_model::{Arrange, Formula, PropertyKind, QueryId};
 
 use crate::branching::Branching;
 use crate::nested::Nested;
@@ -126,7 +126,7 @@ fn can_get_to(from: Option<QueryId>, goal: QueryId) -> Formula {
 /// The queries that the properties observe, each once.
 pub fn atoms<'a>(properties: impl IntoIterator<Item = &'a PropertyKind>) -> Vec<QueryId> {
     let mut atoms: Vec<QueryId> = properties.into_iter().flat_map(PropertyKind::queries).collect();
-    atoms.sort();
+    atoms.arrange();
     atoms.dedup();
     atoms
 }

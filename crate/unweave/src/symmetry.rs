@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use unweave_model::{Model, PropertyId, TypeId};
+use unweave_model::{Arrange, Model, PropertyId, TypeId};
 use unweave_search::Canonical;
 use unweave_symmetry::{Canonicaliser, MOST_VALUES, Obstacle, Order, Reason, permutable};
 
@@ -127,7 +127,7 @@ fn objection(setup: &Setup, order: &Order, scalarset: TypeId) -> Option<String> 
     let line = |obstacle: &Obstacle| setup.source.locate(obstacle.span).line;
     let mut why = explain(&first.reason, line(first));
     let mut lines: Vec<u32> = obstacles.map(line).filter(|&other| other != line(first)).collect();
-    lines.sort_unstable();
+    lines.arrange();
     lines.dedup();
     if !lines.is_empty() {
         let mut items: Vec<String> = lines.iter().take(MOST_LINES).map(u32::to_string).collect();

@@ -1,6 +1,6 @@
 //! Symbolic memory: the state, then a stack of frames. Paths fork at a condition and are joined again after it.
 
-use unweave_model::{Call, Expr, Frame, Model, Operand, Place, Root, Step, Type, TypeId};
+use unweave_model::{Arrange, Call, Expr, Frame, Model, Operand, Place, Root, Step, Type, TypeId};
 
 use super::{Hazards, TooHard, UNROLLINGS};
 use crate::circuit::{Bit, Circuit, Update};
@@ -188,7 +188,7 @@ impl<'a> Machine<'a> {
             }
         }
         self.circuit.work += writes.len() as u64;
-        writes.sort_by_key(|&(offset, _)| offset);
+        writes.arrange_by_key(|&(offset, _)| offset);
         writes.dedup_by_key(|&mut (offset, _)| offset);
         writes.retain(|&(offset, value)| self.memory[offset as usize] != value);
         writes
@@ -216,7 +216,7 @@ impl<'a> Machine<'a> {
         for fork in forks.into_iter().rev() {
             let others = self.undo(fork.journal);
             let mut offsets: Vec<_> = fork.writes.iter().chain(&others).map(|&(offset, _)| offset).collect();
-            offsets.sort_unstable();
+            offsets.arrange();
             offsets.dedup();
             self.spend(offsets.len())?;
             for offset in offsets {

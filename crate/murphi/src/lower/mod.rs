@@ -19,7 +19,7 @@ mod value;
 use rustc_hash::FxHashSet;
 use unweave_model::source::{self, Diagnostic, Lines, Outline, Request, Severity, SymbolKind, Translation};
 use unweave_model::visit::Node;
-use unweave_model::{Frame, Model, QueryId, Span, limits};
+use unweave_model::{Arrange, Frame, Model, QueryId, Span, limits};
 
 use crate::parser;
 use crate::syntax::Program;
@@ -83,7 +83,7 @@ pub fn lower<'a>(request: &Request<'a>, program: Program<'a>) -> Translation {
     let expressions = request.expressions.iter().map(|text| lowerer.further_expression(text)).collect();
     let model = (!lowerer.has_errors()).then_some(lowerer.model);
     let Lowerer { mut diagnostics, outline, .. } = lowerer;
-    diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
+    diagnostics.arrange_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     diagnostics.dedup();
     Translation { model, diagnostics, outline, expressions }
 }

@@ -5,6 +5,7 @@
 //! through a variable.
 
 use rustc_hash::FxHashSet;
+use unweave_model::Arrange;
 
 use super::{Edge, Flow, NodeId, ProcessId, Ranges, World, exclusion};
 use crate::program::{Action, Expr, ExprKind, Remote, Zone};
@@ -201,7 +202,7 @@ impl Plan {
         }
         let sorted = |nodes: FxHashSet<NodeId>| {
             let mut nodes: Vec<_> = nodes.into_iter().collect();
-            nodes.sort_unstable_by_key(|&node| (node != flow.start, node == Flow::END, flow.nodes[node].span, node));
+            nodes.arrange_by_key(|&node| (node != flow.start, node == Flow::END, flow.nodes[node].span, node));
             nodes
         };
         (self.rests, self.origins) = (sorted(rests), sorted(origins));

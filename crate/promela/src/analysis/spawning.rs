@@ -1,6 +1,7 @@
 //! Finds the processes that one process can start, by running it alone on what is known of its variables.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use unweave_model::Arrange;
 
 use super::{Birth, Edge, Flow, MOST_PROCESSES, NodeId, ProcessId, Values, World};
 use crate::program::{Action, Expr, Initial, LeafId, ProctypeId, StepId};
@@ -61,7 +62,7 @@ pub fn spawns(world: &World, process: ProcessId, pooled: &[ProctypeId]) -> Resul
     let read_by = |wanted: fn(&Action) -> bool| {
         let mut leaves: Vec<_> =
             steps.iter().filter(|step| wanted(&step.action)).flat_map(|step| step.action.reads()).collect();
-        leaves.sort_unstable();
+        leaves.arrange();
         leaves.dedup();
         leaves.retain(is_followable);
         leaves

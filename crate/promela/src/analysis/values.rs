@@ -1,6 +1,6 @@
 //! Over-approximates the values of expressions: as a short list where that is possible, and else as a range.
 
-use unweave_model::{BinaryOp, UnaryOp};
+use unweave_model::{Arrange, BinaryOp, UnaryOp};
 
 use crate::program::{Basic, Expr, ExprKind};
 
@@ -23,7 +23,7 @@ impl Default for Values {
 impl FromIterator<i64> for Values {
     fn from_iter<I: IntoIterator<Item = i64>>(values: I) -> Self {
         let mut list: Vec<_> = values.into_iter().collect();
-        list.sort_unstable();
+        list.arrange();
         list.dedup();
         if list.len() > LISTED { Self::Range(list[0], list[list.len() - 1]) } else { Self::List(list) }
     }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use unweave_model::{Arm, Place, Stmt, StmtKind, fold};
+use unweave_model::{Arm, Arrange, Place, Stmt, StmtKind, fold};
 
 use super::Lowerer;
 use crate::analysis::{Edge, NodeId, ProcessId, Sequel};
@@ -86,7 +86,7 @@ impl<'w> Lowerer<'w> {
             }
         }
         self.grow(visits.len());
-        written.sort_unstable();
+        written.arrange();
         written.dedup();
         Region { process, origin, written, visits, has_loop, next: None, pending: BTreeMap::new() }
     }

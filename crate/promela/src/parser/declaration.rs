@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use unweave_model::source::{Diagnostic, SymbolKind};
-use unweave_model::{Span, limits};
+use unweave_model::{Arrange, Span, limits};
 
 use super::{Entity, Parser, value_of};
 use crate::program::{Action, Basic, ChannelType, Expr, Initial, Leaf, Meaning, ProctypeId, Reference, Shape, Stmt};
@@ -116,7 +116,7 @@ impl Parser {
             while self.eat(";") {}
         }
         let mut names: Vec<_> = fields.iter().map(|field| &field.name).collect();
-        names.sort_by_key(|name| &name.text);
+        names.arrange_by_key(|&name| &name.text);
         if let Some(pair) = names.windows(2).find(|pair| pair[0].text == pair[1].text) {
             return fail(pair[1].span, format!("there are two fields called `{}`", pair[1].text));
         }

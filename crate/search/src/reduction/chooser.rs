@@ -1,7 +1,7 @@
 //! Picks some of a state's successors, by that state alone.
 
 use rustc_hash::FxHashMap;
-use unweave_model::{BitMatrix, Enabledness, Engine, InstanceId, Interference, Needs, Successors, Test};
+use unweave_model::{Arrange, BitMatrix, Enabledness, Engine, InstanceId, Interference, Needs, Successors, Test};
 
 /// Marks an instance that has not exactly one transition.
 const SPLIT: u32 = u32::MAX;
@@ -84,7 +84,7 @@ impl Chooser {
     pub fn new(interference: &Interference, instances: usize, method: Method) -> Self {
         let count = interference.transitions.len();
         let mut order: Vec<_> = (0..count).collect();
-        order.sort_by_key(|&index| interference.transitions[index].rank);
+        order.arrange_by_key(|&index| interference.transitions[index].rank);
         let mut number = Vec::from_iter(0..count + interference.failures.len());
         order.iter().enumerate().for_each(|(new, &old)| number[old] = new);
         let renumbered = |matrix: &BitMatrix, rows: &[usize]| {

@@ -1,6 +1,6 @@
 //! Inverses, derived from the difference that a firing makes.
 
-use unweave_model::{Firing, InstanceId, Model, ScalarKind, Type, TypeId, bits};
+use unweave_model::{Arrange, Firing, InstanceId, Model, ScalarKind, Type, TypeId, bits};
 
 use crate::System;
 
@@ -99,7 +99,7 @@ impl Inverse {
             Edit::Insert { part, .. } => Effect::Insert { class: part.class },
         };
         let mut effects: Vec<_> = self.edits.iter().map(effect).collect();
-        effects.sort_unstable();
+        effects.arrange();
         effects
     }
 }

@@ -17,7 +17,7 @@ mod walk;
 
 use std::rc::Rc;
 
-use unweave_model::{Model, QueryId, ScalarKind, Span, TypeId, Types};
+use unweave_model::{Arrange, Model, QueryId, ScalarKind, Span, TypeId, Types};
 
 use defined::Definedness;
 use log::{Log, Path};
@@ -152,7 +152,7 @@ fn queries(model: &Model) -> Vec<QueryId> {
     let mut queries: Vec<QueryId> =
         model.assumptions.iter().chain(&model.valid_end).chain(&model.observed).copied().collect();
     queries.extend(model.properties.iter().filter(|each| each.selected).flat_map(|each| each.kind.queries()));
-    queries.sort();
+    queries.arrange();
     queries.dedup();
     queries
 }

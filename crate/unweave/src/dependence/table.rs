@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use unweave_analysis::{Analysis, Answer, CellSet, Footprint, Inquiry, syntactic};
-use unweave_model::{InstanceId, Instances, Interference, Model, Rule, RuleId};
+use unweave_model::{Arrange, InstanceId, Instances, Interference, Model, Rule, RuleId};
 
 use super::{Dependence, PairCase, Relation, RuleAccess, RulePair, Suggestion, Visibility, witness};
 use crate::language::Source;
@@ -168,7 +168,7 @@ impl Table<'_> {
                 uses_hint |= on_trust;
             }
         }
-        facts.sort_unstable();
+        facts.arrange();
         facts.dedup();
         let example = pairs.iter().find(|&&pair| matches!(self.answer(pair).1, Answer::Seen(_))).unwrap_or(&pairs[0]);
         let (instances, answer) = self.answer(*example);

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use ts_rs::TS;
-use unweave_model::{Batch, Firing, InstanceId};
+use unweave_model::{Arrange, Batch, Firing, InstanceId};
 use unweave_search::replay::Cause;
 
 use super::{Stepper, last};
@@ -57,7 +57,7 @@ impl Labels {
     /// The instances that a move may mean, the likeliest first.
     fn candidates(&self, wanted: &Move) -> Vec<InstanceId> {
         let mut candidates = self.0.get(&wanted.label()).cloned().unwrap_or_default();
-        candidates.sort_by_key(|instance| instance.0 != wanted.instance);
+        candidates.arrange_by_key(|instance| instance.0 != wanted.instance);
         candidates
     }
 }

@@ -1,6 +1,5 @@
 //! Diagnostics as reports carry them: with their place, and with the line that they point at.
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use serde::Serialize;
 use ts_rs::TS;
 use unweave_model::{Span, source};
@@ -8,7 +7,7 @@ use unweave_model::{Span, source};
 use super::{Location, Source};
 
 /// The bytes of a long line that are kept on each side of the fault.
-const CONTEXT: usize = 200;
+const CONTEXT: usize = 100;
 
 /// Something wrong with the model or the options.
 #[derive(Clone, Debug, Serialize, TS)]
@@ -47,10 +46,28 @@ impl Source {
         let rest = &text[start..text.floor_char_boundary(start + CONTEXT)];
         let last = start + rest.find(['\n', '\r']).unwrap_or(rest.len());
         let end = text.floor_char_boundary(span.end as usize).clamp(start, last);
-        let marker = AnnotationKind::Primary.span(start - first..end - first);
-        let snippet = Snippet::source(&text[first..last]).line_start(lines.number(start as u32) as usize);
-        let group = Level::ERROR.primary_title("").element(snippet.annotation(marker));
-        let rendered = Renderer::plain().render(&[group]);
-        rendered.lines().skip(2).collect::<Vec<_>>().join("\n")
+        let [before, marked, after] = [first..start, start..end, end..last].map(|part| printable(&text[part]));
+        let number = lines.number(start as u32).to_string();
+        let [margin, indent] = [number.len(), width(&before)].map(|count| " ".repeat(count));
+        format!("{number} | {before}{marked}{after}\n{margin} | {indent}{}", "^".repeat(width(&marked).max(1)))
     }
+}
+
+/// The text with nothing left in it that moves a terminal's cursor or turns its direction.
+fn printable(text: &str) -> String {
+    let is_hidden = |character: char| {
+        character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    text.replace('\t', "    ").replace(is_hidden, "\u{fffd}")
+}
+
+/// The columns that text takes in a terminal, for the common scripts. A library's full tables and renderer would add
+/// some 30 kB to the page's download.
+fn width(text: &str) -> usize {
+    let columns = |character: char| match u32::from(character) {
+        0x300..=0x36f | 0x200b..=0x200d | 0xfe00..=0xfe0f | 0xfeff => 0,
+        0x1100..=0x115f | 0x2e80..=0xa4cf | 0xac00..=0xd7a3 | 0xf900..=0xfaff | 0xff01..=0xff60 | 0x1f300.. => 2,
+        _ => 1,
+    };
+    text.chars().map(columns).sum()
 }

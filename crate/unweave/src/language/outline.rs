@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use ts_rs::TS;
+use unweave_model::Arrange;
 use unweave_model::source;
 
 use super::{Diagnostic, Location, Source};
@@ -69,7 +70,7 @@ impl Source {
     pub fn outline(&self, constants: &[(String, String)]) -> Outline {
         let source::Translation { model, diagnostics, mut outline, .. } = self.translate(constants, &[]);
         let (positions, lines) = (&self.positions, &self.positions.lines);
-        outline.uses.sort_unstable();
+        outline.uses.arrange();
         outline.uses.dedup_by_key(|&mut (span, _)| span);
         outline.folds.retain(|span| lines.number(span.start) < lines.number(span.end));
         let symbol = |source::Symbol { name, kind, detail, span, scope, value }| Symbol {
