@@ -6,7 +6,7 @@ const cell = (ui, name) => ui.page.getByRole("gridcell", { name });
 const explanation = (ui) => ui.page.getByRole("region", { name: "Explanation" });
 
 test("the matrix tells the kinds apart, and a cell is explained by a diamond", async () => {
-  const ui = await open({ address: "?example=box-office.m" });
+  const ui = await open();
   await ui.tab("Dependence");
   expect(await cell(ui, "fill in a page and fill in a page: independent by syntax").innerText()).toBe("·");
   expect(await cell(ui, "take the lock and take the lock: independent thanks to SAT").innerText()).toBe("✓");

@@ -19,6 +19,7 @@ test("work outlives a reload at once, an example and a link", async () => {
 
   await ui.press("Examples and drafts");
   await ui.press(/^Dekker/);
+  await expect.poll(() => ui.source()).toContain("Dekker");
   await ui.append("-- more");
   await ui.page.goto(ui.page.url() + readFileSync("tests/fixtures/link-v1.txt", "utf8").trim());
   await ui.shows("Step 4 of 4");
@@ -89,6 +90,8 @@ test("a model is loaded from an address, with a visible error if that fails", as
   const prepare = (page) => page.route("**/site/counter.m", (route) => route.fulfill({ body: COUNTER }));
   const ui = await open({ address: "?model=counter.m", prepare });
   await expect.poll(() => ui.source()).toBe(COUNTER);
+  const other = await open({ address: "?example=dekker.m" });
+  await expect.poll(() => other.source()).toContain("Dekker");
   await ui.page.goto(ui.page.url().replace("counter", "missing"));
   await ui.shows("its server answered 404", ui.notices);
 });

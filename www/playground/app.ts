@@ -7,10 +7,7 @@ import { base, tokens } from "../components/styles";
 import "../components/verdict";
 import type { Location } from "../generated/types";
 import { joinSentences } from "../library/describe";
-import "./compare/compare";
-import "./compare/scale";
-import "./dependence/dependence";
-import "./explore/explore";
+
 import "./header";
 import { describeOptions } from "./options";
 import "./search";
@@ -22,6 +19,14 @@ import { openAtStart, openFile } from "./transfer";
 import { View } from "./view";
 import { type Tab, TABS, Workspace } from "./workspace";
 
+/** These tabs are downloaded when they are first shown. */
+const LATE_TABS: Partial<Record<Tab, () => Promise<unknown>>> = {
+  Dependence: () => import("./dependence/dependence"),
+  Explore: () => import("./explore/explore"),
+  Compare: () => import("./compare/compare"),
+  Scale: () => import("./compare/scale"),
+};
+
 const SHORTCUT = /Mac|iPhone|iPad/.test(navigator.userAgent) ? "⌘ Enter" : "Ctrl+Enter";
 
 @customElement("unweave-playground")
@@ -29,6 +34,7 @@ export class Playground extends View {
   override workspace = new Workspace();
   @query("unweave-source") private source!: SourcePane;
   @state() private showsOptions = false;
+  readonly #lateTabs = new Map<Tab, "loading" | "ready">();
 
   static override styles = [
     base,
@@ -156,9 +162,25 @@ export class Playground extends View {
     });
   }
 
+  override willUpdate(): void {
+    const { workspace } = this;
+    const { tab } = workspace;
+    const load = LATE_TABS[tab];
+    if (!load || this.#lateTabs.has(tab)) return;
+    this.#lateTabs.set(tab, "loading");
+    load().then(
+      () => {
+        this.#lateTabs.set(tab, "ready");
+        this.requestUpdate();
+      },
+      () => workspace.notify(`The ${tab} tab could not be downloaded. Reload the page to try again.`),
+    );
+  }
+
   override render() {
     const { workspace } = this;
     const { tab } = workspace;
+    const late = (name: Tab, panel: unknown) => (this.#lateTabs.get(name) === "ready" ? panel : nothing);
     const insert = ({ detail }: CustomEvent<{ location: Location; text: string }>) =>
       this.source.editor.insertLineAbove(detail.location, detail.text);
     return html`
@@ -173,10 +195,10 @@ export class Playground extends View {
           <div id="panel" class="scrolls" role="tabpanel" aria-labelledby=${tab} tabindex="0">
             <unweave-search .workspace=${workspace} ?hidden=${tab !== "Search"}></unweave-search>
             <unweave-trace-panel .workspace=${workspace} ?hidden=${tab !== "Trace"}></unweave-trace-panel>
-            <unweave-dependence .workspace=${workspace} ?hidden=${tab !== "Dependence"}></unweave-dependence>
-            <unweave-explore .workspace=${workspace} ?hidden=${tab !== "Explore"}></unweave-explore>
-            <unweave-compare .workspace=${workspace} ?hidden=${tab !== "Compare"}></unweave-compare>
-            <unweave-scale .workspace=${workspace} ?hidden=${tab !== "Scale"}></unweave-scale>
+            ${late("Dependence", html`<unweave-dependence .workspace=${workspace} ?hidden=${tab !== "Dependence"}></unweave-dependence>`)}
+            ${late("Explore", html`<unweave-explore .workspace=${workspace} ?hidden=${tab !== "Explore"}></unweave-explore>`)}
+            ${late("Compare", html`<unweave-compare .workspace=${workspace} ?hidden=${tab !== "Compare"}></unweave-compare>`)}
+            ${late("Scale", html`<unweave-scale .workspace=${workspace} ?hidden=${tab !== "Scale"}></unweave-scale>`)}
           </div>
         </div>
       </main>

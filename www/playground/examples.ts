@@ -1,5 +1,6 @@
-// The example models, which are part of the page.
+// The example models.
 
+import openingText from "../../models/box-office.m?raw";
 import index from "../../models/index.json";
 import type { Options } from "../generated/types";
 import { languageOf } from "../library/describe";
@@ -15,18 +16,18 @@ export interface Example {
   options?: Partial<Options>;
 }
 
-const sources = import.meta.glob<string>(["../../models/*.{m,pml}", "../../models/promela/*.pml"], {
-  query: "?raw",
-  import: "default",
-  eager: true,
-});
-
-/** The page opens on the first. */
+/** The first is the one that the page opens on. */
 export const EXAMPLES = index as unknown as [Example, ...Example[]];
 
-export function workOf({ file, options }: Example): Work {
-  const source = sources[`../../models/${file}`] ?? "";
+function workOf({ file, options }: Example, source: string): Work {
   return { name: file.replace(/.*\//, ""), source, options: { ...options, language: languageOf(file) }, watches: [] };
+}
+
+export const openingWork = (): Work => workOf(EXAMPLES[0], openingText);
+
+export async function loadExample(example: Example): Promise<Work> {
+  const { TEXTS } = await import("./example-texts");
+  return workOf(example, TEXTS[`../../models/${example.file}`] ?? "");
 }
 
 export function blankWork(): Work {

@@ -3,9 +3,10 @@
 import { css, html, nothing } from "lit";
 import { customElement, query, state } from "lit/decorators.js";
 import { base } from "../components/styles";
-import { blankWork, EXAMPLES, workOf } from "./examples";
+import { blankWork, type Example, EXAMPLES } from "./examples";
 import type { Draft } from "./formats/drafts";
 import type { Work } from "./formats/work";
+import { openExample } from "./transfer";
 import { View } from "./view";
 import { forgetAddress } from "./workspace";
 
@@ -88,6 +89,12 @@ export class Gallery extends View {
     this.dialog.close();
   }
 
+  async #openExample(example: Example) {
+    forgetAddress();
+    await openExample(this.workspace, example);
+    this.dialog.close();
+  }
+
   #reopen(work: Work) {
     const { autosave } = this.workspace;
     autosave.stranded.splice(autosave.stranded.indexOf(work), 1);
@@ -154,7 +161,7 @@ export class Gallery extends View {
         section(
           name,
           EXAMPLES.filter(({ group }) => group === name).map((it) =>
-            entry(it.title, it.summary, () => this.#open(workOf(it))),
+            entry(it.title, it.summary, () => void this.#openExample(it)),
           ),
         ),
       )}

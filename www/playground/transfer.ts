@@ -8,7 +8,7 @@ import { languageOf } from "../library/describe";
 import { messageOf } from "../library/host";
 import { FormatError } from "../library/packing";
 import { fetchText, readText } from "../library/read-text";
-import { EXAMPLES, workOf } from "./examples";
+import { type Example, EXAMPLES, loadExample, openingWork } from "./examples";
 import { isShareLink, packLink, unpackLink } from "./formats/link";
 import { readTraceFile, writeTraceFile } from "./formats/trace-file";
 import type { Work } from "./formats/work";
@@ -39,7 +39,7 @@ const workFrom = (name: string, source: string): Work => ({
 /** Opens the last draft or the first example, and then whatever the address names. */
 export function openAtStart(workspace: Workspace): void {
   const draft = workspace.autosave.lastDraft();
-  workspace.open(draft?.work ?? workOf(EXAMPLES[0]), draft);
+  workspace.open(draft?.work ?? openingWork(), draft);
   addEventListener("hashchange", () => void openAddress(workspace));
   void openAddress(workspace);
 }
@@ -61,9 +61,15 @@ async function openAddress(workspace: Workspace) {
     });
   } else if (example !== null) {
     const found = EXAMPLES.find(({ file }) => file === example);
-    if (found) workspace.open(workOf(found));
+    if (found) await openExample(workspace, found);
     else workspace.notify(`There is no example ${example}.`);
   }
+}
+
+export function openExample(workspace: Workspace, example: Example): Promise<void> {
+  return attempt(workspace, `${example.title} could not be downloaded`, async () =>
+    workspace.open(await loadExample(example)),
+  );
 }
 
 /** Opens a model, or replays an exported trace. */

@@ -1,0 +1,7 @@
+// The text of every example, which is downloaded when one is first opened.
+
+export const TEXTS = import.meta.glob<string>(["../../models/*.{m,pml}", "../../models/promela/*.pml"], {
+  query: "?raw",
+  import: "default",
+  eager: true,
+});
