@@ -6,8 +6,8 @@ use unweave_search::{Graph, History, Revisit};
 
 use super::{Path, Stepper, Visit, last};
 use crate::Reduce;
-use crate::reduce::Preparation;
 use crate::safety::Ground;
+use crate::safety::preparation::Preparation;
 
 /// The graph that a search with one reduction would explore.
 pub(super) struct Reduced {
@@ -29,9 +29,13 @@ impl Stepper {
     /// The instances that the reduction would fire at the end of a path, if no cycle forces it to fire more.
     pub fn picks(&mut self, path: &Path) -> Result<Vec<u32>, String> {
         let (run, _) = self.follow(path)?;
-        // Selective caching fires what Twophase does, but many steps at a time.
-        let reduce = self.setup.options.reduce;
-        let reduce = if reduce == Reduce::TwophaseSelective { Reduce::Twophase } else { reduce };
+        let reduce = match self.setup.options.reduce {
+            // It fires what Twophase does, but many steps at a time.
+            Reduce::TwophaseSelective => Reduce::Twophase,
+            // It saves by what it stores, and fires every rule.
+            Reduce::Reversible => Reduce::None,
+            reduce => reduce,
+        };
         Ok(self.reduced(reduce).fired(last(&run)))
     }
 
@@ -39,7 +43,7 @@ impl Stepper {
         self.reduced.take_if(|prepared| prepared.reduce != reduce);
         self.reduced.get_or_insert_with(|| {
             let ground = Ground::new(self.setup.clone()).expect("the start rules have run before");
-            let mut preparation = Preparation::new(&ground, reduce, None);
+            let mut preparation = Preparation::new(&ground, reduce);
             loop {
                 if let Some(graph) = preparation.advance(&ground, u32::MAX.into()) {
                     return Reduced { reduce, graph };

@@ -1,7 +1,7 @@
 //! The job that visits every state: invariants, faults, deadlock and covers.
 
 mod attempt;
-mod preparation;
+pub(crate) mod preparation;
 mod race;
 mod undoing;
 

@@ -6,7 +6,7 @@ use super::Ground;
 use super::undoing::Undoing;
 use crate::{Reduce, Report, reduce};
 
-pub(super) enum Preparation {
+pub(crate) enum Preparation {
     Sets(Box<reduce::Preparation>),
     Undoing(Box<Undoing>),
 }

@@ -23,7 +23,7 @@ enum Stage {
 }
 
 #[derive(Default)]
-pub(super) struct Undoing {
+pub(crate) struct Undoing {
     stage: Stage,
     /// The indices of the rules that are undone.
     rules: Vec<u32>,
