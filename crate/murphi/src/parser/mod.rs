@@ -9,7 +9,7 @@ mod statement;
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
-use unweave_model::source::{self, Diagnostic};
+use unweave_model::source::{self, Diagnostic, Severity};
 use unweave_model::{Span, limits};
 
 use crate::lexer::{self, Kind, Token};
@@ -206,7 +206,9 @@ impl<'a> Parser<'a> {
     /// Keeps an error, unless it is a further complaint about the same place.
     fn report(&mut self, error: Diagnostic) {
         let repeated = self.diagnostics.last().is_some_and(|last| last.span == error.span);
-        if !repeated && self.diagnostics.len() < limits::DIAGNOSTICS {
+        // Warnings must leave room for an error, which alone keeps what was skipped from being ignored.
+        let room = if error.severity == Severity::Error { limits::DIAGNOSTICS } else { limits::DIAGNOSTICS / 2 };
+        if !repeated && self.diagnostics.len() < room {
             self.diagnostics.push(error);
         }
     }

@@ -6,18 +6,19 @@
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use unweave_model::{BinaryOp, Span};
+use unweave_model::{BinaryOp, Span, limits};
 
 use super::spawning::{self, Spawn};
 use super::{Flow, Values};
 use crate::program::{
-    Action, ChannelType, Expr, ExprKind, Initial, LeafId, ProctypeId, Program, Reference, Remote, StepId,
+    Action, ChannelType, Expr, ExprKind, Initial, Leaf, LeafId, ProctypeId, Program, Reference, Remote, StepId,
 };
 use crate::{Outcome, fail};
 
 /// As in SPIN, pids and channel values are bytes.
 pub const MOST_PROCESSES: usize = 255;
 const MOST_CHANNELS: usize = 255;
+const LARGEST: usize = limits::EXPANSION / 8;
 
 pub type ProcessId = usize;
 /// A channel's value, less 1.
@@ -62,10 +63,14 @@ pub struct World<'p> {
     first_channels: FxHashMap<(Option<ProcessId>, LeafId), ChannelId>,
     /// Whether the state must count processes and hold pids. If not, a process just stays at its end.
     pub counts_processes: bool,
+    /// The positions and leaves of all processes together.
+    pub size: usize,
+    longest_channel: i64,
 }
 
 impl<'p> World<'p> {
     pub fn new(program: &'p Program) -> Outcome<Self> {
+        let capacity = |leaf: &Leaf| if let Initial::Channel(ty) = &leaf.initial { ty.capacity } else { 0 };
         let mut world = Self {
             program,
             flows: program.proctypes.iter().map(|proctype| Flow::new(&proctype.body)).collect::<Outcome<_>>()?,
@@ -76,6 +81,8 @@ impl<'p> World<'p> {
             channels: Vec::new(),
             first_channels: FxHashMap::default(),
             counts_processes: false,
+            size: 0,
+            longest_channel: program.leaves.iter().map(capacity).max().unwrap_or(0).into(),
         };
         world.find_uses();
         let mut pooled = Vec::new();
@@ -108,6 +115,7 @@ impl<'p> World<'p> {
 
     /// Makes all processes and channels afresh, unless it finds a further proctype that needs a pool.
     fn populate(&mut self, pooled: &[ProctypeId]) -> Outcome<Option<ProctypeId>> {
+        self.size = 0;
         self.processes.clear();
         self.channels.clear();
         self.first_channels.clear();
@@ -168,6 +176,13 @@ impl<'p> World<'p> {
             return fail(
                 definition.body.end,
                 format!("the model may need more processes than the limit of {MOST_PROCESSES}"),
+            );
+        }
+        self.size += self.flows[proctype].nodes.len() + definition.leaves.len();
+        if self.size > LARGEST {
+            return fail(
+                definition.body.end,
+                format!("all processes together expand beyond the limit of {LARGEST} statements"),
             );
         }
         let name = definition.name.clone();
@@ -295,17 +310,8 @@ impl<'p> World<'p> {
             ExprKind::Remote(_, _, Remote::Read(reference)) => self.program.leaves[reference.leaf].ty.into(),
             ExprKind::Pid => process.map_or(Values::one(0), |process| self.pids(process)),
             ExprKind::ProcessCount => Values::between(0, MOST_PROCESSES as i64),
-            ExprKind::Length(_) => Values::between(0, self.longest_channel()),
+            ExprKind::Length(_) => Values::between(0, self.longest_channel),
             _ => Values::between(0, 1),
         })
-    }
-
-    fn longest_channel(&self) -> i64 {
-        let capacities = self
-            .program
-            .leaves
-            .iter()
-            .map(|leaf| if let Initial::Channel(ty) = &leaf.initial { ty.capacity } else { 0 });
-        capacities.max().unwrap_or(0).into()
     }
 }

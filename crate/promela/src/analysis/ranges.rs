@@ -7,10 +7,9 @@ use rustc_hash::FxHashMap;
 use super::{ChannelId, ProcessId, Values, World};
 use crate::program::{Action, Basic, Expr, Initial, LeafId, Pattern};
 
-/// After this many rounds, whatever still grows gets all the values of its type.
-const PATIENCE: u32 = 60;
-/// After this many, everything does.
-const LAST_ROUND: u32 = 120;
+/// The most rounds, and the most steps in all rounds together.
+const MOST_ROUNDS: usize = 120;
+const BUDGET: usize = 1 << 21;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Holder {
@@ -21,14 +20,17 @@ enum Holder {
 pub struct Ranges<'w> {
     world: &'w World<'w>,
     held: FxHashMap<Holder, Values>,
-    round: u32,
+    round: usize,
+    /// In this round everything gets all the values of its type. From half-way there, whatever still grows does.
+    last_round: usize,
     changed: bool,
 }
 
 impl<'w> Ranges<'w> {
     pub fn new(world: &'w World<'w>) -> Self {
-        let mut ranges = Self { world, held: FxHashMap::default(), round: 0, changed: true };
-        while std::mem::take(&mut ranges.changed) && ranges.round < LAST_ROUND {
+        let last_round = MOST_ROUNDS.min(BUDGET / world.size.max(1));
+        let mut ranges = Self { world, held: FxHashMap::default(), round: 0, last_round, changed: true };
+        while std::mem::take(&mut ranges.changed) && ranges.round < last_round {
             ranges.round += 1;
             let leaves = &world.program.leaves;
             (0..leaves.len())
@@ -50,7 +52,7 @@ impl<'w> Ranges<'w> {
     }
 
     fn get(&self, holder: Holder) -> Values {
-        if self.round == LAST_ROUND {
+        if self.round == self.last_round {
             self.declared(holder).into()
         } else {
             self.held.get(&holder).cloned().unwrap_or_default()
@@ -78,7 +80,7 @@ impl<'w> Ranges<'w> {
         let (ty, old) = (self.declared(holder), self.get(holder));
         let new = match old.join(&values.wrapped(ty)) {
             same if same == old => return,
-            _ if self.round > PATIENCE => ty.into(),
+            _ if self.round > self.last_round / 2 => ty.into(),
             range @ Values::Range(..) => Values::Range(range.narrowest().range().0, range.narrowest().range().1),
             list => list,
         };

@@ -117,7 +117,7 @@ impl Lowerer<'_> {
     }
 
     fn statement(&mut self, kind: StmtKind) -> Stmt {
-        self.grow(4);
+        self.grow(2);
         Stmt { kind, span: self.span }
     }
 

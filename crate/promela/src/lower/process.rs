@@ -113,7 +113,9 @@ impl Lowerer<'_> {
         part: &Remote,
     ) -> Expr {
         let (world, mut arms) = (self.world, Vec::new());
-        if let Remote::At(label) = part {
+        if !self.grow(world.flows[proctype].nodes.len() / 64) {
+            return self.number(0);
+        } else if let Remote::At(label) = part {
             let labels = || world.flows[proctype].nodes.iter().flat_map(|node| &node.labels).map(|label| &**label);
             if !labels().any(|known| known == &**label) {
                 let message = format!("`{}` has no label `{label}`", world.program.proctypes[proctype].name);

@@ -80,7 +80,7 @@ impl<'w> Lowerer<'w> {
         executable: Expr,
         effect: impl FnOnce(&mut Self) -> Vec<Stmt>,
     ) {
-        if executable.as_constant() == Some(0) || !self.grow(32) {
+        if executable.as_constant() == Some(0) || !self.grow(12) {
             self.frame = Default::default();
             return;
         }

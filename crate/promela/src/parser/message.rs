@@ -51,7 +51,8 @@ impl Parser {
     /// An expression, or all the scalars of a structure.
     fn values(&mut self) -> Outcome<Vec<Expr>> {
         let start = self.position;
-        if self.at_variable() && self.starts_structure() {
+        if self.starts_structure() {
+            let runs = self.hoisted.as_ref().map_or(0, Vec::len);
             let selection = self.selection()?;
             if let Shape::Record(_) = self.shape_of(&selection) {
                 let span = self.since(start);
@@ -61,6 +62,9 @@ impl Parser {
                     .map(|each| Expr::new(ExprKind::Read(each), span))
                     .collect());
             }
+            // It is only the start of an expression, so it is read again.
+            self.charge(self.position - start, self.since(start))?;
+            self.hoisted.iter_mut().for_each(|hoisted| hoisted.truncate(runs));
             self.position = start;
         }
         Ok(vec![self.expression()?])

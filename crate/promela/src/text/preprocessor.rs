@@ -63,6 +63,9 @@ pub fn preprocess(request: &Request, outline: &mut Outline) -> Outcome<(Vec<Toke
 
 /// The arguments in the parentheses that start `tokens`, and the number of tokens that they take in all.
 pub fn arguments<'t>(tokens: &'t [Token], name: &Token, wanted: usize) -> Outcome<(Vec<&'t [Token]>, usize)> {
+    if wanted > limits::NESTING as usize {
+        return fail(name.span, format!("`{}` has more parameters than the limit of {}", name.text, limits::NESTING));
+    }
     let (mut arguments, mut start, mut open) = (Vec::new(), 1, 0);
     for (at, token) in tokens.iter().enumerate() {
         open += i32::from(token.is("(")) - i32::from(token.is(")"));

@@ -179,3 +179,9 @@ fn the_examples_of_the_manual_are_verified() {
         }
     }
 }
+
+#[test]
+fn warnings_do_not_crowd_out_an_error() {
+    let text = format!("{}var x: boolean; startstate x := true; assert ) end", "--@author\n".repeat(100));
+    assert!(problems(Language::Murphi, &text).iter().any(|problem| problem.contains("expected an expression")));
+}

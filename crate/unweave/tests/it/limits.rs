@@ -118,6 +118,11 @@ fn what_would_explode_is_refused() {
         (Promela, promela("inline again() { again() }", "again()"), "nested more deeply"),
         (Promela, promela("int wide[100000]", "wide[x] = wide[x] * 3 - 1"), "larger than the limit"),
         (Promela, promela("active [300] proctype p() { skip }", "skip"), "number of processes"),
+        (
+            Promela,
+            promela(&format!("active [200] proctype p() {{ {} }}", "x++;".repeat(5000)), "skip"),
+            "expand beyond",
+        ),
         (Promela, promela("chan many[300] = [1] of { bit }", "skip"), "more channels"),
     ] {
         let error = first_error(language, text);

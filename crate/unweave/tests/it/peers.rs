@@ -127,6 +127,7 @@ fn promela_agrees_with_spin() {
             }
         }
         compared += 1;
+        println!("seed {seed}: {} differences so far, lately {:?}", differences.len(), differences.last());
     }
     println!("{compared} programs were compared");
     assert!(compared > 0 && differences.is_empty(), "{}", differences.join("\n"));
