@@ -192,7 +192,8 @@ impl Plan {
             for edge in &flow.nodes[node].edges {
                 let (target, sequel) = (edge.target, self.sequel(edge));
                 let stops = sequel != Sequel::Continue || (self.sends_handshake[edge.step] && edge.atomic);
-                let may_block = !self.is_total[target] && !(edge.atomic && flow.nodes[target].zone == Zone::DStep);
+                let must_go_on = edge.atomic && flow.nodes[target].zone == Zone::DStep;
+                let may_block = !self.is_total[target] && !must_go_on;
                 rests.extend((stops || may_block).then_some(target));
                 // A local step that is blocked stays so, and needs no rule.
                 origins.extend((stops || (may_block && edge.atomic)).then_some(target));

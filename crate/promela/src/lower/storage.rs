@@ -11,11 +11,14 @@ use crate::Outcome;
 use crate::analysis::{ProcessId, Values};
 use crate::program::{self, Basic, ExprKind, LeafId, Meaning, Remote, Shape};
 
+/// The steps from a variable to a leaf: a field, or nothing for an index.
+type Way = Vec<Option<u32>>;
+
 #[derive(Default)]
 pub(super) struct Storage {
     types: FxHashMap<(u32, bool, Meaning), TypeId>,
-    /// Each stored leaf's variable, and the way to it: a field, or nothing for an index.
-    leaves: FxHashMap<(Option<ProcessId>, LeafId), (Root, Vec<Option<u32>>)>,
+    /// Each stored leaf's variable, and the way to it.
+    leaves: FxHashMap<(Option<ProcessId>, LeafId), (Root, Way)>,
     /// For each channel that is not a rendezvous, a record of its length and its messages.
     pub queues: Vec<Option<Place>>,
     pub processes: Vec<super::process::Variables>,
@@ -147,8 +150,8 @@ impl Lowerer<'_> {
         process: Option<ProcessId>,
         shape: &Shape,
         read: &FxHashSet<LeafId>,
-        way: &mut Vec<Option<u32>>,
-        leaves: &mut Vec<(LeafId, Vec<Option<u32>>)>,
+        way: &mut Way,
+        leaves: &mut Vec<(LeafId, Way)>,
     ) -> Outcome<Option<TypeId>> {
         let mut part = |this: &mut Self, step, shape| {
             way.push(step);

@@ -50,7 +50,8 @@ pub fn preprocess(request: &Request, outline: &mut Outline) -> Outcome<(Vec<Toke
         match stretch {
             _ if !is_directive(first) && live => this.expand(stretch, &mut output, 0)?,
             [_, word, operands @ ..] if is_directive(first) => {
-                if !this.conditional(word, operands, live, &mut open)? && live {
+                let is_conditional = this.conditional(word, operands, live, &mut open)?;
+                if live && !is_conditional {
                     this.directive(word, operands, request, outline)?;
                 }
             }

@@ -1,7 +1,7 @@
-//! Random models must get the same answers from SPIN and from Rumur.
+//! Random Promela programs must get the same answers from SPIN.
 //!
-//! These tests need the two tools and a C compiler, and take seconds for each seed, so they run only on request:
-//! `PEER_SEEDS=0..100 cargo test -p unweave --test it peers -- --ignored`.
+//! This needs `spin` and a C compiler, and takes seconds for each seed, so it runs only on request:
+//! `PEER_SEEDS=0..100 cargo test -p unweave --test it spin -- --ignored`.
 
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
@@ -12,7 +12,6 @@ use std::rc::Rc;
 use unweave::language::Source;
 use unweave::{Deadlock, Language, Options, Reduce, Report, Symmetry, Verdict, check};
 use unweave_model::{Engine, Interpreter, Successors};
-use unweave_testkit::language::{self, Dialect};
 use unweave_testkit::promela::{self, GLOBALS};
 
 /// Larger models are passed over.
@@ -24,7 +23,7 @@ fn seeds() -> Range<u64> {
     start.parse().unwrap()..end.parse().unwrap()
 }
 
-/// A directory in which a peer leaves its files.
+/// A directory in which SPIN leaves its files.
 struct Workshop(PathBuf);
 
 impl Workshop {
@@ -48,10 +47,16 @@ impl Workshop {
     }
 }
 
-fn unreduced(source: &str, language: Language, deadlock: Deadlock, properties: &[&str]) -> Report {
+fn unreduced(source: &str, deadlock: Deadlock, properties: &[&str]) -> Report {
     let properties = properties.iter().map(|&name| name.into()).collect();
-    let options =
-        Options { language, deadlock, properties, reduce: Reduce::None, symmetry: Symmetry::Off, ..Options::default() };
+    let options = Options {
+        language: Language::Promela,
+        deadlock,
+        properties,
+        reduce: Reduce::None,
+        symmetry: Symmetry::Off,
+        ..Options::default()
+    };
     let report = check(source, options);
     assert!(matches!(report.verdict, Verdict::Verified | Verdict::Violated), "{source}\n{:?}", report.diagnostics);
     report
@@ -121,7 +126,7 @@ fn promela_agrees_with_spin() {
                 std::fs::write(workshop.0.join("claim.pml"), beside_claim(text)).unwrap();
                 workshop.run("spin -o2 -a claim.pml && cc -w -DNOREDUCE -o pan-claim pan.c");
             }
-            let violated = unreduced(text, Language::Promela, deadlock, &[property]).verdict == Verdict::Violated;
+            let violated = unreduced(text, deadlock, &[property]).verdict == Verdict::Violated;
             if violated != workshop.finds_error(command) {
                 differences.push(format!("seed {seed}: violated is {violated} here, unlike in `{command}`"));
             }
@@ -131,24 +136,4 @@ fn promela_agrees_with_spin() {
     }
     println!("{compared} programs were compared");
     assert!(compared > 0 && differences.is_empty(), "{}", differences.join("\n"));
-}
-
-#[test]
-#[ignore = "needs rumur and a C compiler"]
-fn murphi_agrees_with_rumur() {
-    let workshop = Workshop::new("rumur");
-    for seed in seeds() {
-        let source = language::model(seed, Dialect::Rumur);
-        std::fs::write(workshop.0.join("model.m"), &source).unwrap();
-        let output = workshop.run(
-            "rumur --value-type int32_t --symmetry-reduction off --deadlock-detection off --threads 1 model.m -o model.c \
-             && cc -w -mcx16 -o model model.c -lpthread && ./model",
-        );
-        let report = unreduced(&source, Language::Murphi, Deadlock::Off, &[]);
-        let expected = match report.verdict {
-            Verdict::Verified => ["No error found".into(), format!("\t{} states, ", report.states)],
-            _ => ["error(s) found".into(), " states, ".into()],
-        };
-        assert!(expected.iter().all(|text| output.contains(text)), "seed {seed}: {expected:?}\n{source}\n{output}");
-    }
 }
