@@ -17,6 +17,9 @@ const OWN_CASES = [
   "philosophers.m,N=9",
   "peterson.m,N=6,symmetry",
   "german.m,N=5,symmetry",
+  "peterson.pml,N=4",
+  "leader-election.pml,N=6",
+  "alternating-bit.pml,N=8",
 ];
 
 /** A file with its constants, and its text with their values written in, which is how the peers take them. */

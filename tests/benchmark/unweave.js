@@ -35,7 +35,7 @@ function serveLibrary() {
 }
 
 /** The library in a page. Its total includes fetching the module and starting the worker. */
-export async function runInChromium({ file, constants }, options) {
+export async function runInChromium({ file, constants }, { property, ...others }) {
   const server = await serveLibrary();
   const browser = await chromium.launch({ executablePath: ensureBrowser("chromium") });
   try {
@@ -50,7 +50,7 @@ export async function runInChromium({ file, constants }, options) {
         const { check } = await import("/browser.js");
         return { report: await check(source, options), total: (performance.now() - started) / 1000 };
       },
-      [readFileSync(file, "utf8"), { ...options, constants, language }],
+      [readFileSync(file, "utf8"), { ...others, properties: property && [property], constants, language }],
     );
     const { processInfo } = await (await browser.newBrowserCDPSession()).send("SystemInfo.getProcessInfo");
     const renderers = processInfo.filter(({ type }) => type === "renderer").map(({ id }) => peakMemory(id) ?? 0);

@@ -1,5 +1,6 @@
 //! Puts a report's result into one sentence, and adds advice.
 
+use crate::trace::Trace;
 use crate::{Bytes, Deadlock, Options, Reduce, Report, StopReason, Store, Verdict, ViolationKind};
 
 /// A number with its thousands marked, and a noun to match.
@@ -36,7 +37,7 @@ pub(crate) fn complete(report: &mut Report, options: &Options) {
         (Verdict::Probable, _) => {
             format!("Probably correct: {findings} in the states visited ({extent}), but {}{unchecked}.", doubt(report))
         }
-        (_, Some(violation)) => match report.trace.as_ref().map_or(0, |trace| trace.steps.len() as u64) {
+        (_, Some(violation)) => match report.trace.as_ref().map_or(0, steps_to_violation) {
             0 => format!("Violated: {} ({extent}).", violation.message),
             steps => format!("Violated: {}, after {} ({extent}).", violation.message, counted(steps, "step")),
         },
@@ -65,6 +66,11 @@ pub(crate) fn complete(report: &mut Report, options: &Options) {
         let (evictions, repeated) = (counted(evictions, "state"), counted(repeated, "visit"));
         report.notes.push(format!("The cache forgot {evictions}, which cost about {repeated} more."));
     }
+}
+
+/// None for a lasso, whose message already says how it goes on.
+fn steps_to_violation(trace: &Trace) -> u64 {
+    if trace.loop_start.is_some() { 0 } else { trace.steps.len() as u64 }
 }
 
 fn findings(report: &Report, options: &Options) -> String {
