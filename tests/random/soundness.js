@@ -16,7 +16,14 @@ const KINDS = ["language", "coupled", "requests", "symmetric"];
 async function compareWithRumur({ source, seed }) {
   const ours = check(source, { reduce: "none", symmetry: "off" }, 200_000);
   if (ours.verdict === "incomplete") return;
-  const theirs = await runRumur(source, { optimise: false });
+  // On some valid models, Debian's Rumur aborts or writes C that does not compile.
+  const theirs = await runRumur(source, { optimise: false }).catch((error) => {
+    if (!/rumur failed: .*Assertion|cc failed: verifier\.c/.test(error.message)) throw error;
+  });
+  console.log(
+    `seed ${seed}: ${theirs ? `Rumur says ${theirs.verdict}` : "Rumur builds no verifier, so nothing is compared"}`,
+  );
+  if (!theirs) return;
   assert.equal(ours.verdict, theirs.verdict, `seed ${seed}, against Rumur\n${source}`);
   if (ours.verdict === "verified") assert.equal(ours.states, theirs.states, `seed ${seed}, against Rumur\n${source}`);
 }
@@ -26,7 +33,7 @@ async function runPart(first, end, every) {
   KINDS.forEach((kind, index) => {
     const models = randomModels(kind, Math.min(first + index * share, end), Math.min(first + (index + 1) * share, end));
     models.forEach(compareEngines);
-    models.forEach(compareReductions);
+    models.forEach((model) => compareReductions(model));
   });
   for (const model of randomModels("rumur", first, end)) if (model.seed % every === 0) await compareWithRumur(model);
 }

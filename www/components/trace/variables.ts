@@ -30,6 +30,9 @@ export class Variables extends LitElement {
         padding: 1px 6px;
         height: 26px;
       }
+      th {
+        min-width: calc(15ch + 12px);
+      }
       td:last-child:has(button) {
         width: 28px;
         padding: 0;
