@@ -1,43 +1,84 @@
 // Ways of checking one model that must agree. Each throws if they do not, and tells what it saw if they do.
 
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { check } from "./checker.js";
 
 const PLAIN = { reduce: "none", symmetry: "off" };
-export const REDUCTIONS = ["auto", "static", "ample", "stubborn", "twophase", "twophase-selective", "reversible"];
+export const SYMBOLIC = ["ample", "stubborn", "twophase", "twophase-selective"];
+export const REDUCTIONS = ["auto", "static", ...SYMBOLIC, "reversible"];
+
+/** Models with more states are passed over. */
+const MOST_STATES = 10_000;
 
 /** A rule that never fires, but is so large that the generator stops unrolling and inlining anywhere. */
 const BALLAST = `\nrule "ballast" false ==> begin ${"for ballast := 1 to 33 do assert true end;".repeat(1000)} end;`;
 
+/** One of the choices, which depends on the seed and the purpose alone. */
+export function pick(seed, purpose, choices) {
+  return choices[createHash("sha256").update(`${seed} ${purpose}`).digest().readUInt32LE() % choices.length];
+}
+
 /** Compiled code and the interpreter, state for state. */
-export function compareEngines({ source, seed }) {
-  const text = seed % 4 === 0 ? source + BALLAST : source;
-  const report = check(text, { ...PLAIN, engine: "both", deadlock: "off" }, 200);
+export function compareEngines({ source, language, seed }) {
+  const text = language === "murphi" && pick(seed, "ballast", [true, false, false, false]) ? source + BALLAST : source;
+  const report = check(text, { ...PLAIN, language, engine: "both", deadlock: "off" }, 200);
   assert.notEqual(report.verdict, "rejected", source);
-  assert.notEqual(report.stopped, "failure", `seed ${seed}: ${report.notes}\n${source}`);
-  assert.equal(report.used.engine, "both", `seed ${seed}: ${report.notes}`);
+  assert.notEqual(report.stopped, "failure", `${report.notes}\n${source}`);
+  assert.equal(report.used.engine, "both", `${report.notes}\n${source}`);
   return report;
 }
 
-/** Reductions on compiled code, with options that vary by seed, against the interpreter's plain search. */
-export function compareReductions({ source, seed }, reductions = REDUCTIONS) {
-  const deadlock = ["off", "stuttering", "off", "stuck", "off"][seed % 5];
-  const truth = check(source, { ...PLAIN, deadlock, engine: "interpreter" }, 20_000);
-  if (truth.verdict === "incomplete") return [];
-  const context = (options) => `seed ${seed}, ${JSON.stringify(options)}\n${source}`;
+/** What is asked about a model. */
+function question({ language, seed }) {
+  if (language === "murphi") return { deadlock: pick(seed, "deadlock", ["off", "off", "off", "stuttering", "stuck"]) };
+  const questions = [{ properties: ["none"], deadlock: "off" }, { properties: ["none"] }, { properties: ["claim"] }];
+  return { language, ...pick(seed, "question", questions) };
+}
 
-  const plain = check(source, { ...PLAIN, deadlock });
+/** Options that must not change the answer. */
+function means(seed, reduce) {
+  const choose = (option, choices) => pick(seed, `${reduce} ${option}`, choices);
+  const store = choose("store", ["exact", "exact", "exact", "exact", "compact", "bitstate", "cache"]);
+  return {
+    reduce,
+    store,
+    search: store === "cache" ? "dfs" : choose("search", ["bfs", "dfs"]),
+    symmetry: choose("symmetry", ["auto", "auto", "off"]),
+    seeds: choose("seeds", ["transactions", "references", "source"]),
+    disabledDependents: choose("dependents", ["asleep", "forbid"]),
+    // A bit array fills its budget, and zeroing a large one would take most of the time.
+    memory: store === "bitstate" ? "4M" : "16M",
+  };
+}
+
+/** Whichever property fails first may end the check, but those that both checks decide get the same verdict. */
+function assertSameAnswer(report, truth, context) {
+  const settled = ({ verdict }) => verdict.replace("probable", "verified");
+  assert.equal(settled(report), truth.verdict, context);
+  truth.properties.forEach((expected, index) => {
+    const verdicts = [report.properties[index], expected].map(settled);
+    if (!verdicts.includes("incomplete")) assert.equal(...verdicts, `${expected.name}: ${context}`);
+  });
+}
+
+/** Reductions on compiled code, with options that vary by seed, against the interpreter's plain search. */
+export function compareReductions(model, reductions = REDUCTIONS) {
+  const [{ source, seed }, asked] = [model, question(model)];
+  const context = (options) => `seed ${seed}, ${JSON.stringify(options)}\n${source}`;
+  const plain = check(source, { ...asked, ...PLAIN }, MOST_STATES);
+  assert.notEqual(plain.verdict, "rejected", source);
+  if (plain.stopped === "user") return [];
+
+  const truth = check(source, { ...asked, ...PLAIN, engine: "interpreter" });
   const essence = ({ verdict, states, transitions, trace }) =>
     verdict === "violated" ? { verdict, trace } : { verdict, states, transitions };
-  assert.deepEqual(essence(plain), essence(truth), context({ deadlock }));
+  assert.deepEqual(essence(plain), essence(truth), context(asked));
 
-  return reductions.map((reduce, index) => {
-    const variant = Math.floor(seed / 5) + index;
-    const store = ["exact", "compact", "exact", "bitstate", "exact", "cache", "exact"][variant % 7];
-    const search = store === "cache" || variant % 2 ? "dfs" : "bfs";
-    const options = { reduce, deadlock, store, search, symmetry: variant % 3 ? "auto" : "off" };
+  return reductions.map((reduce) => {
+    const options = { ...asked, ...means(seed, reduce) };
     const report = check(source, options);
-    assert.equal(report.verdict.replace("probable", "verified"), truth.verdict, `${report.notes}\n${context(options)}`);
+    assertSameAnswer(report, truth, `${report.notes}\n${context(options)}`);
     return { truth, options, report };
   });
 }

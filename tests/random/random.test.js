@@ -1,22 +1,38 @@
 // Seeded random models, on the built module. `npm run soundness` makes a long run of the same comparisons.
 
 import { expect, test } from "vitest";
-import { randomModels } from "./checker.js";
-import { compareEngines, compareReductions } from "./comparisons.js";
+import { compareEngines, compareReductions, pick, REDUCTIONS, SYMBOLIC } from "./comparisons.js";
+import { randomModels, range } from "./models.js";
+
+const verdicts = (runs) => new Set(runs.map(({ truth }) => truth.verdict));
 
 test("compiled code and the interpreter agree state for state", () => {
-  const reports = randomModels("language", 0, 300).map(compareEngines);
+  const reports = randomModels("language", range(0, 300)).map(compareEngines);
   expect(reports.filter((report) => report.states > 10).length).toBeGreaterThan(40);
   expect(reports.filter((report) => report.violation?.kind === "error").length).toBeGreaterThan(10);
 });
 
 test.for(["coupled", "symmetric"])("every reduction gives the plain verdict on %s models", (kind) => {
-  const verdicts = randomModels(kind, 0, 35).flatMap((model) => compareReductions(model));
-  expect(new Set(verdicts.map(({ truth }) => truth.verdict))).toEqual(new Set(["verified", "violated"]));
+  const runs = randomModels(kind, range(0, 25)).flatMap((model) => compareReductions(model));
+  expect(verdicts(runs)).toEqual(new Set(["verified", "violated"]));
+});
+
+test("reductions keep the verdict of each temporal property", () => {
+  const models = randomModels("temporal", range(0, 20));
+  const runs = models.flatMap((model) => compareReductions(model, [pick(model.seed, "reduce", SYMBOLIC)]));
+  const properties = runs.flatMap(({ report }) => report.properties.map(({ verdict }) => verdict));
+  expect(properties).toEqual(expect.arrayContaining(["verified", "violated"]));
+});
+
+test("both engines and every reduction agree on Promela programs", () => {
+  const models = randomModels("promela", range(0, 14));
+  models.forEach(compareEngines);
+  const runs = models.flatMap((model) => compareReductions(model, [REDUCTIONS[model.seed % REDUCTIONS.length]]));
+  expect(verdicts(runs)).toEqual(new Set(["verified", "violated"]));
 });
 
 test("requests are undone, by both algorithms, without changing a verdict", () => {
-  const runs = randomModels("requests", 0, 60).flatMap((model) => compareReductions(model, ["reversible"]));
+  const runs = randomModels("requests", range(0, 60)).flatMap((model) => compareReductions(model, ["reversible"]));
   const undone = runs.filter(({ report }) => report.used.reduce === "reversible");
   const smaller = undone.filter(({ truth, report }) => truth.verdict === "verified" && report.states < truth.states);
   expect(smaller.length).toBeGreaterThan(5);

@@ -1,50 +1,50 @@
-// The long run of the differential tests: `npm run soundness -- FIRST_SEED COUNT [EVERY]`.
-//
-// Each seed gives one model, and the kinds of model take turns. One seed in EVERY also goes to Rumur.
+// The long run of the differential tests: `npm run soundness -- [FIRST_SEED] [COUNT] [RUMUR_EVERY] [--jobs N]`.
 
-import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import { runRumur } from "../benchmark/peers.js";
-import { check, randomModels } from "./checker.js";
-import { compareEngines, compareReductions } from "./comparisons.js";
+import { availableParallelism } from "node:os";
+import { parseArgs } from "node:util";
+import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
+import { range } from "./models.js";
 
-/** Generated code is never unloaded, so each part of the run gets a process of its own. */
-const PART = 500;
-const KINDS = ["language", "coupled", "requests", "symmetric"];
+/** Generated code is never unloaded, so each part of the run gets a worker of its own. */
+const PART = 1000;
 
-async function compareWithRumur({ source, seed }) {
-  const ours = check(source, { reduce: "none", symmetry: "off" }, 200_000);
-  if (ours.verdict === "incomplete") return;
-  // On some valid models, Debian's Rumur aborts or writes C that does not compile.
-  const theirs = await runRumur(source, { optimise: false }).catch((error) => {
-    if (!/rumur failed: .*Assertion|cc failed: verifier\.c/.test(error.message)) throw error;
-  });
-  console.log(
-    `seed ${seed}: ${theirs ? `Rumur says ${theirs.verdict}` : "Rumur builds no verifier, so nothing is compared"}`,
-  );
-  if (!theirs) return;
-  assert.equal(ours.verdict, theirs.verdict, `seed ${seed}, against Rumur\n${source}`);
-  if (ours.verdict === "verified") assert.equal(ours.states, theirs.states, `seed ${seed}, against Rumur\n${source}`);
-}
-
-async function runPart(first, end, every) {
-  const share = Math.ceil((end - first) / KINDS.length);
-  KINDS.forEach((kind, index) => {
-    const models = randomModels(kind, Math.min(first + index * share, end), Math.min(first + (index + 1) * share, end));
-    models.forEach(compareEngines);
-    models.forEach((model) => compareReductions(model));
-  });
-  for (const model of randomModels("rumur", first, end)) if (model.seed % every === 0) await compareWithRumur(model);
-}
-
-const [first = 1_000_000, count = 50_000, every = 250] = process.argv.slice(2).map(Number);
-if (count <= PART) {
-  await runPart(first, first + count, every);
-} else {
-  for (let start = first; start < first + count; start += PART) {
-    const size = Math.min(PART, first + count - start);
-    execFileSync(process.execPath, [fileURLToPath(import.meta.url), start, size, every], { stdio: "inherit" });
-    console.log(`seeds ${first} to ${start + size - 1} agree`);
+/** Sends the events of each trial. A trap spoils the module, and so ends the part. */
+async function runPart({ first, end, every }) {
+  const { trials } = await import("./plan.js");
+  for (const { kind, seed, run } of trials(range(first, end), every)) {
+    try {
+      parentPort.postMessage({ kind, events: ["models", ...(await run())] });
+    } catch (error) {
+      parentPort.postMessage({ kind, events: ["models", "failed"], failure: `${kind} ${seed}: ${error.stack}` });
+      if (error.code !== "ERR_ASSERTION") return;
+    }
   }
 }
+
+async function main() {
+  const { values, positionals } = parseArgs({ options: { jobs: { type: "string" } }, allowPositionals: true });
+  const [first = 1_000_000, count = 50_000, every = 100] = positionals.map(Number);
+  const parts = range(0, Math.ceil(count / PART)).map((part) => first + part * PART);
+  const counts = {};
+  const record = ({ kind, events, failure }) => {
+    counts[kind] ??= {};
+    for (const event of events) counts[kind][event] = (counts[kind][event] ?? 0) + 1;
+    if (!failure) return;
+    console.error(failure);
+    process.exitCode = 1;
+  };
+  const work = async () => {
+    while (parts.length > 0) {
+      const start = parts.shift();
+      const end = Math.min(start + PART, first + count);
+      const worker = new Worker(new URL(import.meta.url), { workerData: { first: start, end, every } });
+      await new Promise((resolve, reject) => worker.on("message", record).on("exit", resolve).on("error", reject));
+      console.log(`Seeds ${start} to ${end - 1} are done.`);
+    }
+  };
+  await Promise.all(range(0, Number(values.jobs ?? availableParallelism())).map(work));
+  console.table(counts, ["models", "verified", "violated", "reduced", "too large", "no verifier", "failed"]);
+  console.log(process.exitCode ? "Some checks disagree: see above." : "All checks agree.");
+}
+
+await (isMainThread ? main() : runPart(workerData));

@@ -1,13 +1,12 @@
-//! Prints random models for the tests that run under Node: `models KIND FIRST END`, each ended by a form feed.
+//! Prints random models for the tests that run under Node: `models KIND SEED...`, each ended by a form feed.
 
 use unweave_testkit::language::{self, Dialect};
-use unweave_testkit::{coupled, promela, requests, symmetric};
+use unweave_testkit::{coupled, promela, requests, symmetric, temporal};
 
 fn main() {
-    let [kind, first, end] = &std::env::args().skip(1).collect::<Vec<_>>()[..] else {
-        panic!("usage: models KIND FIRST END");
-    };
-    for seed in first.parse().expect("a seed")..end.parse().expect("a seed") {
+    let mut arguments = std::env::args().skip(1);
+    let kind = arguments.next().expect("usage: models KIND SEED...");
+    for seed in arguments.map(|seed| seed.parse().expect("a seed")) {
         let model = match kind.as_str() {
             "language" => language::model(seed, Dialect::Whole),
             "rumur" => language::model(seed, Dialect::Rumur),
@@ -15,6 +14,7 @@ fn main() {
             "coupled" => coupled::model(seed),
             "requests" => requests::model(seed),
             "symmetric" => symmetric::model(seed),
+            "temporal" => temporal::model(seed),
             _ => panic!("there are no models of the kind {kind}"),
         };
         print!("{model}\x0c");

@@ -137,8 +137,14 @@ impl Writer {
         self.body = Body::Pure;
         for (percent, keyword) in [(15, "invariant"), (15, "assume"), (15, "cover")] {
             if self.chance(percent) {
-                text += &format!("{keyword} {} | {} | p;\n", self.condition(2), self.condition(2));
+                text += &format!("{keyword} \"{keyword}\" {} | {} | p;\n", self.condition(2), self.condition(2));
             }
+        }
+        // A few values that come together in some runs at most, which a reduction could miss.
+        if self.chance(40) {
+            let (small, index, other) = (low + self.random.i64(0..self.size), self.random.u32(..3), self.condition(1));
+            let place = self.pick(&["a", "b", "row[1]", "cell.level"]);
+            text += &format!("invariant \"rare\" !(q & {place} = {small} & at = {index} & {other});\n");
         }
         text
     }

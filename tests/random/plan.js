@@ -1,0 +1,60 @@
+// What the long run does with each seed.
+
+import assert from "node:assert/strict";
+import { runRumur } from "../benchmark/peers.js";
+import { check } from "./checker.js";
+import { compareEngines, compareReductions, pick, SYMBOLIC } from "./comparisons.js";
+import { randomModels } from "./models.js";
+
+/**
+ * For each kind of model: its share of the seeds, and the one in how many that gets a reduction with SAT. An analysis
+ * takes ten to fifty times as long as all else, so the kinds on which it is quick get more of them.
+ */
+const KINDS = {
+  coupled: { share: 7, analysed: 1 },
+  symmetric: { share: 3, analysed: 1 },
+  temporal: { share: 3, analysed: 1 },
+  language: { share: 3, analysed: 3 },
+  requests: { share: 2, analysed: 3 },
+  promela: { share: 2, analysed: 2 },
+};
+const TURNS = Object.entries(KINDS).flatMap(([kind, { share }]) => Array(share).fill(kind));
+
+/** Gives the events that are worth counting. */
+function compare(kind, model) {
+  compareEngines(model);
+  const reductions = [kind === "requests" ? "reversible" : pick(model.seed, "cheap", ["auto", "static", "reversible"])];
+  if (pick(model.seed, "analysed", [true, ...Array(KINDS[kind].analysed - 1)])) {
+    reductions.push(pick(model.seed, "symbolic", SYMBOLIC));
+  }
+  const runs = compareReductions(model, reductions);
+  if (runs.length === 0) return ["too large"];
+  const { verdict, violation, states } = runs[0].truth;
+  const endedEarly = ["invariant", "deadlock", "error"].includes(violation?.kind);
+  return !endedEarly && runs.some(({ report }) => report.states < states) ? [verdict, "reduced"] : [verdict];
+}
+
+async function compareWithRumur({ source }) {
+  const ours = check(source, { reduce: "none", symmetry: "off" }, 200_000);
+  if (ours.verdict === "incomplete") return ["too large"];
+  // On some valid models, Debian's Rumur aborts or writes C that does not compile.
+  const theirs = await runRumur(source, { optimise: false }).catch((error) => {
+    if (!/rumur failed: .*Assertion|cc failed: verifier\.c/.test(error.message)) throw error;
+  });
+  if (!theirs) return ["no verifier"];
+  assert.equal(ours.verdict, theirs.verdict, source);
+  if (ours.verdict === "verified") assert.equal(ours.states, theirs.states, source);
+  return [ours.verdict];
+}
+
+/** The comparisons for these seeds. One seed in `every` also gives a model for Rumur. */
+export function* trials(seeds, every) {
+  for (const kind of Object.keys(KINDS)) {
+    const own = seeds.filter((seed) => TURNS[seed % TURNS.length] === kind);
+    for (const model of randomModels(kind, own)) yield { kind, seed: model.seed, run: () => compare(kind, model) };
+  }
+  const sample = seeds.filter((seed) => seed % every === 0);
+  for (const model of randomModels("rumur", sample)) {
+    yield { kind: "rumur", seed: model.seed, run: () => compareWithRumur(model) };
+  }
+}
