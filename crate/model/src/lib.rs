@@ -3,6 +3,7 @@
 //! Front ends produce a [`Model`]; everything else consumes one. What the [`Interpreter`] does with a model is its
 //! meaning, and every other consumer is tested against it.
 
+mod batch;
 pub mod bits;
 mod code;
 mod engine;
@@ -22,6 +23,7 @@ pub mod source;
 mod types;
 pub mod visit;
 
+pub use batch::Batch;
 pub use code::*;
 pub use engine::*;
 pub use fault::*;

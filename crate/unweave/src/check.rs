@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use unweave_model::PropertyKind;
 
+use crate::ground::Ground;
 use crate::job::{Ending, Job};
-use crate::safety::{Ground, Safety};
+use crate::safety::Safety;
 use crate::setup::Setup;
 use crate::temporal::{Scouted, Temporal};
 use crate::{

@@ -5,7 +5,7 @@ use crate::{Options, Reduce, Search, Store};
 /// What a reduction preserves. For invariants, faults and deadlock, each works with symmetry, with every store and
 /// with both search orders.
 #[derive(Clone, Copy, Debug)]
-pub struct Permits {
+pub(crate) struct Permits {
     pub covers: bool,
     /// LTL and never claims.
     pub linear_time: bool,
@@ -14,7 +14,7 @@ pub struct Permits {
 }
 
 /// What goes with a reduction.
-pub fn permits(reduce: Reduce) -> Permits {
+pub(crate) fn permits(reduce: Reduce) -> Permits {
     let (covers, linear_time, branching_time) = match reduce {
         Reduce::Auto | Reduce::None => (true, true, true),
         Reduce::Static | Reduce::Ample | Reduce::Stubborn => (true, true, false),

@@ -7,6 +7,7 @@ mod choice;
 mod combination;
 pub mod dependence;
 pub mod explore;
+mod ground;
 mod host;
 mod job;
 pub mod language;
@@ -20,9 +21,9 @@ mod summary;
 mod symmetry;
 mod temporal;
 pub mod trace;
+mod wording;
 
 pub use check::{Check, check};
-pub use combination::{Permits, permits};
 pub use host::Host;
 pub use options::*;
 pub use quantity::{Bytes, Seconds};

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use unweave_compile::host::Loader;
 use unweave_compile::{Compiled, CrossCheck};
 use unweave_model::source::{self, nearest};
-use unweave_model::{Batch, Engine, Interpreter, Model};
+use unweave_model::{Batch, Engine, Interpreter, Model, PropertyId};
 use unweave_search::store::{Bitstate, Cache, Compact, Exact};
 use unweave_search::{BreadthFirst, Budget, DepthFirst, Explorer, Graph, System};
 
@@ -74,6 +74,17 @@ impl Setup {
 
     pub fn take_output(&self) -> String {
         self.output.take()
+    }
+
+    /// The model with only those of its selected properties that are wanted.
+    pub fn model_with(&self, is_wanted: impl Fn(PropertyId) -> bool) -> Rc<Model> {
+        let mut model = self.model.clone();
+        for (index, property) in self.model.properties.iter().enumerate() {
+            if property.selected && !is_wanted(PropertyId::new(index)) {
+                Rc::make_mut(&mut model).properties[index].selected = false;
+            }
+        }
+        model
     }
 
     /// The model's start states, or the violation if one faults.

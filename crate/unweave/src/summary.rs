@@ -1,27 +1,8 @@
 //! Puts a report's result into one sentence, and adds advice.
 
 use crate::trace::Trace;
+use crate::wording::{counted, listed};
 use crate::{Bytes, Deadlock, Options, Reduce, Report, StopReason, Store, Verdict, ViolationKind};
-
-/// A number with its thousands marked, and a noun to match.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    let digits = count.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    let noun = match (count, noun.strip_suffix('y')) {
-        (1, _) => noun.into(),
-        (_, Some(stem)) => format!("{stem}ies"),
-        (_, None) => format!("{noun}s"),
-    };
-    format!("{} {noun}", groups.join(","))
-}
-
-/// "a", "a and b" or "a, b and c".
-pub(crate) fn listed(items: &[String]) -> String {
-    match items {
-        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
-        _ => items.concat(),
-    }
-}
 
 pub(crate) fn of_rejection(report: &Report) -> String {
     format!("Rejected: nothing was checked, because of {}.", counted(report.diagnostics.len() as u64, "problem"))

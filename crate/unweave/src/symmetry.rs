@@ -7,7 +7,7 @@ use unweave_search::Canonical;
 use unweave_symmetry::{Canonicaliser, MOST_VALUES, Obstacle, Order, Reason, permutable};
 
 use crate::setup::Setup;
-use crate::summary::listed;
+use crate::wording::listed;
 use crate::{Engine, Symmetry};
 
 /// The most lines that one note names.
@@ -35,9 +35,9 @@ impl Symmetries {
         Self::trusting(setup, model, &order, |_| true)
     }
 
-    /// What the options ask for in a search for these temporal properties.
+    /// What the options ask for in a search for these temporal properties, which ascend.
     pub fn for_temporal(setup: &Setup, properties: &[PropertyId]) -> Self {
-        let model = setup.model_with(|id| properties.contains(&id));
+        let model = setup.model_with(|id| properties.binary_search(&id).is_ok());
         if setup.options.symmetry == Symmetry::Off {
             return Self::without(model);
         }
@@ -92,19 +92,6 @@ impl Symmetries {
             setup.note(format!("Symmetry runs without generated code, which could not be loaded: {why}"));
         }
         Some(Box::new(Representatives(canonicaliser)))
-    }
-}
-
-impl Setup {
-    /// The model with only those of its selected properties that are wanted.
-    pub fn model_with(&self, is_wanted: impl Fn(PropertyId) -> bool) -> Rc<Model> {
-        let mut model = self.model.clone();
-        for (index, property) in self.model.properties.iter().enumerate() {
-            if property.selected && !is_wanted(PropertyId::new(index)) {
-                Rc::make_mut(&mut model).properties[index].selected = false;
-            }
-        }
-        model
     }
 }
 

@@ -9,6 +9,7 @@
 
 mod conflict;
 mod defined;
+mod expression;
 mod idiom;
 mod log;
 mod statement;

@@ -1,4 +1,4 @@
-//! Walks expressions, places and calls symbolically, and logs what they touch. Statements are in [`super::statement`].
+//! The state of a symbolic walk through code, and how it follows places, loops and calls.
 
 use rustc_hash::FxHashMap;
 use unweave_model::*;
@@ -38,7 +38,7 @@ pub struct Activation<'m> {
 
 /// A computation that gives the same value each time.
 #[derive(PartialEq, Eq, Hash)]
-enum Recipe {
+pub enum Recipe {
     /// The contents of a place, since the given moment.
     Load(Path, Serial),
     Binary(BinaryOp, Value, Value),
@@ -58,7 +58,7 @@ pub struct Walker<'m> {
     pub written: FxHashMap<Base, Serial>,
     recipes: FxHashMap<Recipe, Value>,
     /// The multiset that each slot was first used on.
-    owners: FxHashMap<Value, Path>,
+    pub owners: FxHashMap<Value, Path>,
     serial: Serial,
     budget: u32,
 }
@@ -137,7 +137,7 @@ impl<'m> Walker<'m> {
         Value::Computed(self.next_serial())
     }
 
-    fn cook(&mut self, recipe: Recipe) -> Value {
+    pub fn cook(&mut self, recipe: Recipe) -> Value {
         let fresh = self.fresh();
         *self.recipes.entry(recipe).or_insert(fresh)
     }
@@ -274,95 +274,10 @@ impl<'m> Walker<'m> {
         Known { value, origin: Origin::Copied(path) }
     }
 
-    pub fn defined(&mut self, expr: &Expr) -> Value {
-        let known = self.evaluate(expr);
-        match known.origin {
-            Origin::Defined => {}
-            Origin::Copied(path) => self.log.risks.push(Some(path)),
-            Origin::Unknown => self.may_fail(),
-        }
-        known.value
-    }
-
-    fn number(&mut self, expr: &Expr) -> Value {
-        self.flow(expr.ty, Types::INTEGER, expr.span);
-        self.defined(expr)
-    }
-
     /// Takes a step from the budget, if there is one left.
     pub fn spend(&mut self) -> bool {
         self.budget = self.budget.saturating_sub(1);
         self.budget > 0
-    }
-
-    pub fn evaluate(&mut self, expr: &Expr) -> Known {
-        let unknown = Known { value: self.fresh(), origin: Origin::Unknown };
-        let mut value = unknown.value;
-        if !self.spend() {
-            return unknown;
-        }
-        match &expr.kind {
-            ExprKind::Undefined => return unknown,
-            ExprKind::Load(place) => return self.read(place),
-            ExprKind::Convert(operand) => return self.convert(operand, expr.ty),
-            ExprKind::Call(call) => {
-                self.call(call, expr.span);
-                return unknown;
-            }
-            ExprKind::Block(body, result) => {
-                self.statements(body);
-                return self.evaluate(result);
-            }
-            ExprKind::Constant(constant) => {
-                let members = self.model.types.members(expr.ty);
-                if let Some(&(member, _)) = members.iter().rfind(|(_, first)| first <= constant) {
-                    self.flow(member, Types::INTEGER, expr.span);
-                }
-                value = Value::Constant(*constant);
-            }
-            ExprKind::Bound(variable) => value = self.top().bound[variable.index()],
-            ExprKind::Unary(operator, operand) => {
-                self.number(operand);
-                if *operator == UnaryOp::Negate {
-                    self.may_fail();
-                }
-            }
-            ExprKind::Wrap(operand) => _ = self.number(operand),
-            ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, left, right) => {
-                let values = [self.defined(left), self.defined(right)];
-                self.compare([left, right], values);
-            }
-            ExprKind::Same(left, right) => {
-                let values = [self.evaluate(left).value, self.evaluate(right).value];
-                self.compare([left, right], values);
-            }
-            ExprKind::Binary(operator, left, right) => {
-                let recipe = Recipe::Binary(*operator, self.number(left), self.number(right));
-                value = self.cook(recipe);
-                if !operator.compares() {
-                    self.may_fail();
-                }
-            }
-            ExprKind::All(operands) | ExprKind::Any(operands) => {
-                self.branch(|walker| operands.iter().for_each(|operand| _ = walker.defined(operand)));
-            }
-            ExprKind::Conditional(operands) => {
-                self.defined(&operands[0]);
-                for operand in &operands[1..] {
-                    self.flow(operand.ty, expr.ty, operand.span);
-                    self.branch(|walker| walker.defined(operand));
-                }
-            }
-            ExprKind::SameBits(left, right) => _ = (self.read(left), self.read(right)),
-            ExprKind::IsUndefined(operand) => _ = self.evaluate(operand),
-            ExprKind::IsMember(operand, _) => _ = self.defined(operand),
-            ExprKind::Occupied(multiset, slot) => self.act_on_slot(multiset, slot, Action::Read),
-            ExprKind::Quantified(quantifier, counter, condition) => {
-                let exit = if *quantifier == Quantifier::Count { Exit::Never } else { Exit::Decided };
-                self.repeat(Some(counter), exit, expr.span, |walker| _ = walker.defined(condition));
-            }
-        }
-        Known { value, origin: Origin::Defined }
     }
 
     pub fn act_on_slot(&mut self, multiset: &Place, slot: &Expr, action: Action) {
@@ -370,30 +285,6 @@ impl<'m> Walker<'m> {
         let leg = self.slot(&path, slot);
         path.legs.push(leg);
         self.act(multiset, path, action);
-    }
-
-    fn compare(&mut self, [left, right]: [&Expr; 2], values: [Value; 2]) {
-        let is_slot = |expr: &Expr| self.model.types.scalar(expr.ty).kind == ScalarKind::Slot;
-        if is_slot(left) && is_slot(right) {
-            let owners = values.map(|value| self.owners.get(&value));
-            if owners[0].is_none() || owners[0] != owners[1] {
-                self.log.objections.push((self.scalarsets.to_vec(), left.span.to(right.span), Reason::Slot));
-            }
-        } else if left.kind != ExprKind::Undefined && right.kind != ExprKind::Undefined {
-            self.flow(left.ty, right.ty, left.span.to(right.span));
-        }
-    }
-
-    fn convert(&mut self, operand: &Expr, to: TypeId) -> Known {
-        let mut known = self.evaluate(operand);
-        let types = &self.model.types;
-        if types.overlap(operand.ty, to).len() < types.members(operand.ty).len() {
-            self.may_fail();
-        }
-        if let Value::Constant(constant) = known.value {
-            known.value = self.cook(Recipe::Convert(constant, operand.ty));
-        }
-        known
     }
 
     /// Walks the body of a loop or quantifier.

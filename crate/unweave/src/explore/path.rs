@@ -8,7 +8,7 @@ use unweave_search::replay::Cause;
 
 use super::{Stepper, last};
 use crate::NamedValue;
-use crate::trace::{Narrator, Step};
+use crate::trace::{Narrator, Step, title};
 
 /// The choices that make a run. A [`Trace`](crate::trace::Trace) reads as one.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -39,8 +39,7 @@ impl From<&Step> for Move {
 
 impl Move {
     fn label(&self) -> String {
-        let values = self.parameters.iter().map(|parameter| format!(", {} = {}", parameter.name, parameter.value));
-        format!("\"{}\"{}", self.rule, values.collect::<String>())
+        title(&self.rule, &self.parameters)
     }
 }
 

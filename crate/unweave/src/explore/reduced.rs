@@ -6,8 +6,8 @@ use unweave_search::{Graph, History, Revisit};
 
 use super::{Path, Stepper, Visit, last};
 use crate::Reduce;
-use crate::safety::Ground;
-use crate::safety::preparation::Preparation;
+use crate::ground::Ground;
+use crate::reduce::Preparation;
 
 /// The graph that a search with one reduction would explore.
 pub(super) struct Reduced {

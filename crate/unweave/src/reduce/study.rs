@@ -47,15 +47,8 @@ pub(crate) fn too_large(_: TooLarge) -> String {
 impl Study {
     /// A study of `model` for a reduction. Those that choose no sets of rules are over at once, without a chooser.
     ///
-    /// With `watched`, the sets also preserve the order of changes to those queries, and weak fairness. `allowance`
-    /// bounds the work, in the units of [`Self::advance`].
-    pub fn new(
-        setup: &Setup,
-        model: Rc<Model>,
-        reduce: Reduce,
-        watched: Option<Vec<QueryId>>,
-        allowance: Option<u64>,
-    ) -> Self {
+    /// With `watched`, the sets also preserve the order of changes to those queries, and weak fairness.
+    pub fn new(setup: &Setup, model: Rc<Model>, reduce: Reduce, watched: Option<Vec<QueryId>>) -> Self {
         let (options, instances) = (&setup.options, Instances::new(&model.rules).count());
         let method = match reduce {
             Reduce::Static | Reduce::Ample => Method::Ample(options.disabled_dependents.into()),
@@ -68,8 +61,7 @@ impl Study {
                 .map(|interference| Progress::Done(Some(Box::new(Chooser::new(&interference, instances, method))))),
             Reduce::Ample | Reduce::Stubborn | Reduce::Twophase | Reduce::TwophaseSelective => {
                 let goal = if reduce == Reduce::Ample { Goal::Ample } else { Goal::Stubborn };
-                let mut settings = Settings { watched, ..settings(&model, options, goal) };
-                settings.budget = allowance.map_or(settings.budget, |states| states.saturating_mul(WORK_PER_STATE));
+                let settings = Settings { watched, ..settings(&model, options, goal) };
                 Analysis::new(model, settings).map(Box::new).map(Progress::Running)
             }
         };

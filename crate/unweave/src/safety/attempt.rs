@@ -4,9 +4,9 @@ use unweave_model::{Instances, Interpreter, PropertyId, PropertyKind, RuleId};
 use unweave_search::store::Assurance;
 use unweave_search::{Counterexample, Explorer, Statistics, Status, replay};
 
-use super::Ground;
-use super::preparation::Preparation;
+use crate::ground::Ground;
 use crate::job::Ending;
+use crate::reduce::Preparation;
 use crate::trace::{self, Trace};
 use crate::{Phase, Progress, Reduce, Report, Search, StopReason, Store, Verdict, Violation, ViolationKind};
 
@@ -63,14 +63,6 @@ impl Attempt {
     /// The reduction in use, once the search has begun.
     pub fn reduction(&self) -> Reduce {
         self.preparation.reduction()
-    }
-
-    /// Finishes a preparation that is known to be short, and gives the reduction in use.
-    pub fn prepare_fully(&mut self) -> Reduce {
-        while !self.is_searching() && self.reduce == Reduce::Reversible {
-            self.advance(u64::MAX);
-        }
-        self.reduction()
     }
 
     pub fn is_searching(&self) -> bool {

@@ -3,8 +3,8 @@
 //! Effort is estimated from counts of work, and dealt out in turns of a fixed size, so the outcome is the same on
 //! every machine and however the host cuts the work into calls.
 
-use super::Ground;
 use super::attempt::{Attempt, Outcome};
+use crate::ground::Ground;
 use crate::job::Ending;
 use crate::{Reduce, StopReason, Store};
 
@@ -28,6 +28,8 @@ pub(super) struct Race {
     challenger: Option<Attempt>,
     /// What to fall back on when memory runs out, the last first.
     reserves: Vec<Reduce>,
+    /// The reserve that is being prepared. The leader keeps its counts until it is clear that this one can reduce.
+    relief: Option<Attempt>,
     /// Successors for each state in the plain search, once that has been given up.
     plain_branching: Option<f64>,
     is_judged: bool,
@@ -40,11 +42,10 @@ impl Race {
         challenger.prints = false;
         Self {
             challenger: Some(challenger),
-            leader: Attempt::new(ground, Reduce::None),
             reserves: vec![Reduce::Reversible],
-            plain_branching: None,
             is_judged: false,
             why: "no reduction: the plain search ended before an analysis could pay".into(),
+            ..Self::alone(Attempt::new(ground, Reduce::None))
         }
     }
 
@@ -54,6 +55,7 @@ impl Race {
             leader,
             challenger: None,
             reserves: Vec::new(),
+            relief: None,
             plain_branching: None,
             is_judged: true,
             why: String::new(),
@@ -67,7 +69,7 @@ impl Race {
 
     /// The search whose turn is next.
     pub fn runner(&self) -> &Attempt {
-        self.challenger.as_ref().filter(|_| self.is_challengers_turn()).unwrap_or(&self.leader)
+        self.challenger.as_ref().filter(|_| self.is_challengers_turn()).or(self.relief.as_ref()).unwrap_or(&self.leader)
     }
 
     fn is_challengers_turn(&self) -> bool {
@@ -79,6 +81,9 @@ impl Race {
 
     /// Takes turns for about `work` states, as long as they are all analysis or all search.
     pub fn advance(&mut self, work: u64) -> Option<Outcome> {
+        if self.relief.is_some() {
+            return self.prepare_relief(work);
+        }
         if self.challenger.is_none() && self.is_judged {
             let outcome = self.leader.advance(work)?;
             return self.after_leader(outcome);
@@ -86,7 +91,7 @@ impl Race {
         let phase = self.runner().phase();
         for _ in 0..work.div_ceil(TURN) {
             let outcome = if self.is_challengers_turn() { self.challengers_turn() } else { self.leaders_turn() };
-            if outcome.is_some() || self.runner().phase() != phase {
+            if outcome.is_some() || self.relief.is_some() || self.runner().phase() != phase {
                 return outcome;
             }
         }
@@ -117,16 +122,25 @@ impl Race {
             self.promote("stubborn sets, as the plain search ran out of memory".into());
             return None;
         }
-        while let Some(reduce) = self.reserves.pop() {
-            let mut reserve = Attempt::new(self.leader.ground.clone(), reduce);
-            if reserve.prepare_fully() != Reduce::None {
-                self.why = format!("\"{reduce}\", which stores fewer states, as memory ran out");
-                self.leader = reserve;
-                return None;
-            }
-        }
+        self.call_reserve()
+    }
+
+    fn call_reserve(&mut self) -> Option<Outcome> {
         self.why.clear();
-        Some(outcome)
+        self.relief = self.reserves.pop().map(|reduce| Attempt::new(self.leader.ground.clone(), reduce));
+        self.relief.is_none().then_some(Outcome::Ended(Ending::Stopped(StopReason::Memory)))
+    }
+
+    fn prepare_relief(&mut self, work: u64) -> Option<Outcome> {
+        self.relief.as_mut()?.advance(work);
+        let relief = self.relief.take_if(|relief| relief.is_searching())?;
+        if relief.reduction() == Reduce::None {
+            drop(relief);
+            return self.call_reserve();
+        }
+        self.why = format!("\"{}\", which stores fewer states, as memory ran out", relief.reduction());
+        self.leader = relief;
+        None
     }
 
     fn challengers_turn(&mut self) -> Option<Outcome> {

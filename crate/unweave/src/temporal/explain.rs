@@ -7,8 +7,8 @@ use unweave_temporal::{Run, Witness, replay};
 
 use super::findings::Finding;
 use crate::setup::Setup;
-use crate::summary::counted;
 use crate::trace::{self, Narrator, Trace};
+use crate::wording::counted;
 use crate::{Violation, ViolationKind};
 
 /// The violation of a property, if the witness is a real one.

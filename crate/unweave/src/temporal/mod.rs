@@ -15,7 +15,7 @@ use unweave_model::{PropertyId, PropertyKind};
 use crate::combination::permits;
 use crate::job::{Ending, Job};
 use crate::setup::Setup;
-use crate::summary::listed;
+use crate::wording::listed;
 use crate::{Phase, Progress, Reduce, Report};
 use findings::Findings;
 use pass::{Pass, Plan};

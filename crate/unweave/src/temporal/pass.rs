@@ -10,12 +10,13 @@ use super::explain;
 use super::findings::Finding;
 use crate::reduce::Study;
 use crate::setup::Setup;
-use crate::summary::counted;
 use crate::symmetry::Symmetries;
+use crate::wording::counted;
 use crate::{Phase, Progress, Reduce, StopReason, Symmetry};
 
 /// Properties that are checked together.
 pub(super) struct Plan {
+    /// In ascending order.
     pub properties: Vec<PropertyId>,
     pub reduce: Reduce,
     pub may_permute: bool,
@@ -45,7 +46,8 @@ impl Pass {
     pub fn new(setup: Rc<Setup>, plan: Plan) -> Self {
         let kinds = || plan.properties.iter().map(|property| &setup.model.properties[property.index()].kind);
         let fairness = kinds().any(heeds_fairness) && setup.model.rules.iter().any(|rule| rule.hints.fair);
-        let mut symmetries = Symmetries::without(setup.model_with(|property| plan.properties.contains(&property)));
+        let mut symmetries =
+            Symmetries::without(setup.model_with(|property| plan.properties.binary_search(&property).is_ok()));
         if plan.may_permute && !fairness {
             symmetries = Symmetries::for_temporal(&setup, &plan.properties);
         } else if fairness && setup.options.symmetry != Symmetry::Off && Symmetries::is_declared(&setup.model) {
@@ -58,7 +60,7 @@ impl Pass {
             rule.hints.fair &= fairness;
         }
         let model = Rc::new(model);
-        let study = Study::new(&setup, model.clone(), plan.reduce, Some(model.observed.clone()), None);
+        let study = Study::new(&setup, model.clone(), plan.reduce, Some(model.observed.clone()));
         let stage = Stage::Analysing(Box::new(study));
         Self { setup, plan, symmetries, model, fairness, stage, handled: 0, backwards: false, unconfirmed: Vec::new() }
     }

@@ -36,10 +36,11 @@ pub(crate) fn explain(interpreter: &mut Interpreter, source: &Source, run: &Batc
             let (rule, ordinal) = interpreter.instances().locate(instance);
             let rule = &model.rules[rule.index()];
             if interpreter.false_conjunct(rule, &rule.arguments(ordinal), state).is_err() {
-                error(source, &fault, &format!("the guard of rule {}", title(&step)))
+                error(source, &fault, &format!("the guard of rule {}", step.title()))
             } else {
+                let violation = error(source, &fault, &format!("rule {}", step.title()));
                 trace.steps.push(step);
-                error(source, &fault, &format!("rule {}", title(&trace.steps[trace.steps.len() - 1])))
+                violation
             }
         }
     };
@@ -49,7 +50,7 @@ pub(crate) fn explain(interpreter: &mut Interpreter, source: &Source, run: &Batc
 /// The violation and the empty trace of a start rule that faults.
 pub(crate) fn start_fault(narrator: &Narrator, instance: InstanceId, fault: &Fault) -> (Violation, Trace) {
     let start_rule = Step { fails: true, ..narrator.start_rule(instance) };
-    let violation = error(narrator.source, fault, &format!("start state {}", title(&start_rule)));
+    let violation = error(narrator.source, fault, &format!("start state {}", start_rule.title()));
     (violation, Trace { start_rule, shortest: true, ..Trace::default() })
 }
 
@@ -63,11 +64,6 @@ fn error(source: &Source, fault: &Fault, place: &str) -> Violation {
     let location = source.locate(fault.span);
     let message = format!("{} (line {}, in {place})", fault.kind, location.line);
     Violation { location: Some(location), ..Violation::new(ViolationKind::Error, message) }
-}
-
-fn title(step: &Step) -> String {
-    let parameters = step.parameters.iter().map(|parameter| format!(", {} = {}", parameter.name, parameter.value));
-    format!("\"{}\"{}", step.rule, parameters.collect::<String>())
 }
 
 fn false_conjunct(interpreter: &mut Interpreter, source: &Source, id: PropertyId, state: &[u64]) -> Option<Conjunct> {

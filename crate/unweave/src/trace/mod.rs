@@ -43,6 +43,18 @@ pub struct Step {
     pub fails: bool,
 }
 
+impl Step {
+    fn title(&self) -> String {
+        title(&self.rule, &self.parameters)
+    }
+}
+
+/// A rule with its parameters, as messages name it.
+pub(crate) fn title(rule: &str, parameters: &[NamedValue]) -> String {
+    let values = parameters.iter().map(|parameter| format!(", {} = {}", parameter.name, parameter.value));
+    format!("\"{rule}\"{}", values.collect::<String>())
+}
+
 /// A variable that a step changed. A multiset's free slot has no value.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, TS)]
 pub struct Change {

@@ -5,10 +5,11 @@ use unweave_model::{Instances, PropertyKind};
 use unweave_search::reversible::{Algorithm, Refusal, Reversible, Survey, Surveyed};
 use unweave_search::{Graph, System, Unreduced};
 
-use super::Ground;
-use crate::reduce::WORK_PER_STATE;
-use crate::summary::listed;
-use crate::{Deadlock, Reduce, Report, permits};
+use super::WORK_PER_STATE;
+use crate::combination::permits;
+use crate::ground::Ground;
+use crate::wording::listed;
+use crate::{Deadlock, Reduce, Report};
 
 /// The states from which inverses are derived, and on which they are tested.
 const SAMPLE_SIZE: u32 = 30_000;
