@@ -60,6 +60,10 @@ impl Assembler {
         self.bytes.len()
     }
 
+    pub fn jumps(&self) -> u32 {
+        self.targets.iter().map(|target| target.jumps).sum()
+    }
+
     pub fn is_live(&self) -> bool {
         self.dead_since.is_none()
     }

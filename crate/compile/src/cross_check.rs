@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use unweave_model::{Engine, Faulted, Firing, InstanceId, Interpreter, PropertyId, QueryId, Successors};
+use unweave_model::{Engine, Faulted, Firing, InstanceId, Interpreter, PropertyId, QueryId, Successors, Unexpanded};
 
 /// Runs everything on both. A disagreement is reported, and then counts as a fault, which ends the search.
 pub struct CrossCheck {
@@ -18,12 +18,12 @@ impl CrossCheck {
         Self { tested, reference, report, has_disagreed: false }
     }
 
-    fn agree<T: PartialEq + Debug>(
+    fn agree<T: PartialEq + Debug, E: PartialEq + Debug + From<Faulted>>(
         &mut self,
         what: &str,
         state: &[u64],
-        run: impl Fn(&mut dyn Engine) -> Result<T, Faulted>,
-    ) -> Result<T, Faulted> {
+        run: impl Fn(&mut dyn Engine) -> Result<T, E>,
+    ) -> Result<T, E> {
         let (tested, reference) = (run(&mut *self.tested), run(&mut self.reference));
         let covers = (0..self.reference.model().properties.len()).map(PropertyId::new);
         let same_covers = covers.into_iter().all(|id| self.tested.covered(id) == self.reference.covered(id));
@@ -40,19 +40,24 @@ impl CrossCheck {
             ));
             self.has_disagreed = true;
         }
-        if self.has_disagreed { Err(Faulted) } else { reference }
+        if self.has_disagreed { Err(Faulted.into()) } else { reference }
     }
 }
 
 impl Engine for CrossCheck {
-    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Faulted> {
+    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Unexpanded> {
         for instance in self.reference.instances().ids() {
             _ = self.fire(instance, state, &mut state.to_vec());
         }
         let (labels, states, idle, discarded) = self.agree("the successors", state, |engine| {
             let mut found = Successors::new(state.len());
             engine.expand(state, &mut found)?;
-            Ok((found.moved.labels().to_vec(), found.moved.flat().to_vec(), found.idle, found.discarded))
+            Ok::<_, Unexpanded>((
+                found.moved.labels().to_vec(),
+                found.moved.flat().to_vec(),
+                found.idle,
+                found.discarded,
+            ))
         })?;
         labels.into_iter().zip(states.chunks(state.len())).for_each(|(label, state)| out.moved.push(label, state));
         out.idle.extend(idle);
@@ -64,7 +69,7 @@ impl Engine for CrossCheck {
         let (firing, successor) = self.agree(&format!("rule instance {}", instance.0), state, |engine| {
             let mut next = state.to_vec();
             let firing = engine.fire(instance, state, &mut next)?;
-            Ok((firing, if firing == Firing::Moved { next } else { state.to_vec() }))
+            Ok::<_, Faulted>((firing, if firing == Firing::Moved { next } else { state.to_vec() }))
         })?;
         next.copy_from_slice(&successor);
         Ok(firing)
@@ -82,7 +87,7 @@ impl Engine for CrossCheck {
         _ = self.agree("the observed conditions", state, |engine| {
             let (mut holds, mut faults) = (holds.to_vec(), faults.to_vec());
             engine.observe(state, &mut holds, &mut faults);
-            Ok((holds, faults))
+            Ok::<_, Faulted>((holds, faults))
         });
         self.reference.observe(state, holds, faults);
     }

@@ -3,7 +3,9 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use unweave_model::{Engine, Faulted, Firing, InstanceId, Interpreter, Model, PropertyId, QueryId, Successors, limits};
+use unweave_model::{
+    Engine, Faulted, Firing, InstanceId, Interpreter, Model, PropertyId, QueryId, Successors, Unexpanded, limits,
+};
 
 use crate::entries;
 use crate::host::{Entry, Loader};
@@ -39,7 +41,7 @@ impl Compiled {
         scratch.try_reserve_exact(plan.layout.words as usize).map_err(|error| error.to_string())?;
         scratch.resize(plan.layout.words as usize, Cell::new(0));
         let scratch = scratch.into_boxed_slice();
-        let loaded = loader.load(&entries::searching(&plan, address(&scratch) as u32), 3)?;
+        let loaded = loader.load(entries::searching(&plan, address(&scratch) as u32).loadable()?, 3)?;
         let [expand, inspect, observe] = loaded.try_into().map_err(|_| "the module lacks an export")?;
         Ok(Self {
             loader,
@@ -61,7 +63,7 @@ impl Compiled {
     fn stepping(&mut self) -> Option<[Entry; 2]> {
         *self.stepping.get_or_insert_with(|| {
             let module = entries::stepping(&Plan::new(self.interpreter.model()), address(&self.scratch) as u32);
-            self.loader.load(&module, 2).ok()?.try_into().ok()
+            self.loader.load(module.loadable().ok()?, 2).ok()?.try_into().ok()
         })
     }
 
@@ -88,7 +90,7 @@ impl Compiled {
         state: &[u64],
         arguments: [usize; 2],
         out: &mut Successors,
-    ) -> Result<(), Faulted> {
+    ) -> Result<(), Unexpanded> {
         loop {
             let (states, labels) = out.moved.spare(self.room);
             let first_label = labels.as_mut_ptr() as u64;
@@ -98,8 +100,14 @@ impl Compiled {
             let status = self.call(entry, state, arguments[0], arguments[1]);
             let (idle, discarded) = (self.word(scratch::IDLE_COUNT).take(), self.word(scratch::DISCARDED_COUNT).take());
             match status {
-                status::NO_ROOM => self.room = labels.len() * 2,
-                status::FAULT => return Err(Faulted),
+                status::NO_ROOM => {
+                    let tried = labels.len();
+                    if out.moved.would_overflow(out.moved.len() + tried) {
+                        return Err(Unexpanded::Overflow);
+                    }
+                    self.room = tried * 2;
+                }
+                status::FAULT => return Err(Unexpanded::Faulted),
                 _ => {
                     out.moved.commit(
                         (self.word(scratch::NEXT_LABEL).get() - first_label) as usize / size_of::<InstanceId>(),
@@ -134,7 +142,7 @@ fn address<T>(slice: &[T]) -> usize {
 }
 
 impl Engine for Compiled {
-    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Faulted> {
+    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Unexpanded> {
         let outcome = self.collect(self.expand, state, [0, 0], out);
         self.echo(|interpreter| _ = interpreter.expand(state, &mut Successors::new(state.len())));
         outcome
@@ -157,7 +165,8 @@ impl Engine for Compiled {
             None => Firing::Disabled,
         };
         self.single = single;
-        outcome.map(|()| firing)
+        // One successor cannot overflow.
+        outcome.map(|()| firing).map_err(|_| Faulted)
     }
 
     fn inspect(&mut self, state: &[u64]) -> Result<Option<PropertyId>, Faulted> {

@@ -5,6 +5,7 @@ use std::iter::Peekable;
 use unweave_model::{Instances, Model, PropertyKind, QueryId, RuleId};
 
 use crate::emit::{Emitter, Generator, word_at};
+use crate::module::Module;
 use crate::plan::Plan;
 use crate::scratch::status;
 
@@ -14,18 +15,18 @@ const FUNCTION_BYTES: usize = 6000;
 /// The modules of a model, for a scratch memory at address 0.
 pub fn modules(model: &Model) -> [Vec<u8>; 2] {
     let plan = Plan::new(model);
-    [searching(&plan, 0), stepping(&plan, 0)]
+    [searching(&plan, 0).bytes, stepping(&plan, 0).bytes]
 }
 
 /// Exports `expand`, `inspect` and `observe(state, holds, faults)`.
-pub(crate) fn searching(plan: &Plan, base: u32) -> Vec<u8> {
+pub(crate) fn searching(plan: &Plan, base: u32) -> Module {
     let mut generator = Generator::new(plan, base);
     let entries = [expand(&mut generator, plan), inspect(&mut generator, plan), observe(&mut generator, plan)];
     generator.finish(&entries)
 }
 
 /// Exports `fire(state, rule, ordinal)` and `holds(state, index)`, with an index into [`testable`].
-pub(crate) fn stepping(plan: &Plan, base: u32) -> Vec<u8> {
+pub(crate) fn stepping(plan: &Plan, base: u32) -> Module {
     let (model, instances) = (plan.model, Instances::new(&plan.model.rules));
     let mut generator = Generator::new(plan, base);
     let rules = model.rules.iter().enumerate().map(|(index, rule)| {

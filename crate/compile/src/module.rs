@@ -4,7 +4,25 @@ use wasm_encoder::{
     CodeSection, ExportKind, ExportSection, Function, FunctionSection, ImportSection, MemoryType, TypeSection, ValType,
 };
 
+use crate::assembler::Assembler;
 use crate::host::MEMORY_IMPORT;
+
+/// V8 takes minutes to optimise a function with many more jumps than this, and cannot be stopped while it does.
+const MOST_JUMPS: u32 = 20_000;
+
+/// A finished module.
+pub struct Module {
+    pub bytes: Vec<u8>,
+    most_jumps: u32,
+}
+
+impl Module {
+    /// The bytes, unless they would stall an engine.
+    pub fn loadable(&self) -> Result<&[u8], String> {
+        let complaint = || format!("one rule, procedure or property has more than {MOST_JUMPS} branches");
+        (self.most_jumps <= MOST_JUMPS).then_some(&self.bytes[..]).ok_or_else(complaint)
+    }
+}
 
 /// The type of a function.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +36,7 @@ pub enum Signature {
 #[derive(Default)]
 pub struct ModuleBuilder {
     functions: Vec<(Signature, Option<Function>)>,
+    most_jumps: u32,
 }
 
 impl ModuleBuilder {
@@ -27,12 +46,13 @@ impl ModuleBuilder {
         self.functions.len() as u32 - 1
     }
 
-    pub fn define(&mut self, index: u32, function: Function) {
-        self.functions[index as usize].1 = Some(function);
+    pub fn define(&mut self, index: u32, code: Assembler) {
+        self.most_jumps = self.most_jumps.max(code.jumps());
+        self.functions[index as usize].1 = Some(code.finish());
     }
 
-    /// The module's bytes, with these functions exported under their positions.
-    pub fn finish(self, exported: &[u32]) -> Vec<u8> {
+    /// The module, with these functions exported under their positions.
+    pub fn finish(self, exported: &[u32]) -> Module {
         let (mut types, mut functions, mut code) = (TypeSection::new(), FunctionSection::new(), CodeSection::new());
         let mut signatures = Vec::new();
         for (signature, function) in &self.functions {
@@ -57,6 +77,6 @@ impl ModuleBuilder {
         }
         let mut module = wasm_encoder::Module::new();
         module.section(&types).section(&imports).section(&functions).section(&exports).section(&code);
-        module.finish()
+        Module { bytes: module.finish(), most_jumps: self.most_jumps }
     }
 }

@@ -1,6 +1,6 @@
 //! Rows of states: successors, start states and paths.
 
-use crate::InstanceId;
+use crate::{InstanceId, limits};
 
 /// States in a row, each labelled with the rule instance that led to it.
 ///
@@ -29,6 +29,17 @@ impl Batch {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.len == 0
+    }
+
+    /// Whether `count` states of this length are more than [`limits::BATCH_BYTES`].
+    pub fn would_overflow(&self, count: usize) -> bool {
+        count > limits::BATCH_BYTES / size_of::<u64>() / self.words
+    }
+
+    /// Whether it holds more than [`limits::BATCH_BYTES`].
+    #[inline]
+    pub fn has_overflowed(&self) -> bool {
+        self.len * self.words > limits::BATCH_BYTES / size_of::<u64>()
     }
 
     /// Keeps the first `len` states.

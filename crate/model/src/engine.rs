@@ -6,6 +6,20 @@ use crate::{Batch, InstanceId, PropertyId, QueryId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Faulted;
 
+/// Why a state's successors are not all there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unexpanded {
+    Faulted,
+    /// They take more than [`BATCH_BYTES`](crate::limits::BATCH_BYTES).
+    Overflow,
+}
+
+impl From<Faulted> for Unexpanded {
+    fn from(_: Faulted) -> Self {
+        Self::Faulted
+    }
+}
+
 /// What came of trying a rule instance in a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Firing {
@@ -22,7 +36,7 @@ pub enum Firing {
 /// Runs one model's code. States are slices of [`Model::words`](crate::Model::words) words.
 pub trait Engine {
     /// Tries every rule instance, in order, and appends those that fire to `out`.
-    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Faulted>;
+    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Unexpanded>;
 
     /// Tries one rule instance. `next` is the successor if it moved, and holds anything otherwise.
     fn fire(&mut self, instance: InstanceId, state: &[u64], next: &mut [u64]) -> Result<Firing, Faulted>;

@@ -1,10 +1,13 @@
-//! The largest models that Unweave takes. Front ends refuse anything beyond these, so later passes may rely on them.
+//! The largest models that Unweave takes. Front ends refuse text beyond these, so later passes may rely on them.
 
 /// Bytes of source text.
 pub const SOURCE_BYTES: usize = 8 << 20;
 
 /// Tokens or nodes that macros, aliases and other abbreviations may add to a model.
 pub const EXPANSION: usize = 1 << 21;
+
+/// Bytes of one name. The path of each variable in a trace repeats its name.
+pub const NAME_BYTES: usize = 1000;
 
 /// Properties of one model.
 pub const PROPERTIES: usize = 1 << 14;
@@ -32,3 +35,9 @@ pub const DEFAULT_LOOP_LIMIT: u32 = 1000;
 
 /// Bytes of printed text that one run keeps.
 pub const OUTPUT_BYTES: usize = 1 << 18;
+
+/// Bytes of the start states, of the successors of one state, and of the states on the way to a violation.
+pub const BATCH_BYTES: usize = 256 << 20;
+
+/// About the bytes that one trace takes in a report. Earlier steps are left out.
+pub const TRACE_BYTES: usize = 64 << 20;

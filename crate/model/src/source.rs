@@ -119,8 +119,11 @@ impl Diagnostic {
         Self::error(format!("{what} would be larger than the limit of {} bits", limits::STATE_BITS), span)
     }
 
-    /// The error for a character that starts no token, with its likely cause.
+    /// The error for a name that is too long, or for a character that starts no token, with its likely cause.
     pub fn stray(text: &str, span: Span) -> Self {
+        if text.len() > limits::NAME_BYTES {
+            return Self::error(format!("this name is longer than the limit of {} letters", limits::NAME_BYTES), span);
+        }
         let character = text.chars().next().unwrap_or_default();
         let help = match character {
             '–' | '—' | '‐' | '‑' => {

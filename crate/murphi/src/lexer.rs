@@ -1,7 +1,7 @@
 //! Splits source text into tokens. It never fails: what it cannot read becomes a token for the parser to report.
 
 use logos::{Lexer, Logos};
-use unweave_model::Span;
+use unweave_model::{Span, limits};
 
 /// What a token is. The lexer's extras say whether strings may run over several lines.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -127,6 +127,7 @@ fn scan(text: &str, offset: u32, long_strings: bool) -> Vec<Token<'_>> {
         let text = &text[range];
         let kind = match kind {
             Ok(Kind::Comment) => continue,
+            Ok(Kind::Name) if text.len() > limits::NAME_BYTES => Kind::Stray,
             Ok(Kind::Name) => {
                 let keyword = RESERVED.iter().chain(SOFT).find(|(word, _)| word.eq_ignore_ascii_case(text));
                 keyword.map_or(Kind::Name, |&(_, kind)| kind)

@@ -12,8 +12,6 @@ struct Account {
     limit: u64,
     used: Cell<u64>,
     peak: Cell<u64>,
-    /// How far the heap has been stretched for this budget.
-    prepared: Cell<u64>,
 }
 
 /// A number of bytes that its clones share.
@@ -23,7 +21,7 @@ pub struct Budget(Rc<Account>);
 impl Budget {
     /// A budget of which nothing is used.
     pub fn new(limit: u64) -> Self {
-        Self(Rc::new(Account { limit, used: Cell::new(0), peak: Cell::new(0), prepared: Cell::new(0) }))
+        Self(Rc::new(Account { limit, used: Cell::new(0), peak: Cell::new(0) }))
     }
 
     /// The bytes in all.
@@ -44,19 +42,6 @@ impl Budget {
     /// The bytes not in use.
     pub fn left(&self) -> u64 {
         self.limit() - self.used()
-    }
-
-    /// Stretches the heap ahead of need, by allocating a block and freeing it untouched.
-    ///
-    /// The allocator grows wasm's memory a page at a time, and V8 answers each step with a garbage collection.
-    fn prepare_heap(&self) {
-        if self.used() > self.0.prepared.get() {
-            let step = (self.used() / 4).clamp(8 << 20, 128 << 20).min(self.left());
-            let mut block = Vec::<u8>::new();
-            _ = block.try_reserve_exact(step as usize);
-            std::hint::black_box(block);
-            self.0.prepared.set(self.used() + step);
-        }
     }
 
     /// An empty share, for one data structure.
@@ -100,7 +85,6 @@ impl Allowance {
     pub fn zeros<T: Copy + Default>(&mut self, len: usize) -> Result<Box<[T]>, OutOfMemory> {
         let bytes = len as u64 * size_of::<T>() as u64;
         self.take(bytes)?;
-        self.budget.prepare_heap();
         let mut block = Vec::new();
         if block.try_reserve_exact(len).is_err() {
             self.release(bytes);

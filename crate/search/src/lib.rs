@@ -15,7 +15,7 @@ pub mod store;
 mod system;
 
 pub use budget::{Allowance, Budget, OutOfMemory};
-pub use explorer::{BreadthFirst, Counterexample, DepthFirst, Explorer, Statistics, Status};
+pub use explorer::{BreadthFirst, Counterexample, DepthFirst, Explorer, Overflow, Statistics, Status};
 pub use graph::{AlwaysRevisit, Expansion, Graph, History, Revisit, Unreduced};
 pub use hash::hash_state;
 pub use records::Records;

@@ -1,6 +1,8 @@
 //! A model as searches see it: start states, successors, and what makes a state bad.
 
-use unweave_model::{Batch, BitMatrix, Engine, Faulted, InstanceId, Instances, Model, PropertyId, QueryId, Successors};
+use unweave_model::{
+    Batch, BitMatrix, Engine, Faulted, InstanceId, Instances, Model, PropertyId, QueryId, Successors, Unexpanded,
+};
 
 /// Picks one representative for each class of symmetric states.
 pub trait Canonical {
@@ -25,6 +27,8 @@ pub enum Flaw {
     /// A property, a guard or an enabled rule's body faults in it.
     Fault,
     Deadlock,
+    /// Nothing that is known, but its successors are too many to hold, so the search cannot go on.
+    Overflow,
 }
 
 /// A bad state.
@@ -123,7 +127,10 @@ impl System {
     pub fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Finding> {
         let (changing, idle) = (out.moved.len() + out.discarded.len(), out.idle.len());
         self.tally.expansions += 1;
-        self.engine.expand(state, out).map_err(|Faulted| Finding::new(Flaw::Fault, state))?;
+        self.engine.expand(state, out).map_err(|why| match why {
+            Unexpanded::Faulted => Finding::new(Flaw::Fault, state),
+            Unexpanded::Overflow => Finding::new(Flaw::Overflow, state),
+        })?;
         if out.moved.len() + out.discarded.len() > changing {
             return Ok(());
         }

@@ -123,7 +123,7 @@ fn can_get_to(from: Option<QueryId>, goal: QueryId) -> Formula {
     OnEveryPath(Always(claim.into()).into())
 }
 
-/// The queries that the properties observe, each once.
+/// The queries that the properties observe, each once and in ascending order.
 pub fn atoms<'a>(properties: impl IntoIterator<Item = &'a PropertyKind>) -> Vec<QueryId> {
     let mut atoms: Vec<QueryId> = properties.into_iter().flat_map(PropertyKind::queries).collect();
     atoms.arrange();

@@ -9,7 +9,7 @@
 use unweave_model::{Faulted, InstanceId, Instances, Model, QueryId, Successors, bits};
 use unweave_search::reduction::Chooser;
 use unweave_search::store::Exact;
-use unweave_search::{Budget, OutOfMemory, Records, System};
+use unweave_search::{Budget, Flaw, OutOfMemory, Records, System};
 
 use crate::list::{List, pack, unpack};
 use crate::path::Path;
@@ -80,7 +80,7 @@ pub struct Space {
 }
 
 impl Space {
-    /// An empty space. The system runs `model`, which observes the atoms, and does not look for deadlock. Without
+    /// An empty space. The system runs `model`, which observes the ascending atoms, and does not look for deadlock. Without
     /// `fairness`, fair rules are like any other.
     pub fn new(
         model: &Model,
@@ -139,7 +139,7 @@ impl Space {
 
     /// The position of an atom, for [`Self::holds`].
     pub(crate) fn atom(&self, query: QueryId) -> usize {
-        self.atoms.iter().position(|&atom| atom == query).expect("the space was made for this property")
+        self.atoms.binary_search(&query).expect("the space was made for this property")
     }
 
     #[inline]
@@ -225,7 +225,10 @@ impl Space {
     fn expand(&mut self, number: u32) -> Result<(), Halt> {
         self.states.recall(number, &mut self.state);
         self.enabled.clear();
-        self.system.expand(&self.state, &mut self.enabled).map_err(|_| Halt::Fault(number))?;
+        self.system.expand(&self.state, &mut self.enabled).map_err(|finding| match finding.flaw {
+            Flaw::Overflow => Halt::OutOfMemory,
+            _ => Halt::Fault(number),
+        })?;
         self.label(number).map_err(|Faulted| Halt::Fault(number))?;
         self.chosen.clear();
         if let Reduction::Sets(chooser) = &mut self.reduction {

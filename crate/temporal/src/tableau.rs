@@ -46,6 +46,14 @@ struct Branch {
 }
 
 impl Branch {
+    /// A bit for each thing that it asks, which several may share. Comparing these rules out most pairs at once.
+    fn signature(&self) -> u128 {
+        let now = self.now.iter().map(|&(query, truth)| query.index() * 2 + usize::from(truth));
+        let asked =
+            now.chain(self.next.iter().map(|term| term * 3 + 64)).chain(self.postponed.iter().map(|term| !term));
+        asked.fold(0, |signature, bit| signature | 1 << (bit % 128))
+    }
+
     fn asks_no_more_than(&self, other: &Self) -> bool {
         self.now.is_subset(&other.now) && self.next.is_subset(&other.next) && self.postponed.is_subset(&other.postponed)
     }
@@ -130,7 +138,10 @@ impl Tableau {
 
     /// The consistent combinations of two branches, without those that ask for more than another does.
     fn both(&mut self, lefts: &[Branch], rights: &[Branch]) -> Result<Vec<Branch>, TooLarge> {
-        let mut kept: Vec<Branch> = Vec::new();
+        let covers = |weak: &(u128, Branch), strong: &(u128, Branch)| {
+            weak.0 & !strong.0 == 0 && weak.1.asks_no_more_than(&strong.1)
+        };
+        let mut kept = Vec::new();
         for (left, right) in lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right))) {
             self.spend(MAKING + kept.len())?;
             if left.now.iter().any(|&(query, truth)| right.now.contains(&(query, !truth))) {
@@ -138,12 +149,13 @@ impl Tableau {
             }
             let (now, next) = (&left.now | &right.now, &left.next | &right.next);
             let branch = Branch { now, next, postponed: &left.postponed | &right.postponed };
-            if !kept.iter().any(|other| other.asks_no_more_than(&branch)) {
-                kept.retain(|other| !branch.asks_no_more_than(other));
-                kept.push(branch);
+            let signed = (branch.signature(), branch);
+            if !kept.iter().any(|other| covers(other, &signed)) {
+                kept.retain(|other| !covers(&signed, other));
+                kept.push(signed);
             }
         }
-        Ok(kept)
+        Ok(kept.into_iter().map(|(_, branch)| branch).collect())
     }
 
     /// The terms without those that unfolding another one unfolds anyway, as `always p` does `p`.

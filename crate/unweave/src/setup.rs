@@ -6,7 +6,7 @@ use std::rc::Rc;
 use unweave_compile::host::Loader;
 use unweave_compile::{Compiled, CrossCheck};
 use unweave_model::source::{self, nearest};
-use unweave_model::{Batch, Engine, Interpreter, Model, PropertyId};
+use unweave_model::{Batch, Engine, Instances, Interpreter, Model, PropertyId, limits};
 use unweave_search::store::{Bitstate, Cache, Compact, Exact};
 use unweave_search::{BreadthFirst, Budget, DepthFirst, Explorer, Graph, System};
 
@@ -149,8 +149,12 @@ impl Setup {
     }
 }
 
-/// Applies the options that are part of a model's meaning.
+/// Applies the options that are part of a model's meaning, unless it cannot even start.
 fn configure(mut model: Model, options: &Options) -> Result<Model, source::Diagnostic> {
+    if Batch::new(model.words()).would_overflow(Instances::new(&model.starts).count()) {
+        let message = format!("the start states would take more than the limit of {} MB", limits::BATCH_BYTES >> 20);
+        return Err(source::Diagnostic::error(message, model.starts[0].span));
+    }
     model.loop_limit = options.loop_limit.unwrap_or(model.loop_limit);
     let names = || model.properties.iter().map(|property| property.name.as_str());
     if let Some(unknown) = options.properties.iter().find(|name| *name != "none" && !names().any(|it| it == *name)) {

@@ -51,7 +51,7 @@ pub(crate) fn complete(report: &mut Report, options: &Options) {
 
 /// None for a lasso, whose message already says how it goes on.
 fn steps_to_violation(trace: &Trace) -> u64 {
-    if trace.loop_start.is_some() { 0 } else { trace.steps.len() as u64 }
+    if trace.loop_start.is_some() { 0 } else { trace.firings() }
 }
 
 fn findings(report: &Report, options: &Options) -> String {

@@ -4,6 +4,8 @@ mod check;
 mod convert;
 mod dependence;
 mod explore;
+#[cfg(target_arch = "wasm32")]
+mod heap;
 mod language;
 mod loader;
 

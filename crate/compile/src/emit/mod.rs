@@ -17,7 +17,7 @@ use unweave_model::{Expr, Frame, ProcedureId, Query, TypeId, Types};
 use wasm_encoder::{MemArg, MemArgTarget};
 
 use crate::assembler::{Assembler, Label, Local};
-use crate::module::{ModuleBuilder, Signature};
+use crate::module::{Module, ModuleBuilder, Signature};
 use crate::plan::Plan;
 use crate::scratch::status;
 use storage::Address;
@@ -63,12 +63,12 @@ impl<'m> Generator<'m> {
             emitter.asm.close(label);
             emitter.finish_with(status);
         }
-        let function = emitter.asm.finish();
-        self.module.define(index, function);
+        let code = emitter.asm;
+        self.module.define(index, code);
         index
     }
 
-    pub fn finish(mut self, exported: &[u32]) -> Vec<u8> {
+    pub fn finish(mut self, exported: &[u32]) -> Module {
         while let Some((helper, index)) = self.pending.pop() {
             let parameters = self.parameters(helper);
             let mut emitter = Emitter::new(&mut self, parameters);
@@ -82,8 +82,8 @@ impl<'m> Generator<'m> {
                 emitter.asm.close(label);
                 emitter.give(outcome);
             }
-            let function = emitter.asm.finish();
-            self.module.define(index, function);
+            let code = emitter.asm;
+            self.module.define(index, code);
         }
         self.module.finish(exported)
     }

@@ -162,11 +162,15 @@ impl Machine {
         }
     }
 
+    pub fn may_print(&self) -> bool {
+        self.printed < limits::OUTPUT_BYTES
+    }
+
     pub fn print(&mut self, text: &str) {
-        if self.printed < limits::OUTPUT_BYTES {
+        if self.may_print() {
+            self.output += &text[..text.floor_char_boundary(limits::OUTPUT_BYTES - self.printed)];
             self.printed += text.len();
-            self.output += text;
-            if self.printed >= limits::OUTPUT_BYTES {
+            if !self.may_print() {
                 self.output += "\n[further output is dropped]\n";
             }
         }

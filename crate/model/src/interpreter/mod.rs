@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use crate::{
     Batch, Engine, Expr, Fault, Faulted, Firing, Frame, InstanceId, Instances, Model, PropertyId, PropertyKind,
-    QueryId, Rule, Successors,
+    QueryId, Rule, Successors, Unexpanded,
 };
 use machine::{Exit, Machine, Scope};
 
@@ -148,13 +148,14 @@ impl Interpreter {
 }
 
 impl Engine for Interpreter {
-    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Faulted> {
+    fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Unexpanded> {
         let mut next = vec![0; state.len()];
         for instance in self.instances.ids() {
             match self.fire(instance, state, &mut next)? {
                 Firing::Disabled => {}
                 Firing::Idle => out.idle.push(instance),
                 Firing::Discarded => out.discarded.push(instance),
+                Firing::Moved if out.moved.has_overflowed() => return Err(Unexpanded::Overflow),
                 Firing::Moved => out.moved.push(instance, &next),
             }
         }

@@ -105,6 +105,7 @@ impl Machine {
         let types = &scope.model.types;
         let text = match operand {
             Operand::Value(expr) => types.show(expr.ty, self.value(scope, expr)?),
+            Operand::Place(place) if !self.may_print() => return self.address(scope, place).map(drop),
             Operand::Place(place) => {
                 let cells = types.cells("", place.ty, self.address(scope, place)? as u32);
                 let shown = cells.iter().filter_map(|cell| match (cell.show(types, &self.memory)?, &*cell.path) {

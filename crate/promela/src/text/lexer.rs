@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use logos::{Lexer, Logos};
-use unweave_model::{Span, source};
+use unweave_model::{Span, limits, source};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -62,6 +62,7 @@ pub fn tokens(text: &str) -> Vec<Token> {
             Kind::Space => spaced = true,
             Kind::LineEnd => (starts_line, spaced) = (true, true),
             kind => {
+                let kind = if kind == Kind::Word && range.len() > limits::NAME_BYTES { Kind::Stray } else { kind };
                 let span = Span { start: range.start as u32, end: range.end as u32 };
                 tokens.push(Token { kind, text: text[range].into(), span, starts_line, spaced });
                 (starts_line, spaced) = (false, false);

@@ -4,7 +4,7 @@ use unweave_model::{Batch, InstanceId, Successors};
 
 use super::sleep::SleepSets;
 use super::trail::Trail;
-use super::{Explorer, Halt, Statistics, Status, advance_by, counterexample};
+use super::{Explorer, Statistics, Status, advance_by, counterexample, overflow};
 use crate::records::BitLog;
 use crate::store::{Lookup, Store};
 use crate::{Budget, Expansion, Finding, Graph, History, Records, Revisit, System};
@@ -80,7 +80,7 @@ impl BreadthFirst {
         }
     }
 
-    fn step(&mut self) -> Result<bool, Halt> {
+    fn step(&mut self) -> Result<bool, Status> {
         self.successors.clear();
         self.ends.clear();
         let finding = if self.started { self.expand_batch()? } else { self.start()? };
@@ -97,16 +97,17 @@ impl BreadthFirst {
         Ok(self.expanded < self.stored)
     }
 
-    fn start(&mut self) -> Result<Option<Finding>, Halt> {
+    fn start(&mut self) -> Result<Option<Finding>, Status> {
         self.started = true;
         if let Err(finding) = self.graph.starts(&mut self.successors.moved) {
-            return Err(counterexample(&mut *self.graph, Batch::new(self.state.len()), finding));
+            let path = Batch::new(self.state.len());
+            return Err(overflow(&finding, 0).unwrap_or_else(|| counterexample(&mut *self.graph, path, finding)));
         }
         self.ends.push(self.successors.moved.len() as u32);
         Ok(None)
     }
 
-    fn expand_batch(&mut self) -> Result<Option<Finding>, Halt> {
+    fn expand_batch(&mut self) -> Result<Option<Finding>, Status> {
         while self.expanded < self.level_end && self.successors.moved.len() + self.ends.len() < BATCH {
             if let Some(queue) = &mut self.queue {
                 queue.retire_before(self.expanded as usize);
@@ -137,11 +138,11 @@ impl BreadthFirst {
         Ok(None)
     }
 
-    fn store_batch(&mut self) -> Result<(), Halt> {
+    fn store_batch(&mut self) -> Result<(), Status> {
         self.fresh.clear();
         self.store.insert(self.successors.moved.flat(), &mut self.fresh)?;
         if self.stored.checked_add(self.fresh.len() as u32 + 1).is_none() {
-            return Err(Halt::OutOfMemory);
+            return Err(Status::OutOfMemory);
         }
         self.record_parents()?;
         for &position in &self.fresh {
@@ -160,7 +161,7 @@ impl BreadthFirst {
     }
 
     /// Notes which expansion of the batch found each new state.
-    fn record_parents(&mut self) -> Result<(), Halt> {
+    fn record_parents(&mut self) -> Result<(), Status> {
         let (mut recorded, mut rest) = (0, &self.fresh[..]);
         let first_parent = self.expanded.checked_sub(self.ends.len() as u32);
         for (expansion, &end) in (0..).zip(&self.ends) {
@@ -181,8 +182,11 @@ impl BreadthFirst {
 
     /// The way to a finding that came up at a stored state.
     #[cold]
-    fn blame(&mut self, number: u32, state: &[u64], finding: Finding) -> Halt {
+    fn blame(&mut self, number: u32, state: &[u64], finding: Finding) -> Status {
         let lineage = self.trail.lineage(number);
+        if let Some(status) = overflow(&finding, lineage.len()) {
+            return status;
+        }
         let path = match self.store.as_exact() {
             None => self.trail.retrace(&mut *self.graph, &lineage, state),
             Some(exact) => {

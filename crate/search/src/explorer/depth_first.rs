@@ -1,14 +1,14 @@
 //! Depth-first search on an explicit stack.
 
-use unweave_model::{Batch, InstanceId, Successors};
+use unweave_model::{Batch, InstanceId, Successors, limits};
 
 use super::stack::Stack;
-use super::{Explorer, Halt, Statistics, Status, advance_by, counterexample};
+use super::{Explorer, Statistics, Status, advance_by, counterexample, overflow};
 use crate::store::Store;
 use crate::{Budget, Expansion, Finding, Graph, System};
 
 /// The topmost frames keep their successors. Lower ones compute theirs again, which keeps a deep stack small.
-const REMEMBERED: usize = 64;
+const MOST_REMEMBERED: usize = 64;
 
 /// The cursor of a frame that has nothing left to try.
 const FINISHED: usize = u32::MAX as usize;
@@ -31,13 +31,15 @@ pub struct DepthFirst {
 impl DepthFirst {
     /// A search that has not started. The store is empty.
     pub fn new(mut graph: Box<dyn Graph>, store: Box<dyn Store>, budget: &Budget) -> Self {
-        let words = graph.system().words();
+        let (words, instances) = (graph.system().words(), graph.system().instances());
+        let states_that_fit = limits::BATCH_BYTES / size_of::<u64>() / words;
+        let remembered = 1 << (states_that_fit / instances.max(1)).clamp(1, MOST_REMEMBERED).ilog2();
         Self {
             stack: Stack::new(words, graph.needs_history() || store.forgets(), budget),
             graph,
             store,
             starts: None,
-            remembered: vec![(0, Successors::new(words)); REMEMBERED],
+            remembered: vec![(0, Successors::new(words)); remembered],
             followed: 0,
             depth: 0,
             state: vec![0; words],
@@ -45,21 +47,21 @@ impl DepthFirst {
         }
     }
 
-    fn step(&mut self) -> Result<bool, Halt> {
+    fn step(&mut self) -> Result<bool, Status> {
         let height = self.stack.len();
         if height == 0 {
             return self.next_start();
         }
-        let cursor = self.stack.cursor();
+        let (cursor, slot) = (self.stack.cursor(), self.slot());
         if cursor != FINISHED {
-            if self.remembered[height % REMEMBERED].0 != height {
+            if self.remembered[slot].0 != height {
                 self.graph.system().tally.muted = true;
                 self.expand()?;
                 self.graph.system().tally.muted = false;
             }
-            let count = self.remembered[height % REMEMBERED].1.moved.len();
+            let count = self.remembered[slot].1.moved.len();
             for next in cursor..count {
-                self.state.copy_from_slice(self.remembered[height % REMEMBERED].1.moved.state(next));
+                self.state.copy_from_slice(self.remembered[slot].1.moved.state(next));
                 if self.is_new()? {
                     self.stack.set_cursor(if next + 1 == count { FINISHED } else { next + 1 });
                     self.descend()?;
@@ -71,7 +73,12 @@ impl DepthFirst {
         Ok(true)
     }
 
-    fn next_start(&mut self) -> Result<bool, Halt> {
+    /// Where the top frame's successors are remembered. The number of such places is a power of two.
+    fn slot(&self) -> usize {
+        self.stack.len() & (self.remembered.len() - 1)
+    }
+
+    fn next_start(&mut self) -> Result<bool, Status> {
         let (starts, handled) = match &mut self.starts {
             Some(starts) => starts,
             None => {
@@ -92,7 +99,7 @@ impl DepthFirst {
     }
 
     /// Stores `self.state`, unless it is known.
-    fn is_new(&mut self) -> Result<bool, Halt> {
+    fn is_new(&mut self) -> Result<bool, Status> {
         self.followed += 1;
         if self.store.forgets() && self.stack.find(&self.state).is_some() {
             return Ok(false);
@@ -103,7 +110,7 @@ impl DepthFirst {
     }
 
     /// Pushes, checks and expands `self.state`.
-    fn descend(&mut self) -> Result<(), Halt> {
+    fn descend(&mut self) -> Result<(), Status> {
         self.depth = self.depth.max(self.stack.len() as u64);
         while let Err(full) = self.stack.push(&self.state) {
             if !self.store.relinquish() {
@@ -114,9 +121,9 @@ impl DepthFirst {
         self.expand()
     }
 
-    fn expand(&mut self) -> Result<(), Halt> {
-        let height = self.stack.len();
-        let (owner, successors) = &mut self.remembered[height % REMEMBERED];
+    fn expand(&mut self) -> Result<(), Status> {
+        let (height, slot) = (self.stack.len(), self.slot());
+        let (owner, successors) = &mut self.remembered[slot];
         *owner = height;
         successors.clear();
         match self.graph.successors(self.stack.state(height - 1), &mut &self.stack, successors) {
@@ -128,7 +135,10 @@ impl DepthFirst {
     }
 
     #[cold]
-    fn blame(&mut self, finding: Finding) -> Halt {
+    fn blame(&mut self, finding: Finding) -> Status {
+        if let Some(status) = overflow(&finding, self.stack.len()) {
+            return status;
+        }
         let mut path = Batch::new(self.state.len());
         (0..self.stack.len()).for_each(|frame| path.push(InstanceId(0), self.stack.state(frame)));
         counterexample(&mut *self.graph, path, finding)

@@ -30,6 +30,15 @@ pub enum Status {
     Exhausted,
     Found(Counterexample),
     OutOfMemory,
+    Overflow(Overflow),
+}
+
+/// What takes more than [`BATCH_BYTES`](unweave_model::limits::BATCH_BYTES), whatever the budget.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overflow {
+    Successors,
+    /// The way to a bad state.
+    Path,
 }
 
 /// The size of a search so far.
@@ -57,35 +66,36 @@ pub trait Explorer {
     fn system(&mut self) -> &mut System;
 }
 
-/// Why a step of a search did not go through.
-enum Halt {
-    Found(Counterexample),
-    OutOfMemory,
-}
-
-impl From<OutOfMemory> for Halt {
+impl From<OutOfMemory> for Status {
     fn from(_: OutOfMemory) -> Self {
         Self::OutOfMemory
     }
 }
 
 /// Runs `step`, which tells whether there is more to do, until `work` more states have been expanded.
-fn advance_by<E: Explorer>(explorer: &mut E, work: u64, step: impl Fn(&mut E) -> Result<bool, Halt>) -> Status {
+fn advance_by<E: Explorer>(explorer: &mut E, work: u64, step: impl Fn(&mut E) -> Result<bool, Status>) -> Status {
     let goal = explorer.system().tally.expansions.saturating_add(work);
     for _ in 0..work.max(1) {
         match step(explorer) {
             Ok(true) if explorer.system().tally.expansions < goal => {}
             Ok(true) => break,
             Ok(false) => return Status::Exhausted,
-            Err(Halt::Found(counterexample)) => return Status::Found(counterexample),
-            Err(Halt::OutOfMemory) => return Status::OutOfMemory,
+            Err(ending) => return ending,
         }
     }
     Status::Running
 }
 
+/// Why a finding that came up after this many stored states gets no counterexample.
+fn overflow(finding: &Finding, depth: usize) -> Option<Status> {
+    match finding.flaw {
+        Flaw::Overflow => Some(Status::Overflow(Overflow::Successors)),
+        _ => Batch::new(finding.state.len()).would_overflow(depth).then_some(Status::Overflow(Overflow::Path)),
+    }
+}
+
 /// Turns a path of stored states, from whose end `finding` came up, into one of single firings.
-fn counterexample(graph: &mut dyn Graph, mut stored: Batch, finding: Finding) -> Halt {
+fn counterexample(graph: &mut dyn Graph, mut stored: Batch, finding: Finding) -> Status {
     graph.system().tally.muted = true;
     if stored.states().next_back() != Some(&*finding.state) {
         stored.push(InstanceId(0), &finding.state);
@@ -97,5 +107,5 @@ fn counterexample(graph: &mut dyn Graph, mut stored: Batch, finding: Finding) ->
         path.push(InstanceId(0), state);
         previous = Some(state);
     }
-    Halt::Found(Counterexample { flaw: finding.flaw, path })
+    Status::Found(Counterexample { flaw: finding.flaw, path })
 }

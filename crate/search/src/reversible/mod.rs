@@ -15,7 +15,7 @@ use unweave_model::{Batch, InstanceId, Successors};
 pub use inverse::Inverse;
 pub use survey::{Refusal, Survey, Surveyed};
 
-use crate::{Expansion, Finding, Graph, History, System};
+use crate::{Expansion, Finding, Flaw, Graph, History, System};
 use ancestry::Ancestry;
 
 /// How much of a progenitor's surroundings is searched.
@@ -65,6 +65,9 @@ impl Reversible {
                 return Ok(Some(state));
             }
             self.sort_successors(progenitor, &state, out);
+            if out.has_overflowed() || self.unexpanded.has_overflowed() {
+                return Err(Finding::new(Flaw::Overflow, &state));
+            }
             let Some(last) = self.unexpanded.len().checked_sub(1) else { return Ok(None) };
             state.copy_from_slice(self.unexpanded.state(last));
             self.unexpanded.truncate(last);

@@ -98,7 +98,7 @@ impl Stepper {
         let closes = |&step: &u32| (step as usize) < run.len() && run.state(step as usize) == state;
         let choices = self.choices(&narrator, state);
         Ok(Position {
-            trace: Trace { loop_start: path.loop_start.filter(closes), ..trace },
+            trace: trace.looping_to(path.loop_start.filter(closes).map(u64::from)),
             violation,
             unlisted: (self.interpreter.instances().count() - choices.len()) as u32,
             choices,

@@ -1,8 +1,8 @@
 //! One search with one reduction, from its analysis to a confirmed result.
 
-use unweave_model::{Instances, Interpreter, PropertyId, PropertyKind, RuleId};
+use unweave_model::{Instances, Interpreter, PropertyId, PropertyKind, RuleId, limits};
 use unweave_search::store::Assurance;
-use unweave_search::{Counterexample, Explorer, Statistics, Status, replay};
+use unweave_search::{Counterexample, Explorer, Overflow, Statistics, Status, replay};
 
 use crate::ground::Ground;
 use crate::job::Ending;
@@ -114,6 +114,14 @@ impl Attempt {
         match status {
             Status::Running => None,
             Status::OutOfMemory => Some(Outcome::Ended(Ending::Stopped(StopReason::Memory))),
+            Status::Overflow(overflow) => {
+                let what = match overflow {
+                    Overflow::Successors => "The successors of one state",
+                    Overflow::Path => "A violation seems to be reachable, but the states on the way to it",
+                };
+                setup.note(format!("{what} take more than the limit of {} MB.", limits::BATCH_BYTES >> 20));
+                Some(Outcome::Ended(Ending::Stopped(StopReason::Failure)))
+            }
             Status::Exhausted => Some(Outcome::Ended(self.conclude())),
             Status::Found(counterexample) if self.preparation.retract(&self.ground, &counterexample) => {
                 self.explorer = None;

@@ -7,7 +7,7 @@ use unweave_temporal::{Run, Witness, replay};
 
 use super::findings::Finding;
 use crate::setup::Setup;
-use crate::trace::{self, Narrator, Trace};
+use crate::trace::{self, Narrator};
 use crate::wording::counted;
 use crate::{Violation, ViolationKind};
 
@@ -33,7 +33,7 @@ pub(super) fn violation(
     let location = Some(setup.source.locate(property.span));
     let violation = Violation { property: Some(name.clone()), location, ..Violation::new(kind, message) };
     let trace = Narrator::new(&setup.model, &setup.source).trace(&run.states);
-    let trace = Trace { loop_start: run.loop_start.map(|step| step as u32), ..trace };
+    let trace = trace.looping_to(run.loop_start.map(|firings| firings as u64));
     Some(Finding::Violated(Box::new((violation, trace))))
 }
 

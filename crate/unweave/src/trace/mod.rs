@@ -4,12 +4,13 @@ mod explain;
 
 use serde::{Serialize, Serializer};
 use ts_rs::TS;
-use unweave_model::{Batch, Cell, InstanceId, Instances, Model, Rule};
+use unweave_model::{Batch, Cell, InstanceId, Instances, Model, Rule, limits};
 
 pub(crate) use explain::{explain, start_fault};
 
 use crate::NamedValue;
 use crate::language::{Location, Source};
+use crate::wording::counted;
 
 /// A run of the unreduced model.
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -21,7 +22,7 @@ pub struct Trace {
     pub start: Vec<(String, String)>,
     /// The start state's rule, without changes.
     pub start_rule: Step,
-    /// One for each rule fired.
+    /// One for each rule fired, except in a run so long that one step stands for its middle.
     pub steps: Vec<Step>,
     /// In a lasso, the last state is again the one after this many steps. With all the steps, it repeats for ever.
     pub loop_start: Option<u32>,
@@ -41,9 +42,44 @@ pub struct Step {
     pub changes: Vec<Change>,
     /// Set on a last step that faults, and so changes nothing.
     pub fails: bool,
+    /// Set on a step that is no rule, but stands for this many firings and has all their changes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub omitted: Option<u32>,
+}
+
+impl Trace {
+    /// The number of rules fired.
+    pub fn firings(&self) -> u64 {
+        self.steps.iter().map(Step::firings).sum()
+    }
+
+    /// The lasso that returns to the state after this many firings, unless that state is left out.
+    pub(crate) fn looping_to(self, firings: Option<u64>) -> Self {
+        let mut fired = 0;
+        let passed = self.steps.iter().take_while(|step| {
+            let is_before = Some(fired) < firings;
+            fired += if is_before { step.firings() } else { 0 };
+            is_before
+        });
+        let steps = passed.count() as u32;
+        Self { loop_start: (Some(fired) == firings).then_some(steps), ..self }
+    }
 }
 
 impl Step {
+    fn firings(&self) -> u64 {
+        self.omitted.unwrap_or(1).into()
+    }
+
+    /// About its size in a report.
+    fn bytes(&self) -> usize {
+        let parameters = self.parameters.iter().map(|it| 25 + it.name.len() + it.value.len());
+        let value = |value: &Option<String>| value.as_ref().map_or(0, String::len);
+        let changes = self.changes.iter().map(|it| 35 + it.path.len() + value(&it.before) + value(&it.after));
+        120 + self.rule.len() + parameters.chain(changes).sum::<usize>()
+    }
+
     fn title(&self) -> String {
         title(&self.rule, &self.parameters)
     }
@@ -82,16 +118,34 @@ impl<'a> Narrator<'a> {
 
     /// The trace of a run from [`unweave_search::replay::follow`].
     pub fn trace(&self, run: &Batch) -> Trace {
-        let step = |index: usize| Step {
-            changes: self.changes(run.state(index - 1), run.state(index)),
-            ..self.firing(run.labels()[index])
-        };
         Trace {
             start: self.values(run.state(0)),
             start_rule: self.start_rule(run.labels()[0]),
-            steps: (1..run.len()).map(step).collect(),
+            steps: self.steps(run, limits::TRACE_BYTES),
             ..Trace::default()
         }
+    }
+
+    /// The steps from both ends of a run that fit into about `room` bytes, and one for any that are left between.
+    fn steps(&self, run: &Batch, mut room: usize) -> Vec<Step> {
+        let (mut untold, mut first, mut last) = (1..run.len(), Vec::new(), Vec::new());
+        while room > 0 {
+            let from_end = last.len() <= first.len();
+            let Some(index) = (if from_end { untold.next_back() } else { untold.next() }) else { break };
+            let changes = self.changes(run.state(index - 1), run.state(index));
+            let step = Step { changes, ..self.firing(run.labels()[index]) };
+            room = room.saturating_sub(step.bytes());
+            if from_end { &mut last } else { &mut first }.push(step);
+        }
+        first.extend((!untold.is_empty()).then(|| Step {
+            rule: format!("({} left out)", counted(untold.len() as u64, "step")),
+            parameters: Vec::new(),
+            changes: self.changes(run.state(untold.start - 1), run.state(untold.end - 1)),
+            omitted: Some(untold.len() as u32),
+            ..self.firing(run.labels()[untold.start])
+        }));
+        first.extend(last.into_iter().rev());
+        first
     }
 
     /// Each variable's path and value.
