@@ -2,6 +2,26 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import typescript from "typescript-eslint";
 
+/** For each folder of www/, the others that it may import. */
+const LAYERS = {
+  text: [],
+  worker: ["text"],
+  library: ["text", "worker"],
+  formats: ["text", "library"],
+  exercise: ["text", "library", "formats"],
+  command: ["text", "library", "formats", "exercise"],
+  components: ["text", "library"],
+  playground: ["text", "library", "formats", "components"],
+  embed: ["text", "library", "formats", "components"],
+  classroom: ["text", "library", "formats", "components", "exercise"],
+};
+
+const layering = Object.entries(LAYERS).map(([folder, allowed]) => {
+  const others = Object.keys(LAYERS).filter((other) => other !== folder && !allowed.includes(other));
+  const patterns = [{ regex: `^(\\.\\./)+(${others.join("|")})/`, message: "See LAYERS in eslint.config.js." }];
+  return { files: [`www/${folder}/**`], rules: { "no-restricted-imports": ["error", { patterns }] } };
+});
+
 export default defineConfig(
   { ignores: ["dist", "target", "www/generated", "fuzz"] },
   js.configs.recommended,
@@ -22,4 +42,5 @@ export default defineConfig(
       "@typescript-eslint/switch-exhaustiveness-check": ["error", { considerDefaultExhaustiveForUnions: true }],
     },
   },
+  layering,
 );

@@ -7,7 +7,7 @@ import { root } from "./shell.js";
 import { singleFile } from "./single-file.js";
 import { wasmFile } from "./wasm.js";
 
-const pages = join(root, "www/playground");
+const pages = join(root, "www/pages");
 const site = join(root, "dist/site");
 const library = join(root, "dist/library");
 

@@ -3,11 +3,12 @@
 import { readFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { toCsv } from "../www/library/csv";
-import { FormatError, LARGEST_UNPACKED, pack } from "../www/library/packing";
-import { Drafts } from "../www/playground/formats/drafts";
-import { packLink, unpackLink } from "../www/playground/formats/link";
-import { readTraceFile } from "../www/playground/formats/trace-file";
+import { Drafts } from "../www/formats/drafts";
+import { packLink, unpackLink } from "../www/formats/link";
+import { LARGEST_UNPACKED, pack } from "../www/formats/packing";
+import { FormatError } from "../www/formats/reading";
+import { readTraceFile } from "../www/formats/trace-file";
+import { toCsv } from "../www/text/csv";
 
 const fixture = (name) => readFileSync(`tests/fixtures/${name}`, "utf8").trim();
 const WORK = { name: "counter.m", options: { constants: { LIMIT: "5" }, reduce: "none" }, watches: ["count * 2"] };

@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
-import { packLink } from "../../www/playground/formats/link";
+import { packLink } from "../../www/formats/link";
 import { launchChromium, serveFolder } from "./browser.js";
 
 class Playground {

@@ -2,8 +2,8 @@
 
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { readExercise } from "../../www/classroom/exercise/file";
-import { answersIn, regionsOf } from "../../www/classroom/exercise/regions";
+import { readExercise } from "../../www/exercise/file";
+import { answersIn, regionsOf } from "../../www/exercise/regions";
 import { grade, handIn, inProject, lesson } from "./command";
 import { COURSE_ANSWERS } from "./course-answers";
 

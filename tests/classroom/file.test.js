@@ -2,18 +2,11 @@
 
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { findEscape } from "../../www/classroom/exercise/containment";
-import { LIMITS, readExercise, writeExercise } from "../../www/classroom/exercise/file";
-import {
-  answersFromModel,
-  answersIn,
-  fill,
-  regionsOf,
-  sourceOf,
-  withLinesLocked,
-} from "../../www/classroom/exercise/regions";
-import { readSubmission } from "../../www/classroom/exercise/submission";
-import { FormatError } from "../../www/library/packing";
+import { findEscape } from "../../www/exercise/containment";
+import { LIMITS, readExercise, writeExercise } from "../../www/exercise/file";
+import { answersFromModel, answersIn, fill, regionsOf, sourceOf, withLinesLocked } from "../../www/exercise/regions";
+import { readSubmission } from "../../www/exercise/submission";
+import { FormatError } from "../../www/formats/reading";
 import { inProject, lesson } from "./command";
 
 const fixture = (name) => readFileSync(inProject(`tests/classroom/fixtures/${name}`), "utf8");

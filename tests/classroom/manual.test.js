@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { applyVariant } from "../../www/classroom/exercise/variant";
+import { applyVariant } from "../../www/exercise/variant";
 import { folderWith, grade, handIn, unweave } from "./command";
 import { blocksOf, blockUnder } from "./manual";
 

@@ -1,6 +1,6 @@
 // The exercises that come with Unweave.
 
-import { readExercise } from "./exercise/file";
+import { readExercise } from "../exercise/file";
 
 const FILES = import.meta.glob<string>("../../models/course/*.md", { query: "?raw", import: "default", eager: true });
 

@@ -1,9 +1,9 @@
 // The list of goals with their outcomes, and the sentence that sums them up.
 
 import { css, html, nothing, type TemplateResult } from "lit";
-import { describeGoal, type Goal } from "./exercise/exercise";
-import type { Outcome } from "./exercise/goals";
-import type { Judgement } from "./exercise/judge";
+import { describeGoal, type Goal } from "../exercise/exercise";
+import type { Outcome } from "../exercise/goals";
+import type { Judgement } from "../exercise/judge";
 
 const SIGNS = {
   passed: ["✓", "Met"],

@@ -3,9 +3,9 @@
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { base } from "../components/styles";
-import { messageOf } from "../library/host";
+import { fragmentFor, type LinkKind } from "../exercise/submission";
+import { messageOf } from "../text/errors";
 import { linkTo } from "./addresses";
-import { fragmentFor, type LinkKind } from "./exercise/submission";
 
 /** Its children stand beside the button. */
 @customElement("unweave-link-box")

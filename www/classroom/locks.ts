@@ -3,7 +3,7 @@
 import { isolateHistory } from "@codemirror/commands";
 import { EditorState, type Extension, RangeSetBuilder, StateField, type Transaction } from "@codemirror/state";
 import { Decoration, EditorView } from "@codemirror/view";
-import type { Region } from "./exercise/regions";
+import type { Region } from "../exercise/regions";
 
 /** An editable region without its last line end, which must stay so that locked text keeps its own lines. */
 interface Opening {

@@ -1,6 +1,6 @@
 // The classroom's entry.
 
-import { recall } from "../playground/preferences";
+import { recall } from "../components/preferences";
 import "./classroom";
 
 // The theme is the one chosen in the playground.

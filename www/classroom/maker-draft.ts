@@ -1,8 +1,7 @@
 // The exercise that a teacher is making. It is saved as it stands, mistakes and all.
 
-import { isRecord, parseJson } from "../playground/formats/work";
-import { type Exercise, GOAL_KINDS } from "./exercise/exercise";
-import { isTextList } from "./exercise/submission";
+import { type Exercise, GOAL_KINDS } from "../exercise/exercise";
+import { isRecord, isTextList, parseJson } from "../formats/reading";
 
 export const DRAFT_KEY = "unweave.maker";
 

@@ -10,7 +10,7 @@ import {
   type Setting,
   SETTINGS,
   type Variant,
-} from "./exercise/exercise";
+} from "../exercise/exercise";
 
 type Change<Value> = (value: Value) => void;
 

@@ -1,9 +1,8 @@
 // Students' work, saved in the browser under a key for each exercise.
 
-import { isRecord, parseJson } from "../playground/formats/work";
-import type { Exercise } from "./exercise/exercise";
-import { answersIn, regionsOf } from "./exercise/regions";
-import { isTextList } from "./exercise/submission";
+import type { Exercise } from "../exercise/exercise";
+import { answersIn, regionsOf } from "../exercise/regions";
+import { isRecord, isTextList, parseJson } from "../formats/reading";
 
 const PREFIX = "unweave.exercise.";
 

@@ -1,13 +1,13 @@
 // What the classroom shows at each address. Links that people hold must keep working.
 
+import { readExercise } from "../exercise/file";
+import { fill, regionsOf } from "../exercise/regions";
+import { fileInLink, fragmentFor, readSubmission } from "../exercise/submission";
+import { fetchText } from "../formats/read-text";
+import { FormatError } from "../formats/reading";
 import { browserHost } from "../library/browser-host";
-import { messageOf } from "../library/host";
-import { FormatError } from "../library/packing";
-import { fetchText } from "../library/read-text";
+import { messageOf } from "../text/errors";
 import { COURSE } from "./course";
-import { readExercise } from "./exercise/file";
-import { fill, regionsOf } from "./exercise/regions";
-import { fileInLink, fragmentFor, readSubmission } from "./exercise/submission";
 import type { Assignment } from "./exercise-view";
 
 export type Route =

@@ -1,7 +1,7 @@
 // Reads a subcommand's arguments, and writes its help, from one table of flags.
 
 import { parseArgs } from "node:util";
-import { suggestion } from "../library/suggestion";
+import { suggestion } from "../text/suggestion";
 
 /** A mistake in the call, which one line explains. */
 export class UsageError extends Error {}

@@ -1,9 +1,9 @@
 // `unweave check`.
 
 import type { Options, Progress, Verdict } from "../generated/types";
-import { formatBytes, formatCount, formatSeconds, formatShort } from "../library/format";
 import { start } from "../library/node";
 import { rejection } from "../library/stand-in";
+import { formatBytes, formatCount, formatSeconds, formatShort } from "../text/format";
 import type { Flag, Subcommand } from "./arguments";
 import { MODEL_FLAGS, readModel } from "./model-file";
 import { printDiagnostics, printReport } from "./print-report";

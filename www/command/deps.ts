@@ -1,10 +1,10 @@
 // `unweave deps`.
 
 import type { Dependence, Options, PairCase, Relation, RuleAccess, Witness } from "../generated/types";
-import { countRelations, describeFiring, describeOutcome, describeValues, RELATIONS } from "../library/describe";
-import { formatCount, plural } from "../library/format";
 import { dependence } from "../library/node";
 import { rejectedDependence } from "../library/stand-in";
+import { countRelations, describeFiring, describeOutcome, describeValues, RELATIONS } from "../text/describe";
+import { formatCount, plural } from "../text/format";
 import type { Subcommand } from "./arguments";
 import { MODEL_FLAGS, readModel } from "./model-file";
 import { printDiagnostics } from "./print-report";

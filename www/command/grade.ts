@@ -1,17 +1,17 @@
 // `unweave grade`.
 
-import { describeGoal, type Exercise } from "../classroom/exercise/exercise";
-import { readExercise } from "../classroom/exercise/file";
-import type { Outcome } from "../classroom/exercise/goals";
-import { DEFAULT_LIMITS, judge, type Limits } from "../classroom/exercise/judge";
-import { answersFromModel, regionsOf } from "../classroom/exercise/regions";
-import { fileInLink, readSubmission } from "../classroom/exercise/submission";
-import { toCsv } from "../library/csv";
-import { messageOf } from "../library/host";
+import { describeGoal, type Exercise } from "../exercise/exercise";
+import { readExercise } from "../exercise/file";
+import type { Outcome } from "../exercise/goals";
+import { DEFAULT_LIMITS, judge, type Limits } from "../exercise/judge";
+import { answersFromModel, regionsOf } from "../exercise/regions";
+import { fileInLink, readSubmission } from "../exercise/submission";
+import { decodeText } from "../formats/read-text";
+import { FormatError } from "../formats/reading";
 import { check } from "../library/node";
 import { nodeHost } from "../library/node-host";
-import { FormatError } from "../library/packing";
-import { decodeText } from "../library/read-text";
+import { toCsv } from "../text/csv";
+import { messageOf } from "../text/errors";
 import { type Subcommand, UsageError } from "./arguments";
 import { readInput } from "./model-file";
 import { inert, printJson, StatusLine } from "./terminal";

@@ -2,7 +2,7 @@
 // The `unweave` command.
 
 import { version } from "../../package.json";
-import { suggestion } from "../library/suggestion";
+import { suggestion } from "../text/suggestion";
 import { helpFor, parse, type Subcommand, UsageError } from "./arguments";
 import { printError } from "./terminal";
 

@@ -3,8 +3,8 @@
 import { closeSync, openSync, readdirSync, readSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { Language, Options } from "../generated/types";
-import { languageOf } from "../library/describe";
-import { suggestion } from "../library/suggestion";
+import { languageOf } from "../text/describe";
+import { suggestion } from "../text/suggestion";
 import { type Arguments, type Flag, UsageError } from "./arguments";
 
 /** More than any source that the checker takes, in any encoding. It keeps a wrong file from filling the memory. */

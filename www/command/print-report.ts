@@ -1,8 +1,8 @@
 // A report as text for people.
 
 import type { Diagnostic, Report, Step, Trace, Verdict } from "../generated/types";
-import { describeConjunct, describeFiring, joinSentences } from "../library/describe";
-import { formatBytes, formatCount, formatSeconds, plural } from "../library/format";
+import { describeConjunct, describeFiring, joinSentences } from "../text/describe";
+import { formatBytes, formatCount, formatSeconds, plural } from "../text/format";
 import { type Colour, inert, paint, printSections } from "./terminal";
 
 const COLOURS: Record<Verdict, Colour> = {

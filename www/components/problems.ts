@@ -2,7 +2,7 @@
 
 import { css, html, type TemplateResult } from "lit";
 import type { Diagnostic, Location } from "../generated/types";
-import { joinSentences } from "../library/describe";
+import { joinSentences } from "../text/describe";
 
 export function renderProblems(problems: Diagnostic[], goTo: (location: Location) => void): TemplateResult {
   const item = ({ severity, message, help, location }: Diagnostic) => {

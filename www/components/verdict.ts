@@ -3,7 +3,7 @@
 import { css, html, LitElement, nothing } from "lit";
 import { customElement, property } from "lit/decorators.js";
 import type { Progress, Report } from "../generated/types";
-import { formatCount, formatSeconds, plural } from "../library/format";
+import { formatCount, formatSeconds, plural } from "../text/format";
 import { base } from "./styles";
 
 const SIGNS = { verified: "✓", probable: "≈", violated: "✕", rejected: "!", incomplete: "…", running: "", idle: "" };

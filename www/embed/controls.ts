@@ -2,7 +2,7 @@
 
 import { html, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
-import { SETTINGS } from "../classroom/exercise/exercise";
+import { REDUCTIONS } from "../components/vocabulary";
 import type { Options, Outline } from "../generated/types";
 
 type Choose = (choices: Partial<Options>) => void;
@@ -27,14 +27,14 @@ export function renderConstants(
 }
 
 export function renderOptions(options: Partial<Options>, choose: Choose): TemplateResult[] {
-  const menu = (label: string, option: "reduce" | "symmetry") => {
+  const menu = (label: string, option: "reduce" | "symmetry", values: string[]) => {
     const chosen = options[option] ?? "auto";
     return html`<label class="small">
       ${label}
       <select @change=${(event: Event) => choose({ [option]: (event.target as HTMLSelectElement).value })}>
-        ${[...new Set([...SETTINGS[option], chosen])].map((value) => html`<option .selected=${live(value === chosen)}>${value}</option>`)}
+        ${[...new Set([...values, chosen])].map((value) => html`<option .selected=${live(value === chosen)}>${value}</option>`)}
       </select>
     </label>`;
   };
-  return [menu("Reduction", "reduce"), menu("Symmetry", "symmetry")];
+  return [menu("Reduction", "reduce", Object.keys(REDUCTIONS)), menu("Symmetry", "symmetry", ["auto", "off"])];
 }

@@ -2,18 +2,18 @@
 
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
+import { explanationStyles, renderExplanation } from "../components/dependence/explanation";
+import { renderLegend } from "../components/dependence/legend";
+import "../components/dependence/matrix";
+import { type Cell, Relations, signStyles } from "../components/dependence/relations";
 import { base } from "../components/styles";
 import { dependence } from "../library/browser";
-import { explanationStyles, renderExplanation } from "../playground/dependence/explanation";
-import { renderLegend } from "../playground/dependence/legend";
-import "../playground/dependence/matrix";
-import { type Cell, Relations, signStyles } from "../playground/dependence/relations";
-import type { ModelRequest } from "../worker/protocol";
+import type { Question } from "../library/question";
 import { inTurn } from "./turns";
 
 @customElement("unweave-demo-dependence")
 export class DemoDependence extends LitElement {
-  @property({ attribute: false }) request?: ModelRequest;
+  @property({ attribute: false }) request?: Question;
   @state() private relations?: Relations;
   @state() private chosen?: Cell;
   #running?: AbortController;

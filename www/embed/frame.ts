@@ -1,7 +1,7 @@
 // embed.html: one demo that fills an iframe. Its query holds attributes, and its fragment may be a share link's.
 
-import { messageOf } from "../library/host";
-import { isShareLink, unpackLink } from "../playground/formats/link";
+import { isShareLink, unpackLink } from "../formats/link";
+import { messageOf } from "../text/errors";
 import { setAttributes } from "./attributes";
 import { defineModelElement } from "./model-element";
 import { attributesFor } from "./settings";

@@ -2,8 +2,8 @@
 // This file is part of the small loader, so it imports only types.
 
 import type { Report } from "../generated/types";
-import type { Demo } from "./demo";
 import { ATTRIBUTES, type Attributes } from "./attributes";
+import type { Demo } from "./demo";
 
 /** Where the rest of the code, and the playground, are found. */
 export interface Origin {

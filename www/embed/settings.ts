@@ -1,9 +1,9 @@
 // What a demo's attributes mean.
 
 import type { Language, Options } from "../generated/types";
-import { parseConstants } from "../library/constants";
-import { languageOf } from "../library/describe";
-import { suggestion } from "../library/suggestion";
+import { parseConstants } from "../text/constants";
+import { languageOf } from "../text/describe";
+import { suggestion } from "../text/suggestion";
 import { type Attributes, OPTION_ATTRIBUTES } from "./attributes";
 
 const PANELS = ["model", "constants", "options", "trace", "graph", "dependence"] as const;

@@ -1,10 +1,11 @@
 // Workers and the module, in browsers.
 
 import wasmUrl from "../generated/unweave_bg.wasm?url&no-inline";
+import { messageOf } from "../text/errors";
 // Started from a blob, a worker runs even when this script comes from another origin or from a file.
 import InlineWorker from "../worker/browser?worker&inline";
 import type { FromWorker } from "../worker/protocol";
-import { type Host, messageOf, once } from "./host";
+import { type Host, once } from "./host";
 
 /** The checker's WebAssembly module: its address, its bytes, or the compiled module. */
 export type WasmSource = string | URL | BufferSource | WebAssembly.Module;

@@ -1,7 +1,8 @@
 // Calls into one worker.
 
+import { messageOf } from "../text/errors";
 import type { Control, FromWorker, Operation, Operations } from "../worker/protocol";
-import { type Host, messageOf, type Thread } from "./host";
+import { type Host, type Thread } from "./host";
 
 interface Call {
   resolve(result: unknown): void;

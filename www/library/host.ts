@@ -24,8 +24,3 @@ export function once<T>(start: () => Promise<T>): () => Promise<T> {
       throw error;
     }));
 }
-
-/** The text of anything that was thrown. */
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

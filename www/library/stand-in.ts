@@ -1,7 +1,7 @@
 // Reports for checks whose worker gave none.
 
 import type { Dependence, Diagnostic, Progress, Report, StopReason } from "../generated/types";
-import { plural } from "./format";
+import { plural } from "../text/format";
 
 /** The report of a check that never began. */
 export function blankReport(): Report {

@@ -6,8 +6,7 @@ import type { Mark } from "../components/locate";
 import { base, tokens } from "../components/styles";
 import "../components/verdict";
 import type { Location } from "../generated/types";
-import { joinSentences } from "../library/describe";
-
+import { joinSentences } from "../text/describe";
 import "./header";
 import { describeOptions } from "./options";
 import "./search";
@@ -21,7 +20,7 @@ import { type Tab, TABS, Workspace } from "./workspace";
 
 /** These tabs are downloaded when they are first shown. */
 const LATE_TABS: Partial<Record<Tab, () => Promise<unknown>>> = {
-  Dependence: () => import("./dependence/dependence"),
+  Dependence: () => import("./dependence"),
   Explore: () => import("./explore/explore"),
   Compare: () => import("./compare/compare"),
   Scale: () => import("./compare/scale"),

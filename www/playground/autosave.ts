@@ -1,8 +1,8 @@
 // Keeps the work on the page in the browser's storage.
 
-import { type Draft, Drafts } from "./formats/drafts";
-import type { Work } from "./formats/work";
-import { recall, remember } from "./preferences";
+import { recall, remember } from "../components/preferences";
+import { type Draft, Drafts } from "../formats/drafts";
+import type { Work } from "../formats/work";
 
 const DELAY_MS = 300;
 

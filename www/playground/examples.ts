@@ -2,9 +2,9 @@
 
 import openingText from "../../models/box-office.m?raw";
 import index from "../../models/index.json";
+import type { Work } from "../formats/work";
 import type { Options } from "../generated/types";
-import { languageOf } from "../library/describe";
-import type { Work } from "./formats/work";
+import { languageOf } from "../text/describe";
 
 export interface Example {
   file: string;
@@ -20,7 +20,7 @@ export interface Example {
 export const EXAMPLES = index as unknown as [Example, ...Example[]];
 
 function workOf({ file, options }: Example, source: string): Work {
-  return { name: file.replace(/.*\//, ""), source, options: { ...options, language: languageOf(file) }, watches: [] };
+  return { name: file, source, options: { ...options, language: languageOf(file) }, watches: [] };
 }
 
 export const openingWork = (): Work => workOf(EXAMPLES[0], openingText);

@@ -3,9 +3,9 @@
 import { css, html, nothing } from "lit";
 import { customElement, query, state } from "lit/decorators.js";
 import { base } from "../components/styles";
+import type { Draft } from "../formats/drafts";
+import type { Work } from "../formats/work";
 import { blankWork, type Example, EXAMPLES } from "./examples";
-import type { Draft } from "./formats/drafts";
-import type { Work } from "./formats/work";
 import { openExample } from "./transfer";
 import { View } from "./view";
 import { forgetAddress } from "./workspace";

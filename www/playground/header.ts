@@ -4,11 +4,11 @@ import { css, html } from "lit";
 import { customElement, query, state } from "lit/decorators.js";
 import { chooseFile, download } from "../components/download";
 import { announceTheme } from "../components/palette";
+import { recall, remember } from "../components/preferences";
 import { base } from "../components/styles";
+import logo from "../pages/logo.svg";
 import type { Gallery } from "./gallery";
 import "./gallery";
-import logo from "./logo.svg";
-import { recall, remember } from "./preferences";
 import { openFile, share } from "./transfer";
 import { optionsOf, valueOf, View } from "./view";
 

@@ -4,8 +4,6 @@ import { css, html, nothing } from "lit";
 import { customElement } from "lit/decorators.js";
 import { live } from "lit/directives/live.js";
 import { base } from "../components/styles";
-import type { Language, Options } from "../generated/types";
-import { isTicked, optionsOf, valueOf, View } from "./view";
 import {
   DEADLOCK,
   DISABLED_DEPENDENTS,
@@ -16,7 +14,9 @@ import {
   SEEDS,
   STORE,
   SYMMETRY,
-} from "./vocabulary";
+} from "../components/vocabulary";
+import type { Language, Options } from "../generated/types";
+import { isTicked, optionsOf, valueOf, View } from "./view";
 
 /** The options that differ from their defaults, in a few words each. */
 export function describeOptions(options: Partial<Options>): string[] {

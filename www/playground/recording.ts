@@ -1,20 +1,11 @@
 // A check with the history of its counts, for the graphs.
 
-import type { Options, Progress, Report } from "../generated/types";
+import type { Progress, Report } from "../generated/types";
 import { type Run, start } from "../library/browser";
+import type { Question } from "../library/question";
 
 const MOST_SAMPLES = 600;
 const MOST_OUTPUT = 100_000;
-
-/** A model with the options to run it with. */
-export interface Question {
-  source: string;
-  options: Partial<Options>;
-}
-
-export function isSameQuestion(one: Question | undefined, other: Question | undefined): boolean {
-  return one?.source === other?.source && JSON.stringify(one?.options) === JSON.stringify(other?.options);
-}
 
 export class Recording {
   readonly run: Run;

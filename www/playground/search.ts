@@ -8,12 +8,12 @@ import "../components/chart";
 import { download } from "../components/download";
 import { locate } from "../components/locate";
 import { base } from "../components/styles";
+import { VERDICT_TONES } from "../components/vocabulary";
 import type { Location, Progress, PropertyResult, Report, Trace, Violation, WrongHint } from "../generated/types";
-import { toCsv } from "../library/csv";
-import { formatBytes, formatCount, formatSeconds, formatShort } from "../library/format";
+import { toCsv } from "../text/csv";
+import { formatBytes, formatCount, formatSeconds, formatShort } from "../text/format";
 import type { Recording } from "./recording";
 import { View } from "./view";
-import { VERDICT_TONES } from "./vocabulary";
 
 const MOST_RULES = 300;
 

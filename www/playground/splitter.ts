@@ -2,7 +2,7 @@
 
 import { css, LitElement } from "lit";
 import { customElement } from "lit/decorators.js";
-import { recall, remember } from "./preferences";
+import { recall, remember } from "../components/preferences";
 
 const [LEAST, USUAL, MOST] = [20, 44, 70];
 

@@ -1,18 +1,18 @@
 // The ways into and out of the page: files, links and addresses.
 
 import { download } from "../components/download";
+import { isShareLink, packLink, unpackLink } from "../formats/link";
+import { fetchText, readText } from "../formats/read-text";
+import { FormatError } from "../formats/reading";
+import { readTraceFile, writeTraceFile } from "../formats/trace-file";
+import type { Work } from "../formats/work";
 import type { Path } from "../generated/types";
 import { browserHost } from "../library/browser-host";
 import { WorkerError } from "../library/connection";
-import { languageOf } from "../library/describe";
-import { messageOf } from "../library/host";
-import { FormatError } from "../library/packing";
-import { fetchText, readText } from "../library/read-text";
+import { isSameQuestion } from "../library/question";
+import { languageOf } from "../text/describe";
+import { messageOf } from "../text/errors";
 import { type Example, EXAMPLES, loadExample, openingWork } from "./examples";
-import { isShareLink, packLink, unpackLink } from "./formats/link";
-import { readTraceFile, writeTraceFile } from "./formats/trace-file";
-import type { Work } from "./formats/work";
-import { isSameQuestion } from "./recording";
 import { forgetAddress, type ShownTrace, type Workspace } from "./workspace";
 
 const LARGEST_TRACE_FILE = 256 << 20;

@@ -3,16 +3,17 @@
 import type { ReactiveControllerHost } from "lit";
 import { normaliseLineEnds } from "../components/editor/editor";
 import type { Mark } from "../components/locate";
+import type { Draft } from "../formats/drafts";
+import type { Work } from "../formats/work";
 import type { Language, Options, Outline, Path, Report, Trace, Violation } from "../generated/types";
 import { browserHost } from "../library/browser-host";
-import { messageOf } from "../library/host";
+import { isSameQuestion, type Question } from "../library/question";
 import { Service } from "../library/service";
 import { definedOnly } from "../library/task";
+import { messageOf } from "../text/errors";
 import { Autosave } from "./autosave";
 import { blankWork } from "./examples";
-import type { Draft } from "./formats/drafts";
-import type { Work } from "./formats/work";
-import { isSameQuestion, type Question, Recording } from "./recording";
+import { Recording } from "./recording";
 
 export const TABS = ["Search", "Trace", "Dependence", "Explore", "Compare", "Scale"] as const;
 export type Tab = (typeof TABS)[number];

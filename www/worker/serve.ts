@@ -1,7 +1,7 @@
 // Answers the library's messages, on any platform.
 
 import { initSync } from "../generated/unweave";
-import { messageOf } from "../library/host";
+import { messageOf } from "../text/errors";
 import { type Handler, operations } from "./operations";
 import { Pace } from "./pace";
 import type { FromWorker, Operation, ToWorker } from "./protocol";

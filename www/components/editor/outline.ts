@@ -6,7 +6,7 @@ import { setDiagnostics } from "@codemirror/lint";
 import { type ChangeDesc, type EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
 import { EditorView, hoverTooltip, keymap } from "@codemirror/view";
 import type { Outline, SymbolKind } from "../../generated/types";
-import { joinSentences } from "../../library/describe";
+import { joinSentences } from "../../text/describe";
 
 const setOutline = StateEffect.define<Outline>();
 

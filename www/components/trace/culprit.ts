@@ -2,7 +2,7 @@
 
 import { html, nothing } from "lit";
 import type { Violation } from "../../generated/types";
-import { describeValues } from "../../library/describe";
+import { describeValues } from "../../text/describe";
 import { locate } from "../locate";
 
 export function renderCulprit(host: Element, { message, conjunct, location }: Violation) {

@@ -2,7 +2,7 @@
 
 import { css, html, LitElement, nothing } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import { formatCount } from "../../library/format";
+import { formatCount } from "../../text/format";
 import { base } from "../styles";
 import { changesAt, type Column } from "./timeline";
 

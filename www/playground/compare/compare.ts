@@ -5,12 +5,13 @@ import { customElement, state } from "lit/decorators.js";
 import "../../components/chart";
 import { download } from "../../components/download";
 import { base } from "../../components/styles";
+import { VERDICT_TONES } from "../../components/vocabulary";
 import type { Report } from "../../generated/types";
-import { toCsv } from "../../library/csv";
-import { formatCount, formatSeconds, formatShort } from "../../library/format";
-import { isSameQuestion, type Question, Recording } from "../recording";
+import { isSameQuestion, type Question } from "../../library/question";
+import { toCsv } from "../../text/csv";
+import { formatCount, formatSeconds, formatShort } from "../../text/format";
+import { Recording } from "../recording";
 import { staleWarning, View } from "../view";
-import { VERDICT_TONES } from "../vocabulary";
 import { type Contender, disagree, disagreement, isDecided, LineUp, lineUpStyles, whyUndecided } from "./contenders";
 
 interface Entry {

@@ -1,10 +1,10 @@
 // The searches that Compare and Scale set against each other.
 
 import { css, html } from "lit";
+import { REDUCTIONS } from "../../components/vocabulary";
 import type { Options, Reduce, Report } from "../../generated/types";
-import type { Question } from "../recording";
+import type { Question } from "../../library/question";
 import { isTicked, valueOf } from "../view";
-import { REDUCTIONS } from "../vocabulary";
 
 export interface Contender {
   name: string;

@@ -7,9 +7,9 @@ import "../../components/chart";
 import { base } from "../../components/styles";
 import type { Report } from "../../generated/types";
 import { check } from "../../library/browser";
-import { formatCount } from "../../library/format";
+import { isSameQuestion, type Question } from "../../library/question";
+import { formatCount } from "../../text/format";
 import { EXAMPLES } from "../examples";
-import { isSameQuestion, type Question } from "../recording";
 import { optionsOf, staleWarning, View } from "../view";
 import { type Contender, disagree, disagreement, isDecided, LineUp, lineUpStyles, whyUndecided } from "./contenders";
 
@@ -83,7 +83,7 @@ export class ScalePanel extends View {
         Scale varies a constant, such as the number of processes. This model has no such constant.
       </p>`;
     }
-    const likely = EXAMPLES.find(({ file }) => file.endsWith(work.name))?.size ?? "N";
+    const likely = EXAMPLES.find(({ file }) => file === work.name)?.size ?? "N";
     const choices = optionsOf(Object.fromEntries(names.map((name) => [name, name])), likely);
     const { sweep } = this;
     return html`<div class="stack">

@@ -1,12 +1,12 @@
 // Keeps Explore's answers in step with the model and the path.
 
+import { readPath } from "../../formats/work";
 import type { Path, Position, Reduce, StateGraph, Walk } from "../../generated/types";
 import { browserHost } from "../../library/browser-host";
 import { WorkerError } from "../../library/connection";
-import { messageOf } from "../../library/host";
+import { isSameQuestion, type Question } from "../../library/question";
 import { Service } from "../../library/service";
-import { readPath } from "../formats/work";
-import { isSameQuestion, type Question } from "../recording";
+import { messageOf } from "../../text/errors";
 import type { Workspace } from "../workspace";
 
 /** More states than this make a picture that nobody can read. */

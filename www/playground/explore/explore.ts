@@ -7,12 +7,12 @@ import { base } from "../../components/styles";
 import { renderCulprit } from "../../components/trace/culprit";
 import { type Column, columnsOf } from "../../components/trace/timeline";
 import "../../components/trace/variables";
+import { REDUCTION_NAMES } from "../../components/vocabulary";
+import { readPath } from "../../formats/work";
 import type { Choice, Path, Position, Reduce, Step } from "../../generated/types";
-import { describeFiring, describeValues } from "../../library/describe";
-import { formatCount, plural } from "../../library/format";
-import { readPath } from "../formats/work";
+import { describeFiring, describeValues } from "../../text/describe";
+import { formatCount, plural } from "../../text/format";
 import { optionsOf, valueOf, View } from "../view";
-import { REDUCTION_NAMES } from "../vocabulary";
 import { Exploration } from "./exploration";
 import "./state-graph";
 

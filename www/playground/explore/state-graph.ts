@@ -4,10 +4,10 @@ import dagre from "@dagrejs/dagre";
 import { css, html, LitElement, nothing, type PropertyValues, svg } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { base } from "../../components/styles";
+import { readPath } from "../../formats/work";
 import type { GraphEdge, GraphState, StateGraph } from "../../generated/types";
-import { describeFiring } from "../../library/describe";
-import { plural } from "../../library/format";
-import { readPath } from "../formats/work";
+import { describeFiring } from "../../text/describe";
+import { plural } from "../../text/format";
 
 const RADIUS = 8;
 const MARGIN = 24;

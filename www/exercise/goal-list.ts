@@ -1,7 +1,7 @@
 // The list of goals in an exercise file: `- kind: subject`, each with indented `- setting: value` lines under it.
 
-import { parseConstants } from "../../library/constants";
-import { suggestion } from "../../library/suggestion";
+import { parseConstants } from "../text/constants";
+import { suggestion } from "../text/suggestion";
 import { type Goal, GOAL_KINDS, type GoalKind, listedWords, rulePair, type Setting, SETTINGS } from "./exercise";
 import { type Line, mistake } from "./sections";
 

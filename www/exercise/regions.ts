@@ -1,7 +1,7 @@
 // A model as locked and editable regions. An answer is the text of one editable region.
 
-import type { Language } from "../../generated/types";
-import { FormatError } from "../../library/packing";
+import { FormatError } from "../formats/reading";
+import type { Language } from "../generated/types";
 
 export interface Region {
   /** Whole lines, each with its line end. */

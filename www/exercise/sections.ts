@@ -1,6 +1,6 @@
 // Cuts Markdown into sections at chosen headings, and finds fenced blocks in them.
 
-import { FormatError } from "../../library/packing";
+import { FormatError } from "../formats/reading";
 
 export interface Line {
   text: string;

@@ -1,8 +1,9 @@
 // The text of a file or of an address, in any of the usual encodings.
 
-import { Connection } from "./connection";
-import type { Host } from "./host";
-import { FormatError, LARGEST_UNPACKED, readAtMost } from "./packing";
+import { Connection } from "../library/connection";
+import type { Host } from "../library/host";
+import { LARGEST_UNPACKED, readAtMost } from "./packing";
+import { FormatError } from "./reading";
 
 /** Reads UTF-8 here. Anything else goes to the checker, so that every way in agrees on what a file says. */
 export async function decodeText(host: Host, bytes: Uint8Array): Promise<string> {

@@ -2,8 +2,8 @@
 
 import { css, html, nothing } from "lit";
 import type { Change, Order, PairCase, Step, Suggestion, Witness } from "../../generated/types";
-import { describeOutcome, describeValues, RELATIONS } from "../../library/describe";
-import { plural } from "../../library/format";
+import { describeOutcome, describeValues, RELATIONS } from "../../text/describe";
+import { plural } from "../../text/format";
 import { type Cell, isSameAxis, type Relations, SIGNS } from "./relations";
 
 export const explanationStyles = css`

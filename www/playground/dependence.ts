@@ -2,19 +2,19 @@
 
 import { html, nothing } from "lit";
 import { customElement, state } from "lit/decorators.js";
-import { locate, type Mark } from "../../components/locate";
-import { base } from "../../components/styles";
-import type { Dependence, Suggestion } from "../../generated/types";
-import { dependence, type Run, start } from "../../library/browser";
-import { joinSentences } from "../../library/describe";
-import { definedOnly } from "../../library/task";
-import { isSameQuestion, type Question } from "../recording";
-import { staleWarning, View } from "../view";
-import { explanationStyles, renderExplanation } from "./explanation";
-import "./graph";
-import { renderLegend } from "./legend";
-import "./matrix";
-import { type Cell, Relations, signStyles } from "./relations";
+import { explanationStyles, renderExplanation } from "../components/dependence/explanation";
+import "../components/dependence/graph";
+import { renderLegend } from "../components/dependence/legend";
+import "../components/dependence/matrix";
+import { type Cell, Relations, signStyles } from "../components/dependence/relations";
+import { locate, type Mark } from "../components/locate";
+import { base } from "../components/styles";
+import type { Dependence, Suggestion } from "../generated/types";
+import { dependence, type Run, start } from "../library/browser";
+import { isSameQuestion, type Question } from "../library/question";
+import { definedOnly } from "../library/task";
+import { joinSentences } from "../text/describe";
+import { staleWarning, View } from "./view";
 
 @customElement("unweave-dependence")
 export class DependencePanel extends View {

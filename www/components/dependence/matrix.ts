@@ -3,9 +3,9 @@
 import { css, html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
 import { ref } from "lit/directives/ref.js";
-import { Rows } from "../../components/rows";
-import { base } from "../../components/styles";
-import { RELATIONS } from "../../library/describe";
+import { RELATIONS } from "../../text/describe";
+import { Rows } from "../rows";
+import { base } from "../styles";
 import { type Axis, type Cell, isSameAxis, type Relations, SIGNS, signStyles } from "./relations";
 
 const [WIDTH, HEIGHT] = [34, 26];

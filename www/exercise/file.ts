@@ -1,7 +1,7 @@
 // Exercise files, which are Markdown with a few reserved headings. docs/teaching.md describes them.
 
-import { suggestion } from "../../library/suggestion";
-import { FormatError } from "../../library/packing";
+import { FormatError } from "../formats/reading";
+import { suggestion } from "../text/suggestion";
 import { leftOpen } from "./containment";
 import type { Exercise, Variant } from "./exercise";
 import { readGoals, writeGoals } from "./goal-list";

@@ -1,7 +1,7 @@
 // What a student hands in, as a file or in a link; and links that hold an exercise.
 
-import { FormatError, pack, unpack } from "../../library/packing";
-import { isRecord, parseJson } from "../../playground/formats/work";
+import { pack, unpack } from "../formats/packing";
+import { FormatError, isRecord, isTextList, parseJson } from "../formats/reading";
 
 const FORMAT = "unweave-submission";
 
@@ -18,9 +18,6 @@ export interface Submission {
 export function writeSubmission(submission: Submission): string {
   return `${JSON.stringify({ format: FORMAT, version: 1, ...submission }, null, 2)}\n`;
 }
-
-export const isTextList = (value: unknown): value is string[] =>
-  Array.isArray(value) && value.every((item) => typeof item === "string");
 
 function submissionFromJson(json: string): Submission {
   const value = parseJson(json);

@@ -1,7 +1,7 @@
 // Models saved in the browser. Each has a key of its own, so tabs that edit different ones never meet.
 
-import { FormatError } from "../../library/packing";
-import { isRecord, parseJson, readWork, type Work } from "./work";
+import { FormatError, isRecord, parseJson } from "./reading";
+import { readWork, type Work } from "./work";
 
 const PREFIX = "unweave.draft.";
 

@@ -1,10 +1,9 @@
 // Text packed for a URL: compressed with zlib, in base64url.
 
+import { FormatError } from "./reading";
+
 /** The most bytes that a link may unpack to. */
 export const LARGEST_UNPACKED = 16 << 20;
-
-/** Stored work that cannot be read or written. The message completes "..., because". */
-export class FormatError extends Error {}
 
 export async function pack(text: string): Promise<string> {
   const bytes = new Blob([text]);

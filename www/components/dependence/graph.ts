@@ -2,9 +2,9 @@
 
 import { css, html, LitElement, svg } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import { base } from "../../components/styles";
 import type { RulePair } from "../../generated/types";
-import { RELATIONS } from "../../library/describe";
+import { RELATIONS } from "../../text/describe";
+import { base } from "../styles";
 import type { Cell, Relations } from "./relations";
 
 /** With more lines than this, only those of one rule are drawn. */

@@ -1,6 +1,6 @@
 // What an exercise is made of. `file.ts` reads and writes it, and `judge.ts` checks answers to it.
 
-import type { Language } from "../../generated/types";
+import type { Language } from "../generated/types";
 
 export interface Exercise {
   title: string;

@@ -1,6 +1,6 @@
 // Makes a faulty variant by applying its diff to the locked regions.
 
-import { FormatError } from "../../library/packing";
+import { FormatError } from "../formats/reading";
 import { findLines, linesOf, type Region } from "./regions";
 
 interface Change {

@@ -1,8 +1,8 @@
 // Exported traces: the trace as reports have it, with the model that it is a run of.
 
-import type { Path, Trace, Violation } from "../../generated/types";
-import { FormatError } from "../../library/packing";
-import { isRecord, parseJson, readPath, readWork, type Work } from "./work";
+import type { Path, Trace, Violation } from "../generated/types";
+import { FormatError, isRecord, parseJson } from "./reading";
+import { readPath, readWork, type Work } from "./work";
 
 const FORMAT = "unweave-trace";
 

@@ -1,7 +1,7 @@
 // Keeps an answer from changing what the locked text around it means: by commenting it out, by wrapping it in a
 // block that rebinds its names or never runs, by a macro, or by assuming the bad states away.
 
-import type { Language } from "../../generated/types";
+import type { Language } from "../generated/types";
 import { type Region, sourceOf } from "./regions";
 
 const TEXT = String.raw`"(?:[^"\\\n]|\\.)*"|[“”„](?:[^"“”\\\n]|\\.)*["“”]`;

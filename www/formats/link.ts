@@ -1,8 +1,9 @@
 // Share links: `#v1=` and then packed JSON.
 
-import type { Path } from "../../generated/types";
-import { FormatError, pack, unpack } from "../../library/packing";
-import { isRecord, parseJson, readPath, readWork, type Work } from "./work";
+import type { Path } from "../generated/types";
+import { pack, unpack } from "./packing";
+import { FormatError, isRecord, parseJson } from "./reading";
+import { readPath, readWork, type Work } from "./work";
 
 export interface Shared {
   work: Work;

@@ -1,8 +1,8 @@
 // What each kind of goal asks of the checker, and what it makes of the answer.
 
-import type { Dependence, Diagnostic, Options, PairCase, Report } from "../../generated/types";
-import { describeValues } from "../../library/describe";
-import { formatCount, formatList, plural } from "../../library/format";
+import type { Dependence, Diagnostic, Options, PairCase, Report } from "../generated/types";
+import { describeValues } from "../text/describe";
+import { formatCount, formatList, plural } from "../text/format";
 import { wordsIn } from "./containment";
 import { type Exercise, type GoalKind, listedWords, rulePair } from "./exercise";
 import { answersIn, type Region, sourceOf } from "./regions";

@@ -1,11 +1,12 @@
 // Checks a student's answers against an exercise's goals. The page and `unweave grade` both use it.
 
-import type { Options, Report } from "../../generated/types";
-import { parseConstants } from "../../library/constants";
-import { type Host, messageOf } from "../../library/host";
-import { Run } from "../../library/run";
-import { Service } from "../../library/service";
-import { Survey } from "../../library/survey";
+import type { Options, Report } from "../generated/types";
+import { type Host } from "../library/host";
+import { Run } from "../library/run";
+import { Service } from "../library/service";
+import { Survey } from "../library/survey";
+import { parseConstants } from "../text/constants";
+import { messageOf } from "../text/errors";
 import { findEscape } from "./containment";
 import type { Exercise, Goal } from "./exercise";
 import { type Bench, JUDGES, type Outcome, rejection } from "./goals";

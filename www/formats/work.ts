@@ -1,7 +1,7 @@
 // A model with its settings, as drafts, links and trace files all hold it.
 
-import type { Move, Options, Path } from "../../generated/types";
-import { FormatError } from "../../library/packing";
+import type { Move, Options, Path } from "../generated/types";
+import { FormatError, isRecord } from "./reading";
 
 export interface Work {
   name: string;
@@ -10,9 +10,6 @@ export interface Work {
   /** Expressions shown beside a trace. */
   watches: string[];
 }
-
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 const isPlain = (value: unknown) => ["string", "number", "boolean"].includes(typeof value);
 const plainText = (value: unknown) => (isPlain(value) ? String(value) : "");
@@ -57,12 +54,4 @@ export function readPath(value: unknown): Path {
     steps: value.steps.map(readMove),
     loopStart: readIndex(value.loopStart),
   };
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    throw new FormatError("it is not JSON");
-  }
 }

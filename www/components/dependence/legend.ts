@@ -2,8 +2,8 @@
 
 import { html } from "lit";
 import type { Dependence, Relation } from "../../generated/types";
-import { countRelations, RELATIONS } from "../../library/describe";
-import { formatCount } from "../../library/format";
+import { countRelations, RELATIONS } from "../../text/describe";
+import { formatCount } from "../../text/format";
 import { SIGNS } from "./relations";
 
 export function renderLegend(report: Dependence) {

@@ -1,0 +1,13 @@
+// What a page asks of the checker.
+
+import type { Options } from "../generated/types";
+
+/** A model with the options to run it with. */
+export interface Question {
+  source: string;
+  options: Partial<Options>;
+}
+
+export function isSameQuestion(one: Question | undefined, other: Question | undefined): boolean {
+  return one?.source === other?.source && JSON.stringify(one?.options) === JSON.stringify(other?.options);
+}
