@@ -21,8 +21,8 @@ import { PLAYGROUND } from "./addresses";
 import { firstSetback, goalStyles, renderGoals, sumUp } from "./goal-view";
 import "./link-box";
 import { locks, readAnswers, showFirstOpening, writeAnswers } from "./locks";
-import { proseStyles, renderMarkdown } from "./markdown";
 import { findAttempt, keyFor, listAttempts, readAttempt, saveAttempt } from "./progress";
+import { proseStyles, renderMarkdown } from "./prose";
 import { columns } from "./styles";
 
 export interface Assignment {
@@ -37,7 +37,7 @@ export interface Assignment {
   next?: string;
 }
 
-const NOT_SAVED = "This browser cannot save your work. Download it under “Hand in” before you leave.";
+const NOT_SAVED = "This browser cannot save your work. Download it under “Hand in” before you close the page.";
 
 /** It shows one assignment for as long as it lives. */
 @customElement("unweave-exercise")

@@ -1,7 +1,8 @@
 // The exercise that a teacher is making. It is saved as it stands, mistakes and all.
 
 import { type Exercise, GOAL_KINDS } from "../exercise/exercise";
-import { isRecord, isTextList, parseJson } from "../formats/reading";
+import { isRecord, isTextList, textIn } from "../formats/reading";
+import { load, store } from "./storage";
 
 export const DRAFT_KEY = "unweave.maker";
 
@@ -44,26 +45,17 @@ function isExercise(value: unknown): value is Exercise {
     isListOf(value.variants, ({ name, diff }) => isTextList([name, diff])) &&
     isListOf(
       value.goals,
-      (goal) => Object.hasOwn(GOAL_KINDS, String(goal.kind)) && isTextList([goal.subject]) && isRecord(goal.settings),
+      (goal) => Object.hasOwn(GOAL_KINDS, textIn(goal.kind)) && isTextList([goal.subject]) && isRecord(goal.settings),
     )
   );
 }
 
 export function readDraft(): Exercise | undefined {
-  try {
-    const value = parseJson(localStorage.getItem(DRAFT_KEY) ?? "");
-    return isRecord(value) && value.version === 1 && isExercise(value.exercise) ? value.exercise : undefined;
-  } catch {
-    return undefined;
-  }
+  const exercise = load(DRAFT_KEY)?.exercise;
+  return isExercise(exercise) ? exercise : undefined;
 }
 
 /** Whether there was room for it. */
 export function saveDraft(exercise: Exercise): boolean {
-  try {
-    localStorage.setItem(DRAFT_KEY, JSON.stringify({ version: 1, exercise }));
-    return true;
-  } catch {
-    return false;
-  }
+  return store(DRAFT_KEY, { exercise });
 }

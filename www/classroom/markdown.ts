@@ -1,8 +1,5 @@
-// A teacher's Markdown as part of the page. Markup in it stays text, and nothing in it is fetched.
+// A teacher's Markdown as HTML. Markup in it stays text, and nothing in it is fetched.
 
-import { css, html, type TemplateResult } from "lit";
-import { guard } from "lit/directives/guard.js";
-import { unsafeHTML } from "lit/directives/unsafe-html.js";
 import MarkdownIt from "markdown-it";
 
 const markdown = new MarkdownIt({ html: false });
@@ -11,48 +8,42 @@ const { escapeHtml } = markdown.utils;
 const isPicture = (address: string) => /^data:image\/(png|gif|jpeg|webp);/.test(address);
 markdown.validateLink = (address) => /^(https?:|mailto:)/i.test(address) || isPicture(address);
 
+// A short text can swell: by tables whose missing cells are filled in, and by many references to one long address.
+const MOST_TOKENS = 100_000;
+const MOST_ADDRESS_CHARACTERS = 4_000_000;
+let addressCharacters = 0;
+
+function countAddress(attributes?: unknown[][] | null) {
+  addressCharacters += attributes?.flat().join("").length ?? 0;
+  if (addressCharacters > MOST_ADDRESS_CHARACTERS) throw new RangeError("too many addresses");
+}
+
+markdown.block.ruler.before("table", "budget", ({ tokens }) => {
+  if (tokens.length > MOST_TOKENS) throw new RangeError("too many blocks");
+  return false;
+});
+
 markdown.renderer.rules.link_open = (tokens, index, options, _, renderer) => {
+  countAddress(tokens[index]?.attrs);
   tokens[index]?.attrSet("target", "_blank");
   tokens[index]?.attrSet("rel", "noopener noreferrer");
   return renderer.renderToken(tokens, index, options);
 };
 
 markdown.renderer.rules.image = (tokens, index) => {
+  countAddress(tokens[index]?.attrs);
   const address = String(tokens[index]?.attrGet("src") ?? "");
   const [source, text] = [escapeHtml(address), escapeHtml(tokens[index]?.content ?? "")];
   if (isPicture(address)) return `<img src="${source}" alt="${text}">`;
   return `<a href="${source}" target="_blank" rel="noopener noreferrer">${text || source}</a>`;
 };
 
-export function renderMarkdown(text: string): TemplateResult {
-  return html`<div class="prose">${guard([text], () => unsafeHTML(markdown.render(text)))}</div>`;
+/** What swells too much is shown as it is written. */
+export function htmlOf(text: string): string {
+  try {
+    addressCharacters = 0;
+    return markdown.render(text);
+  } catch {
+    return `<pre>${escapeHtml(text)}</pre>`;
+  }
 }
-
-export const proseStyles = css`
-  .prose {
-    font-size: 14.5px;
-    line-height: 1.55;
-    overflow-wrap: anywhere;
-  }
-  .prose > * {
-    margin: 0;
-  }
-  .prose > * + * {
-    margin-top: 10px;
-  }
-  .prose :is(ol, ul) {
-    padding-inline-start: 22px;
-  }
-  .prose :is(code, pre) {
-    padding: 1px 4px;
-    border-radius: 4px;
-    background: color-mix(in srgb, var(--text) 8%, transparent);
-  }
-  .prose pre {
-    padding: 8px;
-    white-space: pre-wrap;
-  }
-  .prose img {
-    max-width: 100%;
-  }
-`;

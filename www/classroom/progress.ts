@@ -2,7 +2,8 @@
 
 import type { Exercise } from "../exercise/exercise";
 import { answersIn, regionsOf } from "../exercise/regions";
-import { isRecord, isTextList, parseJson } from "../formats/reading";
+import { isTextList, textIn } from "../formats/reading";
+import { load, store, storedKeys } from "./storage";
 
 const PREFIX = "unweave.exercise.";
 
@@ -26,46 +27,31 @@ export function keyFor({ title, model }: Exercise): string {
   return PREFIX + hash.toString(36);
 }
 
-/** Nothing if there is none, it cannot be read, or storage is blocked. */
 export function readAttempt(key: string): Attempt | undefined {
-  try {
-    const value = parseJson(localStorage.getItem(key) ?? "");
-    if (!isRecord(value) || value.version !== 1 || !isTextList(value.answers)) return undefined;
-    return {
-      title: String(value.title),
-      exercise: String(value.exercise),
-      answers: value.answers,
-      isSolved: value.isSolved === true,
-      student: String(value.student ?? ""),
-      savedAt: Number(value.savedAt) || 0,
-    };
-  } catch {
-    return undefined;
-  }
+  const value = load(key);
+  if (!value || !isTextList(value.answers)) return undefined;
+  return {
+    title: textIn(value.title),
+    exercise: textIn(value.exercise),
+    answers: value.answers,
+    isSolved: value.isSolved === true,
+    student: textIn(value.student),
+    savedAt: typeof value.savedAt === "number" ? value.savedAt : 0,
+  };
 }
 
 /** Whether there was room for it. */
 export function saveAttempt(key: string, attempt: Omit<Attempt, "savedAt">): boolean {
-  try {
-    localStorage.setItem(key, JSON.stringify({ version: 1, ...attempt, savedAt: Date.now() }));
-    return true;
-  } catch {
-    return false;
-  }
+  return store(key, { ...attempt, savedAt: Date.now() });
 }
 
 /** The latest first. */
 export function listAttempts(): (Attempt & { key: string })[] {
-  try {
-    const keys = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
-    const attempts = keys.flatMap((key) => {
-      const attempt = readAttempt(key);
-      return attempt ? { ...attempt, key } : [];
-    });
-    return attempts.sort((a, b) => b.savedAt - a.savedAt);
-  } catch {
-    return [];
-  }
+  const attempts = storedKeys().flatMap((key) => {
+    const attempt = key.startsWith(PREFIX) && readAttempt(key);
+    return attempt ? { ...attempt, key } : [];
+  });
+  return attempts.sort((a, b) => b.savedAt - a.savedAt);
 }
 
 /** The work on this exercise, or else the latest on one that looks like another version of it. */

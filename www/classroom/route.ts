@@ -2,11 +2,12 @@
 
 import { readExercise } from "../exercise/file";
 import { fill, regionsOf } from "../exercise/regions";
-import { fileInLink, fragmentFor, readSubmission } from "../exercise/submission";
+import { fileInLink, fragmentFor, handInWithin, readSubmission } from "../exercise/submission";
 import { fetchText } from "../formats/read-text";
 import { FormatError } from "../formats/reading";
 import { browserHost } from "../library/browser-host";
 import { messageOf } from "../text/errors";
+import { suggestion } from "../text/suggestion";
 import { COURSE } from "./course";
 import type { Assignment } from "./exercise-view";
 
@@ -18,7 +19,8 @@ export const lessonAddress = (name: string): string => `#course=${name}`;
 function lesson(name: string): Assignment {
   const index = COURSE.findIndex((each) => each.name === name);
   const [found, next] = [COURSE[index], COURSE[index + 1]];
-  if (!found) throw new FormatError(`the course has no exercise “${name}”`);
+  const names = COURSE.map((each) => each.name);
+  if (!found) throw new FormatError(`the course has no exercise “${name}”.${suggestion(name, names)}`);
   return { ...found, next: next && lessonAddress(next.name) };
 }
 
@@ -46,6 +48,9 @@ export async function routeAt(location: Location): Promise<Route> {
 }
 
 /** The fragment that opens the text of an exercise or of a hand-in, and opens it again after a reload. */
-export function fragmentOpening(file: string): Promise<string> {
-  return fragmentFor(file.trimStart().startsWith("{") ? "hand-in" : "exercise", file);
+export async function fragmentOpening(file: string): Promise<string> {
+  if (file.trimStart().startsWith("<!--")) return fragmentFor("exercise", file);
+  const handIn = await handInWithin(file);
+  if (handIn !== undefined) return fragmentFor("hand-in", handIn);
+  return fragmentFor("exercise", (await fileInLink("exercise", file)) ?? file);
 }

@@ -50,11 +50,18 @@ export class Arguments {
   }
 }
 
+/** A command that is copied from slides may have a dash for its two hyphens. */
+function operand(text: string, flags: Record<string, Flag>): string {
+  const name = /^[–—−]-?([\w-]+)/.exec(text)?.[1];
+  if (name && Object.hasOwn(flags, name)) throw new UsageError(`${text} starts with a dash. Did you mean --${name}?`);
+  return text;
+}
+
 export function parse(args: string[], flags: Record<string, Flag>): Arguments {
   const types = Object.entries(flags).map(([name, { value }]) => [name, { type: value ? "string" : "boolean" }]);
   const parsed = new Arguments();
   for (const token of parseArgs({ args, options: Object.fromEntries(types), strict: false, tokens: true }).tokens) {
-    if (token.kind === "positional") parsed.operands.push(token.value);
+    if (token.kind === "positional") parsed.operands.push(operand(token.value, flags));
     if (token.kind !== "option") continue;
     const { name, rawName, value } = token;
     const flag = Object.hasOwn(flags, name) ? flags[name] : undefined;

@@ -3,7 +3,15 @@
 import type { Dependence, Options, PairCase, Relation, RuleAccess, Witness } from "../generated/types";
 import { dependence } from "../library/node";
 import { rejectedDependence } from "../library/stand-in";
-import { countRelations, describeFiring, describeOutcome, describeValues, RELATIONS } from "../text/describe";
+import {
+  countRelations,
+  describeCarryOver,
+  describeFiring,
+  describeOutcome,
+  describeValue,
+  describeValues,
+  RELATIONS,
+} from "../text/describe";
 import { formatCount, plural } from "../text/format";
 import type { Subcommand } from "./arguments";
 import { MODEL_FLAGS, readModel } from "./model-file";
@@ -85,7 +93,7 @@ function witnessLines({ met, state, orders, differences }: Witness): string[] {
   return [
     `${met ? "in this reachable state" : "in this state, which may be unreachable"}: ${describeValues(state)}`,
     ...orders.map((order, side) => {
-      const values = differences.map(({ path, before, after }) => `${path} = ${(side ? after : before) ?? "(free)"}`);
+      const values = differences.map(({ path, before, after }) => `${path} = ${describeValue(side ? after : before)}`);
       const end = describeOutcome(order) ?? (values.length > 0 ? `gives ${values.join(", ")}` : "fires");
       return `after ${describeFiring(order.steps[0])}, ${describeFiring(order.steps[1])} ${end}`;
     }),
@@ -102,8 +110,7 @@ function summaryLines(report: Dependence): string[] {
     `${plural(audit.claims, "claim")} in ${audit.exhaustive ? "all" : "the first"} ${plural(audit.states, "state")}`;
   return [
     `Pairs of the ${plural(rules.length, "rule")}: ${counts.join(", ")}.`,
-    carriedOver &&
-      `Analysed with ${carriedOver.analysed} of ${carriedOver.scalarset}; the answers hold for ${carriedOver.actual}.`,
+    carriedOver && describeCarryOver(carriedOver),
     audit &&
       (audit.failure
         ? `The audit failed, which is a bug in Unweave: ${audit.failure}`

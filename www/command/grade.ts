@@ -4,7 +4,7 @@ import { describeGoal, type Exercise } from "../exercise/exercise";
 import { readExercise } from "../exercise/file";
 import type { Outcome } from "../exercise/goals";
 import { DEFAULT_LIMITS, judge, type Limits } from "../exercise/judge";
-import { answersFromModel, regionsOf } from "../exercise/regions";
+import { answersFromModel, essence, regionsOf } from "../exercise/regions";
 import { fileInLink, readSubmission } from "../exercise/submission";
 import { decodeText } from "../formats/read-text";
 import { FormatError } from "../formats/reading";
@@ -12,8 +12,9 @@ import { check } from "../library/node";
 import { nodeHost } from "../library/node-host";
 import { toCsv } from "../text/csv";
 import { messageOf } from "../text/errors";
+import { clip } from "../text/format";
 import { type Subcommand, UsageError } from "./arguments";
-import { readInput } from "./model-file";
+import { filesAt, readInput } from "./files";
 import { inert, printJson, StatusLine } from "./terminal";
 
 interface Grade {
@@ -57,7 +58,9 @@ async function grade(exercise: Exercise, operand: string, submission: string, li
     const goals = outcomes.map(({ status, message }, index) => ({ goal: names[index] ?? "", status, message }));
     const worst = goals.find(({ status }) => status === "failed") ?? goals.find(({ status }) => status === "undecided");
     const remarks = [
-      handIn && handIn.title !== exercise.title && `It was handed in for “${handIn.title.slice(0, 200)}”.`,
+      handIn?.title &&
+        essence(handIn.title) !== essence(exercise.title) &&
+        `It was handed in for “${clip(handIn.title, 200)}”.`,
       refusal?.message ?? (worst && `${worst.goal}: ${worst.message}`),
     ];
     const passed = goals.filter(({ status }) => status === "passed").length;
@@ -83,10 +86,12 @@ export default {
   },
   epilogue:
     "A submission is a hand-in file, a hand-in link, a file that has such a link, or a whole model.\n" +
+    "A folder stands for all the files in it.\n" +
     "Exit codes: 0 all passed, 1 some did not, 2 the exercise or an option is wrong.",
 
   async run(args) {
-    const [path, ...operands] = args.operands;
+    const [path, ...named] = args.operands;
+    const operands = named.flatMap(filesAt);
     if (path === undefined || operands.length === 0) throw new UsageError("Name an exercise, then the submissions.");
     const exercise = await loadExercise(path);
     const limits = {

@@ -2,7 +2,7 @@
 // The `unweave` command.
 
 import { version } from "../../package.json";
-import { suggestion } from "../text/suggestion";
+import { suggestionOrChoices } from "../text/suggestion";
 import { helpFor, parse, type Subcommand, UsageError } from "./arguments";
 import { printError } from "./terminal";
 
@@ -31,7 +31,8 @@ async function main([name = "--help", ...args]: string[]): Promise<number> {
   let subcommand: Subcommand | undefined;
   try {
     const load = Object.hasOwn(SUBCOMMANDS, name) ? SUBCOMMANDS[name] : undefined;
-    if (!load) throw new UsageError(`There is no command "${name}".${suggestion(name, Object.keys(SUBCOMMANDS))}`);
+    if (!load)
+      throw new UsageError(`There is no command "${name}".${suggestionOrChoices(name, Object.keys(SUBCOMMANDS))}`);
     subcommand = (await load()).default;
     if (!args.includes("--help") && !args.includes("-h")) return await subcommand.run(parse(args, subcommand.flags));
     console.log(helpFor(subcommand));

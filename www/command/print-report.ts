@@ -1,9 +1,9 @@
 // A report as text for people.
 
 import type { Diagnostic, Report, Step, Trace, Verdict } from "../generated/types";
-import { describeConjunct, describeFiring, joinSentences } from "../text/describe";
+import { describeConjunct, describeFiring, describeValue, joinSentences } from "../text/describe";
 import { formatBytes, formatCount, formatSeconds, plural } from "../text/format";
-import { type Colour, inert, paint, printSections } from "./terminal";
+import { type Colour, inert, inertLines, paint, printSections } from "./terminal";
 
 const COLOURS: Record<Verdict, Colour> = {
   verified: "green",
@@ -17,8 +17,10 @@ export function printDiagnostics(path: string, diagnostics: Diagnostic[]): void 
   for (const { severity, message, help, location, excerpt } of diagnostics) {
     const label = paint(severity === "error" ? "red" : "yellow", `${severity}:`, process.stderr);
     if (location) {
-      const lines = [message, excerpt, help && `help: ${help}`].filter(Boolean).join("\n");
-      console.error(`${inert(path)}:${location.line}:${location.column}: ${label} ${inert(lines)}\n`);
+      const lines = [inert(message), excerpt && inertLines(excerpt), help && inert(`help: ${help}`)]
+        .filter(Boolean)
+        .join("\n");
+      console.error(`${inert(path)}:${location.line}:${location.column}: ${label} ${lines}\n`);
     } else {
       console.error(`${label} ${inert(joinSentences(message, help))}`);
     }
@@ -61,7 +63,7 @@ function traceLines(heading: string, { start, startRule, steps, loopStart }: Tra
       ...(index === loopStart ? [loop("the steps from here on repeat for ever")] : []),
       title(index + 1, step),
       ...step.changes.map(({ path, before, after }) =>
-        detail(`${path}: ${before ?? "(free)"} -> ${after ?? "(free)"}`),
+        detail(`${path}: ${describeValue(before)} -> ${describeValue(after)}`),
       ),
     ]),
     ...(loopStart === steps.length ? [loop("this state repeats for ever")] : []),

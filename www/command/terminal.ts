@@ -5,9 +5,14 @@ const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 export type Colour = keyof typeof CODES;
 
 /** Shows control characters, other than line ends and tabs, as escapes. All text from a model goes through this. */
-export function inert(text: string): string {
+export function inertLines(text: string): string {
   const active = /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
   return text.replace(active, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+/** The same on one line, so that a name cannot pass for a line of the report. */
+export function inert(text: string): string {
+  return inertLines(text).replaceAll("\n", "\\n");
 }
 
 /** Inert text, in colour if it goes to a terminal. */
@@ -45,7 +50,7 @@ export class StatusLine {
   /** Writes text that stays. */
   print(text: string): void {
     this.#erase();
-    process.stderr.write(inert(text));
+    process.stderr.write(inertLines(text));
     this.#midLine = !text.endsWith("\n");
   }
 

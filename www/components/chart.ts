@@ -38,7 +38,13 @@ export class Chart extends LitElement {
   @state() private cursor?: number;
   @query(".plot") private container!: HTMLElement;
   readonly #palette = new Palette(this);
-  readonly #resizes = new ResizeObserver(() => this.requestUpdate());
+  readonly #resizes = new ResizeObserver(([entry]) => {
+    this.#width = Math.floor(entry?.contentRect.width ?? 0);
+    this.requestUpdate();
+  });
+  /** Asking the element for this would lay the page out again for each chart. */
+  #width = 0;
+  #isDue = false;
   #plot?: uPlot;
   #plotted?: { shape: string; series: Series[] };
 
@@ -107,7 +113,13 @@ export class Chart extends LitElement {
   }
 
   override updated(): void {
-    const width = this.container.clientWidth;
+    if (!this.#isDue) requestAnimationFrame(() => this.#draw());
+    this.#isDue = true;
+  }
+
+  #draw() {
+    const width = this.#width;
+    this.#isDue = false;
     if (width === 0 || !this.isConnected) return;
     const lines = this.series.map(({ label, look }) => [label, look]);
     const shape = JSON.stringify([lines, width, this.height, this.logarithmic, this.counter, this.#palette.edition]);

@@ -3,7 +3,7 @@
 import { css, html, LitElement, nothing } from "lit";
 import { customElement, property } from "lit/decorators.js";
 import type { Progress, Report } from "../generated/types";
-import { formatCount, formatSeconds, plural } from "../text/format";
+import { clip, formatCount, formatSeconds, plural } from "../text/format";
 import { base } from "./styles";
 
 const SIGNS = { verified: "✓", probable: "≈", violated: "✕", rejected: "!", incomplete: "…", running: "", idle: "" };
@@ -109,7 +109,7 @@ export class VerdictView extends LitElement {
     if (this.running) return this.paused ? "Paused." : "Checking…";
     if (!this.report) return this.invitation;
     const [, word = "", rest = this.report.summary] = /^([\w ]+:)(.*)$/s.exec(this.report.summary) ?? [];
-    return html`<strong>${word}</strong>${rest}`;
+    return html`<strong>${word}</strong>${clip(rest, 1000)}`;
   }
 }
 

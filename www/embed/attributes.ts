@@ -19,9 +19,18 @@ export const ATTRIBUTES = [
 
 export type Attributes = Partial<Record<(typeof ATTRIBUTES)[number], string>>;
 
-/** Copies the values that are attributes of ours, and nothing else, to an element. */
-export function setAttributes(element: Element, values: Iterable<[string, string | undefined]>): void {
+const isOurs = (name: string) => ATTRIBUTES.some((known) => known === name);
+
+/** Copies the values that are attributes of ours to an element. Of the others it keeps only the names. */
+export function setAttributes(element: HTMLElement, values: Iterable<[string, string | undefined]>): void {
   for (const [name, value] of values) {
-    if (ATTRIBUTES.some((known) => known === name)) element.setAttribute(name, value ?? "");
+    if (isOurs(name)) element.setAttribute(name, value ?? "");
+    else element.dataset.unknown = `${element.dataset.unknown ?? ""} ${name}`;
   }
+}
+
+/** The names that an element was given and that neither we nor HTML know. */
+export function unknownAttributes(element: HTMLElement): string[] {
+  const names = [...element.getAttributeNames(), ...(element.dataset.unknown?.split(" ") ?? [])];
+  return names.filter((name) => name && !isOurs(name) && !(name in HTMLElement.prototype));
 }

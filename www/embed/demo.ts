@@ -21,13 +21,20 @@ import { messageOf } from "../text/errors";
 import type { Attributes } from "./attributes";
 import { renderConstants, renderOptions } from "./controls";
 import { HostTheme } from "./host-theme";
-import { fileNameIn, readSettings } from "./settings";
+import { fileNameIn, misspellings, readSettings } from "./settings";
 import { demoStyles } from "./styles";
 import { inTurn } from "./turns";
+
+/** These are downloaded only where they are shown. */
+const LATE_PANELS: Record<string, () => Promise<unknown>> = {
+  graph: () => import("../components/chart"),
+  dependence: () => import("./dependence"),
+};
 
 @customElement("unweave-demo")
 export class Demo extends LitElement {
   @property({ attribute: false }) settings: Attributes = {};
+  @property({ attribute: false }) unknownAttributes: string[] = [];
   /** The author's text. While it is missing, it is fetched from `src`. */
   @property({ attribute: false }) original?: string;
 
@@ -81,6 +88,11 @@ export class Demo extends LitElement {
   override disconnectedCallback(): void {
     super.disconnectedCallback();
     this.stop();
+  }
+
+  /** Also drops the reader's edits where the text is the same as before. */
+  replaceModel(text: string | undefined): void {
+    [this.original, this.edited] = [text, undefined];
   }
 
   stop(): void {
@@ -145,8 +157,12 @@ export class Demo extends LitElement {
   override updated(): void {
     if (this.original === undefined) return;
     this.#outline.follow(this.source, this.#options);
-    if (this.#settings.panels.has("graph")) void import("../components/chart");
-    if (this.#settings.panels.has("dependence")) void import("./dependence");
+    for (const [panel, load] of Object.entries(LATE_PANELS)) {
+      if (!this.#settings.panels.has(panel) || this.failure) continue;
+      load().catch(
+        () => (this.failure = `The panel "${panel}" could not be downloaded. Reload the page to try again.`),
+      );
+    }
     void this.#makeLink();
   }
 
@@ -169,7 +185,7 @@ export class Demo extends LitElement {
   }
 
   override render() {
-    const problems = [...this.#settings.problems, this.failure ?? []].flat();
+    const problems = [...misspellings(this.unknownAttributes), ...this.#settings.problems, this.failure ?? []].flat();
     return html`<div class="demo">
       ${problems.map((problem) => html`<p class="callout bad" role="alert">${problem}</p>`)}
       ${

@@ -6,7 +6,7 @@ import { setAttributes } from "./attributes";
 const WHOLE_MODEL = { murphi: /\bstartstate\b/i, promela: /\bactive\b|\binit\s*\{/ };
 
 /** Such as `-- unweave: autorun const="N=2"`, as a block's first line. */
-const SETTINGS_LINE = /^\s*(?:--|\/\/) *unweave:(.*)\n/;
+const SETTINGS_LINE = /^\s*(?:--|\/\/)[^\S\n]*unweave:(.*)\n/;
 
 /** Generators put the language on the `code`, on the `pre`, or on a wrapper around it. */
 function selectorFor(language: string): string {
@@ -26,7 +26,7 @@ function upgrade(marked: Element, language: keyof typeof WHOLE_MODEL, defaults: 
   if (settings.trim() === "off" || !(line || WHOLE_MODEL[language].test(text))) return;
 
   const element = document.createElement("unweave-model");
-  const written = [...settings.matchAll(/(\w+)(?:=(?:"([^"]*)"|(\S*)))?/g)];
+  const written = [...settings.matchAll(/([\w-]+)(?:=(?:["“„]([^"“”]*)["“”]|(\S*)))?/g)];
   setAttributes(element, Object.entries({ ...defaults, language }));
   setAttributes(
     element,

@@ -22,9 +22,11 @@ async function makeElement(): Promise<HTMLElement> {
   }
   setAttributes(element, query);
   document.documentElement.style.colorScheme = /^(light|dark)$/.exec(query.get("theme") ?? "")?.[0] ?? "";
-  element.addEventListener("unweave-report", ({ detail }) =>
-    parent.postMessage({ type: "unweave-report", report: detail }, "*"),
-  );
+  element.addEventListener("unweave-report", ({ detail: report }) => {
+    // Diagnostics quote the text. Another site must not read this one's files by naming them as models.
+    const isPrivate = query.has("src") && frameElement === null;
+    parent.postMessage({ type: "unweave-report", report: isPrivate ? { ...report, diagnostics: [] } : report }, "*");
+  });
   return element;
 }
 

@@ -2,7 +2,7 @@
 // This file is part of the small loader, so it imports only types.
 
 import type { Report } from "../generated/types";
-import { ATTRIBUTES, type Attributes } from "./attributes";
+import { ATTRIBUTES, type Attributes, unknownAttributes } from "./attributes";
 import type { Demo } from "./demo";
 
 /** Where the rest of the code, and the playground, are found. */
@@ -71,7 +71,7 @@ export class ModelElement extends HTMLElement {
 
   set source(text: string) {
     this.#source = text;
-    if (this.#demo) this.#demo.original = text;
+    this.#demo?.replaceModel(text);
   }
 
   /** The latest report, which the event `unweave-report` also carries. */
@@ -101,7 +101,10 @@ export class ModelElement extends HTMLElement {
 
   attributeChangedCallback(name: string, before: string | null, after: string | null): void {
     if (!this.#demo || before === after) return;
-    if (name === "src") this.#demo.original = undefined;
+    if (name === "src") {
+      if (after !== null) this.#source = undefined;
+      this.#demo.replaceModel(undefined);
+    }
     this.#configure(this.#demo);
   }
 
@@ -114,6 +117,7 @@ export class ModelElement extends HTMLElement {
     for (const name of ATTRIBUTES) attributes[name] = this.getAttribute(name) ?? attributes[name];
     demo.original ??= this.#source ?? (attributes.src === undefined ? this.#inlineSource() : undefined);
     demo.settings = attributes;
+    demo.unknownAttributes = unknownAttributes(this);
   }
 
   #onApproach(entries: IntersectionObserverEntry[]) {

@@ -3,14 +3,14 @@
 import type { Language, Options } from "../generated/types";
 import { parseConstants } from "../text/constants";
 import { languageOf } from "../text/describe";
-import { suggestion } from "../text/suggestion";
-import { type Attributes, OPTION_ATTRIBUTES } from "./attributes";
+import { suggestion, suggestionOrChoices } from "../text/suggestion";
+import { ATTRIBUTES, type Attributes, OPTION_ATTRIBUTES } from "./attributes";
 
 const PANELS = ["model", "constants", "options", "trace", "graph", "dependence"] as const;
-export type Panel = (typeof PANELS)[number];
 
 /** A reader's tab is not ours to fill. */
 const DEFAULT_MEMORY = "256M";
+const DEFAULT_LINES = 20;
 
 export interface Settings {
   options: Partial<Options> & { language: Language };
@@ -31,13 +31,19 @@ export function fileNameIn(address = ""): string {
   );
 }
 
+/** Pages have attributes of their own, so only those that resemble ours are mistakes. */
+export function misspellings(unknown: string[]): string[] {
+  return unknown.flatMap((name) => {
+    const advice = suggestion(name, ATTRIBUTES);
+    return advice ? `There is no attribute "${name}".${advice}` : [];
+  });
+}
+
 export function readSettings(attributes: Attributes): Settings {
   const problems: string[] = [];
   function allow(what: string, value: string | undefined, choices: readonly string[]) {
     if (value === undefined || choices.includes(value)) return;
-    problems.push(
-      `There is no ${what} "${value}".${suggestion(value, [...choices]) || ` Choose from ${choices.join(", ")}.`}`,
-    );
+    problems.push(`There is no ${what} "${value}".${suggestionOrChoices(value, choices)}`);
   }
   const panels = new Set((attributes.panels ?? "model constants trace").split(/[\s,]+/).filter(Boolean));
   for (const panel of panels) allow("panel", panel, PANELS);
@@ -45,6 +51,8 @@ export function readSettings(attributes: Attributes): Settings {
   allow("language", attributes.language, ["murphi", "promela"]);
   const constants = parseConstants(attributes.const ?? "");
   if (!constants) problems.push(`Write const as "N=3 M=2", not "${attributes.const}".`);
+  const lines = Number(attributes.lines ?? DEFAULT_LINES);
+  if (!(lines > 0)) problems.push(`Write lines as a number, not "${attributes.lines}".`);
 
   const chosen = OPTION_ATTRIBUTES.filter((name) => attributes[name]).map((name) => [name, attributes[name]]);
   const options: Settings["options"] = {
@@ -57,7 +65,7 @@ export function readSettings(attributes: Attributes): Settings {
       .map((name) => name.trim())
       .filter(Boolean),
   };
-  return { options, panels, lines: Number(attributes.lines) > 0 ? Number(attributes.lines) : 20, problems };
+  return { options, panels, lines: lines > 0 ? lines : DEFAULT_LINES, problems };
 }
 
 /** The attributes that give these options. */

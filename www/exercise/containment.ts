@@ -4,15 +4,22 @@
 import type { Language } from "../generated/types";
 import { type Region, sourceOf } from "./regions";
 
-const TEXT = String.raw`"(?:[^"\\\n]|\\.)*"|[“”„](?:[^"“”\\\n]|\\.)*["“”]`;
-const REST = String.raw`/\*[^]*?(?:\*/|$)|${TEXT}|["“”„].*|[A-Za-z_]\w*|0[xX][\da-fA-F]+|\S`;
+// These must cut the text where the front ends do. A string that they might end elsewhere counts as left open.
+const TEXT = String.raw`"(?:[^"\\\n]|\\.)*"|"[^"\\\n]*”(?![^\n"”]*["”])|[“”„](?:[^"“”\\\n]|\\.)*["“”]`;
+const REST = String.raw`/\*[^]*?(?:\*/|$)|${TEXT}|["“”„].*|[A-Za-z_]\w*|0[xX][\da-fA-F]+|\d+|\S`;
 const TOKENS: Record<Language, RegExp> = {
   murphi: new RegExp(String.raw`--[^\n]*|${REST}`, "g"),
   promela: new RegExp(String.raw`//[^\n]*|'\\?.'|${REST}`, "g"),
 };
 const CLOSED_TEXT = new RegExp(`^(?:${TEXT})$`);
 
-const MURPHI_BLOCK = /^(alias|exists|for|forall|function|if|procedure|record|rule|ruleset|startstate|switch|while)$/i;
+const MURPHI_BLOCK =
+  /^(alias|exists|for|forall|function|if|procedure|record|rule|ruleset|startstate|switch|while|∀|∃)$/i;
+
+const SPELLED_OUT = new Map([
+  ["∀", "forall"],
+  ["∃", "exists"],
+]);
 
 const isComment = (token: string) => /^(--|\/\/|\/\*)/.test(token);
 const tokensOf = (text: string, language: Language): string[] => text.match(TOKENS[language]) ?? [];
@@ -52,9 +59,9 @@ export function leftOpen(text: string, language: Language): string | undefined {
 /** The words of the code and of its hints, in lower case. */
 export function wordsIn(text: string, language: Language): Set<string> {
   const tokens = tokensOf(text, language).flatMap((token) =>
-    token.startsWith("--@") ? (token.replace(/"[^"]*"/g, "").match(/\w+/g) ?? []) : token,
+    /^(--|\/\/)@/.test(token) ? (token.replace(/"[^"]*"/g, "").match(/\w+/g) ?? []) : token,
   );
-  return new Set(tokens.map((token) => token.toLowerCase()));
+  return new Set(tokens.map((token) => SPELLED_OUT.get(token) ?? token.toLowerCase()));
 }
 
 /** The lines that Promela's preprocessor might act on. */

@@ -1,23 +1,32 @@
 // Exercise files, which are Markdown with a few reserved headings. docs/teaching.md describes them.
 
-import { FormatError } from "../formats/reading";
+import { expectVersion, FormatError } from "../formats/reading";
 import { suggestion } from "../text/suggestion";
 import { leftOpen } from "./containment";
 import type { Exercise, Variant } from "./exercise";
 import { readGoals, writeGoals } from "./goal-list";
-import { answersIn, type Region, regionsOf } from "./regions";
+import { answersIn, type Region, regionsOf, unknownMarkerIn } from "./regions";
 import { blockIn, fenced, type Line, mistake, numberedLines, type Section, sectionsOf, textOf } from "./sections";
 import { applyVariant } from "./variant";
 
 const FIRST_LINE = "<!-- unweave exercise 1 -->";
 const HEADING = /^##\s+(model$|goals$|hint$|variant:)/i;
 
-export const LIMITS = { characters: 1 << 20, prose: 200_000, goals: 100, variants: 20, changes: 5, regions: 200 };
+export const LIMITS = {
+  characters: 1 << 20,
+  lines: 100_000,
+  prose: 200_000,
+  goals: 100,
+  hints: 100,
+  variants: 20,
+  changes: 5,
+  regions: 200,
+};
 
 function checkVersion(line?: Line) {
   const version = /^<!-- ?unweave exercise (\d+) ?-->$/.exec(line?.text.replace(/\s+/g, " ").trim() ?? "")?.[1];
   if (!version) throw new FormatError(`an exercise starts with the line ${FIRST_LINE}`);
-  if (version !== "1") throw new FormatError("it was made for a newer Unweave");
+  expectVersion(version);
 }
 
 function readProse({ heading, body }: Section): string {
@@ -35,7 +44,7 @@ function readModel(section: Section): Pick<Exercise, "language" | "model"> {
   if (regions.length > LIMITS.regions) throw refuse(`a model has at most ${LIMITS.regions} parts`);
   const open = regions.length > 1 && regions.map(({ text }) => leftOpen(text, tag)).find(Boolean);
   if (open) throw refuse(`a locked or editable part of the model leaves ${open} open`);
-  const unknown = /^[ \t]*(?:--|\/\/)![ \t]*(?!(?:locked|editable)[ \t]*$)(\w+)[ \t]*$/m.exec(model)?.[1];
+  const unknown = unknownMarkerIn(model);
   if (unknown) throw refuse(`there is no marker “${unknown}”.${suggestion(unknown, ["locked", "editable"])}`);
   return { language: tag, model };
 }
@@ -57,10 +66,27 @@ function readVariant(section: Section, regions: Region[]): Variant {
   return { name, diff };
 }
 
+function readVariants(sections: Section[], regions: Region[]): Variant[] {
+  const names = new Set<string>();
+  return sections.map((section) => {
+    const variant = readVariant(section, regions);
+    if (names.has(variant.name)) throw mistake(section.heading, "two variants have this name");
+    names.add(variant.name);
+    return variant;
+  });
+}
+
+function atMost(limit: number, what: string, sections: Section[]): Section[] {
+  const surplus = sections[limit];
+  if (surplus) throw mistake(surplus.heading, `there can be at most ${limit} ${what}`);
+  return sections;
+}
+
 /** Throws a `FormatError` that names the line of the first mistake. */
 export function readExercise(text: string): Exercise {
   if (text.length > LIMITS.characters) throw new FormatError(`it is longer than ${LIMITS.characters} characters`);
   const lines = numberedLines(text);
+  if (lines.length > LIMITS.lines) throw new FormatError(`it is longer than ${LIMITS.lines} lines`);
   const [first, title] = lines.filter(({ text }) => text.trim() !== "");
   checkVersion(first);
   if (!title || !/^#\s+\S/.test(title.text)) throw new FormatError("its title must follow the first line, as # Title");
@@ -77,16 +103,7 @@ export function readExercise(text: string): Exercise {
 
   const [modelSection, goalSection] = [only("Model"), only("Goals")];
   const { language, model } = readModel(modelSection);
-  const regions = regionsOf(model);
-  const variants: Variant[] = [];
-  for (const section of named("variant:")) {
-    if (variants.length === LIMITS.variants)
-      throw mistake(section.heading, `there can be at most ${LIMITS.variants} variants`);
-    const variant = readVariant(section, regions);
-    if (variants.some(({ name }) => name === variant.name))
-      throw mistake(section.heading, "two variants have this name");
-    variants.push(variant);
-  }
+  const variants = readVariants(atMost(LIMITS.variants, "variants", named("variant:")), regionsOf(model));
   const goals = readGoals(
     goalSection.body,
     variants.map(({ name }) => name),
@@ -100,7 +117,7 @@ export function readExercise(text: string): Exercise {
     language,
     model,
     goals,
-    hints: named("hint").map(readProse).filter(Boolean),
+    hints: atMost(LIMITS.hints, "hints", named("hint")).map(readProse).filter(Boolean),
     variants,
   };
 }

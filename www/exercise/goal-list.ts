@@ -1,7 +1,7 @@
 // The list of goals in an exercise file: `- kind: subject`, each with indented `- setting: value` lines under it.
 
 import { parseConstants } from "../text/constants";
-import { suggestion } from "../text/suggestion";
+import { suggestion, suggestionOrChoices } from "../text/suggestion";
 import { type Goal, GOAL_KINDS, type GoalKind, listedWords, rulePair, type Setting, SETTINGS } from "./exercise";
 import { type Line, mistake } from "./sections";
 
@@ -10,10 +10,7 @@ const LONGEST_LINE = 2000;
 function known<Name extends string>(line: Line, name: string, what: string, names: Name[]): Name {
   const found = names.find((each) => each === name.toLowerCase());
   if (found) return found;
-  throw mistake(
-    line,
-    `there is no ${what} “${name}”.${suggestion(name, names) || ` Choose from ${names.join(", ")}.`}`,
-  );
+  throw mistake(line, `there is no ${what} “${name}”.${suggestionOrChoices(name, names)}`);
 }
 
 /** Backticks may keep Markdown viewers off a value, and a name may have its quotes. */

@@ -23,8 +23,8 @@ export interface Bench {
   exercise: Exercise;
   regions: Region[];
   source: string;
-  /** Checks the model, or else `source`. The goal's own settings win over `defaults`. */
-  check(defaults: Partial<Options>, source?: string): Promise<Report>;
+  /** Checks the model, or else `source`. The goal's own settings win over `defaults`, and `overrides` over those. */
+  check(defaults: Partial<Options>, source?: string, overrides?: Partial<Options>): Promise<Report>;
   /** Works out which rules depend on each other. */
   survey(): Promise<Dependence>;
 }
@@ -55,9 +55,22 @@ function ambiguity(name: string, things: { name: string }[], what: string): Outc
   return count === 1 ? undefined : failed(`The model must have one ${what} called “${name}”, and has ${count}.`);
 }
 
+/** The property that the check found false. One whose evaluation fails is neither true nor false. */
+function refuted({ violation }: Report): string | undefined {
+  return violation?.kind === "error" ? undefined : (violation?.property ?? undefined);
+}
+
+/** A Promela claim turns the search for deadlocks off, and an answer could add one for that. */
+async function checkWhole({ check, exercise }: Bench, defaults: Partial<Options>): Promise<Report> {
+  const report = await check(defaults);
+  if (exercise.language !== "promela" || report.verdict !== "verified" || report.properties.length === 0) return report;
+  const withoutClaims = await check(defaults, undefined, { properties: ["none"] });
+  return withoutClaims.verdict === "verified" ? report : withoutClaims;
+}
+
 function expectViolated(name: string, report: Report, otherwise: string): Outcome {
   if (report.verdict === "verified") return failed(otherwise);
-  if (report.violation?.property !== name) return setback(report);
+  if (refuted(report) !== name) return setback(report);
   return ambiguity(name, report.properties, "property") ?? passed(`The trace has ${steps(report)}.`, report);
 }
 
@@ -76,7 +89,7 @@ const steps = ({ trace }: Report) => plural(trace?.steps.length ?? 0, "step");
 const UNREACHABLE = "the_goal_is_unreachable";
 
 export const JUDGES: Record<GoalKind, (subject: string, bench: Bench) => Promise<Outcome>> = {
-  verified: async (_, { check }) => expectVerified(await check({})),
+  verified: async (_, bench) => expectVerified(await checkWhole(bench, {})),
 
   holds: async (name, { check }) => expectVerified(await check(only(name))),
 
@@ -108,14 +121,14 @@ export const JUDGES: Record<GoalKind, (subject: string, bench: Bench) => Promise
     const diff = exercise.variants.find((variant) => variant.name === name)?.diff ?? "";
     const report = await check({ deadlock: "off" }, sourceOf(applyVariant(regions, diff)));
     if (report.verdict === "verified") return failed("This faulty variant passes too, so the property is too weak.");
-    const property = report.violation?.property;
+    const property = refuted(report);
     const outcome = property ? passed(`“${property}” fails for it after ${steps(report)}.`, report) : setback(report);
     return { ...outcome, isOfVariant: true };
   },
 
-  async states(most, { check }) {
+  async states(most, bench) {
     // Without a reduction, the count does not change as the reductions get better.
-    const report = await check({ reduce: "none" });
+    const report = await checkWhole(bench, { reduce: "none" });
     if (report.verdict !== "verified") return setback(report);
     const count = `It stores ${plural(report.states, "state")}`;
     return report.states <= Number(most)
@@ -147,8 +160,8 @@ export const JUDGES: Record<GoalKind, (subject: string, bench: Bench) => Promise
     return passed(worst?.reason ?? "");
   },
 
-  async reversible(name, { check }) {
-    const report = await check({ reduce: "reversible" });
+  async reversible(name, bench) {
+    const report = await checkWhole(bench, { reduce: "reversible" });
     if (report.verdict !== "verified") return setback(report);
     const isUndone = report.used.reversibleRules.some((rule) => report.rules[rule]?.name === name);
     const why = report.notes.filter((note) => note.includes(name));

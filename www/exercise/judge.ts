@@ -99,7 +99,7 @@ export async function judge(
       exercise,
       regions,
       source,
-      check: (defaults, other = source) => check(other, { ...defaults, ...chosen }),
+      check: (defaults, other = source, overrides) => check(other, { ...defaults, ...chosen, ...overrides }),
       survey: () => new Survey(host, source, { ...common, ...chosen, signal }).report,
     };
     outcomes.push(signal?.aborted ? STOPPED : await JUDGES[goal.kind](goal.subject, bench));

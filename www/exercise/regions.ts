@@ -9,7 +9,28 @@ export interface Region {
   isLocked: boolean;
 }
 
-const MARKER = /^[ \t]*(?:--|\/\/)![ \t]*(locked|editable)\s*$/;
+/** The word of a line such as `--! locked`. Unseen characters must not hide one, or its part would be left unlocked. */
+function wordOfMarker(line: string): string | undefined {
+  if (!line.includes("!")) return undefined;
+  return /^(?:--|\/\/)(?:!\s*(\w+)|\s+!\s*(locked|editable))$/
+    .exec(line.replace(/\p{Cf}/gu, "").trim())
+    ?.slice(1)
+    .join("");
+}
+
+function markerOn(line: string): "locked" | "editable" | undefined {
+  const word = wordOfMarker(line);
+  return word === "locked" || word === "editable" ? word : undefined;
+}
+
+/** The first word that stands where only `locked` or `editable` may. */
+export function unknownMarkerIn(model: string): string | undefined {
+  return (
+    linesOf(model)
+      .map((line) => !markerOn(line) && wordOfMarker(line))
+      .find(Boolean) || undefined
+  );
+}
 
 /** The lines of a text, each with its line end. */
 export function linesOf(text: string): string[] {
@@ -27,7 +48,7 @@ export function regionsOf(model: string): Region[] {
   const regions: Region[] = [];
   for (const line of linesOf(model)) {
     const last = regions.at(-1);
-    const kind = MARKER.exec(line)?.[1];
+    const kind = markerOn(line);
     if (!kind && last) last.text += line;
     else if (!kind) regions.push({ text: line, isLocked: false });
     else if (last?.isLocked !== (kind === "locked")) regions.push({ text: "", isLocked: kind === "locked" });
@@ -45,7 +66,7 @@ export function withLinesLocked(
 ): string {
   let [wasLocked, isLocked] = [false, false];
   const lines = linesOf(model).map((line, index) => {
-    const kind = MARKER.exec(line)?.[1];
+    const kind = markerOn(line);
     if (kind) {
       wasLocked = kind === "locked";
       return "";
@@ -76,12 +97,12 @@ export function sourceOf(regions: Region[]): string {
   return regions.map(({ text }) => text).join("");
 }
 
-/** What editors change unasked does not make lines differ. */
-const essence = (line: string) => line.replace(/\s+/g, " ").replace(/[“”]/g, '"').trim();
+/** A line without what editors change unasked. */
+export const essence = (line: string): string => line.replace(/\s+/g, " ").replace(/[“”]/g, '"').trim();
 
-/** Where the lines `wanted` first stand in `lines`, at or after `from`; or -1. */
+/** Where the lines `wanted` first stand in `lines`, at or after `from`; or -1. Neither has line ends. */
 export function findLines(lines: string[], wanted: string[], from = 0): number {
-  const joined = (some: string[]) => `\n${some.map(essence).join("\n")}\n`;
+  const joined = (some: string[]) => `\n${some.join("\n")}\n`;
   const text = joined(lines.slice(from));
   const at = text.indexOf(joined(wanted));
   return at < 0 ? -1 : from + text.slice(0, at).split("\n").length - 1;
@@ -89,16 +110,18 @@ export function findLines(lines: string[], wanted: string[], from = 0): number {
 
 /** The answers in a whole model that a student has edited elsewhere. */
 export function answersFromModel(regions: Region[], model: string): string[] {
-  const lines = linesOf(model).filter((line) => !MARKER.test(line));
+  const lines = linesOf(model).filter((line) => !markerOn(line));
+  const essences = lines.map(essence);
+  if (!essences.some(Boolean)) throw new FormatError("it is empty");
   const answers: string[] = [];
   let next = 0;
   const refuseText = (to: number) => {
-    if (lines.slice(next, to).some(essence)) throw new FormatError("it has text outside the editable parts");
+    if (essences.slice(next, to).some(Boolean)) throw new FormatError("it has text outside the editable parts");
   };
   for (const [index, { text, isLocked }] of regions.entries()) {
     if (!isLocked) continue;
     const locked = linesOf(text.trim());
-    const at = locked.length > 0 ? findLines(lines, locked, next) : next;
+    const at = locked.length > 0 ? findLines(essences, locked.map(essence), next) : next;
     if (at < 0) throw new FormatError(`the locked part that starts “${locked[0]?.trim()}” is changed or missing`);
     if (index === 0) refuseText(at);
     else answers.push(lines.slice(next, at).join(""));

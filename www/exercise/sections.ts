@@ -19,12 +19,12 @@ export function mistake({ number }: Line, message: string): FormatError {
   return new FormatError(`line ${number}: ${message}`);
 }
 
-const fenceOf = (text: string) => /^ {0,3}(`{3,}(?!.*`)|~{3,})/.exec(text.slice(0, 200))?.[1];
+const fenceOf = (text: string) => /^[ \u00a0]{0,3}(`{3,}(?!.*`)|~{3,})/.exec(text.slice(0, 200))?.[1];
 const closes = (text: string, fence: string) => fenceOf(text)?.startsWith(fence) && fenceOf(text) === text.trim();
 
 export function numberedLines(text: string): Line[] {
   let open: { fence: string; line: Line } | undefined;
-  const lines = text.split(/\r\n?|\n/).map((text, index) => {
+  const lines = text.split(/(?:\r\n?|\n)\f*/).map((text, index) => {
     const fence = fenceOf(text);
     const line = { text, number: index + 1, isFenced: Boolean(open ?? fence) };
     if (open && closes(text, open.fence)) open = undefined;

@@ -1,7 +1,7 @@
 // What a student hands in, as a file or in a link; and links that hold an exercise.
 
 import { pack, unpack } from "../formats/packing";
-import { FormatError, isRecord, isTextList, parseJson } from "../formats/reading";
+import { expectVersion, FormatError, isRecord, isTextList, parseJson, textIn } from "../formats/reading";
 
 const FORMAT = "unweave-submission";
 
@@ -22,14 +22,13 @@ export function writeSubmission(submission: Submission): string {
 function submissionFromJson(json: string): Submission {
   const value = parseJson(json);
   if (!isRecord(value) || value.format !== FORMAT) throw new FormatError("it is not a hand-in from Unweave");
-  if (value.version !== 1) throw new FormatError("it was made by a newer Unweave");
+  expectVersion(value.version);
   if (!isTextList(value.answers)) throw new FormatError("it holds no answers");
-  const text = (field: unknown) => (typeof field === "string" ? field : "");
   return {
-    title: text(value.title),
-    student: text(value.student).slice(0, 200),
+    title: textIn(value.title),
+    student: textIn(value.student).slice(0, 200),
     answers: value.answers,
-    exercise: text(value.exercise),
+    exercise: textIn(value.exercise),
   };
 }
 
@@ -44,12 +43,18 @@ export async function fragmentFor(kind: LinkKind, file: string): Promise<string>
 export async function fileInLink(kind: LinkKind, text: string): Promise<string | undefined> {
   const [, version, packed = ""] = new RegExp(String.raw`#${kind}-v(\d+)=([\w-]*)`).exec(text) ?? [];
   if (version === undefined) return undefined;
-  if (version !== "1") throw new FormatError("it was made by a newer Unweave");
+  expectVersion(version);
   return unpack(packed);
 }
 
-/** Reads a hand-in file, or a text that has a hand-in link; nothing if it is neither. */
+/** The text of the hand-in that `text` is, quotes or links to; nothing if there is none. */
+export async function handInWithin(text: string): Promise<string | undefined> {
+  const isJson = text.trimStart().startsWith("{") || text.includes(`"${FORMAT}"`);
+  if (!isJson) return fileInLink("hand-in", text);
+  return text.slice(Math.max(text.indexOf("{"), 0), text.lastIndexOf("}") + 1 || undefined);
+}
+
 export async function readSubmission(text: string): Promise<Submission | undefined> {
-  const json = text.trimStart().startsWith("{") ? text : await fileInLink("hand-in", text);
+  const json = await handInWithin(text);
   return json === undefined ? undefined : submissionFromJson(json);
 }

@@ -1,7 +1,7 @@
 // Makes a faulty variant by applying its diff to the locked regions.
 
 import { FormatError } from "../formats/reading";
-import { findLines, linesOf, type Region } from "./regions";
+import { essence, findLines, linesOf, type Region } from "./regions";
 
 interface Change {
   before: string[];
@@ -22,27 +22,35 @@ function changesIn(diff: string): Change[] {
   return real;
 }
 
-function applyChange(regions: Region[], { before, after }: Change): Region[] {
-  if (before.length === 0) throw new FormatError("it needs a line of the model, to say where the new lines go");
+/** A locked region's lines, and what they are compared by. */
+interface Part {
+  lines: string[];
+  essences: string[];
+}
+
+const partOf = (lines: string[]): Part => ({ lines, essences: lines.map(essence) });
+
+function applyChange(parts: Part[], change: Change): Part[] {
+  const [before, after] = [partOf(change.before), partOf(change.after)];
+  if (before.lines.length === 0) throw new FormatError("it needs a line of the model, to say where the new lines go");
   let matches = 0;
-  const changed = regions.map((region) => {
-    const lines = region.isLocked ? linesOf(region.text) : [];
-    const at = findLines(lines, before);
-    if (at < 0) return region;
-    matches += findLines(lines, before, at + 1) < 0 ? 1 : 2;
-    return {
-      ...region,
-      text: lines
-        .slice(0, at)
-        .concat(after, lines.slice(at + before.length))
-        .join(""),
-    };
+  const changed = parts.map((part) => {
+    const at = findLines(part.essences, before.essences);
+    if (at < 0) return part;
+    matches += findLines(part.essences, before.essences, at + 1) < 0 ? 1 : 2;
+    const splice = (key: keyof Part) =>
+      part[key].slice(0, at).concat(after[key], part[key].slice(at + before[key].length));
+    return { lines: splice("lines"), essences: splice("essences") };
   });
   if (matches === 1) return changed;
   const where = matches === 0 ? "in no locked part" : "in several places; add a line of context";
-  throw new FormatError(`“${before[0]?.trim()}” is ${where}`);
+  throw new FormatError(`“${before.lines[0]?.trim()}” is ${where}`);
 }
 
 export function applyVariant(regions: Region[], diff: string): Region[] {
-  return changesIn(diff).reduce(applyChange, regions);
+  const parts = regions.map(({ text, isLocked }) => partOf(isLocked ? linesOf(text) : []));
+  const changed = changesIn(diff).reduce(applyChange, parts);
+  return regions.map((region, at) =>
+    region.isLocked ? { ...region, text: changed[at]?.lines.join("") ?? "" } : region,
+  );
 }

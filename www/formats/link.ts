@@ -2,7 +2,7 @@
 
 import type { Path } from "../generated/types";
 import { pack, unpack } from "./packing";
-import { FormatError, isRecord, parseJson } from "./reading";
+import { expectVersion, isRecord, parseJson } from "./reading";
 import { readPath, readWork, type Work } from "./work";
 
 export interface Shared {
@@ -20,7 +20,7 @@ export function isShareLink(fragment: string): boolean {
 }
 
 export async function unpackLink(fragment: string): Promise<Shared> {
-  if (!fragment.startsWith("#v1=")) throw new FormatError("it was made by a newer Unweave");
+  expectVersion(/^#v(\d+)=/.exec(fragment)?.[1]);
   const value = parseJson(await unpack(fragment.slice(4)));
   return { work: readWork(value), path: isRecord(value) && value.trace != null ? readPath(value.trace) : undefined };
 }

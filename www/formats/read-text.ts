@@ -5,16 +5,24 @@ import type { Host } from "../library/host";
 import { LARGEST_UNPACKED, readAtMost } from "./packing";
 import { FormatError } from "./reading";
 
+/** How the files start that people most often send in place of text. */
+const PACKAGED = /^(%PDF-|PK\p{Cc}{2})/u;
+
 /** Reads UTF-8 here. Anything else goes to the checker, so that every way in agrees on what a file says. */
 export async function decodeText(host: Host, bytes: Uint8Array): Promise<string> {
-  const text = new TextDecoder().decode(bytes);
-  if (!text.includes("\0") && !text.includes("\ufffd")) return text;
+  const utf8 = new TextDecoder().decode(bytes);
+  if (!utf8.includes("\0") && !utf8.includes("\ufffd")) return utf8;
+  if (PACKAGED.test(utf8)) throw new FormatError("it is a PDF, an archive or an office document, and not plain text");
   const connection = new Connection(host);
   return connection.call("decode", bytes).finally(() => connection.close());
 }
 
-export async function readText(host: Host, stream: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<string> {
-  return decodeText(host, new Uint8Array(await (await readAtMost(stream, LARGEST_UNPACKED)).arrayBuffer()));
+export async function readText(
+  host: Host,
+  stream: ReadableStream<Uint8Array<ArrayBuffer>>,
+  limit = LARGEST_UNPACKED,
+): Promise<string> {
+  return decodeText(host, new Uint8Array(await (await readAtMost(stream, limit)).arrayBuffer()));
 }
 
 export async function fetchText(host: Host, url: string | URL): Promise<string> {

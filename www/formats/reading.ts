@@ -7,8 +7,25 @@ export function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    throw new FormatError("it is not JSON");
+    return parsePastedJson(text);
   }
+}
+
+/** Forms and word processors put spaces between the values that JSON does not allow. */
+function parsePastedJson(text: string): unknown {
+  try {
+    return JSON.parse(text.replace(/[\f\u00a0]/g, " "));
+  } catch {
+    if (/^\s*\{\s*[“„]/.test(text)) throw new FormatError("a word processor has made its quotes curly");
+    throw new FormatError(/^\s*\{/.test(text) ? "it is not JSON, or is cut short" : "it is not JSON");
+  }
+}
+
+/** Every format is at version 1. */
+export function expectVersion(version: unknown): void {
+  if (version === 1 || version === "1") return;
+  const isNewer = (typeof version === "number" || typeof version === "string") && Number(version) > 1;
+  throw new FormatError(isNewer ? "it was made by a newer Unweave" : "it does not say which version it is of");
 }
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
@@ -16,3 +33,5 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
 
 export const isTextList = (value: unknown): value is string[] =>
   Array.isArray(value) && value.every((item) => typeof item === "string");
+
+export const textIn = (value: unknown): string => (typeof value === "string" ? value : "");

@@ -1,7 +1,7 @@
 // Exported traces: the trace as reports have it, with the model that it is a run of.
 
 import type { Path, Trace, Violation } from "../generated/types";
-import { FormatError, isRecord, parseJson } from "./reading";
+import { expectVersion, FormatError, isRecord, parseJson } from "./reading";
 import { readPath, readWork, type Work } from "./work";
 
 const FORMAT = "unweave-trace";
@@ -14,6 +14,6 @@ export function writeTraceFile(model: Work, trace: Trace, violation: Violation |
 export function readTraceFile(text: string): { path: Path; model?: Work } {
   const value = parseJson(text);
   if (!isRecord(value)) throw new FormatError("it holds no trace");
-  if (value.format === FORMAT && value.version !== 1) throw new FormatError("it was made by a newer Unweave");
+  if (value.format === FORMAT) expectVersion(value.version);
   return { path: readPath(value.trace), model: value.model == null ? undefined : readWork(value.model) };
 }

@@ -21,11 +21,13 @@ const plainEntries = (value: unknown) =>
 export function readWork(value: unknown): Work {
   if (!isRecord(value) || typeof value.source !== "string") throw new FormatError("it holds no model");
   const options = isRecord(value.options) ? value.options : {};
+  // These are the library's own, and never reach the checker.
+  const forChecker = Object.entries(plainEntries(options)).filter(([name]) => !/^(signal$|on[A-Z])/.test(name));
   return {
     name: typeof value.name === "string" ? value.name.slice(0, 200) : "model.m",
     source: value.source,
     options: {
-      ...plainEntries(options),
+      ...Object.fromEntries(forChecker),
       language: options.language === "promela" ? "promela" : "murphi",
       constants: plainEntries(options.constants) as Options["constants"],
       properties: strings(options.properties),

@@ -4,7 +4,7 @@ import wasmUrl from "../generated/unweave_bg.wasm?url&no-inline";
 import { messageOf } from "../text/errors";
 // Started from a blob, a worker runs even when this script comes from another origin or from a file.
 import InlineWorker from "../worker/browser?worker&inline";
-import type { FromWorker } from "../worker/protocol";
+import { type FromWorker, HOLDS_LOCK } from "../worker/protocol";
 import { type Host, once } from "./host";
 
 /** The checker's WebAssembly module: its address, its bytes, or the compiled module. */
@@ -35,13 +35,22 @@ export const browserHost: Host = {
   module: () => module(),
 
   spawn(receive, crashed) {
-    const worker = new InlineWorker({ name: "unweave" });
-    worker.onmessage = (event: MessageEvent<FromWorker>) => receive(event.data);
+    const name = `unweave ${crypto.getRandomValues(new Uint32Array(2)).join("-")}`;
+    const worker = new InlineWorker({ name });
+    const ended = new AbortController();
+    worker.onmessage = ({ data }: MessageEvent<FromWorker | typeof HOLDS_LOCK>) => {
+      if (data !== HOLDS_LOCK) return receive(data);
+      navigator.locks.request(name, { signal: ended.signal }, () => crashed("its worker was ended")).catch(() => {});
+    };
     worker.onmessageerror = () => crashed("its answer could not be read");
     worker.onerror = (event) => {
       event.preventDefault();
       crashed(event.message || "its worker could not start");
     };
-    return { post: (message) => worker.postMessage(message), terminate: () => worker.terminate() };
+    const terminate = () => {
+      ended.abort();
+      worker.terminate();
+    };
+    return { post: (message) => worker.postMessage(message), terminate };
   },
 };

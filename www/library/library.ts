@@ -11,16 +11,18 @@ export type { CheckOptions, DependenceOptions, ModelSource, Run };
 
 export interface Library {
   /** Checks a model in a worker. A wrong model or option gives the verdict `rejected`, not an exception. */
-  check(source: ModelSource, options?: CheckOptions): Promise<Report>;
+  check(source: ModelSource | ArrayBuffer, options?: CheckOptions): Promise<Report>;
   /** Starts a check that can be paused. */
-  start(source: ModelSource, options?: CheckOptions): Run;
+  start(source: ModelSource | ArrayBuffer, options?: CheckOptions): Run;
   /** Works out which rules are independent, and why the others are not. */
-  dependence(source: ModelSource, options?: DependenceOptions): Promise<Dependence>;
+  dependence(source: ModelSource | ArrayBuffer, options?: DependenceOptions): Promise<Dependence>;
 }
 
-function checked(source: ModelSource): ModelSource {
-  if (typeof source === "string" || ArrayBuffer.isView(source)) return source;
-  throw new TypeError("The model must be a string or a Uint8Array.");
+function checked(source: ModelSource | ArrayBuffer): ModelSource {
+  if (typeof source === "string") return source;
+  if (source instanceof ArrayBuffer) return new Uint8Array(source);
+  if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
+  throw new TypeError("The model must be a string, a Uint8Array or an ArrayBuffer.");
 }
 
 export function libraryOn(host: Host): Library {

@@ -2,9 +2,9 @@
 
 import type { Options, Progress, Report } from "../generated/types";
 import type { CheckEvent, ModelSource } from "../worker/protocol";
-import { WorkerError } from "./connection";
+import { Refusal, WorkerError } from "./connection";
 import type { Host } from "./host";
-import { interruption } from "./stand-in";
+import { interruption, rejection } from "./stand-in";
 import { Task } from "./task";
 
 /** The checker's options, and the ways to follow and end a check. */
@@ -43,6 +43,7 @@ export class Run extends Task {
     try {
       return await this.perform("check", { source, options }, signal, hear);
     } catch (error) {
+      if (error instanceof Refusal) return rejection(error.message);
       if (!(error instanceof WorkerError)) throw error;
       const { outline, stopped = "failure", elapsedMs } = this;
       return interruption({ outline, progress, seconds: elapsedMs / 1000, stopped, cause: error.reason });

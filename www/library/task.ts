@@ -1,8 +1,9 @@
 // Long work in a worker of its own. The clock and the right to end the worker stay on this side.
 
 import type { StopReason } from "../generated/types";
+import { suggestion } from "../text/suggestion";
 import type { Operations } from "../worker/protocol";
-import { Connection } from "./connection";
+import { Connection, Refusal } from "./connection";
 import type { Host } from "./host";
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -10,6 +11,18 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** Leaves out what is undefined, so that it gets its default. */
 export function definedOnly<T extends object>(options: T): T {
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as T;
+}
+
+/** A misspelt callback cannot be sent to the worker, which judges all other options. */
+function refuseCallbacks(options: object) {
+  const [name] = Object.entries(options).find(([, value]) => typeof value === "function") ?? [];
+  if (!name) return;
+  throw new Refusal(
+    `No option "${name}" takes a function.${suggestion(
+      name,
+      ["onProgress", "onOutput"].filter((it) => it !== name),
+    )}`,
+  );
 }
 
 export class Task {
@@ -73,6 +86,7 @@ export class Task {
   ): Promise<Operations[Name]["result"]> {
     const abort = () => this.stop();
     try {
+      refuseCallbacks(request.options);
       signal?.addEventListener("abort", abort);
       if (signal?.aborted) abort();
       return await this.#connection.call(operation, { ...request, options: definedOnly(request.options) }, (event) => {

@@ -248,7 +248,9 @@ export class Playground extends View {
         </button>
         <button aria-disabled=${!isChecking} @click=${() => run?.stop()}>Stop</button>
         <span class="chosen row grow"
-          >${describeOptions(workspace.work.options).map((text) => html`<span class="tag">${text}</span>`)}</span
+          >${describeOptions(workspace.work.options)
+            .slice(0, 20)
+            .map((text) => html`<span class="tag">${text}</span>`)}</span
         >
         <button aria-expanded=${this.showsOptions} @click=${() => (this.showsOptions = !this.showsOptions)}>
           Options <span aria-hidden="true">${this.showsOptions ? "▴" : "▾"}</span>

@@ -13,7 +13,7 @@ import type { Dependence, Suggestion } from "../generated/types";
 import { dependence, type Run, start } from "../library/browser";
 import { isSameQuestion, type Question } from "../library/question";
 import { definedOnly } from "../library/task";
-import { joinSentences } from "../text/describe";
+import { describeCarryOver, joinSentences } from "../text/describe";
 import { staleWarning, View } from "./view";
 
 @customElement("unweave-dependence")
@@ -167,9 +167,7 @@ async function reversibleRules({ source, options }: Question): Promise<number[]>
 }
 
 function footnotes({ facts, notes, carriedOver }: Dependence) {
-  const size =
-    carriedOver &&
-    `Analysed with ${carriedOver.analysed} of ${carriedOver.scalarset}; the answers hold for all ${carriedOver.actual}.`;
+  const size = carriedOver && describeCarryOver(carriedOver);
   return html`${[...notes, ...(size ? [size] : [])].map((note) => html`<p class="muted small">${note}</p>`)}
     <details ?hidden=${facts.length === 0}>
       <summary>Facts proved about every reachable state (${facts.length})</summary>

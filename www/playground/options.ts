@@ -16,13 +16,16 @@ import {
   SYMMETRY,
 } from "../components/vocabulary";
 import type { Language, Options } from "../generated/types";
+import { clip, formatCount } from "../text/format";
 import { isTicked, optionsOf, valueOf, View } from "./view";
+
+const MOST_PROPERTIES = 100;
 
 /** The options that differ from their defaults, in a few words each. */
 export function describeOptions(options: Partial<Options>): string[] {
   return Object.entries(options).flatMap(([name, value]) => {
     if (name === "language" || name === "constants" || String(value ?? "") === "") return [];
-    return [`${name}: ${String(value)}`];
+    return [clip(`${name}: ${String(value)}`, 100)];
   });
 }
 
@@ -141,11 +144,12 @@ export class OptionsView extends View {
     const names = [...new Set(this.workspace.analysis?.outline.properties)];
     if (names.length === 0) return nothing;
     const chosen = this.workspace.work.options.properties ?? [];
-    const isUsual = (name: string) => !this.workspace.analysis?.outline.optional.includes(name);
-    const isOn = (name: string) => (chosen.length === 0 ? isUsual(name) : chosen.includes(name));
+    const [ticked, optional] = [new Set(chosen), new Set(this.workspace.analysis?.outline.optional)];
+    const isUsual = (name: string) => !optional.has(name);
+    const isOn = (name: string) => (chosen.length === 0 ? isUsual(name) : ticked.has(name));
     const toggle = (toggled: string, on: boolean) => {
       const kept = names.filter((name) => (name === toggled ? on : isOn(name)));
-      const isDefault = names.every((name) => kept.includes(name) === isUsual(name));
+      const isDefault = kept.every(isUsual) && kept.length === names.filter(isUsual).length;
       this.workspace.setOptions({ properties: isDefault ? [] : kept.length > 0 ? kept : ["none"] });
     };
     const box = (name: string) =>
@@ -155,11 +159,14 @@ export class OptionsView extends View {
           .checked=${live(isOn(name))}
           @change=${(event: Event) => toggle(name, isTicked(event))}
         />
-        ${name}
+        ${clip(name)}
       </label>`;
     return html`<fieldset>
       <legend>Properties</legend>
-      <div class="row">${names.map(box)}</div>
+      <div class="row">
+        ${names.slice(0, MOST_PROPERTIES).map(box)}
+        ${names.length > MOST_PROPERTIES ? `and ${formatCount(names.length - MOST_PROPERTIES)} more` : nothing}
+      </div>
     </fieldset>`;
   }
 }

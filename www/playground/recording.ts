@@ -1,11 +1,14 @@
 // A check with the history of its counts, for the graphs.
 
 import type { Progress, Report } from "../generated/types";
-import { type Run, start } from "../library/browser";
+import type { Host } from "../library/host";
 import type { Question } from "../library/question";
+import { Run } from "../library/run";
 
 const MOST_SAMPLES = 600;
 const MOST_OUTPUT = 100_000;
+/** Early samples come faster than this, and drawing each would slow a quick check down. */
+const REDRAW_MS = 90;
 
 export class Recording {
   readonly run: Run;
@@ -15,15 +18,22 @@ export class Recording {
   output = "";
   report?: Report;
 
-  constructor({ source, options }: Question, changed: () => void) {
+  constructor(host: Host, { source, options }: Question, changed: () => void) {
+    let redraw: ReturnType<typeof setTimeout> | undefined;
+    const redrawSoon = () =>
+      (redraw ??= setTimeout(() => {
+        redraw = undefined;
+        changed();
+      }, REDRAW_MS));
     const onProgress = (progress: Progress) => {
       if (this.samples.length >= MOST_SAMPLES) this.samples = thinned(this.samples, progress.seconds);
       this.samples.push(progress);
-      changed();
+      redrawSoon();
     };
     const onOutput = (text: string) => (this.output = (this.output + text).slice(-MOST_OUTPUT));
-    this.run = start(source, { ...options, onProgress, onOutput });
+    this.run = new Run(host, source, { ...options, onProgress, onOutput });
     this.done = this.run.report.then((report) => {
+      clearTimeout(redraw);
       this.report = report;
       changed();
       return report;

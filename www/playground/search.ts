@@ -11,11 +11,11 @@ import { base } from "../components/styles";
 import { VERDICT_TONES } from "../components/vocabulary";
 import type { Location, Progress, PropertyResult, Report, Trace, Violation, WrongHint } from "../generated/types";
 import { toCsv } from "../text/csv";
-import { formatBytes, formatCount, formatSeconds, formatShort } from "../text/format";
+import { clip, formatBytes, formatCount, formatSeconds, formatShort } from "../text/format";
 import type { Recording } from "./recording";
 import { View } from "./view";
 
-const MOST_RULES = 300;
+const MOST_ROWS = 300;
 
 const OUTCOMES = {
   verified: "✓ holds",
@@ -129,7 +129,7 @@ export class SearchPanel extends View {
 
   #link(name: string, location: Location) {
     const show = () => this.workspace.freshReport && locate(this, [{ location, look: "first" }]);
-    return html`<button class="link" @click=${show}>${name}</button>`;
+    return html`<button class="link" @click=${show}>${clip(name)}</button>`;
   }
 
   #traceLink(trace: Trace | null, violation: Violation | null) {
@@ -159,11 +159,18 @@ export class SearchPanel extends View {
         <td class=${VERDICT_TONES[verdict]}>${OUTCOMES[verdict]} ${this.#traceLink(trace, violation)}</td>
       </tr>`;
     };
+    const { properties } = report;
+    const shown = properties
+      .filter(({ verdict }, index) => index < MOST_ROWS || verdict === "violated")
+      .slice(0, 2 * MOST_ROWS);
     return html`<section>
       <h2>Properties</h2>
       <table aria-label="Properties">
-        ${report.properties.map(row)}
+        ${shown.map(row)}
       </table>
+      <p class="muted small" ?hidden=${shown.length === properties.length}>
+        ${formatCount(properties.length - shown.length)} more are not listed.
+      </p>
     </section>`;
   }
 
@@ -184,7 +191,7 @@ export class SearchPanel extends View {
         </button>
       </div>
       <table aria-label="Firings">
-        ${rules.slice(0, MOST_RULES).map(({ name, location }, index) => {
+        ${rules.slice(0, MOST_ROWS).map(({ name, location }, index) => {
           const count = counts[index] ?? 0;
           return html`<tr>
             <th scope="row">${this.#link(name, location)}</th>
@@ -193,7 +200,7 @@ export class SearchPanel extends View {
           </tr>`;
         })}
       </table>
-      <p class="muted small" ?hidden=${rules.length <= MOST_RULES}>
+      <p class="muted small" ?hidden=${rules.length <= MOST_ROWS}>
         The CSV file has all ${formatCount(rules.length)} rules.
       </p>
     </section>`;

@@ -13,6 +13,8 @@ import { base } from "../components/styles";
 import type { Report } from "../generated/types";
 import { valueOf, View } from "./view";
 
+const MOST_CONSTANTS = 100;
+
 /** Marks the rules that a finished search never fired. */
 function neverFired(report?: Report): Note[] {
   if (report?.verdict !== "verified" && report?.verdict !== "probable") return [];
@@ -93,8 +95,8 @@ export class SourcePane extends View {
     const { workspace } = this;
     const replaced = workspace.question.options.constants ?? {};
     const declared = (workspace.analysis?.outline.symbols ?? []).filter(({ value }) => value !== null);
-    const values = new Map(declared.map(({ name, value }) => [name, value ?? ""]));
-    const names = [...new Set([...values.keys(), ...Object.keys(replaced)])];
+    const values = new Map(declared.slice(0, MOST_CONSTANTS).map(({ name, value }) => [name, value ?? ""]));
+    const names = [...new Set([...values.keys(), ...Object.keys(replaced).slice(0, MOST_CONSTANTS)])];
     if (names.length === 0) return nothing;
 
     const replace = (name: string, text: string) => {
@@ -118,6 +120,7 @@ export class SourcePane extends View {
     };
     return html`<div class="constants row scrolls" role="group" aria-label="Constants">
       <span class="muted small">Constants</span> ${repeat(names, (name) => name, input)}
+      <span class="muted small" ?hidden=${declared.length <= MOST_CONSTANTS}>Change the others in the text.</span>
       <button
         class="link small"
         ?hidden=${Object.keys(replaced).length === 0}

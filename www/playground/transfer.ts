@@ -12,6 +12,7 @@ import { WorkerError } from "../library/connection";
 import { isSameQuestion } from "../library/question";
 import { languageOf } from "../text/describe";
 import { messageOf } from "../text/errors";
+import { suggestion } from "../text/suggestion";
 import { type Example, EXAMPLES, loadExample, openingWork } from "./examples";
 import { forgetAddress, type ShownTrace, type Workspace } from "./workspace";
 
@@ -60,9 +61,10 @@ async function openAddress(workspace: Workspace) {
       workspace.open(workFrom(url.pathname.replace(/.*\//s, "").slice(0, 200) || "model.m", source));
     });
   } else if (example !== null) {
+    const files = EXAMPLES.map(({ file }) => file);
     const found = EXAMPLES.find(({ file }) => file === example);
     if (found) await openExample(workspace, found);
-    else workspace.notify(`There is no example ${example}.`);
+    else workspace.notify(`There is no example ${example}.${suggestion(example, files)}`);
   }
 }
 
@@ -86,8 +88,7 @@ export function openFile(workspace: Workspace, file: File): Promise<void> {
 
 export function importTrace(workspace: Workspace, file: File): Promise<void> {
   return attempt(workspace, `${file.name} cannot be shown as a trace`, async () => {
-    if (file.size > LARGEST_TRACE_FILE) throw new FormatError(`it is larger than ${LARGEST_TRACE_FILE >> 20} MiB`);
-    const { path, model } = readTraceFile(await file.text());
+    const { path, model } = readTraceFile(await readText(browserHost, file.stream(), LARGEST_TRACE_FILE));
     try {
       await workspace.showPath(path);
     } catch (error) {

@@ -9,6 +9,7 @@ import type { Language, Options, Outline, Path, Report, Trace, Violation } from 
 import { browserHost } from "../library/browser-host";
 import { isSameQuestion, type Question } from "../library/question";
 import { Service } from "../library/service";
+import { HostWithSpare } from "../library/spare";
 import { definedOnly } from "../library/task";
 import { messageOf } from "../text/errors";
 import { Autosave } from "./autosave";
@@ -26,6 +27,7 @@ export interface ShownTrace {
 }
 
 const TYPING_PAUSE_MS = 200;
+const SPARE_DELAY_MS = 100;
 
 export class Workspace {
   readonly views = new Set<ReactiveControllerHost>();
@@ -33,6 +35,7 @@ export class Workspace {
   /** Replays paths. The editor has a worker of its own, so that a slow rule never holds up typing. */
   readonly stepper = new Service(browserHost);
   readonly #frontEnd = new Service(browserHost);
+  readonly #checker = new HostWithSpare(browserHost);
 
   work: Work = blankWork();
   /** Counts the models opened, so that views know when to start afresh. */
@@ -129,16 +132,24 @@ export class Workspace {
   async startCheck(overrides: Partial<Options> = {}): Promise<void> {
     const question = this.question;
     this.check?.recording.run.stop();
-    const recording = new Recording({ ...question, options: { ...question.options, ...overrides } }, () =>
-      this.changed(),
+    const recording = new Recording(
+      this.#checker,
+      { ...question, options: { ...question.options, ...overrides } },
+      () => this.changed(),
     );
     this.check = { question, recording };
     // A trace of this very model stays true, however the new search ends.
     const shown = isSameQuestion(this.shown?.question, question) ? this.shown : undefined;
     this.set({ tab: "Search", marks: [], shown });
     const { trace, violation } = await recording.done;
+    this.#prepareChecker();
     if (this.check?.recording !== recording || !trace) return;
     this.set({ shown: { trace, violation, question }, tab: this.tab === "Search" ? "Trace" : this.tab });
+  }
+
+  /** Waits, so that the page draws what it has first. */
+  #prepareChecker() {
+    setTimeout(() => void this.#checker.prepare(), SPARE_DELAY_MS);
   }
 
   /** Replays a path on the model, and shows it as a trace. Throws if the model has no such run. */
@@ -168,8 +179,10 @@ export class Workspace {
 
   #adopt(source: string, outline: Outline) {
     this.analysis = { source, outline };
+    if (!this.isChecking) this.#prepareChecker();
     const chosen = this.work.options.properties ?? [];
-    const properties = chosen.filter((name) => name === "none" || outline.properties.includes(name));
+    const known = new Set(["none", ...outline.properties]);
+    const properties = chosen.filter((name) => known.has(name));
     const isWhole = outline.diagnostics.every(({ severity }) => severity !== "error");
     if (isWhole && properties.length < chosen.length) this.setOptions({ properties });
     this.changed();

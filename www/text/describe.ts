@@ -1,6 +1,15 @@
 // Words for parts of reports, shared by the command and the page.
 
-import type { Conjunct, Dependence, Language, NamedValue, Order, Relation } from "../generated/types";
+import type {
+  CarriedOver,
+  Change,
+  Conjunct,
+  Dependence,
+  Language,
+  NamedValue,
+  Order,
+  Relation,
+} from "../generated/types";
 
 /** `.pml` is Promela, and anything else Murphi. */
 export function languageOf(fileName: string): Language {
@@ -15,6 +24,14 @@ export function describeValues(values: NamedValue[]): string {
 /** Such as "Enter (i = 1)". */
 export function describeFiring({ rule, parameters }: { rule: string; parameters: NamedValue[] }): string {
   return parameters.length > 0 ? `${rule} (${describeValues(parameters)})` : rule;
+}
+
+/** A variable's value. A multiset's free slot has none. */
+export const describeValue = (value: string | null): string => value ?? "(free)";
+
+/** Such as "x = 1, y = 2", with the values after the changes. */
+export function describeEffects(changes: Change[]): string {
+  return changes.map(({ path, after }) => `${path} = ${describeValue(after)}`).join(", ");
 }
 
 /** The conjunct on one line, with the values of the quantifiers around it. */
@@ -44,6 +61,10 @@ export function describeOutcome({ outcome, message }: Order): string | undefined
     discarded: "is ruled out by an assumption",
     fails: `fails: ${message}`,
   }[outcome];
+}
+
+export function describeCarryOver({ analysed, scalarset, actual }: CarriedOver): string {
+  return `Analysed with ${analysed} of ${scalarset}; the answers hold for all ${actual}.`;
 }
 
 /** How many pairs of rules have each relation. A rule pairs with itself if it has several instances. */

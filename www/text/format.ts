@@ -1,4 +1,4 @@
-// Numbers as people read them. `Intl` is avoided because loading it slows the command's start.
+// Numbers and lists as people read them. `Intl` is avoided because loading it slows the command's start.
 
 /** Such as 566,649. */
 export function formatCount(count: number): string {
@@ -39,4 +39,9 @@ export function formatSeconds(seconds: number): string {
 /** Such as "a, b and c". */
 export function formatList(items: string[]): string {
   return items.length < 2 ? items.join("") : `${items.slice(0, -1).join(", ")} and ${items.at(-1)}`;
+}
+
+/** The text, or its start and an ellipsis. The default keeps a model's names from holding up the layout of a page. */
+export function clip(text: string, longest = 400): string {
+  return text.length > longest ? `${text.slice(0, longest - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
 }

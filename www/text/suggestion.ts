@@ -1,24 +1,40 @@
 // The nearest valid name, for messages about a wrong one.
 
+const LONGEST_NAME = 200;
+
 /** " Did you mean ...?", or nothing if no candidate is near. */
-export function suggestion(name: string, candidates: string[]): string {
-  const distanceTo = (candidate: string) =>
-    name.length > 3 && candidate.startsWith(name) ? 1 : editDistance(name.toLowerCase(), candidate.toLowerCase());
+export function suggestion(name: string, candidates: readonly string[]): string {
+  const wanted = name.slice(0, LONGEST_NAME).toLowerCase();
+  const tolerance = Math.min(Math.max(Math.floor(wanted.length / 3), 1), 3);
+  // Longer and shorter forms of a word, as "constants" for "const", start alike.
+  const stem = /^-*\w{4}/.exec(wanted)?.[0];
   const [best] = candidates
-    .map((text) => ({ text, distance: distanceTo(text) }))
+    .map((text) => ({ text, distance: editDistance(wanted, text.slice(0, LONGEST_NAME).toLowerCase()) }))
+    .filter(({ text, distance }) => distance <= tolerance || (stem && text.toLowerCase().startsWith(stem)))
     .sort((a, b) => a.distance - b.distance);
-  return best && best.distance <= Math.min(Math.ceil(name.length / 3), 3) ? ` Did you mean ${best.text}?` : "";
+  return best ? ` Did you mean ${best.text}?` : "";
 }
 
+/** The nearest name, or else all of them. */
+export function suggestionOrChoices(name: string, candidates: readonly string[]): string {
+  return suggestion(name, candidates) || ` Choose from ${candidates.join(", ")}.`;
+}
+
+/** Swapping two neighbours counts as one edit. */
 function editDistance(from: string, to: string): number {
-  let above = Array.from({ length: to.length + 1 }, (_, column) => column);
-  for (let line = 0; line < from.length; line++) {
-    let left = line + 1;
-    const costs = above.slice(1).map((up, column) => {
-      const diagonal = (above[column] ?? 0) + Number(from[line] !== to[column]);
-      return (left = Math.min(left + 1, up + 1, diagonal));
-    });
-    above = [line + 1, ...costs];
+  const rows = [Array.from({ length: to.length + 1 }, (_, column) => column)];
+  const cost = (row: number, column: number) => rows[row]?.[column] ?? Infinity;
+  for (let row = 1; row <= from.length; row++) {
+    const costs = (rows[row] = [row]);
+    for (let column = 1; column <= to.length; column++) {
+      const isSwap = from[row - 1] === to[column - 2] && from[row - 2] === to[column - 1];
+      costs[column] = Math.min(
+        cost(row - 1, column) + 1,
+        cost(row, column - 1) + 1,
+        cost(row - 1, column - 1) + Number(from[row - 1] !== to[column - 1]),
+        isSwap ? cost(row - 2, column - 2) + 1 : Infinity,
+      );
+    }
   }
-  return above[to.length] ?? 0;
+  return cost(from.length, to.length);
 }

@@ -74,3 +74,9 @@ export type FromWorker =
   // The request was wrong, and the worker can go on.
   | { kind: "refused"; id: number; reason: string }
   | { kind: "crashed"; reason: string };
+
+/**
+ * A browser ends a worker without a word to its page. So a worker takes the lock of its own name and then posts this,
+ * and its host asks for the same lock, which it gets when the worker is gone.
+ */
+export const HOLDS_LOCK = "holds its lock";

@@ -2,7 +2,7 @@
 
 import { css, html, nothing } from "lit";
 import type { Change, Order, PairCase, Step, Suggestion, Witness } from "../../generated/types";
-import { describeOutcome, describeValues, RELATIONS } from "../../text/describe";
+import { describeOutcome, describeValue, describeValues, RELATIONS } from "../../text/describe";
 import { plural } from "../../text/format";
 import { type Cell, isSameAxis, type Relations, SIGNS } from "./relations";
 
@@ -96,7 +96,7 @@ export const explanationStyles = css`
 `;
 
 const values = (pairs: [string, string | null][]) =>
-  pairs.slice(0, 24).map(([name, value]) => html`<code>${name} = <b>${value ?? "(free)"}</b></code>`);
+  pairs.slice(0, 24).map(([name, value]) => html`<code>${name} = <b>${describeValue(value)}</b></code>`);
 
 const after = (changes: Change[]) => values(changes.map((change) => [change.path, change.after]));
 

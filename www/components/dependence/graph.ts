@@ -4,6 +4,7 @@ import { css, html, LitElement, svg } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import type { RulePair } from "../../generated/types";
 import { RELATIONS } from "../../text/describe";
+import { clip } from "../../text/format";
 import { base } from "../styles";
 import type { Cell, Relations } from "./relations";
 
@@ -121,7 +122,7 @@ export class DependenceGraph extends LitElement {
       const lift = radiates ? 0 : Math.sin(angle(rule)) ** 9 * 16;
       return svg`<g transform="translate(${point(angle(rule))}) rotate(${degrees})" @click=${() => (this.focused = rule === this.focused ? undefined : rule)}>
         <circle r="6" class=${rule === focused ? "focused" : ""} />
-        <text x=${isLeft ? -12 : 12} y=${lift} text-anchor=${isLeft ? "end" : "start"}>${name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name}${marks}</text>
+        <text x=${isLeft ? -12 : 12} y=${lift} text-anchor=${isLeft ? "end" : "start"}>${clip(name, LONGEST_NAME)}${marks}</text>
       </g>`;
     };
     const onKey = (event: KeyboardEvent) => {

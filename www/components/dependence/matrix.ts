@@ -4,6 +4,7 @@ import { css, html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
 import { ref } from "lit/directives/ref.js";
 import { RELATIONS } from "../../text/describe";
+import { clip } from "../../text/format";
 import { Rows } from "../rows";
 import { base } from "../styles";
 import { type Axis, type Cell, isSameAxis, type Relations, SIGNS, signStyles } from "./relations";
@@ -204,7 +205,7 @@ export class Matrix extends LitElement {
 
   #label(axis: Axis, isChosen: boolean) {
     const { rule, instance } = axis;
-    const { name, instances = [], visibility } = this.relations.report.rules[rule] ?? {};
+    const { name = "", instances = [], visibility } = this.relations.report.rules[rule] ?? {};
     const isRule = instance === undefined;
     const isExpandable = isRule && instances.length > 1;
     return html`<div
@@ -216,7 +217,7 @@ export class Matrix extends LitElement {
     >
       <span class="fold muted" aria-hidden="true">${isExpandable ? (this.expanded.has(rule) ? "▾" : "▸") : ""}</span>
       <span class="number muted">${numberOf(axis)}</span>
-      <span class="name ${isRule ? "" : "muted"}">${isRule ? name : instances[instance]}</span>
+      <span class="name ${isRule ? "" : "muted"}">${isRule ? clip(name) : instances[instance]}</span>
       ${isRule && visibility === "visible" ? html`<span role="img" aria-label="visible">◉</span>` : nothing}
       ${isRule && this.reversible.includes(rule) ? html`<span role="img" aria-label="reversible">↺</span>` : nothing}
     </div>`;

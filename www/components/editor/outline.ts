@@ -101,7 +101,7 @@ const folding = foldService.of((state, lineStart, lineEnd) => {
   const [first, last] = [known.before(lineStart), known.before(lineEnd)];
   const ends = known.outline.folds.filter(([start]) => first <= start && start <= last).map(([, end]) => end);
   if (ends.length === 0) return null;
-  const closing = state.doc.lineAt(known.now(Math.max(...ends)));
+  const closing = state.doc.lineAt(known.now(ends.reduce((a, b) => Math.max(a, b))));
   return closing.from - 1 > lineEnd ? { from: lineEnd, to: closing.from - 1 } : null;
 });
 

@@ -1,6 +1,7 @@
 // Draws a message sequence chart row by row, so that only the rows in view cost anything.
 
 import { css, html, nothing, svg } from "lit";
+import { clip } from "../../text/format";
 import type { Sequence } from "./sequence";
 
 export const SEQUENCE_ROW = 34;
@@ -56,12 +57,11 @@ export const sequenceStyles = css`
 `;
 
 const x = (lane: number) => MARGIN + LANE * (lane + 0.5);
-const clip = (text: string) => (text.length > LONGEST_LABEL ? `${text.slice(0, LONGEST_LABEL - 1)}…` : text);
 
 export function renderSequence({ lanes, events, messages }: Sequence) {
   const width = MARGIN + LANE * lanes.length;
   const heading = html`<svg class="lanes" width=${width} height=${SEQUENCE_ROW} aria-hidden="true">
-    ${lanes.map((name, lane) => svg`<text x=${x(lane)} y="21">${clip(name)}</text>`)}
+    ${lanes.map((name, lane) => svg`<text x=${x(lane)} y="21">${clip(name, LONGEST_LABEL)}</text>`)}
   </svg>`;
 
   // Each row draws the whole of every arrow that crosses it, and shows its own stripe.
@@ -81,7 +81,7 @@ export function renderSequence({ lanes, events, messages }: Sequence) {
       ${
         event
           ? svg`<circle class="message" cx=${x(event.lane)} cy=${y(step)} r="2.5" />
-              <text x=${x(event.lane)} y="15">${clip(event.label)}</text>`
+              <text x=${x(event.lane)} y="15">${clip(event.label, LONGEST_LABEL)}</text>`
           : nothing
       }
     </svg>`;

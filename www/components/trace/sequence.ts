@@ -4,6 +4,7 @@
 // variables `c.length` and `c.queue[0]`, whose changes tell what was sent and received.
 
 import type { Change, Trace } from "../../generated/types";
+import { columnsOf } from "./timeline";
 
 export interface Message {
   /** Lanes. */
@@ -38,20 +39,37 @@ function channelEffects(changes: Change[]) {
   return effects;
 }
 
+/** A step that fails shows no changes, so its text must tell which of the waiting channels it took from. */
+function channelReceivedFrom(process: string, label: string, waiting: string[], trace: Trace): string | undefined {
+  const name = /^([^?!\s]+)\s*\?(?![?[<])/.exec(label)?.[1];
+  if (!name) return undefined;
+  const columns = columnsOf(trace);
+  const valueOf = (path: string) => columns.find((column) => column.name === path)?.at(trace.steps.length);
+  const named = [valueOf(`${process}:${name}`), `${process}:${name}`, valueOf(name), name];
+  return named.find((each) => each && waiting.includes(each)) ?? (waiting.length === 1 ? waiting[0] : undefined);
+}
+
 /** Nothing, if the trace is not from Promela. */
-export function sequenceOf({ steps }: Trace): Sequence | undefined {
+export function sequenceOf(trace: Trace): Sequence | undefined {
+  const { steps } = trace;
   if (steps.length === 0 || !steps.every(({ rule }) => STATEMENT.test(rule))) return undefined;
   const sequence: Sequence = { lanes: [], events: [undefined], messages: [] };
   const laneOf = (name: string) =>
     sequence.lanes.includes(name) ? sequence.lanes.indexOf(name) : sequence.lanes.push(name) - 1;
   const inFlight = new Map<string, { from: number; sent: number }[]>();
 
-  steps.forEach(({ rule, changes }, index) => {
+  steps.forEach(({ rule, changes, fails }, index) => {
     const step = index + 1;
     const [own, partner] = rule.split(" ⇄ ").map((part) => STATEMENT.exec(part));
     const [lane, label] = [laneOf(own?.[1] ?? ""), own?.[2] ?? ""];
     sequence.events.push({ lane, label });
     if (partner) sequence.messages.push({ from: lane, to: laneOf(partner[1] ?? ""), sent: step, received: step });
+
+    if (fails && !partner) {
+      const waiting = [...inFlight].flatMap(([channel, queue]) => (queue.length > 0 ? channel : []));
+      const [message] = inFlight.get(channelReceivedFrom(own?.[1] ?? "", label, waiting, trace) ?? "") ?? [];
+      if (message) sequence.messages.push({ ...message, to: lane, received: step });
+    }
 
     for (const [channel, { growth, position }] of channelEffects(changes)) {
       const queue = inFlight.get(channel) ?? [];

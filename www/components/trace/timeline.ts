@@ -52,9 +52,10 @@ export function columnsOf({ start, steps }: Trace): Column[] {
   });
   const byRoot = new Map<string, Column[]>();
   for (const history of histories.values()) {
-    const parts = byRoot.get(rootOf(history.name)) ?? [];
-    byRoot.set(rootOf(history.name), parts);
-    parts.push(history);
+    const root = rootOf(history.name);
+    const parts = byRoot.get(root);
+    if (parts) parts.push(history);
+    else byRoot.set(root, [history]);
   }
   return [...byRoot.values()].flat();
 }

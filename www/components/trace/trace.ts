@@ -5,8 +5,8 @@ import { customElement, property, state } from "lit/decorators.js";
 import { live } from "lit/directives/live.js";
 import { ref } from "lit/directives/ref.js";
 import type { Trace, Violation } from "../../generated/types";
-import { describeFiring, describeValues } from "../../text/describe";
-import { formatCount, plural } from "../../text/format";
+import { describeFiring, describeValue, describeValues } from "../../text/describe";
+import { clip, formatCount, plural } from "../../text/format";
 import { locate, type Mark } from "../locate";
 import { Rows } from "../rows";
 import { base } from "../styles";
@@ -164,9 +164,9 @@ export class TraceView extends LitElement {
     const shown = changes.filter(({ path }) => !this.hiddenPaths.has(path)).slice(0, 12);
     const otherwise = fails ? "fails" : number === 0 ? "the start state" : changes.length > 0 ? "" : "changes nothing";
     return html`<span class="number muted">${number}</span>
-      <span><b>${rule}</b> <span class="muted mono">${describeValues(parameters)}</span></span>
+      <span><b>${clip(rule)}</b> <span class="muted mono">${describeValues(parameters)}</span></span>
       <span class="small ${fails ? "bad" : "muted"}">
-        ${shown.map(({ path, after }) => html`<code class="change">${path} = <b>${after ?? "(free)"}</b></code>`)}
+        ${shown.map(({ path, after }) => html`<code class="change">${path} = <b>${describeValue(after)}</b></code>`)}
         ${shown.length === 0 ? otherwise : nothing}
       </span>`;
   }
@@ -194,7 +194,7 @@ export class TraceView extends LitElement {
     const row = (number: number) =>
       html`<tr aria-selected=${number === this.step} @click=${() => this.#choose(number)}>
         <th scope="row" data-loop=${loopPart(trace, number)}>
-          <span class="muted">${number}</span> ${describeFiring(stepAt(trace, number))}
+          <span class="muted">${number}</span> ${clip(describeFiring(stepAt(trace, number)))}
         </th>
         ${columns.map((column) => cell(column, number))}
       </tr>`;

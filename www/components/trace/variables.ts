@@ -2,6 +2,7 @@
 
 import { css, html, LitElement, nothing } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
+import { describeValue } from "../../text/describe";
 import { formatCount } from "../../text/format";
 import { base } from "../styles";
 import { changesAt, type Column } from "./timeline";
@@ -82,7 +83,7 @@ export class Variables extends LitElement {
 
   #row(column: Column) {
     const changed = changesAt(column, this.step);
-    const value = column.at(this.step) ?? "(free)";
+    const value = describeValue(column.at(this.step));
     const verb = column.isWatch ? "Remove" : "Hide";
     const hide = () => this.#hide([column]);
     const button = html`<button class="quiet" title=${verb} aria-label="${verb} ${column.name}" @click=${hide}>
@@ -91,7 +92,7 @@ export class Variables extends LitElement {
     return html`<tr class="${changed ? "changed" : ""} ${column.isWatch ? "watch" : ""}">
       <th scope="row" class="mono">${column.name}</th>
       <td class="mono">
-        ${changed ? html`<span class="muted">${column.at(this.step - 1) ?? "(free)"} →</span> <b>${value}</b>` : value}
+        ${changed ? html`<span class="muted">${describeValue(column.at(this.step - 1))} →</span> <b>${value}</b>` : value}
       </td>
       ${this.hideable ? html`<td>${button}</td>` : nothing}
     </tr>`;

@@ -7,6 +7,7 @@ import { download } from "../../components/download";
 import { base } from "../../components/styles";
 import { VERDICT_TONES } from "../../components/vocabulary";
 import type { Report } from "../../generated/types";
+import { browserHost } from "../../library/browser-host";
 import { isSameQuestion, type Question } from "../../library/question";
 import { toCsv } from "../../text/csv";
 import { formatCount, formatSeconds, formatShort } from "../../text/format";
@@ -37,7 +38,7 @@ export class ComparePanel extends View {
     const { question } = this.workspace;
     const entries = this.#lineUp.contenders.map((contender) => ({
       contender,
-      recording: new Recording(this.#lineUp.questionFor(question, contender), () => this.requestUpdate()),
+      recording: new Recording(browserHost, this.#lineUp.questionFor(question, contender), () => this.requestUpdate()),
     }));
     this.race = { question, entries };
   }

@@ -14,6 +14,7 @@ import { optionsOf, staleWarning, View } from "../view";
 import { type Contender, disagree, disagreement, isDecided, LineUp, lineUpStyles, whyUndecided } from "./contenders";
 
 const MOST_SIZES = 40;
+const MOST_CONSTANTS = 100;
 
 interface Sweep {
   question: Question;
@@ -77,6 +78,7 @@ export class ScalePanel extends View {
     const { analysis, work, question, opened } = this.workspace;
     const names = (analysis?.outline.symbols ?? [])
       .filter(({ value }) => /^-?\d+$/.test(value ?? ""))
+      .slice(0, MOST_CONSTANTS)
       .map(({ name }) => name);
     if (names.length === 0 && !this.sweep) {
       return html`<p class="empty">

@@ -10,8 +10,8 @@ import "../../components/trace/variables";
 import { REDUCTION_NAMES } from "../../components/vocabulary";
 import { readPath } from "../../formats/work";
 import type { Choice, Path, Position, Reduce, Step } from "../../generated/types";
-import { describeFiring, describeValues } from "../../text/describe";
-import { formatCount, plural } from "../../text/format";
+import { describeEffects, describeFiring, describeValues } from "../../text/describe";
+import { clip, formatCount, plural } from "../../text/format";
 import { optionsOf, valueOf, View } from "../view";
 import { Exploration } from "./exploration";
 import "./state-graph";
@@ -175,10 +175,7 @@ export class ExplorePanel extends View {
     const fire = (step: Step) => this.#go(readPath({ ...trace, steps: [...trace.steps, step], loopStart: null }));
     const button = (choice: Choice) => {
       const { step, standing, reason } = choice;
-      const effect = step.changes
-        .slice(0, 8)
-        .map(({ path, after }) => `${path} = ${after ?? "(free)"}`)
-        .join(", ");
+      const effect = describeEffects(step.changes.slice(0, 8));
       const point = () => this.#point(choice);
       const isMarked = isReduced && isPicked(choice);
       return html`<li>
@@ -188,7 +185,7 @@ export class ExplorePanel extends View {
           @focus=${point}
           @pointerenter=${point}
         >
-          <b>${step.rule}</b> <span class="muted mono">${describeValues(step.parameters)}</span>
+          <b>${clip(step.rule)}</b> <span class="muted mono">${describeValues(step.parameters)}</span>
           ${isMarked ? html`<span class="tag">picked</span>` : nothing}
           <code class="effect ${standing === "fails" ? "bad" : "muted"}"
             >${standing === "fails" ? `fails: ${reason}` : effect || "changes nothing"}</code
@@ -198,9 +195,9 @@ export class ExplorePanel extends View {
     };
     const excuse = (choice: Choice) =>
       html`<li class="small">
-        <button class="link" @click=${() => this.#point(choice)}>${describeFiring(choice.step)}</button>
+        <button class="link" @click=${() => this.#point(choice)}>${clip(describeFiring(choice.step))}</button>
         <span class="muted"
-          >${choice.reason ? html`needs <code>${choice.reason.slice(0, 200)}</code>` : "is ruled out by an assumption"}</span
+          >${choice.reason ? html`needs <code>${clip(choice.reason, 200)}</code>` : "is ruled out by an assumption"}</span
         >
       </li>`;
     return html`<section class="stack">

@@ -6,7 +6,7 @@ import { customElement, property, state } from "lit/decorators.js";
 import { base } from "../../components/styles";
 import { readPath } from "../../formats/work";
 import type { GraphEdge, GraphState, StateGraph } from "../../generated/types";
-import { describeFiring } from "../../text/describe";
+import { describeEffects, describeFiring } from "../../text/describe";
 import { plural } from "../../text/format";
 
 const RADIUS = 8;
@@ -59,9 +59,9 @@ function curve(from: Point, to: Point): string {
 }
 
 function describe({ differences, visit, bad }: GraphState): string {
-  const values = differences.slice(0, 12).map(({ path, after }) => `${path} = ${after ?? "(free)"}`);
+  const values = describeEffects(differences.slice(0, 12));
   const standing = { stored: "stored", passed: "passed, not stored", skipped: "skipped" }[visit];
-  return `${values.join(", ") || "The start state"} (${bad ? "a violation; " : ""}${standing})`;
+  return `${values || "The start state"} (${bad ? "a violation; " : ""}${standing})`;
 }
 
 /** Fires `go` with the shortest path to the state that the user picks. */
