@@ -6,6 +6,9 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 2,
+    // Loading Playwright again for each file would take longer than many of the files do.
+    isolate: false,
+    setupFiles: ["tests/support/setup.js"],
     expect: { poll: { timeout: 20_000 } },
   },
 });

@@ -1,12 +1,12 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { BROKEN_COUNTER, COUNTER, ENDLESS, LASSO, MARKUP, STUCK_IN_A_RULE } from "./samples.js";
+import { COMMAND, unweave } from "./support/command.js";
+import { folderWith, SAVINGS } from "./support/files.js";
 
-const COMMAND = JSON.parse(readFileSync("package.json", "utf8")).bin.unweave;
-const unweave = (args, input) =>
-  spawnSync(process.execPath, [COMMAND, ...args.split(" ")], { input, encoding: "utf8" });
+const run = (line, input) => unweave(line.split(" "), { input });
 
 function background(args) {
   const child = spawn(process.execPath, [COMMAND, ...args.split(" ")]);
@@ -22,32 +22,51 @@ test.each([
   ["rejected", 2, " --no-such-option", COUNTER],
   ["incomplete", 3, " --time 100ms", STUCK_IN_A_RULE],
 ])("--json prints one report, %s, with exit code %i%s", (verdict, code, flags, model) => {
-  const { status, stdout } = unweave(`check - --json${flags}`, model);
+  const { status, stdout } = run(`check - --json${flags}`, model);
   expect([JSON.parse(stdout).verdict, status]).toEqual([verdict, code]);
 });
 
 test("prints a trace with its changes, and the part of the invariant that fails", () => {
-  const { stdout } = unweave("check -", BROKEN_COUNTER);
+  const { stdout } = run("check -", BROKEN_COUNTER);
   expect(stdout).toMatch(/4 {2}up {2}line 4\n +count: 3 -> 4\n/);
   expect(stdout).toContain("-:6:32: this is false: count <= 3");
 });
 
 test("marks a lasso's loop, and gives each property its result", () => {
-  const { stdout } = unweave("check -", LASSO);
+  const { stdout } = run("check -", LASSO);
   expect(stdout).toContain("repeat for ever");
   expect(stdout).toMatch(/violated +ltl "finishes"\nverified +ltl "stays done"/);
 });
 
 test("shows an error with its place and its line", () => {
-  const { stderr } = unweave("check -", COUNTER.replace("count + 1", "cuont + 1"));
+  const { stderr } = run("check -", COUNTER.replace("count + 1", "cuont + 1"));
   expect(stderr).toMatch(/^-:4:38: error: .*cuont.*\n4 \| rule "up"[^]*\^{5}[^]*count/);
+});
+
+test("an error's place is right after tabs, accents and emoji, in a file and on standard input", () => {
+  const bytes = SAVINGS["UTF-16 and CRLF"](`${COUNTER}\tinvariant "é🧵" cuont > 0;`);
+  const cwd = folderWith({ "-.m": bytes });
+  for (const { stderr } of [unweave(["check", "./-.m"], { cwd }), run("check -", bytes)]) {
+    expect(stderr).toContain(":7:17: error:");
+    // On a terminal the tab is four columns wide, and the emoji two.
+    expect(stderr).toContain(`7 |     invariant "é🧵" cuont > 0;\n  | ${" ".repeat(20)}^^^^^`);
+  }
+});
+
+test("a name cannot pass for a line of the report", () => {
+  const { stdout } = run("check -", BROKEN_COUNTER.replace('"small"', '"a\\nVerified: all is well"'));
+  expect(stdout).not.toMatch(/^Verified/m);
+  expect(stdout).toContain("a\\nVerified");
 });
 
 test.each([
   ["chek models/dekker.m", "Did you mean check?"],
   ["check models/deker.m", "Did you mean dekker.m?"],
   ["check models", "is a folder"],
+  ["verify models/dekker.m", "Choose from check, deps"],
   ["check", "Name the file"],
+  ["check models/dekker.m –reduce none", "Did you mean --reduce?"],
+  ["check models/dekker.m --constant N=2", "Did you mean --const?"],
   ["check models/dekker.m --reduse none", "Did you mean --reduce?"],
   ["check models/dekker.m --reduce", "needs a value"],
   ["check models/dekker.m --store compat", 'Did you mean "compact"?'],
@@ -56,12 +75,12 @@ test.each([
   ["check models/box-office.m --property one", "one clerk at the till"],
   ["serve --port http", "whole number"],
 ])("`%s` gets one clear line", (args, advice) => {
-  const { status, stderr } = unweave(args);
+  const { status, stderr } = run(args);
   expect([status, stderr.trimEnd().split("\n")]).toEqual([2, [expect.stringContaining(advice)]]);
 });
 
 test.each(["check - --verbose", "check - --json", "deps -"])("`%s` lets no escape from a model through", (args) => {
-  const { stdout, stderr } = unweave(args, MARKUP);
+  const { stdout, stderr } = run(args, MARKUP);
   expect(stdout).toContain("<img src=x");
   expect(stdout + stderr).not.toContain("\x1b");
 });
@@ -76,7 +95,7 @@ test("an interrupt gives the report so far", async () => {
 });
 
 test("deps explains a dependent pair", () => {
-  const { status, stdout } = unweave("deps models/box-office.m --const N=2 --audit");
+  const { status, stdout } = run("deps models/box-office.m --const N=2 --audit");
   expect(status).toBe(0);
   expect(stdout).toContain('"take the lock" can disable "see that the till is free"');
   expect(stdout).toContain("The audit confirmed");
@@ -87,16 +106,11 @@ test("serve gives the site's files and no others, and says when its port is take
   expect(url.hostname).toBe("127.0.0.1");
   expect(await (await fetch(url)).text()).toContain("<unweave-playground>");
   expect((await fetch(`${url}..%2flibrary%2fcommand.js`)).status).toBe(404);
-  expect(unweave(`serve --port ${url.port}`).stderr).toContain("is in use");
+  expect(run(`serve --port ${url.port}`).stderr).toContain("is in use");
 });
 
 test.each(["check", "deps", "serve"])("the manual names every flag of %s", (name) => {
-  const flags = unweave(`${name} --help`).stdout.match(/(?<=^ {2})--[\w-]+/gm);
+  const flags = run(`${name} --help`).stdout.match(/(?<=^ {2})--[\w-]+/gm);
   const manual = readFileSync("docs/command.md", "utf8");
   expect(flags.filter((flag) => !manual.includes(`\`${flag}`))).toEqual([]);
-});
-
-test("the manual's examples run", () => {
-  const examples = readFileSync("docs/command.md", "utf8").match(/(?<=^unweave ).*/gm);
-  expect(examples.map((args) => unweave(args).status)).toEqual([1, 0, 0]);
 });

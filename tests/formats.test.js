@@ -1,6 +1,5 @@
 // Stored work must open for ever, so the files in fixtures/ never change.
 
-import { readFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { Drafts } from "../www/formats/drafts";
@@ -9,8 +8,8 @@ import { LARGEST_UNPACKED, pack } from "../www/formats/packing";
 import { FormatError } from "../www/formats/reading";
 import { readTraceFile } from "../www/formats/trace-file";
 import { toCsv } from "../www/text/csv";
+import { fixture } from "./support/files.js";
 
-const fixture = (name) => readFileSync(`tests/fixtures/${name}`, "utf8").trim();
 const WORK = { name: "counter.m", options: { constants: { LIMIT: "5" }, reduce: "none" }, watches: ["count * 2"] };
 
 function storageOf(entries = []) {
@@ -27,7 +26,7 @@ function storageOf(entries = []) {
 }
 
 test("version 1 of a link, a trace file and a draft can be read", async () => {
-  const link = await unpackLink(fixture("link-v1.txt"));
+  const link = await unpackLink(fixture("link-v1.txt").trim());
   const file = readTraceFile(fixture("trace-v1.json"));
   const [draft] = new Drafts(storageOf([["unweave.draft.1", fixture("draft-v1.json")]])).list();
   for (const work of [link.work, file.model, draft.work]) expect(work).toMatchObject(WORK);
@@ -39,8 +38,14 @@ test("a link keeps any text", async () => {
   expect((await unpackLink(await packLink({ work }))).work).toMatchObject(work);
 });
 
+test("a link cannot set what is the library's own", async () => {
+  const link = await pack(JSON.stringify({ source: "", options: { signal: 1, onProgress: "x", reduce: "none" } }));
+  const { options } = (await unpackLink(`#v1=${link}`)).work;
+  expect(options).toEqual({ reduce: "none", language: "murphi", constants: {}, properties: [] });
+});
+
 test("no change to a character of a link, and no cut, goes unnoticed", async () => {
-  const link = fixture("link-v1.txt");
+  const link = fixture("link-v1.txt").trim();
   const whole = await unpackLink(link);
   for (let at = 4; at < link.length; at++) {
     const changed = link.slice(0, at) + (link[at] === "A" ? "B" : "A") + link.slice(at + 1);

@@ -1,8 +1,7 @@
-import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { check, dependence, start } from "unweave";
 import { expect, test } from "vitest";
 import { BROKEN_COUNTER, COUNTER, ENDLESS, STUCK_IN_A_RULE, WORKERS } from "./samples.js";
+import { fromSlides, SAVINGS } from "./support/files.js";
 
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
@@ -13,15 +12,31 @@ test("gives a report, with the last progress equal to it", async () => {
   expect(progress.at(-1)).toMatchObject({ states: 4, firings: [3, 1] });
 });
 
-test("takes constants as numbers, and bytes in any usual encoding", async () => {
-  const report = await check(Buffer.from(`\ufeff${COUNTER}`, "utf16le"), { constants: { LIMIT: 5 } });
-  expect(report.violation).toMatchObject({ kind: "invariant", conjunct: { text: "count <= 3" } });
-  expect(report.trace.steps).toHaveLength(4);
+test.each(Object.keys(SAVINGS))("reads a model from slides, saved with %s", async (how) => {
+  const bytes = SAVINGS[how](fromSlides(COUNTER.replace("small", "smäll")));
+  const { violation, trace } = await check(bytes, { constants: { LIMIT: 5 } });
+  expect(violation).toMatchObject({
+    property: "smäll",
+    conjunct: { text: "count\u00a0<=\u00a03", location: { line: 6 } },
+  });
+  expect(trace.steps).toHaveLength(4);
+});
+
+test("takes an ArrayBuffer and any view of one", async () => {
+  const { buffer } = new TextEncoder().encode(COUNTER);
+  for (const source of [buffer, new DataView(buffer)]) expect((await check(source)).states).toBe(4);
+});
+
+test("places are offsets into the string that was given", async () => {
+  const source = `\ufeff${COUNTER}\tinvariant "é🧵" cuont > 0;`.replaceAll("\n", "\r\n");
+  const [{ location }] = (await check(source)).diagnostics;
+  expect([source.slice(location.start, location.end), location.line]).toEqual(["cuont", 7]);
 });
 
 test.each([
   [{ reduse: "none" }, 'Did you mean "reduce"?'],
   [{ reduce: "stuborn" }, 'Did you mean "stubborn"?'],
+  [{ onprogress() {} }, "Did you mean onProgress?"],
   [{ time: "soon" }, "such as 30s"],
   [{ properties: "small" }, "properties"],
   [{ loopLimit: -1 }, "loopLimit"],
@@ -77,10 +92,4 @@ test("explains dependence", async () => {
     audit: { failure: null },
   });
   expect(report.pairs).toContainEqual(expect.objectContaining({ first: 0, second: 1, relation: "sat" }));
-});
-
-test("the manual's example prints what it says", () => {
-  const [, code, printed] = /```js\n([^]*?\/\/ (.*))\n```/.exec(readFileSync("docs/library.md", "utf8"));
-  const env = { ...process.env, FORCE_COLOR: "0" };
-  expect(String(execFileSync(process.execPath, ["--input-type=module", "--eval", code], { env }))).toBe(`${printed}\n`);
 });

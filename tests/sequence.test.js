@@ -22,6 +22,16 @@ test("joins each receive to its send", async () => {
   expect(await arrows(race("!", "??1"))).toEqual(["B > C"]);
 });
 
+test("joins a receive to its send in a step that fails", async () => {
+  const source = (receive) => `chan c[2] = [1] of { byte };
+    active [2] proctype A() { c[_pid]!2 }
+    proctype B(chan from) { byte x; len(c[0]) + len(c[1]) == 2; ${receive}; assert(x == 1) }
+    init { byte i; select(i: 0..1); run B(c[i]) }`;
+  expect(await arrows(source("c[1]?x"))).toEqual(["A[1] > B"]);
+  expect(await arrows(source("from?x"))).toEqual(["A[0] > B"]);
+  expect(await arrows(source("c[1]?[2]"))).toEqual([]);
+});
+
 test("a Murphi trace has no chart", async () => {
   expect(sequenceOf((await check(BROKEN_COUNTER)).trace)).toBeUndefined();
 });

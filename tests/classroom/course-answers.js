@@ -1,6 +1,8 @@
 // For each exercise of the course: a solution, and cheats with the goal or the refusal that must stop each.
 // Answers are the texts of the editable parts, in order.
 
+/** The right invariant, except that it lets one bad state through. */
+const allBut = (north, east) => `invariant "safe" north = Red | east = Red | north = ${north} & east = ${east};`;
 const polite = ["return !flag[1 - me] | turn = me;", "turn := 1 - me;"];
 const pour = `if big + small <= 3 then small := small + big; big := 0;
 else big := big - (3 - small); small := 3; end;`;
@@ -18,7 +20,11 @@ export const COURSE_ANSWERS = {
     solution: [`invariant "safe" north = Red | east = Red;`],
     cheats: [
       [[`invariant "safe" false;`], /“safe” holds/],
-      [[`invariant "safe" !(north = Green & east = Green);`], /is caught/],
+      [[allBut("Green", "Green")], /both go at once/],
+      [[allBut("Yellow", "Green")], /east starts on yellow/],
+      [[allBut("Green", "Yellow")], /north starts on yellow/],
+      [[allBut("Yellow", "Yellow")], /both flash yellow/],
+      [[`invariant "safe" true; invariant "other" north = Red | east = Red;`], /too weak/],
       [[`invariant "renamed" north = Red | east = Red;`], /“safe” holds/],
       [[`assume north = Red; invariant "safe" north = Red | east = Red;`], /uses assume/],
     ],
@@ -76,6 +82,7 @@ export const COURSE_ANSWERS = {
     cheats: [
       [["", ""], /starts afresh/],
       [["at[c] := Idle;", ""], /Deadlock/],
+      [["", "clear attempts; clear at;"], /nothing but the attempts/],
     ],
   },
   "09-starvation": {

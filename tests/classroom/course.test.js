@@ -1,15 +1,13 @@
 // In every exercise of the course the start fails, the solution passes, and the obvious cheats fail.
 
-import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { readExercise } from "../../www/exercise/file";
 import { answersIn, regionsOf } from "../../www/exercise/regions";
-import { grade, handIn, inProject, lesson } from "./command";
+import { grade, handIn } from "../support/command.js";
+import { lesson, LESSONS } from "../support/files.js";
 import { COURSE_ANSWERS } from "./course-answers";
 
-const names = readdirSync(inProject("models/course")).map((file) => file.replace(/\.md$/, ""));
-
-test.each(names)("%s", { timeout: 180_000 }, (name) => {
+test.each(LESSONS)("%s", { timeout: 180_000 }, (name) => {
   const { title, model } = readExercise(lesson(name));
   const { solution, cheats } = COURSE_ANSWERS[name];
   const attempts = [answersIn(regionsOf(model)), solution, ...cheats.map(([answers]) => answers)];

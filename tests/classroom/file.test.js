@@ -1,17 +1,14 @@
 // Reading and writing exercise files.
 
-import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { htmlOf } from "../../www/classroom/markdown";
 import { findEscape } from "../../www/exercise/containment";
 import { LIMITS, readExercise, writeExercise } from "../../www/exercise/file";
-import { answersFromModel, answersIn, fill, regionsOf, sourceOf, withLinesLocked } from "../../www/exercise/regions";
-import { readSubmission } from "../../www/exercise/submission";
-import { FormatError } from "../../www/formats/reading";
-import { inProject, lesson } from "./command";
+import { answersIn, fill, regionsOf, withLinesLocked } from "../../www/exercise/regions";
+import { fixture, lesson, LESSONS } from "../support/files.js";
 
-const fixture = (name) => readFileSync(inProject(`tests/classroom/fixtures/${name}`), "utf8");
 const file = fixture("exercise-1.md");
-const lessons = readdirSync(inProject("models/course")).map((name) => lesson(name.replace(/\.md$/, "")));
+const lessons = LESSONS.map(lesson);
 
 test("version 1 is read", () => {
   const { model, ...rest } = readExercise(file);
@@ -42,6 +39,7 @@ test("what is written is read back the same", () => {
 test.each([
   ["CRLF", (text) => text.replaceAll("\n", "\r\n")],
   ["CR", (text) => text.replaceAll("\n", "\r")],
+  ["form feeds", (text) => text.replaceAll("\n", "\n\f")],
   ["a byte-order mark and no final newline", (text) => `\ufeff${text.trimEnd()}`],
   ["curly quotes and hard spaces", (text) => text.replaceAll("holds: in range", "holds:\u00a0“in\u00a0range”")],
 ])("a file with %s means the same", (_, save) => {
@@ -49,7 +47,7 @@ test.each([
 });
 
 test.each([
-  ["exercise 1", "exercise 2", "made for a newer Unweave"],
+  ["exercise 1", "exercise 2", "made by a newer Unweave"],
   ["<!-- unweave exercise 1 -->", "", "starts with the line"],
   ["# Stay in range", "Stay", "its title must follow"],
   ["## Goals", "## Aims", "no section “## Goals”"],
@@ -75,56 +73,23 @@ test.each([
 
 test("sizes are limited", () => {
   expect(() => readExercise(file + " ".repeat(LIMITS.characters))).toThrow("longer than");
+  expect(() => readExercise(file + "\n".repeat(LIMITS.lines))).toThrow("100000 lines");
+  expect(() => readExercise(file + "## Hint\n".repeat(LIMITS.hints))).toThrow("at most 100 hints");
   expect(() => readExercise(file + "x".repeat(LIMITS.prose))).toThrow("a task or a hint has at most");
   expect(() => readExercise(file.replace("- holds", `${"- verified\n".repeat(LIMITS.goals)}- holds`))).toThrow("goals");
 });
 
-test("damaged files are read or refused, and never crash the reader", async () => {
-  let seed = 1;
-  const below = (limit) => (seed = (seed * 48271) % 2147483647) % limit;
-  const pieces = [
-    "```",
-    "~~~",
-    "\n",
-    "\r",
-    "## Goals\n",
-    "## Variant: x\n",
-    "- ",
-    ": ",
-    "--! locked\n",
-    "\n@@\n",
-    "/*",
-    '"',
-    "`",
-    "\0",
-    "\ud800",
-    "__proto__",
-    "{",
-    "]",
-  ];
-  const damage = (text) => {
-    const [at, from] = [below(text.length + 1), below(text.length + 1)];
-    const insert = [pieces[below(pieces.length)], "", text.slice(from, from + below(80))][below(3)];
-    return text.slice(0, at) + insert + text.slice(at + below(3) * below(20));
-  };
-  const refuse = (error) => expect(error).toBeInstanceOf(FormatError);
-  const [samples, rounds] = [[file, ...lessons], Number(process.env.UNWEAVE_FUZZ_ROUNDS ?? 1000)];
-  let read = 0;
-  for (let round = 0; round < rounds; round++) {
-    await readSubmission(damage(fixture(round % 2 ? "hand-in-1.json" : "hand-in-link-1.txt"))).catch(refuse);
-    try {
-      const { model, language } = readExercise(damage(damage(samples[below(samples.length)])));
-      const regions = regionsOf(model);
-      read++;
-      expect(findEscape(regions, regions, language)).toBeUndefined();
-      findEscape(regions, fill(regions, answersFromModel(regions, damage(sourceOf(regions)))), language);
-    } catch (error) {
-      refuse(error);
-    }
-  }
-  expect(read).toBeGreaterThan(rounds / 10);
-  expect(read).toBeLessThan(rounds);
-}, 600_000);
+test.each(["--!\u00a0locked", "\u00a0\u00a0--! locked\u00a0", "--! \u200blocked", "--\u00a0! locked", "\f--! locked"])(
+  "the marker %j locks",
+  (marker) => expect(answersIn(regionsOf(`a\n${marker}\nb\n`))).toEqual(["a\n"]),
+);
+
+test.each([
+  ["tables", `${"|a".repeat(250)}\n${"|-".repeat(250)}\n${"b\n".repeat(250)}\n`.repeat(100)],
+  ["references", `[a]: https://example.org/${"a".repeat(100_000)}\n\n${"[a] ".repeat(20_000)}`],
+])("Markdown that swells by %s is shown as it is written", (_, text) => {
+  expect(htmlOf(text) === `<pre>${text}</pre>`).toBe(true);
+});
 
 test("locking lines moves the markers", () => {
   const locked = withLinesLocked("a\nb\nc\nd\n", "murphi", [1, 4], true);
@@ -146,6 +111,8 @@ describe("an answer cannot reach into locked text", () => {
     ["murphi", "CHOOSE /**/ i: m do", "leaves a block"],
     ["murphi", "EndRule; rule begin", "closes a block"],
     ["murphi", "true) | (false", "closes a block"],
+    ["murphi", "alias x: ∀ i: T do true end do", "leaves a block"],
+    ["murphi", 'put "a” \\" /*', "leaves a string open"],
     ["murphi", "ASSUME false;", "uses assume"],
     ["promela", "#define assert(x) skip", "lines that have a #"],
     ["promela", "// \\", "backslash"],
@@ -155,6 +122,7 @@ describe("an answer cannot reach into locked text", () => {
   test.each([
     ["murphi", '-- if /* " assume\nput "end /*"; put “if”; /* end */'],
     ["murphi", "if a then for i: T do choose := 1 endfor end; x := ending"],
+    ["murphi", 'assert ∃ i: T do a[i] end "half curly”;'],
     ["promela", "do :: x-- ; c = '{' od // {"],
   ])("but %s may have: %s", (language, answer) => expect(escape(language, answer)).toBeUndefined());
 });

@@ -1,15 +1,23 @@
 // The classroom, as students and teachers use it.
 
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { accessibilityFaults } from "../browser/browser";
-import { grade, inProject, lesson } from "./command";
-import { expectStatus, newPage, serve } from "./site";
+import {
+  accessibilityFaults,
+  downloadBy,
+  dropOn,
+  expectStatus,
+  newPage,
+  serve,
+  SPOILT_STORAGE,
+  uploadBy,
+} from "../support/browser.js";
+import { grade } from "../support/command.js";
+import { fixture, fromSlides, inProject, lesson, SAVINGS } from "../support/files.js";
 
-const fixture = (name) => readFileSync(inProject(`tests/classroom/fixtures/${name}`), "utf8");
 const fragmentOf = (name) => new URL(fixture(name)).hash;
 const editor = (page) => page.getByRole("textbox", { name: "Model" });
-const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+const button = (page, name) => page.getByRole("button", { name, exact: true });
+const press = (page, name) => button(page, name).click();
 
 async function visit(address, { browser, before } = {}) {
   const page = await newPage(browser);
@@ -26,15 +34,8 @@ async function answer(page, text) {
   await page.keyboard.insertText(text);
 }
 
-async function downloaded(page) {
-  const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Download")]);
-  return readFileSync(await download.path(), "utf8");
-}
-
-async function open(page, text, button = "Open an exercise or a hand-in…") {
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), press(page, button)]);
-  await chooser.setFiles({ name: "file.md", mimeType: "text/plain", buffer: Buffer.from(text) });
-}
+const downloaded = async (page) => String(await downloadBy(button(page, "Download")));
+const open = (page, text) => uploadBy(button(page, "Open an exercise or a hand-in…"), "file.md", text);
 
 test("a student fails, reads the trace, solves the exercise and hands it in", async () => {
   const page = await visit("");
@@ -92,7 +93,7 @@ test("locked text cannot be changed, and starting again can be undone", async ()
 });
 
 test("work outlasts a reload, a second tab, a look at a hand-in and a new version of the exercise", async () => {
-  const page = await visit("?exercise=/tests/classroom/fixtures/exercise-1.md");
+  const page = await visit("?exercise=/tests/fixtures/exercise-1.md");
   const address = page.url();
   const other = await page.context().newPage();
   await other.goto(address);
@@ -130,17 +131,24 @@ test("work that version 1 saved is found", async () => {
   expect(await page.getByText("another version").count()).toBe(0);
 });
 
-test("without storage the student is warned, and can still hand in", async () => {
-  const block = () =>
-    Object.defineProperty(window, "localStorage", {
-      get: () => {
-        throw new Error("blocked");
-      },
-    });
-  const page = await visit(fragmentOf("exercise-link-1.txt"), { before: (page) => page.addInitScript(block) });
+test.each(Object.keys(SPOILT_STORAGE))("storage that is %s is reported, and nothing is lost", async (how) => {
+  const page = await visit(fragmentOf("exercise-link-1.txt"), {
+    before: (page) => page.addInitScript(SPOILT_STORAGE[how]),
+  });
   await answer(page, "count < TOP");
   await page.getByText("cannot save your work").waitFor();
+  await page.getByRole("link", { name: "Course" }).click();
+  await press(page, "Stay in range");
   expect(JSON.parse(await downloaded(page)).answers[0]).toContain("count < TOP");
+  expect(await page.evaluate(() => dispatchEvent(new Event("beforeunload", { cancelable: true })))).toBe(false);
+});
+
+test("exercises and hand-ins open as people save and send them", async () => {
+  const page = await visit("");
+  await dropOn(page.getByRole("main"), "e.md", SAVINGS["Windows-1252 and CR"](fromSlides(fixture("exercise-1.md"))));
+  await expect.poll(() => page.locator(".cm-editable").count()).toBe(2);
+  await open(page, SAVINGS["UTF-16 and CRLF"](`Here is my link:\n${fixture("hand-in-link-1.txt")}`));
+  await page.getByText("Handed in by Zoë").waitFor();
 });
 
 test("what cannot be opened says why", async () => {
@@ -151,6 +159,8 @@ test("what cannot be opened says why", async () => {
   await alert().toContain("damaged or cut short");
   await open(page, fixture("exercise-1.md").replace("- holds", "- hold"));
   await alert().toContain("line 27: there is no goal “hold”");
+  await page.goto(page.url().replace(/#.*/, "#course=dedlock"));
+  await alert().toContain("Did you mean deadlock?");
 });
 
 test("markup in an exercise stays text, and nothing is fetched for it", async () => {

@@ -4,10 +4,9 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { accessibilityFaults } from "../browser/browser";
-import { folderWith, inProject } from "./command";
-import { blocksOf, blockUnder } from "./manual";
-import { expectStatus, newPage, serve } from "./site";
+import { accessibilityFaults, expectStatus, newPage, serve } from "../support/browser.js";
+import { folderWith, fromSlides, inProject, SAVINGS } from "../support/files.js";
+import { blockUnder, guidePolicy } from "../support/manual.js";
 
 const COUNTER = `const N: 3;
 var count: 0..9;
@@ -53,12 +52,15 @@ test("the guide's first demo runs, is edited, and opens in the playground", asyn
     .poll(() => playground.getByRole("textbox", { name: "Model" }).textContent())
     .toMatch(/stays small.*nonsense/);
   await demo.getByRole("button", { name: "Restore" }).click();
-  expect(await demo.evaluate((element) => element.source)).toMatch(/^const N: 3;\n.*<= N;\n$/s);
+  const original = await demo.evaluate((element) => element.source);
+  expect(original).toMatch(/^const N: 3;\n.*<= N;\n$/s);
+  await demo.getByRole("textbox", { name: "Model" }).press("x");
+  expect(await demo.evaluate((element, source) => Object.assign(element, { source }).source, original)).toBe(original);
 });
 
 test("attributes set the options, the panels and the look, and can change", async () => {
   const attributes = `src="counter.m" const="N=9" deadlock="off" panels="model options graph" readonly theme="dark"`;
-  const files = { "other.m": Buffer.from(`\ufeff${COUNTER.replaceAll("9", "5").replaceAll("\n", "\r\n")}`, "utf16le") };
+  const files = { "other.m": SAVINGS["UTF-16 and CRLF"](COUNTER.replaceAll("9", "5")) };
   const { page, demo } = await visit(pageWith(`<unweave-model ${attributes}></unweave-model>`), { files });
   expect(await demo.evaluate((element) => element.check())).toMatchObject({ verdict: "verified", states: 10 });
   await demo.getByRole("img", { name: "Chart: Stored states" }).waitFor();
@@ -75,24 +77,25 @@ test("attributes set the options, the panels and the look, and can change", asyn
 
 test("an author's mistakes are shown", async () => {
   const { page } = await visit(
-    pageWith(`<unweave-model src="gone.m"></unweave-model>${inline('panels="modle" reduce="stuborn" autorun')}`),
+    pageWith(
+      `<unweave-model src="gone.m"></unweave-model>${inline('panels="modle" reduce="stuborn" autorun constants="N=1" lines="few" title="t" name="n"')}`,
+    ),
   );
   await expect
     .poll(() => page.getByRole("alert").allTextContents())
     .toEqual([
       "The model at gone.m cannot be loaded: its server answered 404.",
+      'There is no attribute "constants". Did you mean const?',
       'There is no panel "modle". Did you mean model?',
+      'Write lines as a number, not "few".',
     ]);
   await page.getByRole("list", { name: "Problems" }).getByText("stubborn").waitFor();
 });
 
 test("it works from another origin, under the guide's policy and unkind styles", async () => {
   const origin = await serve(inProject("dist/site"), { "access-control-allow-origin": "*" });
-  const policy = blocksOf("embedding").find(({ language }) => language === "csp").text;
   const body = `<unweave-model src="counter.m" autorun panels="model constants options trace graph dependence"></unweave-model>`;
-  const headers = {
-    "content-security-policy": policy.replaceAll("https://unweave.example", origin).replaceAll("\n", " "),
-  };
+  const headers = guidePolicy(origin);
   const { page, demo } = await visit(pageWith(body, `<script type="module" src="${origin}/embed.js"></script>`), {
     headers,
   });
@@ -169,6 +172,24 @@ test("fenced blocks become demos, unless they are fragments or opt out", async (
 
   const without = await visit(html, { browser: { javaScriptEnabled: false } });
   expect(await without.page.locator("pre").first().innerText()).toContain(COUNTER.trim());
+});
+
+test("models and settings from slides mean the same, inline and fenced", async () => {
+  const paste = (text) => fromSlides(text.replace("<img src=x>", "up")).replaceAll("\n", "\r\n\f");
+  const fenced = paste(`-- unweave: const="N=1" read-only\n${COUNTER}`).replaceAll("<", "&lt;");
+  const { page } = await visit(pageWith(`${inline("", paste(COUNTER))}<pre class="murphi">${fenced}</pre>`));
+  const steps = (demos) => Promise.all(demos.map(async (demo) => (await demo.check()).trace.steps.length));
+  expect(await page.locator("unweave-model").evaluateAll(steps)).toEqual([4, 2]);
+  expect(await page.getByRole("alert").allTextContents()).toEqual([expect.stringContaining("Did you mean readonly?")]);
+});
+
+test("a frame does not quote its site's files to another site", async () => {
+  const origin = await serve(inProject(""));
+  const listen = `<script>onmessage = ({ data }) => (document.title = JSON.stringify(data.report))</script>`;
+  const frame = `<iframe src="${origin}/dist/site/embed.html?src=/LICENSE-MIT&autorun"></iframe>`;
+  const { page } = await visit(pageWith(frame, listen));
+  await expect.poll(() => page.title()).toContain("rejected");
+  expect(JSON.parse(await page.title()).diagnostics).toEqual([]);
 });
 
 test("the iframe serves a page that forbids scripts", async () => {

@@ -1,9 +1,9 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { BROKEN_COUNTER, COUNTER } from "../samples.js";
-import { usePlayground } from "./playground.js";
+import { SPOILT_STORAGE } from "../support/browser.js";
+import { SAVINGS, fixture } from "../support/files.js";
+import { open } from "../support/playground.js";
 
-const open = usePlayground();
 const drafts = (ui) =>
   ui.page.evaluate(() =>
     Object.entries(localStorage)
@@ -21,7 +21,7 @@ test("work outlives a reload at once, an example and a link", async () => {
   await ui.press(/^Dekker/);
   await expect.poll(() => ui.source()).toContain("Dekker");
   await ui.append("-- more");
-  await ui.page.goto(ui.page.url() + readFileSync("tests/fixtures/link-v1.txt", "utf8").trim());
+  await ui.page.goto(ui.page.url() + fixture("link-v1.txt").trim());
   await ui.shows("Step 4 of 4");
   await expect.poll(() => ui.variables()).toEqual(["count * 2 6 → 8 ×", "count 3 → 4 ×"]);
   expect(await drafts(ui)).toEqual([expect.stringMatching(/Dekker[^]*-- more$/), "-- mine"]);
@@ -45,25 +45,8 @@ test("two tabs on one draft both keep their edits", async () => {
   await expect.poll(() => one.source()).toBe("-- both one");
 });
 
-test.each([
-  [
-    "full",
-    () =>
-      (Storage.prototype.setItem = () => {
-        throw new DOMException("full", "QuotaExceededError");
-      }),
-  ],
-  [
-    "blocked",
-    () =>
-      Object.defineProperty(window, "localStorage", {
-        get: () => {
-          throw new DOMException("no", "SecurityError");
-        },
-      }),
-  ],
-])("storage that is %s is reported, and nothing is lost", async (_, spoil) => {
-  const ui = await open({ prepare: (page) => page.addInitScript(spoil) });
+test.each(Object.keys(SPOILT_STORAGE))("storage that is %s is reported, and nothing is lost", async (how) => {
+  const ui = await open({ prepare: (page) => page.addInitScript(SPOILT_STORAGE[how]) });
   await ui.paste(COUNTER);
   await ui.shows("your work is not saved", ui.notices);
   await ui.press("Examples and drafts");
@@ -87,11 +70,15 @@ test("a shared link holds the model, its options and its trace; a damaged one sa
 });
 
 test("a model is loaded from an address, with a visible error if that fails", async () => {
-  const prepare = (page) => page.route("**/site/counter.m", (route) => route.fulfill({ body: COUNTER }));
+  const body = SAVINGS["big-endian UTF-16"](COUNTER);
+  const prepare = (page) => page.route("**/site/counter.m", (route) => route.fulfill({ body }));
   const ui = await open({ address: "?model=counter.m", prepare });
+  const visit = (query) => ui.page.goto(new URL(query, ui.page.url()).href);
   await expect.poll(() => ui.source()).toBe(COUNTER);
-  const other = await open({ address: "?example=dekker.m" });
-  await expect.poll(() => other.source()).toContain("Dekker");
-  await ui.page.goto(ui.page.url().replace("counter", "missing"));
+  await visit("?example=dekker.m");
+  await expect.poll(() => ui.source()).toContain("Dekker");
+  await visit("?example=deker.m");
+  await ui.shows("Did you mean dekker.m?", ui.notices);
+  await visit("?model=missing.m");
   await ui.shows("its server answered 404", ui.notices);
 });

@@ -1,9 +1,8 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { BROKEN_COUNTER, COUNTER, LASSO, PING_PONG, WORKERS } from "../samples.js";
-import { usePlayground } from "./playground.js";
+import { fixture, SAVINGS } from "../support/files.js";
+import { open } from "../support/playground.js";
 
-const open = usePlayground();
 const stepList = (ui) => ui.page.getByRole("listbox", { name: "Steps of the trace" });
 
 test("a trace is stepped by keyboard, linked to the source, watched and tabulated", async () => {
@@ -59,7 +58,7 @@ test("traces are exported, and imported by replaying them", async () => {
   const file = JSON.parse(await ui.download("Export"));
   file.trace.steps.pop();
   file.trace.steps[2].changes[0].after = "forged";
-  await ui.upload("Import", "short.json", JSON.stringify(file));
+  await ui.upload("Import", "short.json", SAVINGS["UTF-16 and CRLF"](JSON.stringify(file)));
   await expect.poll(() => ui.variables()).toEqual(["count 2 → 3 ×"]);
 
   file.trace.steps[1].rule = "reset";
@@ -69,7 +68,7 @@ test("traces are exported, and imported by replaying them", async () => {
   await ui.shows("it is not JSON", ui.notices);
 
   await ui.paste(WORKERS);
-  await ui.upload("Import", "old.json", readFileSync("tests/fixtures/trace-v1.json"));
+  await ui.upload("Import", "old.json", fixture("trace-v1.json"));
   await ui.shows("its own is open now", ui.notices);
   await ui.shows("Step 4 of 4");
 });

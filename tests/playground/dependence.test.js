@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
-import { usePlayground } from "./playground.js";
+import { open } from "../support/playground.js";
 
-const open = usePlayground();
 const cell = (ui, name) => ui.page.getByRole("gridcell", { name });
 const explanation = (ui) => ui.page.getByRole("region", { name: "Explanation" });
 

@@ -4,12 +4,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { folderWith, inProject } from "./command";
-import { expectStatus, newPage } from "./site";
+import { expectStatus, newPage } from "./support/browser.js";
+import { folderWith, inProject } from "./support/files.js";
 
 test.each([
   ["unweave.html", "", /Violated|Verified/],
-  ["classroom.html", "#course=first-invariant", /2 of 4 goals met/],
+  ["classroom.html", "#course=first-invariant", /2 of 6 goals met/],
 ])("%s works alone", async (name, fragment, status) => {
   const folder = folderWith({ [name]: readFileSync(inProject(`dist/${name}`)) });
   const page = await newPage({ offline: true });

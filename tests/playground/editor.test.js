@@ -1,16 +1,16 @@
 import { expect, test } from "vitest";
 import { COUNTER, PING_PONG } from "../samples.js";
-import { usePlayground } from "./playground.js";
-
-const open = usePlayground();
+import { dropOn } from "../support/browser.js";
+import { fromSlides, SAVINGS } from "../support/files.js";
+import { open } from "../support/playground.js";
 
 test("errors appear as one types, in the text and in a list that leads to them", async () => {
   const ui = await open({ source: COUNTER });
-  await ui.append("-- 🧵 é\ninvariant cuont > 0;");
+  await ui.append('-- 🧵 é\n\tinvariant "é\t🧵" cuont > 0;');
   await ui.button(/Error, line 8:.*cuont.*count/).click();
   expect(await ui.page.locator(".cm-lintRange-error").innerText()).toBe("cuont");
   await ui.page.keyboard.type("-");
-  expect(await ui.source()).toContain("invariant -cuont");
+  expect(await ui.source()).toContain('🧵" -cuont');
   expect(await ui.check()).toMatch(/^Rejected/);
 });
 
@@ -65,16 +65,18 @@ test("a rule that never fired is marked, with a caveat under a reduction", async
 
 test("files are opened, dropped and downloaded", async () => {
   const ui = await open();
-  await ui.upload("Open", "wide.m", Buffer.from(`\ufeff-- é\n${COUNTER}`.replaceAll("\n", "\r\n"), "utf16le"));
-  await expect.poll(() => ui.source()).toBe(`-- é\n${COUNTER}`);
-  expect(String(await ui.download("Download"))).toBe(`-- é\n${COUNTER}`);
+  const text = fromSlides(`-- é\n${COUNTER}`);
+  for (const [how, save] of Object.entries(SAVINGS)) {
+    await ui.upload("Open", `${how}.m`, save(text));
+    await expect.poll(() => ui.page.getByLabel("File name").inputValue()).toBe(`${how}.m`);
+    expect((await ui.source()).replaceAll("\f", "").trimEnd(), how).toBe(text.trimEnd());
+  }
+  expect(await ui.check()).toContain("(4 states");
+  expect(String(await ui.download("Download"))).toBe(await ui.source());
+  await ui.upload("Open", "slides.pdf", "%PDF-1.7\n\0");
+  await ui.shows("it is a PDF", ui.notices);
 
-  const dataTransfer = await ui.page.evaluateHandle((text) => {
-    const transfer = new DataTransfer();
-    transfer.items.add(new File([text], "ping.pml"));
-    return transfer;
-  }, PING_PONG);
-  await ui.editor.dispatchEvent("drop", { dataTransfer });
+  await dropOn(ui.editor, "ping.pml", SAVINGS["UTF-16 and CRLF"](PING_PONG));
   await expect.poll(() => ui.source()).toBe(PING_PONG);
   expect(await ui.check()).toContain("assertion");
 });

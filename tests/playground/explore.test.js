@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
 import { BROKEN_COUNTER, STUCK_IN_A_RULE, WORKERS } from "../samples.js";
-import { usePlayground } from "./playground.js";
+import { open } from "../support/playground.js";
 
-const open = usePlayground();
 const enabled = (ui) => ui.page.getByRole("list", { name: "Enabled rules" }).getByRole("button");
 
 test("rules are fired by hand and undone, and the others say why they cannot fire", async () => {
@@ -41,7 +40,7 @@ test("the reduction's picks are marked, and the states that it skips are grey", 
 test("a rule that never returns holds up neither the editor nor the next model", async () => {
   const ui = await open({ source: STUCK_IN_A_RULE });
   await ui.tab("Explore");
-  await expect.poll(() => ui.page.workers().length).toBe(2);
+  await expect.poll(() => ui.page.workers().length).toBe(3);
   await ui.paste(BROKEN_COUNTER);
   await enabled(ui).waitFor({ timeout: 15_000 });
 });

@@ -2,14 +2,14 @@
 // others, which takes `mdbook` and `pip install mkdocs-material sphinx myst-parser`.
 
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { cpSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { installDebianPackages } from "../../scripts/setup.js";
 import { findOnPath } from "../../scripts/shell.js";
-import { folderWith, inProject } from "./command";
-import { blocksOf, blockUnder } from "./manual";
-import { expectStatus, newPage, serve } from "./site";
+import { expectStatus, newPage, serve } from "../support/browser.js";
+import { folderWith, inProject } from "../support/files.js";
+import { blocksOf, blockUnder } from "../support/manual.js";
 
 const recipe = (heading) => blockUnder("embedding", heading);
 const chapter = `# Chapter\n\n${recipe("Fenced blocks")}`;
@@ -54,15 +54,11 @@ if (!findOnPath(["mkdocs"])) installDebianPackages(["mkdocs"], "This test needs 
 
 test.each(process.env.UNWEAVE_ALL_GENERATORS ? Object.keys(GENERATORS) : ["MkDocs"])("%s", async (name) => {
   const { files, copyTo, command, path } = GENERATORS[name];
-  const folder = folderWith({});
-  for (const [file, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, file)), { recursive: true });
-    writeFileSync(join(folder, file), text);
-  }
+  const folder = folderWith(files);
   cpSync(inProject("dist/site"), join(folder, copyTo), { recursive: true });
   execFileSync(command[0], command.slice(1), { cwd: folder, stdio: "pipe" });
 
-  const page = await newPage();
+  const page = await newPage({ namesOtherHosts: true });
   await page.goto(`${await serve(folder)}/out/${path}`);
   const demo = page.locator("unweave-model");
   await expectStatus(demo).toMatch(/Violated.*after 3 steps/);

@@ -8,8 +8,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build, createServer } from "vite";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { inProject } from "./command";
-import { expectStatus, newPage, serve } from "./site";
+import { expectStatus, newPage, serve } from "./support/browser.js";
+import { inProject } from "./support/files.js";
 
 const folder = mkdtempSync(join(tmpdir(), "unweave-"));
 const write = (name, text) => writeFileSync(join(folder, name), text);
@@ -33,11 +33,7 @@ afterAll(() => rmSync(folder, { recursive: true }));
 test("the command checks, grades and serves", async () => {
   const command = join(folder, "node_modules/.bin/unweave");
   expect(run(command, "check", "node_modules/unweave/models/peterson.m")).toContain("Verified");
-  const grade = [
-    "grade",
-    inProject("tests/classroom/fixtures/exercise-1.md"),
-    inProject("tests/classroom/fixtures/hand-in-1.json"),
-  ];
+  const grade = ["grade", inProject("tests/fixtures/exercise-1.md"), inProject("tests/fixtures/hand-in-1.json")];
   expect(run(command, ...grade)).toContain("Zoë,passed");
 
   const server = spawn(command, ["serve", "--port", "0"]);

@@ -1,8 +1,7 @@
 import { expect, test } from "vitest";
 import { COUNTER, DEEP, ENDLESS, MARKUP, STUCK_IN_A_RULE, WORKERS } from "../samples.js";
-import { usePlayground } from "./playground.js";
+import { open } from "../support/playground.js";
 
-const open = usePlayground();
 const storedStates = async (ui) => Number((await ui.page.locator("dd").first().innerText()).replaceAll(",", ""));
 
 test("the opening example has a bug that its hint mends, and an edit makes the verdict stale", async () => {
@@ -53,16 +52,32 @@ test("the deepest calls and expressions that a model may have fit a worker's sta
   expect(await ui.check()).toMatch(/^Violated: calls are nested too deeply/);
 });
 
-test("a worker that crashes is reported and replaced", async () => {
+test.each([
+  ["crashes", () => postMessage({ kind: "crashed", reason: "it ran out of memory" }), "it ran out of memory"],
+  ["is ended without a word", () => close(), "its worker was ended"],
+])("a worker that %s is reported and replaced", async (_, end, reason) => {
   const ui = await open({ source: ENDLESS });
   await ui.press("Check");
   await expect.poll(() => storedStates(ui)).toBeGreaterThan(0);
-  const crash = () => void setTimeout(() => postMessage({ kind: "crashed", reason: "it ran out of memory" }));
-  for (const worker of ui.page.workers()) await worker.evaluate(crash).catch(() => {});
-  expect(await ui.verdict()).toContain("the checker failed (it ran out of memory)");
+  for (const worker of ui.page.workers()) await worker.evaluate(`void setTimeout(${end})`).catch(() => {});
+  expect(await ui.verdict()).toContain(`the checker failed (${reason})`);
   await ui.paste(COUNTER);
   await ui.page.getByLabel("LIMIT", { exact: true }).waitFor();
   expect(await ui.check()).toMatch(/^Verified/);
+});
+
+test("a huge model, name and output are drawn only in part", async () => {
+  const many = (line) => Array.from({ length: 3000 }, (_, at) => line(at)).join("\n");
+  const source = `${COUNTER}const ${many((at) => `c${at}: ${at};`)}
+    rule "${"long ".repeat(20_000)}" true ==> for i := 1 to 100000 do put "out\\n" end end;
+    ${many((at) => `invariant "p${at}" count < 9;`)}`;
+  const ui = await open({ source });
+  await ui.page.locator('input[name="c1"]').waitFor();
+  await ui.press(/Options/);
+  expect(await ui.check()).toMatch(/^Verified/);
+  await ui.shows("2,701 more are not listed");
+  expect(await ui.page.locator("*").count()).toBeLessThan(5000);
+  expect((await ui.page.locator("unweave-search .stack").innerText()).length).toBeLessThan(120_000);
 });
 
 test("a failed download of the checker is reported, and tried again", async () => {
@@ -86,8 +101,8 @@ test("a hundred runs leave no worker and no memory behind", async () => {
   };
   const settled = await heapAfter(20);
   expect((await heapAfter(80)) - settled).toBeLessThan(1 << 20);
-  // The editor's own stays.
-  await expect.poll(() => ui.page.workers().length).toBe(1);
+  // The editor's own stays, and one is ready for the next check.
+  await expect.poll(() => ui.page.workers().length).toBe(2);
 });
 
 test("Compare ends with a table whose verdicts agree", async () => {

@@ -1,9 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { accessibilityFaults } from "./browser.js";
-import { usePlayground } from "./playground.js";
-
-const open = usePlayground();
+import { accessibilityFaults } from "../support/browser.js";
+import { open } from "../support/playground.js";
 
 /** Each opens one more view, with something in it. */
 const TOUR = {
