@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use unweave_model::{Engine, Faulted, Firing, InstanceId, Interpreter, PropertyId, QueryId, Successors, Unexpanded};
+use unweave_model::{Engine, Faulted, Firing, InstanceId, Interpreter, PropertyId, Successors, Unexpanded};
 
 /// Runs everything on both. A disagreement is reported, and then counts as a fault, which ends the search.
 pub struct CrossCheck {
@@ -79,17 +79,17 @@ impl Engine for CrossCheck {
         self.agree("the properties", state, |engine| engine.inspect(state))
     }
 
-    fn holds(&mut self, query: QueryId, state: &[u64]) -> Result<bool, Faulted> {
-        self.agree("a condition", state, |engine| engine.holds(query, state))
+    fn is_valid_end(&mut self, state: &[u64]) -> Result<bool, Faulted> {
+        self.agree("a valid end", state, |engine| engine.is_valid_end(state))
     }
 
-    fn observe(&mut self, state: &[u64], holds: &mut [u64], faults: &mut [u64]) {
-        _ = self.agree("the observed conditions", state, |engine| {
-            let (mut holds, mut faults) = (holds.to_vec(), faults.to_vec());
-            engine.observe(state, &mut holds, &mut faults);
-            Ok::<_, Faulted>((holds, faults))
-        });
-        self.reference.observe(state, holds, faults);
+    fn observe(&mut self, state: &[u64], truths: &mut [u64]) -> Result<(), Faulted> {
+        let agreed = self.agree("the observed conditions", state, |engine| {
+            let mut truths = truths.to_vec();
+            engine.observe(state, &mut truths).map(|()| truths)
+        })?;
+        truths.copy_from_slice(&agreed);
+        Ok(())
     }
 
     fn covered(&self, cover: PropertyId) -> bool {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use unweave_model::{
-    Engine, Faulted, Firing, InstanceId, Interpreter, Model, PropertyId, QueryId, Successors, Unexpanded, limits,
+    Engine, Faulted, Firing, InstanceId, Interpreter, Model, PropertyId, Successors, Unexpanded, limits,
 };
 
 use crate::entries;
@@ -22,8 +22,9 @@ pub struct Compiled {
     expand: Entry,
     inspect: Entry,
     observe: Entry,
-    /// `fire` and `holds`, which many searches never need. Where they cannot be loaded, the interpreter stands in.
-    stepping: Option<Option<[Entry; 2]>>,
+    valid_end: Entry,
+    /// Loaded when first needed, as many searches never do. Where it cannot be loaded, the interpreter stands in.
+    fire: Option<Option<Entry>>,
     /// The room that successors have needed so far.
     room: usize,
     single: Successors,
@@ -41,8 +42,8 @@ impl Compiled {
         scratch.try_reserve_exact(plan.layout.words as usize).map_err(|error| error.to_string())?;
         scratch.resize(plan.layout.words as usize, Cell::new(0));
         let scratch = scratch.into_boxed_slice();
-        let loaded = loader.load(entries::searching(&plan, address(&scratch) as u32).loadable()?, 3)?;
-        let [expand, inspect, observe] = loaded.try_into().map_err(|_| "the module lacks an export")?;
+        let loaded = loader.load(entries::searching(&plan, address(&scratch) as u32).loadable()?, 4)?;
+        let [expand, inspect, observe, valid_end] = loaded.try_into().map_err(|_| "the module lacks an export")?;
         Ok(Self {
             loader,
             words: model.words(),
@@ -51,7 +52,8 @@ impl Compiled {
             expand,
             inspect,
             observe,
-            stepping: None,
+            valid_end,
+            fire: None,
             room: 16,
             single: Successors::new(model.words()),
             interpreter: Interpreter::new(model.clone()),
@@ -60,10 +62,10 @@ impl Compiled {
         })
     }
 
-    fn stepping(&mut self) -> Option<[Entry; 2]> {
-        *self.stepping.get_or_insert_with(|| {
+    fn fire_entry(&mut self) -> Option<Entry> {
+        *self.fire.get_or_insert_with(|| {
             let module = entries::stepping(&Plan::new(self.interpreter.model()), address(&self.scratch) as u32);
-            self.loader.load(module.loadable().ok()?, 2).ok()?.try_into().ok()
+            self.loader.load(module.loadable().ok()?, 1).ok()?.pop()
         })
     }
 
@@ -149,7 +151,7 @@ impl Engine for Compiled {
     }
 
     fn fire(&mut self, instance: InstanceId, state: &[u64], next: &mut [u64]) -> Result<Firing, Faulted> {
-        let Some([fire, _]) = self.stepping() else { return self.interpreter.fire(instance, state, next) };
+        let Some(fire) = self.fire_entry() else { return self.interpreter.fire(instance, state, next) };
         let (rule, ordinal) = self.interpreter.instances().locate(instance);
         let mut single = std::mem::replace(&mut self.single, Successors::new(0));
         single.clear();
@@ -179,23 +181,21 @@ impl Engine for Compiled {
         }
     }
 
-    fn holds(&mut self, query: QueryId, state: &[u64]) -> Result<bool, Faulted> {
-        let index = entries::testable(self.interpreter.model()).position(|testable| testable == query);
-        let Some((index, [_, holds])) = index.zip(self.stepping()) else { return self.interpreter.holds(query, state) };
-        match self.call(holds, state, index, 0) {
+    fn is_valid_end(&mut self, state: &[u64]) -> Result<bool, Faulted> {
+        match self.call(self.valid_end, state, 0, 0) {
             status::DONE => Ok(true),
             status::FALSE => Ok(false),
             _ => Err(Faulted),
         }
     }
 
-    fn observe(&mut self, state: &[u64], holds: &mut [u64], faults: &mut [u64]) {
-        let words = self.interpreter.model().observed.len().div_ceil(64);
-        assert!(holds.len() >= words && faults.len() >= words);
-        for (holds, faults) in holds.iter_mut().zip(&mut *faults) {
-            (*holds, *faults) = (0, 0);
+    fn observe(&mut self, state: &[u64], truths: &mut [u64]) -> Result<(), Faulted> {
+        assert!(truths.len() * 64 >= self.interpreter.model().observed.len());
+        truths.fill(0);
+        match self.call(self.observe, state, truths.as_mut_ptr() as usize, 0) {
+            status::DONE => Ok(()),
+            _ => Err(Faulted),
         }
-        self.call(self.observe, state, holds.as_mut_ptr() as usize, faults.as_mut_ptr() as usize);
     }
 
     fn covered(&self, cover: PropertyId) -> bool {

@@ -18,14 +18,14 @@ pub fn modules(model: &Model) -> [Vec<u8>; 2] {
     [searching(&plan, 0).bytes, stepping(&plan, 0).bytes]
 }
 
-/// Exports `expand`, `inspect` and `observe(state, holds, faults)`.
+/// Exports `expand`, `inspect`, `observe(state, truths)` and `valid_end`.
 pub(crate) fn searching(plan: &Plan, base: u32) -> Module {
     let mut generator = Generator::new(plan, base);
-    let entries = [expand(&mut generator, plan), inspect(&mut generator, plan), observe(&mut generator, plan)];
+    let entries = [expand, inspect, observe, valid_end].map(|entry| entry(&mut generator, plan));
     generator.finish(&entries)
 }
 
-/// Exports `fire(state, rule, ordinal)` and `holds(state, index)`, with an index into [`testable`].
+/// Exports `fire(state, rule, ordinal)`.
 pub(crate) fn stepping(plan: &Plan, base: u32) -> Module {
     let (model, instances) = (plan.model, Instances::new(&plan.model.rules));
     let mut generator = Generator::new(plan, base);
@@ -39,25 +39,11 @@ pub(crate) fn stepping(plan: &Plan, base: u32) -> Module {
         })
     });
     let rules: Vec<_> = rules.collect();
-    let queries = testable(model).map(|query| {
-        generator.entry(|emitter| {
-            emitter.load_state();
-            require(emitter, model, query, status::FALSE);
-        })
+    let fire = generator.entry(|emitter| {
+        emitter.take_in_state(true);
+        dispatch(emitter, &rules, 0);
     });
-    let queries: Vec<_> = queries.collect();
-    let entries = [rules, queries].map(|functions| {
-        generator.entry(|emitter| {
-            emitter.take_in_state(true);
-            dispatch(emitter, &functions, 0);
-        })
-    });
-    generator.finish(&entries)
-}
-
-/// The queries that `holds` can test.
-pub(crate) fn testable(model: &Model) -> impl Iterator<Item = QueryId> {
-    model.valid_end.into_iter().chain(model.observed.iter().copied())
+    generator.finish(&[fire])
 }
 
 fn expand<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
@@ -97,19 +83,21 @@ fn inspect<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
 fn observe<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
     in_sequence(generator, false, plan.model.observed.iter().enumerate(), |emitter, queries| {
         while let Some((index, query)) = queries.next_if(|_| has_room(emitter)) {
-            let set_bit = |emitter: &mut Emitter, parameter: u32| {
-                let (word, mut op) = (word_at(index as u32 / 64), emitter.asm.op());
-                op.local_get(parameter).local_get(parameter).i64_load(word);
-                op.i64_const(1 << (index % 64)).i64_or().i64_store(word);
-            };
-            emitter.catching_faults(
-                |emitter, done| {
-                    emitter.branch_on_query(&plan.model.queries[query.index()], false, done);
-                    set_bit(emitter, 1);
-                },
-                |emitter| set_bit(emitter, 2),
-            );
+            let done = emitter.asm.block();
+            emitter.branch_on_query(&plan.model.queries[query.index()], false, done);
+            let (word, mut op) = (word_at(index as u32 / 64), emitter.asm.op());
+            op.local_get(1).local_get(1).i64_load(word).i64_const(1 << (index % 64)).i64_or().i64_store(word);
+            emitter.asm.close(done);
         }
+    })
+}
+
+fn valid_end<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
+    generator.entry(|emitter| {
+        let Some(query) = plan.model.valid_end else { return emitter.finish_with(status::FALSE) };
+        emitter.take_in_state(false);
+        emitter.load_state();
+        require(emitter, plan.model, query, status::FALSE);
     })
 }
 

@@ -1,4 +1,4 @@
-//! Generated code always validates. What it computes is tested where it can run: in tests/engines.test.js.
+//! Generated code always validates. What it computes is tested where it can run: in tests/random.
 
 use unweave_model::source::Request;
 use unweave_testkit::language::{self, Dialect};

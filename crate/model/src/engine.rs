@@ -1,6 +1,6 @@
 //! The one interface through which searches run a model's code, interpreted or compiled.
 
-use crate::{Batch, InstanceId, PropertyId, QueryId};
+use crate::{Batch, InstanceId, PropertyId};
 
 /// Some code faulted. The [`Interpreter`](crate::Interpreter) can say where and why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,12 +44,11 @@ pub trait Engine {
     /// Evaluates the selected invariants and covers, in order, and gives the first invariant that is false.
     fn inspect(&mut self, state: &[u64]) -> Result<Option<PropertyId>, Faulted>;
 
-    /// Evaluates a condition that the model names as its valid end or as observed.
-    fn holds(&mut self, query: QueryId, state: &[u64]) -> Result<bool, Faulted>;
+    /// Whether the model has a [`valid_end`](crate::Model::valid_end), and that holds.
+    fn is_valid_end(&mut self, state: &[u64]) -> Result<bool, Faulted>;
 
-    /// Sets bit `i` of `holds` if [`Model::observed`](crate::Model::observed)`[i]` is true, and of `faults` if it
-    /// faults. Clears the other bits. Both have `observed.len().div_ceil(64)` words.
-    fn observe(&mut self, state: &[u64], holds: &mut [u64], faults: &mut [u64]);
+    /// Makes bit `i` of `truths` the value of [`Model::observed`](crate::Model::observed)`[i]`.
+    fn observe(&mut self, state: &[u64], truths: &mut [u64]) -> Result<(), Faulted>;
 
     /// Whether this cover has been hit so far.
     fn covered(&self, cover: PropertyId) -> bool;

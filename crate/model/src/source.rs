@@ -178,6 +178,11 @@ pub enum SymbolKind {
     Procedure,
 }
 
+/// The text with plain spaces for the no-break and typographic ones that slides and PDF files have.
+pub fn plain_spaces(text: &str) -> String {
+    text.replace(|character| matches!(character, '\u{a0}' | '\u{2000}'..='\u{200a}' | '\u{202f}'), " ")
+}
+
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let wanted = name.to_lowercase();

@@ -1,6 +1,7 @@
 //! Splits source text into tokens. It never fails: what it cannot read becomes a token for the parser to report.
 
 use logos::{Lexer, Logos};
+use unweave_model::source::plain_spaces;
 use unweave_model::{Span, limits};
 
 /// What a token is. The lexer's extras say whether strings may run over several lines.
@@ -181,8 +182,9 @@ fn string(lexer: &mut Lexer<Kind>) -> Kind {
     if end.is_some() { Kind::Text } else { Kind::OpenText }
 }
 
-/// The text between a string's quotes, with its escapes resolved.
+/// The text between a string's quotes, with its escapes resolved and its spaces made plain.
 pub fn unquote(string: &str) -> String {
+    let string = plain_spaces(string);
     let mut characters = string.chars();
     characters.next();
     characters.next_back();

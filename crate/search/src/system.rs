@@ -1,7 +1,7 @@
 //! A model as searches see it: start states, successors, and what makes a state bad.
 
 use unweave_model::{
-    Batch, BitMatrix, Engine, Faulted, InstanceId, Instances, Model, PropertyId, QueryId, Successors, Unexpanded,
+    Batch, BitMatrix, Engine, Faulted, InstanceId, Instances, Model, PropertyId, Successors, Unexpanded,
 };
 
 /// Picks one representative for each class of symmetric states.
@@ -84,7 +84,6 @@ pub struct System {
     pub starts: Batch,
     /// Which instances neither enable, disable nor affect each other in any state, if that is known.
     pub commuting: Option<BitMatrix>,
-    valid_end: Option<QueryId>,
     bits: u32,
     words: usize,
 }
@@ -94,17 +93,7 @@ impl System {
     pub fn new(model: &Model, engine: Box<dyn Engine>, starts: Batch, deadlock: Deadlock) -> Self {
         let tally = Tally { firings: vec![0; Instances::new(&model.rules).count()], ..Tally::default() };
         let (bits, words) = (model.state.bits(), model.words());
-        Self {
-            engine,
-            canonical: None,
-            commuting: None,
-            deadlock,
-            tally,
-            starts,
-            valid_end: model.valid_end,
-            bits,
-            words,
-        }
+        Self { engine, canonical: None, commuting: None, deadlock, tally, starts, bits, words }
     }
 
     /// The length of a state.
@@ -142,7 +131,7 @@ impl System {
         if self.deadlock == Deadlock::Off || self.deadlock == Deadlock::Stuck && some_rule_idles {
             return Ok(());
         }
-        match self.valid_end.map_or(Ok(false), |query| self.engine.holds(query, state)) {
+        match self.engine.is_valid_end(state) {
             Ok(true) => Ok(()),
             Ok(false) => Err(Finding::new(Flaw::Deadlock, state)),
             Err(Faulted) => Err(Finding::new(Flaw::Fault, state)),

@@ -80,17 +80,10 @@ pub struct Space {
 }
 
 impl Space {
-    /// An empty space. The system runs `model`, which observes the ascending atoms, and does not look for deadlock. Without
+    /// An empty space. The system runs `model`, which observes its [`atoms`](crate::atoms), and does not look for deadlock. Without
     /// `fairness`, fair rules are like any other.
-    pub fn new(
-        model: &Model,
-        system: System,
-        atoms: Vec<QueryId>,
-        fairness: bool,
-        reduction: Reduction,
-        budget: &Budget,
-    ) -> Self {
-        let (instances, words) = (Instances::new(&model.rules), model.words());
+    pub fn new(model: &Model, system: System, fairness: bool, reduction: Reduction, budget: &Budget) -> Self {
+        let (instances, words, atoms) = (Instances::new(&model.rules), model.words(), model.observed.clone());
         let (mut fair_numbers, mut fair_count) = (vec![0; instances.count()], 0_u32);
         for group in model.fair_groups().into_iter().filter(|_| fairness) {
             fair_count += 1;
@@ -257,9 +250,7 @@ impl Space {
 
     fn label(&mut self, number: u32) -> Result<(), Faulted> {
         let (atoms, demands) = self.records.get_mut(number as usize)[1..].split_at_mut(self.atoms.len().div_ceil(64));
-        for (index, &atom) in self.atoms.iter().enumerate() {
-            bits::write(atoms, index, 1, self.system.engine.holds(atom, &self.state)?.into());
-        }
+        self.system.engine.observe(&self.state, atoms)?;
         for instance in self.enabled.moved.labels().iter().chain(&self.enabled.idle) {
             if let Some(bit) = self.fair_numbers[instance.index()].checked_sub(1) {
                 bits::write(demands, bit as usize, 1, 1);

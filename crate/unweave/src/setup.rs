@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use unweave_compile::host::Loader;
 use unweave_compile::{Compiled, CrossCheck};
-use unweave_model::source::{self, nearest};
+use unweave_model::source::{self, nearest, plain_spaces};
 use unweave_model::{Batch, Engine, Instances, Interpreter, Model, PropertyId, limits};
 use unweave_search::store::{Bitstate, Cache, Compact, Exact};
 use unweave_search::{BreadthFirst, Budget, DepthFirst, Explorer, Graph, System};
@@ -156,8 +156,11 @@ fn configure(mut model: Model, options: &Options) -> Result<Model, source::Diagn
         return Err(source::Diagnostic::error(message, model.starts[0].span));
     }
     model.loop_limit = options.loop_limit.unwrap_or(model.loop_limit);
+    // Nobody can tell by eye which space or apostrophe a name has.
+    let as_typed = |name: &str| plain_spaces(name).replace(['‘', '’'], "'");
+    let wanted: Vec<_> = options.properties.iter().map(|name| as_typed(name)).collect();
     let names = || model.properties.iter().map(|property| property.name.as_str());
-    if let Some(unknown) = options.properties.iter().find(|name| *name != "none" && !names().any(|it| it == *name)) {
+    if let Some(unknown) = wanted.iter().find(|name| *name != "none" && !names().any(|it| as_typed(it) == **name)) {
         let help = match nearest(unknown, names()) {
             Some(name) => format!("Did you mean \"{name}\"?"),
             None if model.properties.is_empty() => "The model has no properties.".into(),
@@ -167,7 +170,7 @@ fn configure(mut model: Model, options: &Options) -> Result<Model, source::Diagn
     }
     if !options.properties.is_empty() {
         for property in &mut model.properties {
-            property.selected = options.properties.contains(&property.name);
+            property.selected = wanted.contains(&as_typed(&property.name));
         }
     }
     Ok(model)

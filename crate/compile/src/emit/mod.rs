@@ -225,18 +225,6 @@ impl<'g, 'm> Emitter<'g, 'm> {
         });
     }
 
-    /// Runs `emit` with a block of its own as the place where faults go, and then `recover` after a fault.
-    pub fn catching_faults(&mut self, emit: impl FnOnce(&mut Self, Label), recover: impl FnOnce(&mut Self)) {
-        let (done, outer) = (self.asm.block(), self.fault);
-        self.fault = self.asm.block();
-        emit(self, done);
-        self.asm.jump(done);
-        self.asm.close(self.fault);
-        self.fault = outer;
-        recover(self);
-        self.asm.close(done);
-    }
-
     /// Frees the locals and the stack that `emit` takes.
     fn scoped(&mut self, emit: impl FnOnce(&mut Self)) {
         let (locals, top) = (self.asm.locals_in_use(), self.top);

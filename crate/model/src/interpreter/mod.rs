@@ -170,19 +170,17 @@ impl Engine for Interpreter {
         self.try_properties(state).map_err(|_| Faulted)
     }
 
-    fn holds(&mut self, query: QueryId, state: &[u64]) -> Result<bool, Faulted> {
-        self.test_query(query, state).map_err(|_| Faulted)
+    fn is_valid_end(&mut self, state: &[u64]) -> Result<bool, Faulted> {
+        self.model.valid_end.map_or(Ok(false), |query| self.test_query(query, state).map_err(|_| Faulted))
     }
 
-    fn observe(&mut self, state: &[u64], holds: &mut [u64], faults: &mut [u64]) {
-        holds.fill(0);
-        faults.fill(0);
+    fn observe(&mut self, state: &[u64], truths: &mut [u64]) -> Result<(), Faulted> {
+        truths.fill(0);
         for index in 0..self.model.observed.len() {
-            match self.test_query(self.model.observed[index], state) {
-                Ok(truth) => holds[index / 64] |= u64::from(truth) << (index % 64),
-                Err(_) => faults[index / 64] |= 1 << (index % 64),
-            }
+            let truth = self.test_query(self.model.observed[index], state).map_err(|_| Faulted)?;
+            truths[index / 64] |= u64::from(truth) << (index % 64);
         }
+        Ok(())
     }
 
     fn covered(&self, cover: PropertyId) -> bool {

@@ -11,11 +11,12 @@ use crate::oracle::Oracle;
 use crate::{model, seeds};
 
 fn space(model: &Rc<Model>, budget: u64) -> Space {
+    let observed = atoms(model.properties.iter().map(|property| &property.kind));
+    let model = Rc::new(Model { observed, ..Model::clone(model) });
     let mut interpreter = Interpreter::new(model.clone());
     let starts = interpreter.start_states().unwrap();
-    let system = System::new(model, Box::new(interpreter), starts, Deadlock::Off);
-    let atoms = atoms(model.properties.iter().map(|property| &property.kind));
-    Space::new(model, system, atoms, true, Reduction::None, &Budget::new(budget))
+    let system = System::new(&model, Box::new(interpreter), starts, Deadlock::Off);
+    Space::new(&model, system, true, Reduction::None, &Budget::new(budget))
 }
 
 fn decide(space: &mut Space, property: &PropertyKind, work: u64) -> Outcome {

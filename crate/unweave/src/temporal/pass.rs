@@ -124,7 +124,7 @@ impl Pass {
         let starts = Interpreter::new(self.setup.model.clone()).start_states();
         let mut system = self.setup.system(self.model.clone(), &starts.expect("the safety search started from them"));
         (system.canonical, system.deadlock) = (self.symmetries.canonical(&self.setup), Deadlock::Off);
-        Space::new(&self.model, system, self.model.observed.clone(), self.fairness, reduction, &self.setup.budget)
+        Space::new(&self.model, system, self.fairness, reduction, &self.setup.budget)
     }
 
     /// The number of properties that are dealt with.

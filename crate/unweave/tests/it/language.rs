@@ -185,3 +185,12 @@ fn warnings_do_not_crowd_out_an_error() {
     let text = format!("{}var x: boolean; startstate x := true; assert ) end", "--@author\n".repeat(100));
     assert!(problems(Language::Murphi, &text).iter().any(|problem| problem.contains("expected an expression")));
 }
+
+#[test]
+fn a_property_is_found_whichever_spaces_and_apostrophes_its_name_has() {
+    let source = "var b: boolean; startstate b := true end; rule b := !b end; invariant “b’s\u{a0}truth” b";
+    for name in ["b's truth", "b’s\u{a0}truth"] {
+        let report = check(source, Options { properties: vec![name.into()], ..Options::default() });
+        assert_eq!(report.violation.unwrap().property.unwrap(), "b’s truth");
+    }
+}

@@ -6,6 +6,8 @@ mod exercise;
 use fastrand::Rng;
 use unweave::Language::{self, Murphi, Promela};
 use unweave::language::Source;
+use unweave::{Check, Host, Options, Report, check};
+use unweave_model::limits;
 
 use crate::models;
 
@@ -171,4 +173,43 @@ fn damaged_models_are_refused_or_compile_to_valid_code() {
         accepted += u64::from(outcome.unwrap_or_else(|_| panic!("seed {seed}:\n{text}")));
     }
     assert!(accepted * 20 > rounds, "only {accepted} got past the front ends");
+}
+
+/// A counter that faults at 1,000, in a rule with so long a name that some 600 steps fill a trace.
+fn wordy(rest: &str) -> Report {
+    let name = "x".repeat(100_000);
+    let source = format!("var x: 0..1000; startstate x := 0 end; rule \"{name}\" x := {rest}");
+    check(&source, Options::default())
+}
+
+#[test]
+fn one_step_stands_for_the_middle_of_a_huge_trace() {
+    let report = wordy("x + 1 end");
+    assert!(report.summary.contains("after 1,001 steps"));
+    let trace = report.trace.unwrap();
+    assert!(trace.steps.len() < 700 && trace.firings() == 1001 && trace.steps.last().unwrap().fails);
+    let mut value = 0;
+    for step in trace.steps.iter().filter(|step| !step.fails) {
+        assert_eq!(step.changes[0].before, Some(value.to_string()));
+        value += step.omitted.unwrap_or(1);
+        assert_eq!(step.changes[0].after, Some(value.to_string()));
+    }
+    assert_eq!(value, 1000);
+}
+
+#[test]
+fn a_huge_lasso_keeps_its_loop_unless_that_starts_in_the_middle() {
+    let loop_start = |first: u32| {
+        let trace =
+            wordy(&format!("(x < 1000 ? x + 1 : {first}) end;\n--@ ltl eventually always x = 0\n")).trace.unwrap();
+        trace.loop_start.map(|step| trace.steps[step as usize].changes[0].before.clone().unwrap())
+    };
+    assert_eq!([5, 500, 990].map(loop_start), [Some("5".into()), None, Some("990".into())]);
+}
+
+#[test]
+fn output_ends_at_its_limit_even_within_one_value() {
+    let source = "var a: array [0..99999] of 0..9; startstate clear a; for i: 0..9999 do put a end end";
+    let output = Check::new(source, Options::default(), Host::default()).take_output();
+    assert_eq!(output.strip_suffix("\n[further output is dropped]\n").map(str::len), Some(limits::OUTPUT_BYTES));
 }
