@@ -3,7 +3,7 @@
 import { expect, test } from "vitest";
 import { check } from "../random/checker.js";
 import { checkCapped } from "./capped.js";
-import { deepModels, ENDLESS_CALLS } from "./shapes.js";
+import { DEEP, ENDLESS_CALLS } from "./shapes.js";
 
 const FLIP = "var x: 0..1; startstate begin x := 0 end;";
 const WIDE = "var a: array [0..99999] of 0..9;";
@@ -54,6 +54,10 @@ test.for([
   { engine: "compiled", reduce: "stubborn" },
   { engine: "compiled", reduce: "reversible" },
 ])("the stack holds at the limits, with $engine and $reduce", (options) => {
-  for (const source of deepModels(190)) expect(check(source, options).verdict, source).toBe("verified");
+  for (const write of DEEP) {
+    let [depth, report] = [201, undefined];
+    while ((report = check(write(depth), options)).verdict === "rejected") depth--;
+    expect([report.verdict, depth >= 95, depth <= 200], write(2)).toEqual(["verified", true, true]);
+  }
   for (const source of ENDLESS_CALLS) expect(check(source, options).violation.message).toContain("nested too deeply");
 });

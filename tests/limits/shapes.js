@@ -34,25 +34,27 @@ export const GROWING = {
   "macros.pml": [9000, (n) => `${each(n, (i) => `#define M${i}(a) (a + ${i})`)}\ninit { assert(M5(1) == 6) }`],
 };
 
-/** Murphi models in which something is nested this deeply, and which reach all of it. */
-export function deepModels(depth) {
-  const model = (declarations, body, invariant = "true") =>
-    `type Node: scalarset(2); var x: 0..1; b: boolean; seen: array [Node] of boolean; a: array [0..1] of 0..1;
-     ${declarations}
-     startstate begin x := 0; b := true; clear seen; clear a end;
-     ruleset n: Node do rule begin seen[n] := !seen[n]; ${body} end end;
-     invariant ${invariant};`;
-  const records = `type T0: Node; ${each(depth, (i) => `T${i + 1}: record f: T${i} end;`)} var r, s: T${depth};`;
-  return [
-    model("", `x := ${nest("a[", "x", "]", depth)}`),
-    model("", `x := ${nest("", "x", " * x", depth)}`),
-    model("", nest("if b then ", "x := 1 - x", " end", depth)),
-    model("", nest("for i: 0..0 do ", "x := 1 - x", " end", depth)),
-    model("", "", nest("forall i: 0..0 do ", "b", " end", depth)),
-    model(records, `r${".f".repeat(depth)} := n; s := r`),
-    model(`\n--@ ltl ${nest("always ", "b", "", depth)}\n--@ ctl ${nest("AG ", "b", "", depth)}\n`, ""),
-  ];
-}
+const around = ({ declarations = "", body = "", invariant = "true" }) =>
+  `type Node: scalarset(2); var x: 0..1; b: boolean; seen: array [Node] of boolean; a: array [0..1] of 0..1;
+   ${declarations}
+   startstate begin x := 0; b := true; clear seen; clear a end;
+   ruleset n: Node do rule begin seen[n] := !seen[n]; ${body} end end;
+   invariant ${invariant};`;
+
+/** For a depth, Murphi models in which something is nested that deeply, and which reach all of it. */
+export const DEEP = [
+  (depth) => around({ body: `x := ${nest("a[", "x", "]", depth)}` }),
+  (depth) => around({ body: `x := ${nest("", "x", " * x", depth)}` }),
+  (depth) => around({ body: nest("if b then ", "x := 1 - x", " end", depth) }),
+  (depth) => around({ body: nest("for i: 0..0 do ", "x := 1 - x", " end", depth) }),
+  (depth) => around({ invariant: nest("forall i: 0..0 do ", "b", " end", depth) }),
+  (depth) => around({ declarations: `\n--@ ltl ${"always ".repeat(depth)}b\n--@ ctl ${"AG ".repeat(depth)}b\n` }),
+  (depth) =>
+    around({
+      declarations: `type T0: Node; ${each(depth, (i) => `T${i + 1}: record f: T${i} end;`)} var r, s: T${depth};`,
+      body: `r${".f".repeat(depth)} := n; s := r`,
+    }),
+];
 
 /** Murphi models whose calls never end, the first in small frames and the last in deep ones. */
 export const ENDLESS_CALLS = [0, 10, 90].map(

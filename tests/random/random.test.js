@@ -12,6 +12,21 @@ test("compiled code and the interpreter agree state for state", () => {
   expect(reports.filter((report) => report.violation?.kind === "error").length).toBeGreaterThan(10);
 });
 
+test("a run of rules that test one variable is passed over only where none of them fires or faults", () => {
+  const model = (padding, last) => {
+    const rule = (value) => `rule at[1].step = ${value} ==> at[1].step := ${(value * 7 + 3) % 400} end;`;
+    return `var padding: array [0..${padding}] of boolean; at: array [0..1] of record step: -1..400 end;
+      startstate at[1].step := 0 end; ${range(0, 400).map(rule).join("")} rule at[1].step = 171 ==> ${last} end;`;
+  };
+  for (const padding of [0, 24, 200]) {
+    const [whole, cut] = ["at[1].step := 400", "undefine at"].map((last) =>
+      compareEngines({ source: model(padding, last), language: "murphi", seed: padding }),
+    );
+    expect([whole.verdict, cut.violation.kind]).toEqual(["verified", "error"]);
+    expect(cut.violation.message).toContain("undefined");
+  }
+});
+
 test.for(["coupled", "symmetric"])("every reduction gives the plain verdict on %s models", (kind) => {
   const runs = randomModels(kind, range(0, 25)).flatMap((model) => compareReductions(model));
   expect(verdicts(runs)).toEqual(new Set(["verified", "violated"]));

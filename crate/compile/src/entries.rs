@@ -1,16 +1,16 @@
 //! The functions that a compiled model exports. Each takes the address of a state first, and returns a status.
 
-use std::iter::Peekable;
-
-use unweave_model::{Instances, Model, PropertyKind, QueryId, RuleId};
+use unweave_model::{Instances, Model, Property, PropertyKind, QueryId, Rule, RuleId};
 
 use crate::emit::{Emitter, Generator, word_at};
+use crate::gate::Gate;
 use crate::module::Module;
+use crate::parts::{dispatch, gated, has_room, in_sequence, next};
 use crate::plan::Plan;
 use crate::scratch::status;
 
-/// Functions end after about this many bytes. Engines optimise small functions sooner and better.
-const FUNCTION_BYTES: usize = 6000;
+/// How many rules in a row are worth a [`Gate`] of their own.
+const GATED: std::ops::RangeInclusive<usize> = 4..=8;
 
 /// The modules of a model, for a scratch memory at address 0.
 pub fn modules(model: &Model) -> [Vec<u8>; 2] {
@@ -46,26 +46,51 @@ pub(crate) fn stepping(plan: &Plan, base: u32) -> Module {
     generator.finish(&[fire])
 }
 
+/// The instances of a rule that share their first `fixed` parameters.
+struct Unrolled<'m> {
+    rule: &'m Rule,
+    fixed: usize,
+    /// The rule's first instance, and how many of its instances come before these.
+    first: u32,
+    ordinal: u32,
+    gate: Option<Gate>,
+}
+
 fn expand<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
     let instances = Instances::new(&plan.model.rules);
     let rules = plan.model.rules.iter().enumerate().filter(|(_, rule)| rule.instance_count() > 0);
-    let pieces = rules.flat_map(|(index, rule)| {
-        let ((fixed, copies), first) = (plan.unrolled(rule), instances.of(RuleId::new(index)).start);
-        (0..copies).map(move |copy| (rule, fixed, first, copy * (rule.instance_count() / copies)))
+    let copies = rules.flat_map(|(index, rule)| {
+        let ((fixed, count), first) = (plan.unrolled(rule), instances.of(RuleId::new(index)).start);
+        let (stride, gate) = (rule.instance_count() / count, Gate::of(plan.model, rule));
+        (0..count).map(move |copy| Unrolled { rule, fixed, first, ordinal: copy * stride, gate })
     });
-    in_sequence(generator, true, pieces, |emitter, pieces| {
+    let fill = |emitter: &mut Emitter<'_, 'm>, copies: &mut &[Unrolled<'m>]| {
         emitter.delivering(|emitter, cursors| {
-            while let Some((rule, fixed, first, ordinal)) = pieces.next_if(|_| has_room(emitter)) {
-                emitter.instances(rule, &rule.arguments(ordinal)[..fixed], first + ordinal, cursors);
+            while has_room(emitter) && !copies.is_empty() {
+                let (count, gate) = leading_group(copies);
+                gated(emitter, gate, |emitter| {
+                    for _ in 0..count {
+                        let Some(copy) = next(emitter, copies) else { break };
+                        let fixed = &copy.rule.arguments(copy.ordinal)[..copy.fixed];
+                        emitter.instances(copy.rule, fixed, copy.first + copy.ordinal, cursors);
+                    }
+                });
             }
         });
-    })
+    };
+    in_sequence(generator, true, &Vec::from_iter(copies), |copy| copy.gate, fill)
+}
+
+/// How many of the first copies go behind one gate, or else 1 and no gate.
+fn leading_group(copies: &[Unrolled]) -> (usize, Option<Gate>) {
+    let gate_of_first = |count| Some((count, Gate::of_all(copies.get(..count)?.iter().map(|copy| copy.gate))?));
+    GATED.rev().find_map(gate_of_first).map_or((1, None), |(count, gate)| (count, Some(gate)))
 }
 
 fn inspect<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
     let selected = plan.model.properties.iter().enumerate().filter(|(_, property)| property.selected);
-    in_sequence(generator, false, selected, |emitter, properties| {
-        while let Some((index, property)) = properties.next_if(|_| has_room(emitter)) {
+    let fill = |emitter: &mut Emitter<'_, 'm>, properties: &mut &[(usize, &Property)]| {
+        while let Some(&(index, property)) = next(emitter, properties) {
             match property.kind {
                 PropertyKind::Invariant(query) => require(emitter, plan.model, query, status::INVARIANT + index as u32),
                 PropertyKind::Cover(Some(query)) => {
@@ -77,19 +102,21 @@ fn inspect<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
                 _ => {}
             }
         }
-    })
+    };
+    in_sequence(generator, false, &Vec::from_iter(selected), |_| None, fill)
 }
 
 fn observe<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
-    in_sequence(generator, false, plan.model.observed.iter().enumerate(), |emitter, queries| {
-        while let Some((index, query)) = queries.next_if(|_| has_room(emitter)) {
+    let fill = |emitter: &mut Emitter<'_, 'm>, queries: &mut &[(u32, &QueryId)]| {
+        while let Some(&(index, query)) = next(emitter, queries) {
             let done = emitter.asm.block();
             emitter.branch_on_query(&plan.model.queries[query.index()], false, done);
-            let (word, mut op) = (word_at(index as u32 / 64), emitter.asm.op());
+            let (word, mut op) = (word_at(index / 64), emitter.asm.op());
             op.local_get(1).local_get(1).i64_load(word).i64_const(1 << (index % 64)).i64_or().i64_store(word);
             emitter.asm.close(done);
         }
-    })
+    };
+    in_sequence(generator, false, &Vec::from_iter((0..).zip(&plan.model.observed)), |_| None, fill)
 }
 
 fn valid_end<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
@@ -107,65 +134,4 @@ fn require<'m>(emitter: &mut Emitter<'_, 'm>, model: &'m Model, query: QueryId, 
     emitter.branch_on_query(&model.queries[query.index()], true, holds);
     emitter.finish_with(status);
     emitter.asm.close(holds);
-}
-
-fn has_room(emitter: &Emitter) -> bool {
-    emitter.asm.size() < FUNCTION_BYTES
-}
-
-/// An entry that runs pieces of code in order, up to the first that leaves. `fill` takes pieces for one function.
-fn in_sequence<'m, I: Iterator>(
-    generator: &mut Generator<'m>,
-    writes_state: bool,
-    pieces: I,
-    fill: impl Fn(&mut Emitter<'_, 'm>, &mut Peekable<I>),
-) -> u32 {
-    let (mut pieces, mut parts) = (pieces.peekable(), Vec::new());
-    while pieces.peek().is_some() {
-        parts.push(generator.entry(|emitter| {
-            if parts.is_empty() {
-                emitter.take_in_state(writes_state);
-            }
-            emitter.load_state();
-            fill(emitter, &mut pieces);
-        }));
-    }
-    if let [only] = parts[..] {
-        return only;
-    }
-    generator.entry(|emitter| {
-        let status = emitter.asm.local().0;
-        for part in parts {
-            let done = emitter.asm.block();
-            forward(emitter, part);
-            emitter.asm.op().i64_extend_i32_u().local_tee(status).i64_eqz();
-            emitter.asm.jump_if(done);
-            emitter.asm.op().local_get(status).i32_wrap_i64();
-            emitter.asm.leave();
-            emitter.asm.close(done);
-        }
-    })
-}
-
-/// Calls the function that the second parameter picks, by halving. `functions` starts at index `first`.
-fn dispatch(emitter: &mut Emitter, functions: &[u32], first: usize) {
-    match functions {
-        [] => {}
-        [only] => {
-            forward(emitter, *only);
-            emitter.asm.leave();
-        }
-        _ => {
-            let (middle, upper) = (functions.len() / 2, emitter.asm.block());
-            emitter.asm.op().local_get(1).i32_const((first + middle) as i32).i32_ge_u();
-            emitter.asm.jump_if(upper);
-            dispatch(emitter, &functions[..middle], first);
-            emitter.asm.close(upper);
-            dispatch(emitter, &functions[middle..], first + middle);
-        }
-    }
-}
-
-fn forward(emitter: &mut Emitter, function: u32) {
-    emitter.asm.op().local_get(0).local_get(1).local_get(2).call(function);
 }

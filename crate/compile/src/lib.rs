@@ -9,8 +9,10 @@ mod cross_check;
 mod emit;
 mod engine;
 mod entries;
+mod gate;
 pub mod host;
 mod module;
+mod parts;
 mod plan;
 mod scratch;
 

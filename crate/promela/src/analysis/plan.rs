@@ -40,6 +40,8 @@ pub struct Plan {
     pub holds: FxHashSet<NodeId>,
     /// The edges that can receive by rendezvous, each as an origin and a position among its edges.
     pub listeners: Vec<(NodeId, usize)>,
+    /// For each position, whether it has such an edge.
+    pub listens: Vec<bool>,
 }
 
 impl Plan {
@@ -71,7 +73,7 @@ impl Plan {
         let actions = || steps.iter().map(|step| &step.action);
         let sends_handshake: Vec<_> =
             actions().map(|action| matches!(action, Action::Send { channel, .. } if meets(channel))).collect();
-        let receives_handshake =
+        let receives_handshake: Vec<_> =
             actions().map(|action| matches!(action, Action::Receive(receive) if meets(&receive.channel))).collect();
         let action = |edge: &Edge| &steps[edge.step].action;
         let is_deterministic = |edges: &[Edge]| {
@@ -108,6 +110,7 @@ impl Plan {
                 .map(|node| is_total(&node.edges) && (proctype.provided.is_none() || node.zone == Zone::DStep))
                 .collect(),
             is_merged: vec![false; nodes.len()],
+            listens: nodes.iter().map(|node| node.edges.iter().any(|edge| receives_handshake[edge.step])).collect(),
             sends_handshake,
             receives_handshake,
             rests: Vec::new(),
@@ -133,12 +136,12 @@ impl Plan {
                 && action.targets().iter().all(|target| is_private(target.leaf))
                 && !action.operands().iter().any(|operand| operand.has(is_shared))
         };
-        let is_observed = |node: NodeId| {
-            let node = &nodes[node];
+        let is_observed = |id: NodeId| {
+            let node = &nodes[id];
             node.is_marked("accept")
                 || node.is_marked("progress")
                 || node.labels.iter().any(|label| world.exposed_labels.contains(&(proctype, label.clone())))
-                || (sees_readiness && node.edges.iter().any(|edge| self.receives_handshake[edge.step]))
+                || (sees_readiness && self.listens[id])
         };
         let steps = &world.proctype(process).body.steps;
         let is_silent = |edge: &Edge| !edge.atomic && !is_observed(edge.target) && is_local(&steps[edge.step].action);

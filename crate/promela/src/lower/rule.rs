@@ -107,10 +107,7 @@ impl<'w> Lowerer<'w> {
         let depth = guard.iter().map(|test| Node::Expr(test).depth()).fold(visit::depth(&body), u32::max);
         self.check_depth(depth, span);
         // A rendezvous counts only as its sender's move, so a process that may receive one is not made to do otherwise.
-        let listens = self.world.flow(process).nodes[node]
-            .edges
-            .iter()
-            .any(|edge| self.plans[process].receives_handshake[edge.step]);
+        let listens = self.plans[process].listens[node];
         let hints = Hints {
             fair: self.world.proctype(process).is_fair && !listens,
             process: Some(process as u32),
