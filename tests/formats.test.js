@@ -38,8 +38,10 @@ test("a link keeps any text", async () => {
   expect((await unpackLink(await packLink({ work }))).work).toMatchObject(work);
 });
 
-test("a link cannot set what is the library's own", async () => {
-  const link = await pack(JSON.stringify({ source: "", options: { signal: 1, onProgress: "x", reduce: "none" } }));
+test("a link cannot set what is the library's own, or what cannot be saved", async () => {
+  const link = await pack(
+    '{ "source": "", "options": { "signal": 1, "onProgress": "x", "time": 1e999, "reduce": "none" } }',
+  );
   const { options } = (await unpackLink(`#v1=${link}`)).work;
   expect(options).toEqual({ reduce: "none", language: "murphi", constants: {}, properties: [] });
 });

@@ -37,6 +37,15 @@ test("what is written is read back the same", () => {
 });
 
 test.each([
+  ["`count = 3`", "`count` = 3"],
+  ["const: TOP=2", 'label: "`twice wrapped`"'],
+  ["var count", `-- ${"`".repeat(300)}\nvar count`],
+])("and so it is with backticks in odd places, after %j", (right, odd) => {
+  const exercise = readExercise(file.replace(right, odd));
+  expect(readExercise(writeExercise(exercise))).toEqual(exercise);
+});
+
+test.each([
   ["CRLF", (text) => text.replaceAll("\n", "\r\n")],
   ["CR", (text) => text.replaceAll("\n", "\r")],
   ["form feeds", (text) => text.replaceAll("\n", "\n\f")],
@@ -86,6 +95,7 @@ test.each(["--!\u00a0locked", "\u00a0\u00a0--! locked\u00a0", "--! \u200blocked"
 
 test.each([
   ["tables", `${"|a".repeat(250)}\n${"|-".repeat(250)}\n${"b\n".repeat(250)}\n`.repeat(100)],
+  ["emphasis", "*a* ".repeat(20_000)],
   ["references", `[a]: https://example.org/${"a".repeat(100_000)}\n\n${"[a] ".repeat(20_000)}`],
 ])("Markdown that swells by %s is shown as it is written", (_, text) => {
   expect(htmlOf(text) === `<pre>${text}</pre>`).toBe(true);

@@ -149,6 +149,10 @@ test("exercises and hand-ins open as people save and send them", async () => {
   await expect.poll(() => page.locator(".cm-editable").count()).toBe(2);
   await open(page, SAVINGS["UTF-16 and CRLF"](`Here is my link:\n${fixture("hand-in-link-1.txt")}`));
   await page.getByText("Handed in by Zoë").waitFor();
+
+  await press(page, "Carry on with it as my own work");
+  const { student, answers } = JSON.parse(await downloaded(page));
+  expect([student, answers[0]]).toEqual(["Zoë", expect.stringContaining("count < TOP")]);
 });
 
 test("what cannot be opened says why", async () => {
@@ -206,9 +210,10 @@ test("a teacher makes an exercise, tries it and passes it on", async () => {
   await page.getByText("at most 4 states").waitFor();
 });
 
-test("it fits a phone", async () => {
+test("it fits a phone, and brings the verdict into view", async () => {
   const page = await visit("#course=mutual-exclusion", { browser: { viewport: { width: 380, height: 700 } } });
   await press(page, "Check");
   await expectStatus(page).toContain("Not met");
   expect(await page.getByRole("main").evaluate((main) => main.scrollWidth)).toBeLessThanOrEqual(380);
+  await expect.poll(async () => (await page.getByRole("status").boundingBox()).y).toBeLessThan(700);
 });

@@ -88,8 +88,3 @@ export async function readEveryWay(text) {
   }
   return takers;
 }
-
-/** Jazzer's entry. */
-export async function fuzz(bytes) {
-  await readEveryWay(bytes.toString());
-}

@@ -1,26 +1,32 @@
-// A short, seeded run of what `npm run fuzz` does at length.
+// Damages stored work at random. `npm run fuzz` is the long run, and UNWEAVE_FUZZ_SEED gives another.
 
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fixture, inProject, lesson, LESSONS } from "../support/files.js";
+import { mutate, seeded } from "./mutations.js";
 import { readEveryWay } from "./readers.js";
 
-const PIECES =
-  '``` ~~~ \n \r \f ##\tGoals\n ##\tVariant:x\n -\t : --!locked\n \n@@\n /* " ` \0 \ud800 __proto__ { ] null'.split(
-    " ",
-  );
+const ROUNDS = Number(process.env.UNWEAVE_FUZZ_ROUNDS ?? 500);
+const SEED = Number(process.env.UNWEAVE_FUZZ_SEED ?? 1);
+const GENERATIONS = 30;
 
-test("damaged files are read or refused, and never crash a reader", async () => {
-  let seed = 1;
-  const below = (limit) => (seed = (seed * 48271) % 2147483647) % limit;
-  const damage = (text) => {
-    const [at, from] = [below(text.length + 1), below(text.length + 1)];
-    const insert = [PIECES[below(PIECES.length)], "", text.slice(from, from + below(80))][below(3)];
-    return text.slice(0, at) + insert + text.slice(at + below(3) * below(20));
-  };
+test("damaged work is read or refused, and never crashes a reader", { timeout: 0 }, async () => {
+  const below = seeded(SEED);
   const samples = [...readdirSync(inProject("tests/fixtures")).map(fixture), ...LESSONS.map(lesson)];
-  const takers = [];
-  for (let round = 0; round < 800; round++) takers.push(await readEveryWay(damage(samples[round % samples.length])));
-  expect([...new Set(takers.flat())].sort()).toEqual(["draft", "exercise", "handIn", "link", "trace"]);
-  expect(takers).toContainEqual([]);
+  const takers = new Set();
+  let [texts, refusals] = [[], 0];
+  for (let round = 0; round < ROUNDS; round++) {
+    if (round % (samples.length * GENERATIONS) === 0) texts = [...samples];
+    const at = round % samples.length;
+    const text = mutate(texts[at], samples[below(samples.length)], below);
+    const names = await readEveryWay(text).catch((cause) => {
+      throw new Error(`Round ${round} fails on ${JSON.stringify(text)}`, { cause });
+    });
+    for (const name of names) takers.add(name);
+    // Damage piles up as long as some reader takes the text.
+    if (names.length > 0) texts[at] = text;
+    else refusals++;
+  }
+  expect([...takers].sort()).toEqual(["draft", "exercise", "handIn", "link", "trace"]);
+  expect(refusals).toBeGreaterThan(ROUNDS / 20);
 });

@@ -44,3 +44,15 @@ test("a rule that never returns holds up neither the editor nor the next model",
   await ui.paste(BROKEN_COUNTER);
   await enabled(ui).waitFor({ timeout: 15_000 });
 });
+
+test("of a dense state graph only some edges are drawn", async () => {
+  const source = `var level: 0..2; at: 0..59;
+    startstate level := 0; at := 0 end;
+    ruleset next: 0..59 do rule level < 2 ==> level := level + 1; at := next end end;`;
+  const ui = await open({ source });
+  await ui.tab("Explore");
+  await ui.page.getByLabel("Show the choices of").selectOption("none");
+  await ui.press("State graph");
+  await ui.shows("Only some of the 3,660 steps are drawn.");
+  expect(await ui.page.locator(".picture .edge").count()).toBe(120);
+});

@@ -88,6 +88,12 @@ export class Classroom extends LitElement {
       li .number {
         width: 20px;
       }
+      @media (max-width: 800px) {
+        :host {
+          height: auto;
+          min-height: 100dvh;
+        }
+      }
     `,
   ];
 
@@ -109,6 +115,7 @@ export class Classroom extends LitElement {
     const route = await routeAt(location);
     if (href !== location.href) return;
     this.route = route;
+    scrollTo(0, 0);
     const names = { course: "Course", maker: "Make an exercise" };
     document.title = `${route.page === "exercise" ? route.assignment.exercise.title : names[route.page]} · Unweave`;
   }
@@ -134,7 +141,7 @@ export class Classroom extends LitElement {
         </nav>
         <button @click=${choose}>Open an exercise or a hand-in…</button>
       </header>
-      <main class="scrolls">${keyed(this.route, this.#page())}</main>`;
+      ${keyed(this.route, html`<main class="scrolls">${this.#page()}</main>`)}`;
   }
 
   #page() {

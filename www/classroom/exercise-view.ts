@@ -14,7 +14,7 @@ import "../components/trace/trace";
 import { describeGoal, type Exercise, fileNameFor } from "../exercise/exercise";
 import { isSolved, judge, type Judgement, readingOptions } from "../exercise/judge";
 import { answersIn, fill, regionsOf, sourceOf } from "../exercise/regions";
-import { type Submission, writeSubmission } from "../exercise/submission";
+import { fragmentFor, type Submission, writeSubmission } from "../exercise/submission";
 import { packLink } from "../formats/link";
 import { browserHost } from "../library/browser-host";
 import { PLAYGROUND } from "./addresses";
@@ -166,6 +166,18 @@ export class ExerciseView extends LitElement {
     this.shown = firstSetback(judgement.outcomes);
     this.#wasSolved = isSolved(judgement);
     this.#save();
+    // On a phone the verdict lies under the editor, out of view.
+    await this.updateComplete;
+    this.renderRoot.querySelector(".feedback .callout")?.scrollIntoView({ block: "nearest" });
+  }
+
+  /** Lets a student go on from their hand-in, as on another computer. */
+  async #carryOn() {
+    const { exercise, file } = this.assignment;
+    const key = keyFor(exercise);
+    if (readAttempt(key) && !confirm("Replace the work on this exercise that is saved in this browser?")) return;
+    saveAttempt(key, { ...this.#submission, isSolved: false });
+    location.hash = await fragmentFor("exercise", file);
   }
 
   #startAgain() {
@@ -182,6 +194,7 @@ export class ExerciseView extends LitElement {
             ? html`<p class="callout">
                 Handed in by ${handIn.student || "someone who gave no name"}. This shows their copy of the exercise;
                 <code>unweave grade</code> uses yours. Changes here are not saved.
+                <button class="link" @click=${this.#carryOn}>Carry on with it as my own work</button>
               </p>`
             : nothing
         }

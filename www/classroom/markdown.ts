@@ -9,7 +9,7 @@ const isPicture = (address: string) => /^data:image\/(png|gif|jpeg|webp);/.test(
 markdown.validateLink = (address) => /^(https?:|mailto:)/i.test(address) || isPicture(address);
 
 // A short text can swell: by tables whose missing cells are filled in, and by many references to one long address.
-const MOST_TOKENS = 100_000;
+const MOST_TOKENS = 30_000;
 const MOST_ADDRESS_CHARACTERS = 4_000_000;
 let addressCharacters = 0;
 
@@ -21,6 +21,11 @@ function countAddress(attributes?: unknown[][] | null) {
 markdown.block.ruler.before("table", "budget", ({ tokens }) => {
   if (tokens.length > MOST_TOKENS) throw new RangeError("too many blocks");
   return false;
+});
+
+markdown.core.ruler.push("budget", ({ tokens }) => {
+  const count = tokens.reduce((sum, { children }) => sum + 1 + (children?.length ?? 0), 0);
+  if (count > MOST_TOKENS) throw new RangeError("too many spans");
 });
 
 markdown.renderer.rules.link_open = (tokens, index, options, _, renderer) => {

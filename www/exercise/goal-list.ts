@@ -14,20 +14,19 @@ function known<Name extends string>(line: Line, name: string, what: string, name
 }
 
 /** Backticks may keep Markdown viewers off a value, and a name may have its quotes. */
+function unwrapped(value: string): string {
+  const [, code, name] = /^`([^`]*)`$|^["“]([^"“”]*)["”]$/.exec(value) ?? [];
+  const inner = code ?? name;
+  return inner === undefined ? value : unwrapped(inner.trim());
+}
+
 function readEntry(line: Line): [name: string, value: string] {
   if (line.text.length > LONGEST_LINE) throw mistake(line, `a goal's line has at most ${LONGEST_LINE} characters`);
   const [name = "", ...rest] = line.text
     .replace(/\s+/g, " ")
     .replace(/^ ?[-*] /, "")
     .split(":");
-  const value = rest.join(":").trim();
-  return [
-    name.trim(),
-    value
-      .replace(/^`([^`]*)`$/, "$1")
-      .replace(/^["“]([^"“”]*)["”]$/, "$1")
-      .trim(),
-  ];
+  return [name.trim(), unwrapped(rest.join(":").trim())];
 }
 
 function readGoal(line: Line, variants: string[]): Goal {
@@ -73,7 +72,9 @@ export function readGoals(lines: Line[], variants: string[]): Goal[] {
 
 export function writeGoals(goals: Goal[]): string {
   const lines = goals.flatMap(({ kind, subject, settings }) => [
-    GOAL_KINDS[kind].subject ? `- ${kind}: ${kind === "reachable" ? `\`${subject}\`` : subject}` : `- ${kind}`,
+    GOAL_KINDS[kind].subject
+      ? `- ${kind}: ${kind === "reachable" && !subject.includes("`") ? `\`${subject}\`` : subject}`
+      : `- ${kind}`,
     ...Object.entries(settings).flatMap(([name, value]) => (value ? `  - ${name}: ${value}` : [])),
   ]);
   return lines.join("\n");

@@ -38,7 +38,7 @@ export function linesOf(text: string): string[] {
 }
 
 /** The text with plain line ends, also after its last line. */
-export function wholeLines(text: string): string {
+function wholeLines(text: string): string {
   const plain = text.replace(/\r\n?/g, "\n");
   return plain.endsWith("\n") ? plain : `${plain}\n`;
 }

@@ -19,7 +19,11 @@ export function mistake({ number }: Line, message: string): FormatError {
   return new FormatError(`line ${number}: ${message}`);
 }
 
-const fenceOf = (text: string) => /^[ \u00a0]{0,3}(`{3,}(?!.*`)|~{3,})/.exec(text.slice(0, 200))?.[1];
+function fenceOf(text: string): string | undefined {
+  const [, fence, rest] = /^[ \u00a0]{0,3}(`{3,}|~{3,})(.*)/s.exec(text) ?? [];
+  return fence?.startsWith("`") && rest?.includes("`") ? undefined : fence;
+}
+
 const closes = (text: string, fence: string) => fenceOf(text)?.startsWith(fence) && fenceOf(text) === text.trim();
 
 export function numberedLines(text: string): Line[] {

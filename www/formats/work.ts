@@ -11,7 +11,7 @@ export interface Work {
   watches: string[];
 }
 
-const isPlain = (value: unknown) => ["string", "number", "boolean"].includes(typeof value);
+const isPlain = (value: unknown) => typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 const plainText = (value: unknown) => (isPlain(value) ? String(value) : "");
 const strings = (value: unknown) => (Array.isArray(value) ? value.filter((item) => typeof item === "string") : []);
 const plainEntries = (value: unknown) =>

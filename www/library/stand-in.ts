@@ -4,7 +4,7 @@ import type { Dependence, Diagnostic, Progress, Report, StopReason } from "../ge
 import { plural } from "../text/format";
 
 /** The report of a check that never began. */
-export function blankReport(): Report {
+function blankReport(): Report {
   return {
     verdict: "incomplete",
     summary: "",

@@ -10,7 +10,7 @@ import { messageOf } from "../../text/errors";
 import type { Workspace } from "../workspace";
 
 /** More states than this make a picture that nobody can read. */
-export const LARGEST_GRAPH = 250;
+const LARGEST_GRAPH = 250;
 
 export class Exploration {
   question: Question = { source: "", options: {} };

@@ -1,6 +1,5 @@
 // The states of a small model as a picture, with those that the reduction skips greyed out.
 
-import dagre from "@dagrejs/dagre";
 import { css, html, LitElement, nothing, type PropertyValues, svg } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { base } from "../../components/styles";
@@ -8,55 +7,10 @@ import { readPath } from "../../formats/work";
 import type { GraphEdge, GraphState, StateGraph } from "../../generated/types";
 import { describeEffects, describeFiring } from "../../text/describe";
 import { plural } from "../../text/format";
+import { curve, FRAME_HEIGHT, type Layout, layOut, RADIUS, spreadOut } from "./layout";
 
-const RADIUS = 8;
-const MARGIN = 24;
-
-interface Point {
-  x: number;
-  y: number;
-}
-
-interface Layout {
-  points: Point[];
-  width: number;
-  height: number;
-}
-
-/** States go from left to right by their distance from the start. Only edges that lead further shape the picture. */
-function layOut({ states, edges }: StateGraph): Layout {
-  const depths: number[] = [];
-  for (const { parent } of states) depths.push(parent === null ? 0 : (depths[parent] ?? 0) + 1);
-  const graph = new dagre.graphlib.Graph();
-  graph.setGraph({
-    rankdir: "LR",
-    nodesep: 9,
-    edgesep: 0,
-    ranksep: 44,
-    marginx: MARGIN,
-    marginy: MARGIN,
-    ranker: "tight-tree",
-  });
-  states.forEach((_, index) => graph.setNode(String(index), { width: 2 * RADIUS, height: 2 * RADIUS }));
-  for (const { from, to } of edges) {
-    if (depths[to] === (depths[from] ?? 0) + 1) graph.setEdge(String(from), String(to), {});
-  }
-  dagre.layout(graph);
-  const { width = 0, height = 0 } = graph.graph();
-  return { points: states.map((_, index) => graph.node(String(index))), width, height };
-}
-
-/** A line between two rims. One that leads back is bent, so that it does not hide those that lead on. */
-function curve(from: Point, to: Point): string {
-  const [dx, dy] = [to.x - from.x, to.y - from.y];
-  const bend = dx > 0 ? 0 : Math.min(0.25, 40 / Math.hypot(dx, dy));
-  const control = { x: from.x + dx / 2 - dy * bend, y: from.y + dy / 2 + dx * bend };
-  const rim = ({ x, y }: Point, gap: number) => {
-    const share = gap / Math.hypot(control.x - x, control.y - y);
-    return `${x + (control.x - x) * share} ${y + (control.y - y) * share}`;
-  };
-  return `M${rim(from, RADIUS)}Q${control.x} ${control.y} ${rim(to, RADIUS + 2)}`;
-}
+/** With more edges than this, only those that first reach a state, or leave the current one, are drawn. */
+const MOST_EDGES = 2000;
 
 function describe({ differences, visit, bad }: GraphState): string {
   const values = describeEffects(differences.slice(0, 12));
@@ -80,7 +34,7 @@ export class StateGraphView extends LitElement {
         gap: 6px;
       }
       .picture {
-        max-height: 380px;
+        max-height: ${FRAME_HEIGHT + 4}px;
         padding: 0;
       }
       .picture > svg {
@@ -89,7 +43,7 @@ export class StateGraphView extends LitElement {
       }
       .picture > svg.fits {
         max-width: 100%;
-        max-height: 376px;
+        max-height: ${FRAME_HEIGHT}px;
         height: auto;
       }
       .edge {
@@ -118,6 +72,10 @@ export class StateGraphView extends LitElement {
       }
       .picture .state {
         cursor: pointer;
+      }
+      .state,
+      .here {
+        vector-effect: non-scaling-stroke;
       }
       .state.passed {
         fill: var(--surface);
@@ -164,8 +122,12 @@ export class StateGraphView extends LitElement {
   override render() {
     if (!this.graph || !this.#layout) return html`<p class="muted">Drawing…</p>`;
     const { states, edges, complete } = this.graph;
-    const { points, width, height } = this.#layout;
+    const { points, width, height } = this.fits ? spreadOut(this.#layout) : this.#layout;
     const here = states.findIndex(({ key }) => key === this.current);
+    const drawn =
+      edges.length > MOST_EDGES
+        ? edges.filter(({ from, to }) => from === here || states[to]?.parent === from).slice(0, MOST_EDGES)
+        : edges;
     const at = (index: number) => points[index] ?? { x: 0, y: 0 };
     const edge = ({ from, to, step }: GraphEdge) => {
       const isFaint = states[from]?.visit === "skipped" || states[to]?.visit === "skipped";
@@ -203,7 +165,7 @@ export class StateGraphView extends LitElement {
           >
             <path d="M0 0L6 3L0 6z" />
           </marker>
-          ${edges.map(edge)} ${states.map(node)}
+          ${drawn.map(edge)} ${states.map(node)}
         </svg>
       </div>
       <figcaption class="row small">
@@ -218,6 +180,7 @@ export class StateGraphView extends LitElement {
               >`
         }
         ${states.some(({ bad }) => bad) ? key("stored", true, "violation") : nothing}
+        ${drawn.length < edges.length ? html`<span>Only some of the ${plural(edges.length, "step")} are drawn.</span>` : nothing}
         <span class="grow"></span>
         <button class="link" @click=${() => (this.fits = !this.fits)}>${this.fits ? "Full size" : "Fit"}</button>
       </figcaption>
