@@ -40,20 +40,26 @@ fn stretch(bytes: usize) {
 }
 
 // SAFETY: every request goes to the system's allocator unchanged, and its answer comes back unchanged.
+// Nothing may be inlined: the allocator reads a header in front of each block, and where the optimiser sees such a read
+// beside the allocation, it takes it for undefined.
 #[expect(unsafe_code)]
 unsafe impl GlobalAlloc for Heap {
+    #[inline(never)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         stretching(|| unsafe { System.alloc(layout) })
     }
 
+    #[inline(never)]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         stretching(|| unsafe { System.alloc_zeroed(layout) })
     }
 
+    #[inline(never)]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         stretching(|| unsafe { System.realloc(block, layout, size) })
     }
 
+    #[inline(never)]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         unsafe { System.dealloc(block, layout) }
     }
