@@ -123,13 +123,21 @@ describe("an answer cannot reach into locked text", () => {
     ["murphi", "true) | (false", "closes a block"],
     ["murphi", "alias x: ∀ i: T do true end do", "leaves a block"],
     ["murphi", 'put "a” \\" /*', "leaves a string open"],
+    ["murphi", "x := 1 ELSIF false then", "starts a branch"],
+    ["promela", "skip :: false ->", "starts a branch"],
     ["murphi", "ASSUME false;", "uses assume"],
     ["promela", "#define assert(x) skip", "lines that have a #"],
     ["promela", "// \\", "backslash"],
     ["promela", "if :: false ->", "leaves a block"],
   ])("%s: %s", (language, answer, reason) => expect(escape(language, answer)).toContain(reason));
 
+  test("but it may add branches where the locked text has none to go on with", () => {
+    const regions = regionsOf("//! locked\ndo\n//! editable\n//! locked\nod\n");
+    expect(findEscape(regions, fill(regions, [":: x++ :: x--"]), "promela")).toBeUndefined();
+  });
+
   test.each([
+    ["murphi", "if a then x := 1 else x := 2 end;"],
     ["murphi", '-- if /* " assume\nput "end /*"; put “if”; /* end */'],
     ["murphi", "if a then for i: T do choose := 1 endfor end; x := ending"],
     ["murphi", 'assert ∃ i: T do a[i] end "half curly”;'],

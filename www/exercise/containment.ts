@@ -9,12 +9,14 @@ const TEXT = String.raw`"(?:[^"\\\n]|\\.)*"|"[^"\\\n]*”(?![^\n"”]*["”])|[�
 const REST = String.raw`/\*[^]*?(?:\*/|$)|${TEXT}|["“”„].*|[A-Za-z_]\w*|0[xX][\da-fA-F]+|\d+|\S`;
 const TOKENS: Record<Language, RegExp> = {
   murphi: new RegExp(String.raw`--[^\n]*|${REST}`, "g"),
-  promela: new RegExp(String.raw`//[^\n]*|'\\?.'|${REST}`, "g"),
+  promela: new RegExp(String.raw`//[^\n]*|'\\?.'|::|${REST}`, "g"),
 };
 const CLOSED_TEXT = new RegExp(`^(?:${TEXT})$`);
 
 const MURPHI_BLOCK =
   /^(alias|exists|for|forall|function|if|procedure|record|rule|ruleset|startstate|switch|while|∀|∃)$/i;
+
+const BRANCH: Record<Language, RegExp> = { murphi: /^(else|elsif|case)$/i, promela: /^::$/ };
 
 const SPELLED_OUT = new Map([
   ["∀", "forall"],
@@ -36,15 +38,24 @@ function nestingAt(tokens: string[], index: number, language: Language): number 
   return Number(MURPHI_BLOCK.test(token));
 }
 
-/** How many blocks around it the text closes, and how much deeper than its start it ends. */
-function shapeOf(text: string, language: Language): { lowest: number; last: number } {
-  const tokens = tokensOf(text, language).filter((token) => !isComment(token));
-  let [lowest, last] = [0, 0];
-  for (const index of tokens.keys()) {
+const codeOf = (text: string, language: Language) => tokensOf(text, language).filter((token) => !isComment(token));
+
+/** How many blocks around it the text closes, how much deeper it ends, and whether it starts a branch of one around it. */
+function shapeOf(text: string, language: Language): { lowest: number; last: number; branches: boolean } {
+  const tokens = codeOf(text, language);
+  let [lowest, last, branches] = [0, 0, false];
+  for (const [index, token] of tokens.entries()) {
     last += nestingAt(tokens, index, language);
     lowest = Math.min(lowest, last);
+    branches ||= last <= 0 && BRANCH[language].test(token);
   }
-  return { lowest, last };
+  return { lowest, last, branches };
+}
+
+/** Whether the text goes on with the branch that is open before it. */
+function continuesBranch(text: string, language: Language): boolean {
+  const tokens = codeOf(text, language).filter((token) => token !== ";");
+  return tokens.length > 0 && nestingAt(tokens, 0, language) >= 0 && !BRANCH[language].test(tokens[0] ?? "");
 }
 
 /** What the text leaves open, so that it would run on into the next region. */
@@ -70,7 +81,7 @@ function directivesIn(text: string): string {
   return lines.filter((line) => line.includes("#") || line.endsWith("\\")).join("\n");
 }
 
-function escapeFrom(start: string, answer: string, language: Language): string | undefined {
+function escapeFrom(start: string, answer: string, following: string, language: Language): string | undefined {
   const open = leftOpen(answer, language);
   if (open) return `leaves ${open} open`;
   if (language === "promela" && directivesIn(answer) !== directivesIn(start)) {
@@ -79,6 +90,9 @@ function escapeFrom(start: string, answer: string, language: Language): string |
   const [allowed, found] = [shapeOf(start, language), shapeOf(answer, language)];
   if (found.lowest < allowed.lowest || found.last < allowed.last)
     return "closes a block or a bracket that it did not open";
+  if (found.branches && !allowed.branches && continuesBranch(following, language)) {
+    return "starts a branch that would take in the locked lines after it";
+  }
   return found.last > allowed.last ? "leaves a block or a bracket open" : undefined;
 }
 
@@ -89,7 +103,8 @@ export function findEscape(start: Region[], filled: Region[], language: Language
   let line = 1;
   for (const [index, { text, isLocked }] of filled.entries()) {
     const assumes = !isLocked && !mayAssume && wordsIn(text, language).has("assume");
-    const escape = !isLocked && hasLocks && escapeFrom(start[index]?.text ?? "", text, language);
+    const escape =
+      !isLocked && hasLocks && escapeFrom(start[index]?.text ?? "", text, start[index + 1]?.text ?? "", language);
     const reason = assumes ? "uses assume, which hides states from the check" : escape;
     if (reason) return `Your part that starts on line ${line} ${reason}.`;
     line += text.split("\n").length - 1;
