@@ -5,6 +5,7 @@
 #define N 3
 #define twice(x) ((x) + (x))
 #define named(x) count_##x
+#define say(x) printf(#x)
 #if 0
   it's not even Promela
 #elif defined(N) && !defined OTHER
@@ -16,5 +17,5 @@ inline bump(v, by) { byte old = v; v = old + by }
 init {
   bump(count_a, twice(N)); bump(count_a, 1)
   (count_a > 0)
-  assert(count_a == 7)
+  assert(count_a == 7); say(count_a is "7")
 }

@@ -248,9 +248,19 @@ impl Preprocessor {
     ) -> Outcome<Vec<Token>> {
         let mut result: Vec<Token> = Vec::new();
         let is_paste = |at: usize| definition.body.get(at).is_some_and(|token| token.is("##"));
-        for (at, token) in definition.body.iter().enumerate().filter(|(_, token)| !token.is("##")) {
+        let parameter = |at: usize| {
+            let token = definition.body.get(at)?;
+            definition.parameters.iter().flatten().position(|parameter| *parameter == token.text)
+        };
+        let is_quote = |at: usize| definition.body.get(at).is_some_and(|it| it.is("#")) && parameter(at + 1).is_some();
+        for (at, token) in definition.body.iter().enumerate().filter(|&(at, _)| !is_paste(at) && !is_quote(at)) {
             let (start, pasted) = (result.len(), is_paste(at.wrapping_sub(1)));
-            match definition.parameters.iter().flatten().position(|parameter| *parameter == token.text) {
+            match parameter(at) {
+                Some(position) if is_quote(at.wrapping_sub(1)) => {
+                    let text = quoted(arguments[position]);
+                    self.charge(text.len(), span)?;
+                    result.push(Token { kind: Kind::Text, text: text.into(), ..token.clone() });
+                }
                 Some(position) if pasted || is_paste(at + 1) => result.extend_from_slice(arguments[position]),
                 Some(position) => {
                     self.charge(arguments[position].len(), span)?;
@@ -279,4 +289,10 @@ impl Preprocessor {
         }
         Ok(())
     }
+}
+
+/// The string that `#` makes of a macro's argument.
+fn quoted(argument: &[Token]) -> String {
+    let pieces = argument.iter().flat_map(|token| [if token.spaced { " " } else { "" }, &token.text]);
+    format!("{:?}", pieces.collect::<String>().trim_start())
 }

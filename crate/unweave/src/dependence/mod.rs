@@ -119,7 +119,9 @@ impl Running {
         let settings: Settings = settings(&model, &self.setup.options, Goal::Explain);
         let smaller = self.may_carry_over.then(|| carry_over::smaller(&model, &settings.symmetric)).flatten();
         let analysed = smaller.as_ref().map_or(model, |smaller| smaller.model.clone());
-        Ok((Analysis::new(analysed, settings).map_err(too_large)?, smaller))
+        let analysis = Analysis::new(analysed.clone(), settings).map_err(too_large)?;
+        table::check_size(&analysed)?;
+        Ok((analysis, smaller))
     }
 
     /// Whether it has ended.

@@ -2,15 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use unweave_analysis::{Analysis, Answer, CellSet, Footprint, Inquiry, syntactic};
+use unweave_analysis::{Analysis, Answer, CellSet, Cells, Footprint, Inquiry, syntactic};
 use unweave_model::{Arrange, InstanceId, Instances, Interference, Model, Rule, RuleId};
 
 use super::{Dependence, PairCase, Relation, RuleAccess, RulePair, Suggestion, Visibility, witness};
 use crate::language::Source;
 use crate::trace::Narrator;
+use crate::wording::counted;
 
 /// The pairs of instances that one case lists.
 const LISTED: usize = 256;
+
+/// The most pairs of rules that share a variable. Each takes some hundred bytes of a report.
+const MOST_PAIRS: usize = 500_000;
 
 struct Table<'a> {
     model: &'a Model,
@@ -26,6 +30,24 @@ struct Table<'a> {
     facts: Vec<usize>,
 }
 
+fn rule_footprints(model: &Model, cells: &Cells) -> Vec<Footprint> {
+    model.rules.iter().map(|rule| Footprint::of_rule(model, cells, rule, &[])).collect()
+}
+
+/// Says why there will be no table, before an analysis is spent on it.
+pub(super) fn check_size(model: &Model) -> Result<(), String> {
+    if model.rules.len().pow(2) / 2 <= MOST_PAIRS {
+        return Ok(());
+    }
+    let footprints = rule_footprints(model, &Cells::new(model));
+    let pairs =
+        footprints.iter().enumerate().flat_map(|(at, one)| footprints[..at].iter().map(move |other| (one, other)));
+    match pairs.filter(|(one, other)| !one.shared_with(other).is_clear()).nth(MOST_PAIRS) {
+        None => Ok(()),
+        Some(_) => Err(format!("a table lists at most {} of rules", counted(MOST_PAIRS as u64, "pair"))),
+    }
+}
+
 /// Fills in the rules, pairs and facts, if the analysis has got as far as any.
 pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &Source) {
     let Some((interference, inquiry)) = analysis.interference().zip(analysis.inquiry_mut()) else { return };
@@ -36,8 +58,7 @@ pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &So
         transitions[transition.instance.index()] = Some(index);
     }
     let footprints = syntactic::footprints(&model, &inquiry.prover.symbolic.cells);
-    let rule_footprints =
-        model.rules.iter().map(|rule| Footprint::of_rule(&model, &inquiry.prover.symbolic.cells, rule, &[])).collect();
+    let rule_footprints = rule_footprints(&model, &inquiry.prover.symbolic.cells);
     let (narrator, facts) = (Narrator::new(&model, source), inquiry.used_facts().collect());
     let mut table = Table {
         model: &model,

@@ -213,3 +213,10 @@ fn output_ends_at_its_limit_even_within_one_value() {
     let output = Check::new(source, Options::default(), Host::default()).take_output();
     assert_eq!(output.strip_suffix("\n[further output is dropped]\n").map(str::len), Some(limits::OUTPUT_BYTES));
 }
+
+#[test]
+fn a_table_of_millions_of_pairs_is_refused() {
+    let source = murphi(&"rule x := 1 - x end;".repeat(2000), "x := 0");
+    let report = unweave::dependence::dependence(&source, Options::default(), false);
+    assert!(report.rejected && report.diagnostics[0].message.contains("at most 500,000 pairs"));
+}
