@@ -8,6 +8,7 @@ import { LARGEST_UNPACKED, pack } from "../www/formats/packing";
 import { FormatError } from "../www/formats/reading";
 import { readTraceFile } from "../www/formats/trace-file";
 import { toCsv } from "../www/text/csv";
+import { numbering } from "../www/text/steps";
 import { fixture } from "./support/files.js";
 
 const WORK = { name: "counter.m", options: { constants: { LIMIT: "5" }, reduce: "none" }, watches: ["count * 2"] };
@@ -85,6 +86,12 @@ test("whatever stands in a link or a trace file, it is read or refused", async (
   }
   expect(refusals.length).toBeGreaterThan(50);
   expect(refusals.filter((error) => !(error instanceof FormatError))).toEqual([]);
+});
+
+test("a trace whose middle is left out is numbered by its firings, and is not replayed", () => {
+  const trace = { steps: [{ rule: "a" }, { rule: "(10 steps left out)", omitted: 10 }, { rule: "b" }] };
+  expect([0, 1, 2, 3, undefined].map(numbering(trace))).toEqual([0, 1, 11, 12, 12]);
+  expect(() => readTraceFile(JSON.stringify({ trace }))).toThrow("left out");
 });
 
 test("two writers of one draft both keep their work", () => {

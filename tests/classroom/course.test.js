@@ -1,23 +1,35 @@
 // In every exercise of the course the start fails, the solution passes, and the obvious cheats fail.
 
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { describeGoal } from "../../www/exercise/exercise";
 import { readExercise } from "../../www/exercise/file";
+import { isSolved, judge } from "../../www/exercise/judge";
 import { answersIn, regionsOf } from "../../www/exercise/regions";
-import { grade, handIn } from "../support/command.js";
-import { lesson, LESSONS } from "../support/files.js";
-import { COURSE_ANSWERS } from "./course-answers";
+import { once } from "../../www/library/host";
+import { serve } from "../../www/worker/serve";
+import { inProject, lesson, LESSONS } from "../support/files.js";
+import { COURSE_ANSWERS } from "./course-answers.js";
 
-test.each(LESSONS)("%s", { timeout: 180_000 }, (name) => {
-  const { title, model } = readExercise(lesson(name));
+/** Runs the checker in this thread. Starting a worker for each of some hundred checks would take most of the time. */
+const host = {
+  module: once(() => WebAssembly.compile(readFileSync(inProject("www/generated/unweave_bg.wasm")))),
+  spawn: (post) => ({ post: serve({ post, breathe: () => new Promise(setImmediate) }), terminate() {} }),
+};
+
+test.each(LESSONS)("%s", async (name) => {
+  const exercise = readExercise(lesson(name));
   const { solution, cheats } = COURSE_ANSWERS[name];
-  const attempts = [answersIn(regionsOf(model)), solution, ...cheats.map(([answers]) => answers)];
-  const files = attempts.map((answers, index) => [`${index}.json`, handIn(title, answers)]);
-  const [start, solved, ...cheated] = grade(lesson(name), Object.fromEntries(files));
+  async function firstFailure(answers) {
+    const { outcomes, refusal } = await judge(host, exercise, answers);
+    if (refusal) return refusal.message;
+    const at = outcomes.findIndex(({ status }) => status === "failed");
+    return at < 0 ? undefined : `${describeGoal(exercise.goals[at])}: ${outcomes[at].message}`;
+  }
 
-  expect(start.result).toBe("failed");
-  expect(start.feedback, "the start is a model without errors").not.toMatch(/Line \d/);
-  expect(solved).toMatchObject({ result: "passed", feedback: "" });
-  expect(cheated.map(({ result, feedback }) => [result, feedback])).toEqual(
-    cheats.map(([, reason]) => ["failed", expect.stringMatching(reason)]),
-  );
+  const start = await firstFailure(answersIn(regionsOf(exercise.model)));
+  expect(start).toBeDefined();
+  expect(start, "the start is a model without errors").not.toMatch(/Line \d/);
+  expect(await judge(host, exercise, solution)).toSatisfy(isSolved);
+  for (const [answers, reason] of cheats) expect(await firstFailure(answers), answers.join("\n")).toMatch(reason);
 });

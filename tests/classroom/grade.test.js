@@ -45,7 +45,7 @@ test("files, links and whole models of version 1 are graded", () => {
 test("files are read as people save and paste them", () => {
   const text = JSON.stringify(JSON.parse(answer("count < TOP -- é", "", { student: "Zoë" })), null, 2);
   const oneGoal = exercise.replace(/(- holds: in range\n).*double step\n\n## V/s, "$1\n## V");
-  const grades = grade(SAVINGS["UTF-16 and CRLF"](fromSlides(oneGoal)), {
+  const grades = grade(SAVINGS["UTF-16 and CRLF"](fromSlides(oneGoal).replaceAll("in range", "in\u00a0range")), {
     ...Object.values(SAVINGS).map((save) => save(text)),
     quoted: `My work:\n\`\`\`json\n${text.replaceAll("  ", "\u00a0")}\n\`\`\``,
     model: SAVINGS["Windows-1252 and CR"](wholeModel.replaceAll(" := ", "\u00a0:=\t").replace(/"(.*)"/g, "“$1”")),

@@ -3,6 +3,7 @@
 import type { Diagnostic, Report, Step, Trace, Verdict } from "../generated/types";
 import { describeConjunct, describeFiring, describeValue, joinSentences } from "../text/describe";
 import { formatBytes, formatCount, formatSeconds, plural } from "../text/format";
+import { numbering } from "../text/steps";
 import { type Colour, inert, inertLines, paint, printSections } from "./terminal";
 
 const COLOURS: Record<Verdict, Colour> = {
@@ -46,8 +47,10 @@ export function printReport(path: string, report: Report, withDetails: boolean):
   ]);
 }
 
-function traceLines(heading: string, { start, startRule, steps, loopStart }: Trace): string[] {
-  const width = String(steps.length).length + 2;
+function traceLines(heading: string, trace: Trace): string[] {
+  const { start, startRule, steps, loopStart } = trace;
+  const numberOf = numbering(trace);
+  const width = String(numberOf()).length + 2;
   const detail = (text: string) => " ".repeat(width + 4) + inert(text);
   const title = (number: number, step: Step) => {
     const place = paint("dim", `line ${step.location.line}`);
@@ -56,12 +59,12 @@ function traceLines(heading: string, { start, startRule, steps, loopStart }: Tra
   };
   const loop = (text: string) => paint("yellow", `${" ".repeat(width + 2)}-- ${text} --`);
   return [
-    `${inert(heading)}, ${plural(steps.length, "step")}:`,
+    `${inert(heading)}, ${plural(numberOf(), "step")}:`,
     title(0, startRule),
     ...Object.entries(start).map(([path, value]) => detail(`${path} = ${value}`)),
     ...steps.flatMap((step, index) => [
       ...(index === loopStart ? [loop("the steps from here on repeat for ever")] : []),
-      title(index + 1, step),
+      title(numberOf(index + 1), step),
       ...step.changes.map(({ path, before, after }) =>
         detail(`${path}: ${describeValue(before)} -> ${describeValue(after)}`),
       ),

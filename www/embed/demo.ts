@@ -174,7 +174,9 @@ export class Demo extends LitElement {
     this.#linked = linked;
     const name = fileNameIn(src) || (this.#options.language === "promela" ? "model.pml" : "model.m");
     const work = { name, source: this.source, options: this.#options, watches: [] };
-    const fragment = await packLink({ work, path: trace ?? undefined }).catch(() => undefined);
+    const fragment = await packLink({ work, path: trace ?? undefined })
+      .catch(() => packLink({ work }))
+      .catch(() => undefined);
     // Only a web address, or one relative to the page.
     const isAddress = playground && /^(https?:\/\/[^#]*|[^:#]*)$/i.test(playground);
     if (linked === this.#linked) this.link = isAddress && fragment ? playground + fragment : undefined;

@@ -3,6 +3,7 @@
 import type { Dependence, Diagnostic, Options, PairCase, Report } from "../generated/types";
 import { describeValues } from "../text/describe";
 import { formatCount, formatList, plural } from "../text/format";
+import { numbering } from "../text/steps";
 import { wordsIn } from "./containment";
 import { type Exercise, type GoalKind, listedWords, rulePair } from "./exercise";
 import { answersIn, type Region, sourceOf } from "./regions";
@@ -83,7 +84,7 @@ function describeWitness(pairCase?: PairCase): string {
 }
 
 const only = (name: string): Partial<Options> => ({ properties: [name], deadlock: "off" });
-const steps = ({ trace }: Report) => plural(trace?.steps.length ?? 0, "step");
+const steps = ({ trace }: Report) => plural(trace ? numbering(trace)() : 0, "step");
 
 /** The name of the property that is added to ask whether a state is reachable. */
 const UNREACHABLE = "the_goal_is_unreachable";

@@ -38,6 +38,7 @@ export function readWork(value: unknown): Work {
 
 function readMove(value: unknown): Move {
   if (!isRecord(value) || typeof value.rule !== "string") throw new FormatError("a step of its trace names no rule");
+  if (value.omitted) throw new FormatError("the middle of its run is left out, and so it cannot be replayed");
   const parameters = (Array.isArray(value.parameters) ? value.parameters : []).filter(isRecord);
   return {
     rule: value.rule,

@@ -60,7 +60,7 @@ export class TracePanel extends View {
 
   async #evaluate(watched: { shown: ShownTrace; expressions: string[] }) {
     const { shown, expressions } = watched;
-    const ask = () =>
+    const ask = async () =>
       this.workspace.stepper.call("watch", { ...shown.question, path: readPath(shown.trace), expressions });
     const failure = (error: unknown) => expressions.map(() => ({ values: [], error: messageOf(error) }));
     const results = expressions.length > 0 ? await ask().catch(failure) : [];
@@ -89,12 +89,13 @@ export class TracePanel extends View {
     const { trace, violation } = shown;
     const isStale = this.#isStale;
     const mayBeShorter = violation && !trace.shortest && ["invariant", "deadlock", "error"].includes(violation.kind);
+    const isWhole = !trace.steps.some(({ omitted }) => omitted);
     const shorten = () => workspace.startCheck({ reduce: "none", search: "bfs", store: "exact" });
     const unwatched = (expression: string) => work.watches.filter((other) => other !== expression);
     return html`
       ${isStale ? staleWarning : nothing}
       <unweave-trace
-        watchable
+        ?watchable=${isWhole}
         .trace=${trace}
         .violation=${violation}
         .watches=${this.watches}
@@ -103,7 +104,7 @@ export class TracePanel extends View {
         @unwatch=${({ detail }: CustomEvent<string>) => workspace.edit({ watches: unwatched(detail) })}
       ></unweave-trace>
       <div class="row">
-        <button @click=${() => this.#explore(shown)}>Explore from this step</button>
+        <button ?hidden=${!isWhole} @click=${() => this.#explore(shown)}>Explore from this step</button>
         ${mayBeShorter && !isStale ? html`<button @click=${shorten}>Find the shortest trace</button>` : nothing}
         <span class="muted small grow">${trace.shortest ? "No shorter run goes wrong." : nothing}</span>
         <button @click=${() => exportTrace(workspace, shown)}>Export</button>

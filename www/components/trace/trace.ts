@@ -7,6 +7,7 @@ import { ref } from "lit/directives/ref.js";
 import type { Trace, Violation } from "../../generated/types";
 import { describeFiring, describeValue, describeValues } from "../../text/describe";
 import { clip, formatCount, plural } from "../../text/format";
+import { numbering } from "../../text/steps";
 import { locate, type Mark } from "../locate";
 import { Rows } from "../rows";
 import { base } from "../styles";
@@ -37,6 +38,7 @@ export class TraceView extends LitElement {
 
   #columns: Column[] = [];
   #sequence?: Sequence;
+  #numberOf: (entries?: number) => number = () => 0;
   #mustReveal = false;
   readonly #rows = {
     list: new Rows(this, 48),
@@ -50,6 +52,7 @@ export class TraceView extends LitElement {
     if (changed.has("trace") && this.trace) {
       this.#columns = columnsOf(this.trace);
       this.#sequence = sequenceOf(this.trace);
+      this.#numberOf = numbering(this.trace);
       this.step = this.trace.steps.length;
       if (!this.#sequence && this.view === "sequence") this.view = "list";
     }
@@ -92,7 +95,7 @@ export class TraceView extends LitElement {
     const columns = [...this.watches, ...this.#columns.filter(({ name }) => !this.hiddenPaths.has(name))];
     return html`<div class="trace stack">
       ${violation ? renderCulprit(this, violation) : nothing} ${this.#controls(trace)}
-      ${trace.loopStart === null ? nothing : html`<p class="callout small">${describeLoop(trace)}</p>`}
+      ${trace.loopStart === null ? nothing : html`<p class="callout small">${describeLoop(this.#numberOf(trace.loopStart), this.#numberOf())}</p>`}
       <div class="body ${this.view === "table" ? "wide" : ""}">
         ${this.view === "table" ? this.#table(trace, columns) : [this.#steps(trace), this.#state(columns)]}
       </div>
@@ -108,7 +111,9 @@ export class TraceView extends LitElement {
         ${go("First step", "«", 0)} ${go("Previous step", "‹", this.step - 1)} ${go("Next step", "›", this.step + 1)}
         ${go("Last step", "»", Infinity)}
       </div>
-      <span class="position small">Step ${formatCount(this.step)} of ${formatCount(steps.length)}</span>
+      <span class="position small"
+        >Step ${formatCount(this.#numberOf(this.step))} of ${formatCount(this.#numberOf())}</span
+      >
       <input
         class="grow"
         type="range"
@@ -163,7 +168,7 @@ export class TraceView extends LitElement {
     const { rule, parameters, changes, fails } = stepAt(trace, number);
     const shown = changes.filter(({ path }) => !this.hiddenPaths.has(path)).slice(0, 12);
     const otherwise = fails ? "fails" : number === 0 ? "the start state" : changes.length > 0 ? "" : "changes nothing";
-    return html`<span class="number muted">${number}</span>
+    return html`<span class="number muted">${this.#numberOf(number)}</span>
       <span><b>${clip(rule)}</b> <span class="muted mono">${describeValues(parameters)}</span></span>
       <span class="small ${fails ? "bad" : "muted"}">
         ${shown.map(({ path, after }) => html`<code class="change">${path} = <b>${describeValue(after)}</b></code>`)}
@@ -194,7 +199,7 @@ export class TraceView extends LitElement {
     const row = (number: number) =>
       html`<tr aria-selected=${number === this.step} @click=${() => this.#choose(number)}>
         <th scope="row" data-loop=${loopPart(trace, number)}>
-          <span class="muted">${number}</span> ${clip(describeFiring(stepAt(trace, number)))}
+          <span class="muted">${this.#numberOf(number)}</span> ${clip(describeFiring(stepAt(trace, number)))}
         </th>
         ${columns.map((column) => cell(column, number))}
       </tr>`;
@@ -240,9 +245,9 @@ export class TraceView extends LitElement {
   }
 }
 
-function describeLoop({ loopStart, steps }: Trace): string {
-  if (loopStart === null || loopStart === steps.length) return "This run stays in its last state for ever.";
-  const loop = loopStart + 1 === steps.length ? `step ${steps.length}` : `steps ${loopStart + 1} to ${steps.length}`;
+function describeLoop(loopStart: number, last: number): string {
+  if (loopStart === last) return "This run stays in its last state for ever.";
+  const loop = loopStart + 1 === last ? `step ${last}` : `steps ${loopStart + 1} to ${last}`;
   return `This run never ends (a lasso): it repeats ${loop} for ever, always returning to the state at step ${loopStart}.`;
 }
 

@@ -73,7 +73,9 @@ export class Exploration {
     try {
       const position = await workspace.stepper.call("position", { ...question, path, walk });
       if (!isCurrent()) return;
-      if (walk) this.#path = workspace.explored = readPath(position.trace);
+      // This refuses a run that is too large to be told whole.
+      const walked = readPath(position.trace);
+      if (walk) this.#path = workspace.explored = walked;
       [this.position, this.problem, this.picks] = [position, problem, undefined];
     } catch (error) {
       if (!isCurrent()) return;
