@@ -10,6 +10,8 @@ export const REDUCTIONS = ["auto", "static", ...SYMBOLIC, "reversible"];
 
 /** Models with more states are passed over. */
 const MOST_STATES = 10_000;
+/** Memory is taken in pages, so a reduction saves none on fewer states. */
+const FEWEST_TO_SPARE = 2048;
 
 /** A rule that never fires, but is so large that the generator stops unrolling and inlining anywhere. */
 const BALLAST = `\nrule "ballast" false ==> begin ${"for ballast := 1 to 33 do assert true end;".repeat(1000)} end;`;
@@ -83,4 +85,15 @@ export function compareReductions(model, reductions = REDUCTIONS) {
     if (!isLost) assertSameAnswer(report, truth, `${report.notes}\n${context(options)}`);
     return { truth, options, report };
   });
+}
+
+/** `auto` with a little less memory than the plain search takes, which is when it turns to a reduction. */
+export function compareInLittleMemory(model) {
+  const asked = { ...question(model), symmetry: "off", search: pick(model.seed, "search", ["bfs", "dfs"]) };
+  const truth = check(model.source, { ...asked, reduce: "none" }, MOST_STATES);
+  if (truth.stopped || truth.states < FEWEST_TO_SPARE) return [];
+  const report = check(model.source, { ...asked, reduce: "auto", memory: truth.memory.peak - 1 });
+  if (report.stopped !== "memory")
+    assertSameAnswer(report, truth, `seed ${model.seed}: ${report.notes}\n${model.source}`);
+  return [report];
 }

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { runRumur } from "../benchmark/peers.js";
 import { check } from "./checker.js";
-import { compareEngines, compareReductions, pick, SYMBOLIC } from "./comparisons.js";
+import { compareEngines, compareInLittleMemory, compareReductions, pick, SYMBOLIC } from "./comparisons.js";
 import { randomModels } from "./models.js";
 
 /**
@@ -23,6 +23,7 @@ const TURNS = Object.entries(KINDS).flatMap(([kind, { share }]) => Array(share).
 /** Gives the events that are worth counting. */
 function compare(kind, model) {
   compareEngines(model);
+  compareInLittleMemory(model);
   const reductions = [kind === "requests" ? "reversible" : pick(model.seed, "cheap", ["auto", "static", "reversible"])];
   if (pick(model.seed, "analysed", [true, ...Array(KINDS[kind].analysed - 1)])) {
     reductions.push(pick(model.seed, "symbolic", SYMBOLIC));

@@ -1,7 +1,7 @@
 // Seeded random models, on the built module. `npm run soundness` makes a long run of the same comparisons.
 
 import { expect, test } from "vitest";
-import { compareEngines, compareReductions, pick, REDUCTIONS, SYMBOLIC } from "./comparisons.js";
+import { compareEngines, compareInLittleMemory, compareReductions, pick, REDUCTIONS, SYMBOLIC } from "./comparisons.js";
 import { randomModels, range } from "./models.js";
 
 const verdicts = (runs) => new Set(runs.map(({ truth }) => truth.verdict));
@@ -53,4 +53,10 @@ test("requests are undone, by both algorithms, without changing a verdict", () =
   expect(smaller.length).toBeGreaterThan(5);
   expect(undone.filter(({ report }) => report.verdict === "violated").length).toBeGreaterThan(5);
   expect(undone.filter(({ report }) => report.notes.join().includes("Algorithm 2")).length).toBeGreaterThan(2);
+});
+
+test("auto keeps the verdict when memory runs out and a reduction takes over", () => {
+  const runs = randomModels("coupled", range(0, 150)).flatMap(compareInLittleMemory);
+  const relieved = runs.filter(({ notes }) => notes.join().includes("memory"));
+  expect(relieved.filter(({ verdict }) => verdict === "verified").length).toBeGreaterThan(1);
 });

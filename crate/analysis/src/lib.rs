@@ -16,9 +16,7 @@ mod footprint;
 pub mod guess;
 mod inquiry;
 mod learn;
-
 mod prover;
-
 mod sample;
 mod seeds;
 mod singularity;
@@ -35,7 +33,6 @@ pub use encode::{Effect, Encoder, Hazards, TooHard, Truth};
 pub use fact::{Cube, Literal};
 pub use footprint::Footprint;
 pub use inquiry::Inquiry;
-
 pub use prover::{Answer, Prover};
 pub use seeds::Seeds;
 pub use singularity::Singularity;

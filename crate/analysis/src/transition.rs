@@ -36,6 +36,8 @@ pub struct Transition {
     pub fails: [Bit; 2],
     /// Whether the body could not be encoded.
     pub is_opaque: bool,
+    /// Whether it counts as disabled in some states only because it would change nothing.
+    pub may_idle: bool,
     /// Valid where it is enabled.
     pub update: Update,
     /// The bits of the state that have one value wherever it is enabled.
@@ -85,7 +87,6 @@ pub struct Symbolic {
     pub exhausted: bool,
     /// The last rule whose body could not be encoded. Its other instances are not tried.
     too_hard: Option<RuleId>,
-
     pub(crate) assumptions: Vec<Condition>,
 }
 
@@ -267,6 +268,7 @@ impl Symbolic {
             conjuncts.push(self.assumed_after(&update).holds);
             let idles = self.circuit.same_state(&update, &[]);
             let taken_idly = self.circuit.and(taken, idles);
+            let given = conjuncts.len();
             if enabledness == Enabledness::Moves && self.circuit.cone(&[idles]).len() > crate::LIGHT {
                 // It would make every question about the transition too large to ask.
                 let reads = self.cells.support(&mut self.circuit, &[idles]);
@@ -274,7 +276,7 @@ impl Symbolic {
             } else if enabledness == Enabledness::Moves && (self.exhausted || !self.is_impossible(taken_idly)) {
                 conjuncts.push(!idles);
             }
-            let guard = self.circuit.all(conjuncts);
+            let (may_idle, guard) = (conjuncts.len() > given, self.circuit.all(conjuncts));
             let enabled = self.circuit.all([guard, !fails[0], !fails[1]]);
             if enabled != Bit::FALSE {
                 let roots: Vec<_> = update.iter().map(|&(_, value)| value).chain([enabled, guard]).collect();
@@ -290,6 +292,7 @@ impl Symbolic {
                     enabled,
                     fails,
                     is_opaque,
+                    may_idle,
                     tests: self.cells.support(&mut self.circuit, &[guard]),
                     update,
                     fixed,

@@ -209,7 +209,8 @@ impl Writer {
             0 => (": Node".into(), Type::Node),
             1 => (": Colour".into(), Type::Colour),
             2 => (": boolean".into(), Type::Boolean),
-            3 => (" := 0 to 2 by 2".into(), Type::Index),
+            // Older versions of Rumur abort on a ruleset over steps.
+            3 if dynamic || self.whole => (" := 0 to 2 by 2".into(), Type::Index),
             4 if self.whole => (": Agent".into(), Type::Agent),
             5 if dynamic && self.whole => {
                 (format!(" := at to {} by {}", self.index(0), self.pick(&[1, -1])), Type::Index)

@@ -216,7 +216,10 @@ impl Table<'_> {
         let reason = match (&witness, relation) {
             (Some(witness), _) => witness::reason(witness),
             (_, Relation::Syntax) => "Neither writes what the other reads or writes.".into(),
-            (_, Relation::Sat) if self.never_meet(pairs) => "They are never enabled together.".into(),
+            (_, Relation::Sat) if self.never_meet(pairs) => match self.may_idle(pairs) {
+                true => "They are never enabled together, unless one of them would change nothing.".into(),
+                false => "They are never enabled together.".into(),
+            },
             (_, Relation::Sat) => "Wherever both are enabled, either order gives the same state.".into(),
             _ => "The question was too hard for its budget, so they count as dependent.".into(),
         };
@@ -238,6 +241,11 @@ impl Table<'_> {
             witness,
             suggestion,
         }
+    }
+
+    fn may_idle(&self, pairs: &[[usize; 2]]) -> bool {
+        let is_idler = |transition: usize| self.inquiry.prover.transitions[transition].may_idle;
+        pairs.iter().flatten().any(|&instance| self.transitions[instance].is_none_or(is_idler))
     }
 
     fn never_meet(&mut self, pairs: &[[usize; 2]]) -> bool {

@@ -139,3 +139,13 @@ fn a_model_with_too_many_instances_is_refused_and_searched_in_full() {
     let report = check(source, Options { reduce: Reduce::Stubborn, ..Options::default() });
     assert_eq!((report.verdict, report.used.reduce), (Verdict::Verified, Reduce::None));
 }
+
+#[test]
+fn rules_that_meet_only_idly_are_not_said_never_to_meet() {
+    let reason = |rules: &str| {
+        let source = format!("var b: boolean; startstate b := false end; {rules}");
+        unweave::dependence::dependence(&source, Options::default(), false).pairs[0].cases[0].reason.clone()
+    };
+    assert_eq!(reason("rule b ==> b := false end; rule !b ==> b := true end"), "They are never enabled together.");
+    assert!(reason("rule b := false end; rule b := true end").ends_with("unless one of them would change nothing."));
+}
