@@ -24,7 +24,13 @@ export async function closeBrowser() {
 }
 
 function launch() {
-  const args = ["--disable-gpu", "--disable-quic", "--animation-duration-scale=0", "--disable-software-rasterizer", `--disable-features=${UNWANTED_FEATURES}`];
+  const args = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--animation-duration-scale=0",
+    "--disable-software-rasterizer",
+    `--disable-features=${UNWANTED_FEATURES}`,
+  ];
   return chromium.launch({ executablePath: ensureBrowser("chromium"), args });
 }
 
