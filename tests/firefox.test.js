@@ -25,7 +25,7 @@ test("the playground finds a bug, and verifies what is typed", async () => {
 
   await (await find(".run .primary")).click();
   await expect.poll(() => textOf("[role=status]")).toContain("Violated:");
-  expect(await textOf(".step[aria-selected=true]")).toContain("take the lock");
+  await expect.poll(() => textOf(".step[aria-selected=true]")).toContain("take the lock");
 
   await (
     await find("unweave-editor")

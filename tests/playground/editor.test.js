@@ -14,6 +14,17 @@ test("errors appear as one types, in the text and in a list that leads to them",
   expect(await ui.check()).toMatch(/^Rejected/);
 });
 
+test("on a phone, an error does not move the Check button", async () => {
+  const ui = await open({ source: COUNTER, viewport: { width: 380, height: 760 } });
+  const place = await ui.button("Check").boundingBox();
+  await ui.append("nonsense");
+  await ui
+    .button(/^Error, line/)
+    .first()
+    .waitFor();
+  expect(await ui.button("Check").boundingBox()).toEqual(place);
+});
+
 test("highlights, completes, shows types, goes to definitions, folds and searches", async () => {
   const source = `type Cell: record\n  colour: boolean;\nend;\nvar cell: Cell;\nstartstate\n  cell.colour := true;\nend;\n`;
   const ui = await open({ source });

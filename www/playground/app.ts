@@ -113,14 +113,15 @@ export class Playground extends View {
       @media (max-width: 860px) {
         :host {
           height: auto;
-          --editor-height: 46vh;
         }
         main,
         .results {
           display: block;
           overflow: visible;
         }
+        /* Its height is fixed, so that Check does not move under a finger as errors come and go. */
         unweave-source {
+          height: max(54vh, 320px);
           border-bottom: 1px solid var(--line);
         }
         unweave-splitter {

@@ -44,7 +44,7 @@ export class SourcePane extends View {
         background: var(--surface);
       }
       unweave-editor {
-        flex: 1 1 var(--editor-height, 0px);
+        flex: 1 1 0;
         contain: size;
       }
       .constants,
