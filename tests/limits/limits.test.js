@@ -2,8 +2,10 @@
 
 import { expect, test } from "vitest";
 import { check } from "../random/checker.js";
+import { newPage, serve } from "../support/browser.js";
+import { inProject } from "../support/files.js";
 import { checkCapped } from "./capped.js";
-import { DEEP, ENDLESS_CALLS } from "./shapes.js";
+import { DEEP, TOO_MANY_CALLS } from "./shapes.js";
 
 const FLIP = "var x: 0..1; startstate begin x := 0 end;";
 const WIDE = "var a: array [0..99999] of 0..9;";
@@ -49,15 +51,37 @@ test("a rule with a huge number of branches runs on the interpreter", () => {
   expect(report).toMatchObject({ verdict: "verified", states: 9, used: { engine: "interpreter" } });
 });
 
-test.for([
-  { engine: "both", reduce: "none" },
-  { engine: "compiled", reduce: "stubborn" },
-  { engine: "compiled", reduce: "reversible" },
-])("the stack holds at the limits, with $engine and $reduce", (options) => {
-  for (const write of DEEP) {
-    let [depth, report] = [201, undefined];
-    while ((report = check(write(depth), options)).verdict === "rejected") depth--;
-    expect([report.verdict, depth >= 95, depth <= 200], write(2)).toEqual(["verified", true, true]);
-  }
-  for (const source of ENDLESS_CALLS) expect(check(source, options).violation.message).toContain("nested too deeply");
+test("the stack of a worker in Chromium, which is the smallest, holds at the limits", async () => {
+  const deepest = DEEP.map((write) => {
+    let depth = 201;
+    while (check(write(depth), { reduce: "none" }).verdict === "rejected") depth--;
+    expect([depth >= 95, depth <= 200], write(2)).toEqual([true, true]);
+    return write(depth);
+  });
+  const page = await newPage();
+  await page.goto(`${await serve(inProject("dist/library"))}/browser.js`);
+  const outcomes = await page.evaluate(
+    async (sources) => {
+      // Vitest would rewrite a plain `import()`.
+      const { check } = await new Function("return import('/browser.js')")();
+      const outcomes = [];
+      for (const source of sources) {
+        const { verdict, violation } = await check(source, { engine: "both", reduce: "stubborn" });
+        outcomes.push(violation?.message.replace(/ \(.*/, "") ?? verdict);
+      }
+      return outcomes;
+    },
+    [...deepest, ...TOO_MANY_CALLS],
+  );
+  expect(outcomes).toEqual([
+    ...deepest.map(() => "verified"),
+    ...TOO_MANY_CALLS.map(() => "calls are nested too deeply"),
+  ]);
+});
+
+test("a small function can call itself 250 times", () => {
+  const source = `${FLIP} rule x := 1 - x end;
+    function sum(n: 0..250): 0..99999; begin if n = 0 then return 0 end; return n + sum(n - 1) end;
+    invariant sum(250) = 31375`;
+  expect(check(source, { engine: "both" }).verdict).toBe("verified");
 });

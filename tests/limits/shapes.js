@@ -56,9 +56,31 @@ export const DEEP = [
     }),
 ];
 
-/** Murphi models whose calls never end, the first in small frames and the last in deep ones. */
-export const ENDLESS_CALLS = [0, 10, 90].map(
-  (depth) =>
-    `var x: 0..1; function f(n: 0..1): 0..1; begin return ${nest("(x * ", "f(n)", ")", depth)} end;
-     startstate begin x := 1 end; rule begin x := f(x) end;`,
-);
+const callingItself = (statement) =>
+  around({ declarations: `procedure p(); begin ${statement} end;`, body: "for m: Node do p() end" });
+const returningItself = (value) =>
+  around({
+    declarations: `function g(y: 0..1): 0..1; begin return y end; function f(): 0..1; begin return ${value} end;`,
+    body: "x := f()",
+  });
+
+const chain = (count, wrap) =>
+  around({
+    declarations: `procedure p0(); begin x := 1 - x end;
+      ${each(count, (i) => `procedure p${i + 1}(); begin ${wrap(`p${i}()`)} end;`)}`,
+    body: `p${count}()`,
+  });
+
+/** Murphi models whose calls nest beyond the limit, each from within another kind of code. */
+export const TOO_MANY_CALLS = [
+  chain(2500, (call) => call),
+  chain(60, (call) => nest("if b then ", call, " end", 90)),
+  callingItself("p()"),
+  callingItself(nest("if b then ", "p()", " end", 90)),
+  callingItself(nest("for i: 0..1 do ", "p()", " end", 90)),
+  returningItself("f()"),
+  returningItself(nest("(x * ", "f()", ")", 90)),
+  returningItself(nest("a[", "f()", "]", 45)),
+  returningItself(nest("g(", "f()", ")", 60)),
+  returningItself(`(${nest("forall i: 0..1 do ", "f() = 0", " end", 45)} ? 1 : 0)`),
+];

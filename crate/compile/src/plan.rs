@@ -5,7 +5,7 @@
 use unweave_model::visit::{self, Node};
 use unweave_model::{Counter, Domain, Expr, ExprKind, Model, Rule, ScalarKind, Stmt, StmtKind};
 
-use crate::scratch::{Layout, call_in};
+use crate::scratch::Layout;
 
 /// The largest loop, procedure or ruleset that is expanded in place, from the most to the least generous.
 const EXPANSION_LIMITS: [u64; 5] = [4000, 1200, 400, 100, 0];
@@ -90,7 +90,7 @@ impl<'m> Plan<'m> {
     }
 
     fn callee_of(&self, node: Node) -> Option<Callee> {
-        call_in(node).map(|call| self.callee(call.procedure))
+        node.call().map(|call| self.callee(call.procedure))
     }
 
     /// Whether running this code can make a call that is not inlined.
@@ -161,7 +161,7 @@ impl<'m> Plan<'m> {
 
 fn calls_itself(model: &Model, index: usize) -> bool {
     let mut found = false;
-    let mut look = |node| found |= call_in(node).is_some_and(|call| call.procedure.index() == index);
+    let mut look = |node: Node| found |= node.call().is_some_and(|call| call.procedure.index() == index);
     visit::walk(&model.procedures[index].body, &mut look);
     found
 }

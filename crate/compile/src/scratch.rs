@@ -1,7 +1,7 @@
 //! The block of memory that generated code works in and shares with its caller. Positions count words.
 
-use unweave_model::visit::{self, Node};
-use unweave_model::{Call, ExprKind, Frame, Instances, Model, StmtKind, Types, limits};
+use unweave_model::visit::Node;
+use unweave_model::{Frame, Instances, Model, Types, limits};
 
 /// The address at which the next successor goes.
 pub const NEXT_STATE: u32 = 0;
@@ -81,16 +81,7 @@ fn stack_words(model: &Model, is_recursive: &[bool]) -> usize {
 fn frame_words(types: &Types, frame: &Frame, code: &mut dyn Iterator<Item = Node>) -> usize {
     let mut arguments = 0;
     code.for_each(|node| {
-        node.walk(&mut |node| arguments = arguments.max(call_in(node).map_or(0, |it| it.arguments.len())))
+        node.walk(&mut |node| arguments = arguments.max(node.call().map_or(0, |it| it.arguments.len())))
     });
     arguments + frame.locals.all().iter().map(|local| types.bits(local.ty).div_ceil(64) as usize).sum::<usize>()
-}
-
-/// The call that this very node makes.
-pub fn call_in(node: visit::Node<'_>) -> Option<&Call> {
-    match node {
-        Node::Expr(unweave_model::Expr { kind: ExprKind::Call(call), .. })
-        | Node::Stmt(unweave_model::Stmt { kind: StmtKind::Call(call), .. }) => Some(call),
-        _ => None,
-    }
 }

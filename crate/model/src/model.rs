@@ -1,5 +1,6 @@
 //! A whole model: variables, procedures, rules and properties.
 
+use crate::visit::Node;
 use crate::{Expr, Property, QueryId, Root, Span, Stmt, TooWide, TypeId, Types, VariableId, limits, visit};
 
 /// A system of guarded commands.
@@ -148,8 +149,24 @@ pub struct Procedure {
 impl Procedure {
     /// What a call counts against [`limits::CALL_WEIGHT`]: a measure of the stack that it takes.
     pub fn weight(&self) -> u32 {
-        visit::depth(&self.body) + 1 + self.frame.locals.bits() / 8192
+        let to_calls = self.body.iter().filter_map(|stmt| stack_to_call(Node::Stmt(stmt))).max().unwrap_or(0);
+        (visit::depth(&self.body) + 1).max(to_calls.div_ceil(BYTES_FOR_WEIGHT)) + self.frame.locals.bits() / 8192
     }
+}
+
+/// With this, the heaviest calls take about two thirds of the stack that a worker has in Chromium.
+const BYTES_FOR_WEIGHT: u32 = 132;
+
+/// About the bytes of V8's stack that the interpreter takes from this code down into its deepest call, if it has one.
+fn stack_to_call(node: Node) -> Option<u32> {
+    const STATEMENT_OR_CALL: u32 = 230;
+    const EXPRESSION: u32 = 165;
+    let mut below = None;
+    node.children(&mut |child| below = below.max(stack_to_call(child)));
+    if node.call().is_some() {
+        below = Some(below.unwrap_or(0) + STATEMENT_OR_CALL);
+    }
+    Some(below? + if let Node::Stmt(_) = node { STATEMENT_OR_CALL } else { EXPRESSION })
 }
 
 /// A guarded command, with one instance for each combination of its parameters' values.

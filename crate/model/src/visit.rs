@@ -1,6 +1,6 @@
 //! Generic walks over code, for passes that care about few kinds of node.
 
-use crate::{Domain, Expr, ExprKind, Operand, Place, Step, Stmt, StmtKind};
+use crate::{Call, Domain, Expr, ExprKind, Operand, Place, Step, Stmt, StmtKind};
 
 /// A borrowed piece of code.
 #[derive(Clone, Copy, Debug)]
@@ -118,6 +118,15 @@ impl<'a> Node<'a> {
     pub fn walk(self, each: &mut dyn FnMut(Self)) {
         each(self);
         self.children(&mut |child| child.walk(each));
+    }
+
+    /// The call that this node is, as a statement or as an expression.
+    pub fn call(self) -> Option<&'a Call> {
+        match self {
+            Self::Stmt(Stmt { kind: StmtKind::Call(call), .. })
+            | Self::Expr(Expr { kind: ExprKind::Call(call), .. }) => Some(call),
+            _ => None,
+        }
     }
 
     /// The levels of nodes from this one down.

@@ -4,10 +4,12 @@ use super::machine::{Machine, Run, Scope, fault};
 use crate::{Counter, Domain, Expr, ExprKind, FaultKind, Quantifier, TypeId, Types, bits};
 
 impl Machine {
+    #[inline(always)]
     pub(super) fn defined(&mut self, scope: Scope, expr: &Expr) -> Run<i64> {
         self.value(scope, expr)?.map_or_else(|| fault(FaultKind::Undefined, expr.span), Ok)
     }
 
+    #[inline(always)]
     pub(super) fn truth(&mut self, scope: Scope, expr: &Expr) -> Run<bool> {
         Ok(self.defined(scope, expr)? != 0)
     }
@@ -69,6 +71,7 @@ impl Machine {
     }
 
     /// Whether some operand has the wanted truth value, stopping at the first.
+    #[inline(always)]
     fn finds(&mut self, scope: Scope, operands: &[Expr], wanted: bool) -> Run<bool> {
         for operand in operands {
             if self.truth(scope, operand)? == wanted {
@@ -78,6 +81,7 @@ impl Machine {
         Ok(false)
     }
 
+    #[inline(always)]
     fn quantify(&mut self, scope: Scope, quantifier: Quantifier, counter: &Counter, condition: &Expr) -> Run<i64> {
         let mut count = 0;
         for value in self.values(scope, &counter.domain)? {

@@ -107,6 +107,7 @@ impl Machine {
     }
 
     /// The offset and the type of an element of an array or multiset.
+    #[inline(always)]
     pub fn element(&mut self, scope: Scope, ty: TypeId, expr: &Expr) -> Run<(u32, TypeId)> {
         let elements = scope.model.types.elements(ty);
         let index = self.defined(scope, expr)?;
@@ -124,6 +125,7 @@ impl Machine {
     }
 
     /// The address of an operand, after a value has been put on the stack as a `ty`.
+    #[inline(always)]
     pub fn operand(&mut self, scope: Scope, operand: &Operand, ty: TypeId) -> Run<usize> {
         match operand {
             Operand::Place(place) => self.address(scope, place),

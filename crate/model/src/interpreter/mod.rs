@@ -1,4 +1,6 @@
 //! The reference meaning of a model. It favours plainness over speed.
+//!
+//! Helpers are inlined so that each level of code takes one frame: a worker in Chromium has under 500 kB of stack.
 
 mod expression;
 mod machine;

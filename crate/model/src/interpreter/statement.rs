@@ -5,9 +5,13 @@ use crate::{Expr, FaultKind, Operand, Place, Span, Stmt, StmtKind, bits};
 
 impl Machine {
     pub(super) fn run(&mut self, scope: Scope, body: &[Stmt]) -> Run<()> {
-        body.iter().try_for_each(|stmt| self.execute(scope, stmt))
+        for stmt in body {
+            self.execute(scope, stmt)?;
+        }
+        Ok(())
     }
 
+    #[inline(always)]
     fn execute(&mut self, scope: Scope, stmt: &Stmt) -> Run<()> {
         let types = &scope.model.types;
         match &stmt.kind {
@@ -72,6 +76,7 @@ impl Machine {
         Ok(())
     }
 
+    #[inline(always)]
     fn repeat(&mut self, scope: Scope, condition: &Expr, body: &[Stmt]) -> Run<()> {
         let mut iterations = 0;
         while self.truth(scope, condition)? {
