@@ -25,7 +25,9 @@ export function buildWasm(profile) {
   run("cargo", ["run", "--quiet", "--package", "unweave-bindings", "--profile", "tool", "--", linked, generated]);
   if (profile === "release") {
     const features = FEATURES.map((feature) => `--enable-${feature}`);
-    runPackage("binaryen/bin/wasm-opt", [wasmFile, "-Oz", "--strip-debug", ...features, "--output", wasmFile]);
+    // Sorted by name, the copies of a generic function lie together, where gzip finds what they share.
+    const passes = ["-Oz", "--reorder-functions-by-name", "--strip-debug"];
+    runPackage("binaryen/bin/wasm-opt", [wasmFile, ...passes, ...features, "--output", wasmFile]);
   }
   writeFileSync(stamp, digest);
 }
