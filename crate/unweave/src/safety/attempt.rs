@@ -19,6 +19,9 @@ pub(super) enum Outcome {
 /// Rough costs in nanoseconds. They only weigh one search against another.
 mod cost {
     pub const ANALYSIS_UNIT: u64 = 20;
+    /// The first units of an analysis run before the engine has optimised its code, and cost this much more.
+    pub const COLD_UNITS: u64 = 400_000;
+    pub const COLD_SURCHARGE: u64 = 40;
     pub const STATE: u64 = 60;
     pub const GUARD: u64 = 1;
     pub const SUCCESSOR: u64 = 15;
@@ -71,7 +74,8 @@ impl Attempt {
 
     /// An estimate of the nanoseconds spent, from counts alone.
     pub fn effort(&self) -> u64 {
-        self.preparation.work() * cost::ANALYSIS_UNIT + self.search_effort
+        let units = self.preparation.work();
+        units * cost::ANALYSIS_UNIT + units.min(cost::COLD_UNITS) * cost::COLD_SURCHARGE + self.search_effort
     }
 
     /// The effort that it will have spent at least, unless it finds a violation first.
