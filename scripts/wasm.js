@@ -2,6 +2,7 @@
 
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import { ensureWasmToolchain, TARGET } from "./setup.js";
 import { root, run, runPackage } from "./shell.js";
@@ -11,11 +12,17 @@ export const wasmFile = join(generated, "unweave_bg.wasm");
 
 const FEATURES = ["simd", "bulk-memory", "sign-ext", "nontrapping-float-to-int", "reference-types", "multivalue"];
 
+/** Panic messages name their source files, and a published module should not name its builder's folders. */
+function withoutHomeFolder() {
+  const flag = `--remap-path-prefix=${process.env.CARGO_HOME ?? join(homedir(), ".cargo")}=cargo`;
+  return ["--config", `target.${TARGET}.rustflags=${JSON.stringify([flag])}`];
+}
+
 /** @param {"quick" | "release"} profile */
 export function buildWasm(profile) {
   const { cargo, flags, environment, folder } = ensureWasmToolchain();
   const what = ["--package", "unweave-wasm", "--profile", profile, "--target", TARGET, "--target-dir", folder];
-  run(cargo, ["build", ...what, ...flags], environment);
+  run(cargo, ["build", ...what, ...flags, ...withoutHomeFolder()], environment);
 
   const linked = join(folder, TARGET, profile, "unweave_wasm.wasm");
   const stamp = join(generated, "linked.sha256");
