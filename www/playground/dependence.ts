@@ -142,7 +142,8 @@ export class DependencePanel extends View {
               ${renderLegend(report)}`
       }
       <p class="muted small">
-        ◉ can affect a property (visible). ${reversible.length > 0 ? "↺ can be undone (reversible)." : nothing}
+        ◉ could hide a violation by going first (visible).
+        ${reversible.length > 0 ? "↺ can be undone (reversible)." : nothing}
         ${this.showsGraph ? nothing : "A split cell shows the same parameters on its left, and different ones on its right."}
       </p>
       ${

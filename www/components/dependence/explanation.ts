@@ -140,7 +140,7 @@ export function renderExplanation(relations: Relations, cell: Cell, insert?: (su
     html`<p class="small">
       <b>${rules[rule]?.name}</b> reads ${code(rules[rule]?.reads ?? [])}, and writes
       ${code(rules[rule]?.writes ?? [])}.
-      ${rules[rule]?.visibility === "visible" ? "It can affect a property (visible), so no reduction fires it alone." : nothing}
+      ${rules[rule]?.visibility === "visible" ? "It could hide a violation by going first (visible), so no reduction fires it alone." : nothing}
     </p>`;
   const suggest = (suggestion: Suggestion) =>
     html`<p class="callout good">
