@@ -32,6 +32,19 @@ test("prints a trace with its changes, and the part of the invariant that fails"
   expect(stdout).toContain("-:6:32: this is false: count <= 3");
 });
 
+test("says once how to get the shortest trace, unless this is it", () => {
+  expect(run("check - --search dfs", BROKEN_COUNTER).stdout.match(/shorter trace/g)).toHaveLength(1);
+  expect(run("check -", BROKEN_COUNTER).stdout).not.toContain("shorter trace");
+});
+
+test.each(["check", "deps"])("%s names the language of a model that was read in the other one", (command) => {
+  const promela = "active proctype p() { skip }";
+  expect(run(`${command} -`, promela).stderr).toContain("--language promela");
+  expect(run(`${command} -`, SAVINGS["UTF-16 and CRLF"](`\n${promela}`)).stderr).toContain("--language promela");
+  expect(run(`${command} - --language promela`, COUNTER).stderr).toContain("--language murphi");
+  expect(run(`${command} -`, COUNTER.replace("count + 1", "cuont + 1")).stderr).not.toContain("--language");
+});
+
 test("marks a lasso's loop, and gives each property its result", () => {
   const { stdout } = run("check -", LASSO);
   expect(stdout).toContain("repeat for ever");

@@ -5,7 +5,7 @@ import { start } from "../library/node";
 import { rejection } from "../library/stand-in";
 import { formatBytes, formatCount, formatSeconds, formatShort } from "../text/format";
 import type { Flag, Subcommand } from "./arguments";
-import { MODEL_FLAGS, readModel } from "./model-file";
+import { MODEL_FLAGS, readModel, suggestLanguage } from "./model-file";
 import { printDiagnostics, printReport } from "./print-report";
 import { printJson, StatusLine } from "./terminal";
 
@@ -64,6 +64,7 @@ export default {
       printJson(report);
     } else {
       printDiagnostics(path, report.diagnostics);
+      suggestLanguage(source, options, report.diagnostics);
       if (report.verdict !== "rejected") printReport(path, report, args.has("verbose"));
     }
     return EXIT_CODES[report.verdict];

@@ -14,7 +14,7 @@ import {
 } from "../text/describe";
 import { formatCount, plural } from "../text/format";
 import type { Subcommand } from "./arguments";
-import { MODEL_FLAGS, readModel } from "./model-file";
+import { MODEL_FLAGS, readModel, suggestLanguage } from "./model-file";
 import { printDiagnostics } from "./print-report";
 import { type Colour, inert, paint, printJson, printSections, StatusLine } from "./terminal";
 
@@ -50,6 +50,7 @@ export default {
       printJson(report);
     } else {
       printDiagnostics(path, report.diagnostics);
+      suggestLanguage(source, options, report.diagnostics);
       if (!report.rejected) printDependence(report);
     }
     return report.rejected ? 2 : report.audit?.failure ? 1 : report.complete ? 0 : 3;

@@ -1,7 +1,7 @@
 // The model that a subcommand is given: its file, its language and its constants.
 
-import type { Language, Options } from "../generated/types";
-import { languageOf } from "../text/describe";
+import type { Diagnostic, Language, Options } from "../generated/types";
+import { guessLanguage, languageOf } from "../text/language";
 import { type Arguments, type Flag, UsageError } from "./arguments";
 import { readInput } from "./files";
 
@@ -23,4 +23,13 @@ export function readModel(args: Arguments): { path: string; source: Uint8Array; 
   const language = (args.last("language") ?? languageOf(path)) as Language;
   const options = { language, constants: Object.fromEntries(constants), properties: args.all("property") };
   return { path, source: readInput(path), options };
+}
+
+/** Names the likely cause when the text has errors and looks like the other language. */
+export function suggestLanguage(source: Uint8Array, { language }: Partial<Options>, diagnostics: Diagnostic[]): void {
+  if (!diagnostics.some(({ severity, location }) => severity === "error" && location)) return;
+  // Without its zero bytes, UTF-16 shows its keywords too.
+  const likely = guessLanguage(new TextDecoder().decode(source).replaceAll("\0", ""));
+  if (!likely || likely === language) return;
+  console.error(`note: The model seems to be in the other language. Try --language ${likely}.`);
 }

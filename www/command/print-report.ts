@@ -42,7 +42,7 @@ export function printReport(path: string, report: Report, withDetails: boolean):
     culpritLines(path, report),
     withDetails ? report.rules.map(({ name, firings }) => inert(`${formatCount(firings).padStart(14)}  ${name}`)) : [],
     report.properties.length > 1 ? propertyLines(report) : [],
-    [...report.notes, ...advice(report)].map((note) => `${paint("cyan", "note:")} ${inert(note)}`),
+    [...report.notes, ...idleRuleNotes(report)].map((note) => `${paint("cyan", "note:")} ${inert(note)}`),
     [paint(COLOURS[report.verdict], report.summary), paint("dim", figures(report))],
   ]);
 }
@@ -86,10 +86,7 @@ function propertyLines({ properties }: Report): string[] {
   });
 }
 
-function advice({ verdict, rules, used, trace }: Report): string[] {
-  if (trace && !trace.shortest && trace.loopStart === null && (used.reduce !== "none" || used.search === "dfs")) {
-    return ["There may be a shorter trace. --reduce none --search bfs finds the shortest."];
-  }
+function idleRuleNotes({ verdict, rules, used }: Report): string[] {
   const idle = rules.filter(({ firings }) => firings === 0).map(({ name }) => `"${name}"`);
   if (verdict !== "verified" || idle.length === 0) return [];
   const names = idle.slice(0, 5).join(", ") + (idle.length > 5 ? ", ..." : "");

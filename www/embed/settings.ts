@@ -2,7 +2,7 @@
 
 import type { Language, Options } from "../generated/types";
 import { parseConstants } from "../text/constants";
-import { languageOf } from "../text/describe";
+import { languageOf } from "../text/language";
 import { suggestion, suggestionOrChoices } from "../text/suggestion";
 import { ATTRIBUTES, type Attributes, OPTION_ATTRIBUTES } from "./attributes";
 

@@ -4,7 +4,7 @@ import openingText from "../../models/box-office.m?raw";
 import index from "../../models/index.json";
 import type { Work } from "../formats/work";
 import type { Options } from "../generated/types";
-import { languageOf } from "../text/describe";
+import { languageOf } from "../text/language";
 
 export interface Example {
   file: string;

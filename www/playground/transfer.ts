@@ -10,7 +10,7 @@ import type { Path } from "../generated/types";
 import { browserHost } from "../library/browser-host";
 import { WorkerError } from "../library/connection";
 import { isSameQuestion } from "../library/question";
-import { languageOf } from "../text/describe";
+import { languageOf } from "../text/language";
 import { messageOf } from "../text/errors";
 import { suggestion } from "../text/suggestion";
 import { type Example, EXAMPLES, loadExample, openingWork } from "./examples";

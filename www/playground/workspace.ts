@@ -12,6 +12,7 @@ import { Service } from "../library/service";
 import { HostWithSpare } from "../library/spare";
 import { definedOnly } from "../library/task";
 import { messageOf } from "../text/errors";
+import { guessLanguage } from "../text/language";
 import { Autosave } from "./autosave";
 import { blankWork } from "./examples";
 import { Recording } from "./recording";
@@ -192,10 +193,4 @@ export class Workspace {
 /** Drops a link or an address that the page was opened on, so that a reload gives the draft. */
 export function forgetAddress(): void {
   if (location.hash || location.search) history.replaceState(null, "", location.pathname);
-}
-
-function guessLanguage(source: string): Language | undefined {
-  const isPromela = /^[ \t]*((active\b[^\n(]{0,40})?proctype[ \t]+\w+[ \t]*\(|init\s*\{)/m.test(source);
-  const isMurphi = /^[ \t]*startstate\b/im.test(source);
-  return isPromela === isMurphi ? undefined : isPromela ? "promela" : "murphi";
 }

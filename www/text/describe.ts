@@ -1,20 +1,6 @@
 // Words for parts of reports, shared by the command and the page.
 
-import type {
-  CarriedOver,
-  Change,
-  Conjunct,
-  Dependence,
-  Language,
-  NamedValue,
-  Order,
-  Relation,
-} from "../generated/types";
-
-/** `.pml` is Promela, and anything else Murphi. */
-export function languageOf(fileName: string): Language {
-  return /\.pml$/i.test(fileName) ? "promela" : "murphi";
-}
+import type { CarriedOver, Change, Conjunct, Dependence, NamedValue, Order, Relation } from "../generated/types";
 
 /** Such as "i = 1, j = 2". */
 export function describeValues(values: NamedValue[]): string {
