@@ -2,8 +2,8 @@
 -- Can two of them ever be at the till together?
 --
 --   1. Press Check. The trace shows how it goes wrong.
---   2. Mend the rule "take the lock" (a hint is there), and check again.
---   3. Open Compare, to see how few of the states a search really needs.
+--   2. Mend "take the lock" (see the hint), and check again.
+--   3. Open Compare, to see how few states a search needs.
 
 const
   N: 7;       -- clerks
@@ -25,8 +25,8 @@ startstate "opening time"
   locked := false;
 end;
 
--- A rule reads: condition ==> effect. Whenever its condition holds it
--- may fire, for any clerk c, in any order with the others.
+-- A rule reads: condition ==> effect. When its condition holds
+-- it may fire, for any clerk c, in any order with the others.
 ruleset c: Clerk do
 
   -- Paperwork is private, so its order among clerks cannot matter.
