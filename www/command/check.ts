@@ -5,8 +5,8 @@ import { start } from "../library/node";
 import { rejection } from "../library/stand-in";
 import { formatBytes, formatCount, formatSeconds, formatShort } from "../text/format";
 import type { Flag, Subcommand } from "./arguments";
-import { MODEL_FLAGS, readModel, suggestLanguage } from "./model-file";
-import { printDiagnostics, printReport } from "./print-report";
+import { MODEL_FLAGS, printProblems, readModel } from "./model-file";
+import { printReport } from "./print-report";
 import { printJson, StatusLine } from "./terminal";
 
 const EXIT_CODES: Record<Verdict, number> = { verified: 0, probable: 0, violated: 1, rejected: 2, incomplete: 3 };
@@ -47,10 +47,10 @@ export default {
   refusal: rejection,
 
   async run(args) {
-    const { path, source, options } = readModel(args);
+    const model = readModel(args);
     const status = new StatusLine();
-    const run = start(source, {
-      ...options,
+    const run = start(model.source, {
+      ...model.options,
       ...Object.fromEntries(Object.keys(PLAIN_FLAGS).map((flag) => [flag, args.last(flag)])),
       disabledDependents: args.last("disabled-dependents") as Options["disabledDependents"],
       loopLimit: args.wholeNumber("loop-limit", 2 ** 32 - 1),
@@ -63,9 +63,8 @@ export default {
     if (args.has("json")) {
       printJson(report);
     } else {
-      printDiagnostics(path, report.diagnostics);
-      suggestLanguage(source, options, report.diagnostics);
-      if (report.verdict !== "rejected") printReport(path, report, args.has("verbose"));
+      await printProblems(model, report.diagnostics);
+      if (report.verdict !== "rejected") printReport(model.path, report, args.has("verbose"));
     }
     return EXIT_CODES[report.verdict];
   },

@@ -14,8 +14,7 @@ import {
 } from "../text/describe";
 import { formatCount, plural } from "../text/format";
 import type { Subcommand } from "./arguments";
-import { MODEL_FLAGS, readModel, suggestLanguage } from "./model-file";
-import { printDiagnostics } from "./print-report";
+import { MODEL_FLAGS, printProblems, readModel } from "./model-file";
 import { type Colour, inert, paint, printJson, printSections, StatusLine } from "./terminal";
 
 const COLOURS: Record<Relation, Colour> = { syntax: "dim", sat: "green", unknown: "yellow", dependent: "red" };
@@ -34,11 +33,11 @@ export default {
   refusal: rejectedDependence,
 
   async run(args) {
-    const { path, source, options } = readModel(args);
+    const model = readModel(args);
     const [status, interrupt] = [new StatusLine(), new AbortController()];
     process.once("SIGINT", () => interrupt.abort());
-    const report = await dependence(source, {
-      ...options,
+    const report = await dependence(model.source, {
+      ...model.options,
       symmetry: args.last("symmetry") as Options["symmetry"],
       time: args.last("time"),
       audit: args.has("audit"),
@@ -49,8 +48,7 @@ export default {
     if (args.has("json")) {
       printJson(report);
     } else {
-      printDiagnostics(path, report.diagnostics);
-      suggestLanguage(source, options, report.diagnostics);
+      await printProblems(model, report.diagnostics);
       if (!report.rejected) printDependence(report);
     }
     return report.rejected ? 2 : report.audit?.failure ? 1 : report.complete ? 0 : 3;

@@ -1,9 +1,12 @@
 // The model that a subcommand is given: its file, its language and its constants.
 
+import { decodeText } from "../formats/read-text";
 import type { Diagnostic, Language, Options } from "../generated/types";
+import { nodeHost } from "../library/node-host";
 import { guessLanguage, languageOf } from "../text/language";
 import { type Arguments, type Flag, UsageError } from "./arguments";
 import { readInput } from "./files";
+import { printDiagnostics } from "./print-report";
 
 export const MODEL_FLAGS: Record<string, Flag> = {
   const: { value: "NAME=VALUE", help: "Replaces a constant's definition; repeatable" },
@@ -11,7 +14,13 @@ export const MODEL_FLAGS: Record<string, Flag> = {
   property: { value: "NAME", help: "Only this property, or none; repeatable" },
 };
 
-export function readModel(args: Arguments): { path: string; source: Uint8Array; options: Partial<Options> } {
+interface ModelFile {
+  path: string;
+  source: Uint8Array;
+  options: Partial<Options>;
+}
+
+export function readModel(args: Arguments): ModelFile {
   const [path, extra] = args.operands;
   if (path === undefined) throw new UsageError("Name the file of a model.");
   if (extra !== undefined) throw new UsageError(`Name one model, not both ${path} and ${extra}.`);
@@ -25,11 +34,12 @@ export function readModel(args: Arguments): { path: string; source: Uint8Array; 
   return { path, source: readInput(path), options };
 }
 
-/** Names the likely cause when the text has errors and looks like the other language. */
-export function suggestLanguage(source: Uint8Array, { language }: Partial<Options>, diagnostics: Diagnostic[]): void {
+/** Prints a model's diagnostics, and their likely cause if it has errors and looks like the other language. */
+export async function printProblems({ path, source, options }: ModelFile, diagnostics: Diagnostic[]): Promise<void> {
+  printDiagnostics(path, diagnostics);
   if (!diagnostics.some(({ severity, location }) => severity === "error" && location)) return;
-  // Without its zero bytes, UTF-16 shows its keywords too.
-  const likely = guessLanguage(new TextDecoder().decode(source).replaceAll("\0", ""));
-  if (!likely || likely === language) return;
+  // A file that is not text looks like neither language.
+  const likely = await decodeText(nodeHost, source).then(guessLanguage, () => undefined);
+  if (!likely || likely === options.language) return;
   console.error(`note: The model seems to be in the other language. Try --language ${likely}.`);
 }
