@@ -111,7 +111,8 @@ async function autoBesideNone(models) {
   header("Model", "none (s)", "auto (s)", "auto chose", "States", "Within 1.3 x none + 50 ms");
   for (const model of models) {
     const run = (reduce) => fastest(() => runInNode(model, { reduce, symmetry: model.symmetry }));
-    const [none, auto] = [await run("none"), await run("auto")];
+    const none = await run("none");
+    const auto = await run("auto");
     const isWithin = auto.checking <= 1.3 * none.checking + 0.05;
     row(model.title, seconds(none.checking), seconds(auto.checking), auto.reduce, auto.states, isWithin ? "yes" : "no");
     expectSame(model.title, "the verdict of auto", auto.verdict, none.verdict);

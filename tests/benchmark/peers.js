@@ -17,8 +17,11 @@ export function peakMemory(pid) {
 /** Runs a program to its end, and measures it. */
 export function measure(program, args, { cwd, mayFail = false } = {}) {
   return new Promise((resolve, reject) => {
-    const [started, child] = [performance.now(), spawn(program, args, { cwd })];
-    let [output, errors, memory] = ["", "", undefined];
+    const started = performance.now();
+    const child = spawn(program, args, { cwd });
+    let output = "";
+    let errors = "";
+    let memory = undefined;
     const watch = setInterval(() => (memory = peakMemory(child.pid) ?? memory), 10);
     child.stdout.on("data", (text) => (output += text));
     child.stderr.on("data", (text) => (errors += text));
@@ -36,7 +39,8 @@ async function buildAndRun(file, source, steps, verifier, runs) {
   const cwd = mkdtempSync(join(tmpdir(), "unweave-peer-"));
   try {
     writeFileSync(join(cwd, file), source);
-    let [building, best] = [0, undefined];
+    let building = 0;
+    let best = undefined;
     for (const [program, ...args] of steps) building += (await measure(program, args, { cwd })).seconds;
     for (let run = 0; run < runs; run++) {
       const result = await measure(verifier[0], verifier.slice(1), { cwd, mayFail: true });

@@ -14,7 +14,8 @@ test("damaged work is read or refused, and never crashes a reader", { timeout: 0
   const below = seeded(SEED);
   const samples = [...readdirSync(inProject("tests/fixtures")).map(fixture), ...LESSONS.map(lesson)];
   const takers = new Set();
-  let [texts, refusals] = [[], 0];
+  let texts = [];
+  let refusals = 0;
   for (let round = 0; round < ROUNDS; round++) {
     if (round % (samples.length * GENERATIONS) === 0) texts = [...samples];
     const at = round % samples.length;

@@ -66,7 +66,8 @@ test("200 rules stay usable", async () => {
   for (let page = 0; page < 20; page++) await ui.page.keyboard.press("PageDown");
   await ui.page.keyboard.press("ArrowLeft");
   await cell(ui, "r199 and r198: dependent").waitFor();
-  const [label, frame] = [await grid.getByRole("rowheader", { name: "r199" }).boundingBox(), await grid.boundingBox()];
+  const label = await grid.getByRole("rowheader", { name: "r199" }).boundingBox();
+  const frame = await grid.boundingBox();
   expect(label.x).toBe(frame.x);
   expect(await grid.getByRole("gridcell").count()).toBeLessThan(1000);
 });

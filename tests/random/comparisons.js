@@ -66,7 +66,8 @@ function assertSameAnswer(report, truth, context) {
 
 /** Reductions on compiled code, with options that vary by seed, against the interpreter's plain search. */
 export function compareReductions(model, reductions = REDUCTIONS) {
-  const [{ source, seed }, asked] = [model, question(model)];
+  const { source, seed } = model;
+  const asked = question(model);
   const context = (options) => `seed ${seed}, ${JSON.stringify(options)}\n${source}`;
   const plain = check(source, { ...asked, ...PLAIN }, MOST_STATES);
   assert.notEqual(plain.verdict, "rejected", source);

@@ -16,7 +16,8 @@ export function tokensOf(page) {
 /** Each block of a page, with its language, and the heading and the paragraph above it. */
 export function blocksOf(page) {
   const tokens = tokensOf(page);
-  let [heading, paragraph] = ["", ""];
+  let heading = "";
+  let paragraph = "";
   return tokens.flatMap(({ type, info, content }, index) => {
     if (type === "heading_open") heading = tokens[index + 1].content;
     if (type === "inline") paragraph = content;

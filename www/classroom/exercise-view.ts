@@ -145,7 +145,8 @@ export class ExerciseView extends LitElement {
   }
 
   async #linkToPlayground() {
-    const [source, { exercise }] = [this.#source, this.assignment];
+    const source = this.#source;
+    const { exercise } = this.assignment;
     const name = fileNameFor(exercise.title, exercise.language === "promela" ? "pml" : "m");
     const fragment = await packLink({ work: { name, source, options: readingOptions(exercise), watches: [] } }).catch(
       () => "",
@@ -274,7 +275,8 @@ export class ExerciseView extends LitElement {
     const waiting = this.judgement
       ? "The model has changed. Press Check to try it."
       : `Change the ${this.answers.length > 1 ? `${this.answers.length} shaded parts` : "shaded part"}, then press Check.`;
-    const [goal, outcome] = [exercise.goals[this.shown ?? -1], this.judgement?.outcomes[this.shown ?? -1]];
+    const goal = exercise.goals[this.shown ?? -1];
+    const outcome = this.judgement?.outcomes[this.shown ?? -1];
     const locate = ({ detail }: CustomEvent<Mark[]>) =>
       (this.marks = this.isStale || outcome?.isOfVariant ? [] : detail);
     return html`<div class="feedback stack">

@@ -54,7 +54,8 @@ export function firstSetback(outcomes: Outcome[]): number | undefined {
 export function sumUp(goals: Goal[], { outcomes, refusal }: Judgement): string {
   if (refusal) return `The goals could not be checked. ${refusal.message}`;
   const index = firstSetback(outcomes) ?? -1;
-  const [goal, outcome] = [goals[index], outcomes[index]];
+  const goal = goals[index];
+  const outcome = outcomes[index];
   if (!goal || !outcome) return "Solved: every goal is met.";
   const met = outcomes.filter(({ status }) => status === "passed").length;
   const word = outcome.status === "failed" ? "Not met" : "Undecided";

@@ -76,7 +76,8 @@ function goalFields(goal: Goal, change: Change<Goal>) {
   const setting = (name: Setting) => {
     const set = (value: string) => change({ ...goal, settings: { ...goal.settings, [name]: value } });
     const choices = ["", ...SETTINGS[name]].map((value): [string, string] => [value, value || "default"]);
-    const [label, value] = [SETTING_NAMES[name], goal.settings[name] ?? ""];
+    const label = SETTING_NAMES[name];
+    const value = goal.settings[name] ?? "";
     return choices.length > 1 ? menu(label, value, choices, set) : line(label, value, set);
   };
   return html`${menu("Kind", goal.kind, kinds, (kind) => change({ ...goal, kind: kind as GoalKind, settings: {} }))}

@@ -38,7 +38,8 @@ markdown.renderer.rules.link_open = (tokens, index, options, _, renderer) => {
 markdown.renderer.rules.image = (tokens, index) => {
   countAddress(tokens[index]?.attrs);
   const address = String(tokens[index]?.attrGet("src") ?? "");
-  const [source, text] = [escapeHtml(address), escapeHtml(tokens[index]?.content ?? "")];
+  const source = escapeHtml(address);
+  const text = escapeHtml(tokens[index]?.content ?? "");
   if (isPicture(address)) return `<img src="${source}" alt="${text}">`;
   return `<a href="${source}" target="_blank" rel="noopener noreferrer">${text || source}</a>`;
 };

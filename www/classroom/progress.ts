@@ -56,7 +56,8 @@ export function listAttempts(): (Attempt & { key: string })[] {
 
 /** The work on this exercise, or else the latest on one that looks like another version of it. */
 export function findAttempt(exercise: Exercise): (Attempt & { key: string }) | undefined {
-  const [key, count] = [keyFor(exercise), answersIn(regionsOf(exercise.model)).length];
+  const key = keyFor(exercise);
+  const count = answersIn(regionsOf(exercise.model)).length;
   const fitting = listAttempts().filter(({ title, answers }) => title === exercise.title && answers.length === count);
   return fitting.find((attempt) => attempt.key === key) ?? fitting[0];
 }

@@ -18,7 +18,8 @@ export const lessonAddress = (name: string): string => `#course=${name}`;
 
 function lesson(name: string): Assignment {
   const index = COURSE.findIndex((each) => each.name === name);
-  const [found, next] = [COURSE[index], COURSE[index + 1]];
+  const found = COURSE[index];
+  const next = COURSE[index + 1];
   const names = COURSE.map((each) => each.name);
   if (!found) throw new FormatError(`the course has no exercise “${name}”.${suggestion(name, names)}`);
   return { ...found, next: next && lessonAddress(next.name) };

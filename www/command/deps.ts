@@ -34,7 +34,8 @@ export default {
 
   async run(args) {
     const model = readModel(args);
-    const [status, interrupt] = [new StatusLine(), new AbortController()];
+    const status = new StatusLine();
+    const interrupt = new AbortController();
     process.once("SIGINT", () => interrupt.abort());
     const report = await dependence(model.source, {
       ...model.options,

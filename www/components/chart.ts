@@ -199,7 +199,8 @@ export class Chart extends LitElement {
     const canvas = document.createElement("canvas");
     const pen = canvas.getContext("2d");
     if (!plot || !pen) return;
-    const [top, line] = [30, 18];
+    const top = 30;
+    const line = 18;
     canvas.width = plot.width * devicePixelRatio;
     canvas.height = (top + plot.height + line * (this.series.length + 1)) * devicePixelRatio;
     pen.scale(devicePixelRatio, devicePixelRatio);

@@ -43,7 +43,9 @@ const codeOf = (text: string, language: Language) => tokensOf(text, language).fi
 /** How many blocks around it the text closes, how much deeper it ends, and whether it starts a branch of one around it. */
 function shapeOf(text: string, language: Language): { lowest: number; last: number; branches: boolean } {
   const tokens = codeOf(text, language);
-  let [lowest, last, branches] = [0, 0, false];
+  let lowest = 0;
+  let last = 0;
+  let branches = false;
   for (const [index, token] of tokens.entries()) {
     last += nestingAt(tokens, index, language);
     lowest = Math.min(lowest, last);
@@ -87,7 +89,8 @@ function escapeFrom(start: string, answer: string, following: string, language: 
   if (language === "promela" && directivesIn(answer) !== directivesIn(start)) {
     return "changes the lines that have a # or end in a backslash";
   }
-  const [allowed, found] = [shapeOf(start, language), shapeOf(answer, language)];
+  const allowed = shapeOf(start, language);
+  const found = shapeOf(answer, language);
   if (found.lowest < allowed.lowest || found.last < allowed.last)
     return "closes a block or a bracket that it did not open";
   if (found.branches && !allowed.branches && continuesBranch(following, language)) {

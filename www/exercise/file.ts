@@ -101,7 +101,8 @@ export function readExercise(text: string): Exercise {
     return section;
   };
 
-  const [modelSection, goalSection] = [only("Model"), only("Goals")];
+  const modelSection = only("Model");
+  const goalSection = only("Goals");
   const { language, model } = readModel(modelSection);
   const variants = readVariants(atMost(LIMITS.variants, "variants", named("variant:")), regionsOf(model));
   const goals = readGoals(

@@ -64,7 +64,8 @@ export function withLinesLocked(
   [first, last]: readonly [number, number],
   lock: boolean,
 ): string {
-  let [wasLocked, isLocked] = [false, false];
+  let wasLocked = false;
+  let isLocked = false;
   const lines = linesOf(model).map((line, index) => {
     const kind = markerOn(line);
     if (kind) {

@@ -31,7 +31,8 @@ interface Part {
 const partOf = (lines: string[]): Part => ({ lines, essences: lines.map(essence) });
 
 function applyChange(parts: Part[], change: Change): Part[] {
-  const [before, after] = [partOf(change.before), partOf(change.after)];
+  const before = partOf(change.before);
+  const after = partOf(change.after);
   if (before.lines.length === 0) throw new FormatError("it needs a line of the model, to say where the new lines go");
   let matches = 0;
   const changed = parts.map((part) => {

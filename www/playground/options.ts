@@ -144,7 +144,8 @@ export class OptionsView extends View {
     const names = [...new Set(this.workspace.analysis?.outline.properties)];
     if (names.length === 0) return nothing;
     const chosen = this.workspace.work.options.properties ?? [];
-    const [ticked, optional] = [new Set(chosen), new Set(this.workspace.analysis?.outline.optional)];
+    const ticked = new Set(chosen);
+    const optional = new Set(this.workspace.analysis?.outline.optional);
     const isUsual = (name: string) => !optional.has(name);
     const isOn = (name: string) => (chosen.length === 0 ? isUsual(name) : ticked.has(name));
     const toggle = (toggled: string, on: boolean) => {

@@ -4,7 +4,9 @@ import { css, LitElement } from "lit";
 import { customElement } from "lit/decorators.js";
 import { recall, remember } from "../components/preferences";
 
-const [LEAST, USUAL, MOST] = [20, 44, 70];
+const LEAST = 20;
+const USUAL = 44;
+const MOST = 70;
 
 /** Sets `--split` on its parent: the share of the width, in per cent, that the first pane gets. */
 @customElement("unweave-splitter")

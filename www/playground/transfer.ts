@@ -47,7 +47,8 @@ export function openAtStart(workspace: Workspace): void {
 
 async function openAddress(workspace: Workspace) {
   const query = new URLSearchParams(location.search);
-  const [address, example] = [query.get("model"), query.get("example")];
+  const address = query.get("model");
+  const example = query.get("example");
   if (isShareLink(location.hash)) {
     await attempt(workspace, "This link cannot be opened", async () => {
       const { work, path } = await unpackLink(location.hash);

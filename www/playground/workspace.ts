@@ -113,7 +113,8 @@ export class Workspace {
 
   /** Also follows the text from one language into the other, as when a model is pasted. */
   editSource(source: string): void {
-    const [before, language] = [guessLanguage(this.work.source), guessLanguage(source)];
+    const before = guessLanguage(this.work.source);
+    const language = guessLanguage(source);
     this.marks = [];
     this.edit({ source });
     if (language && language !== before && language !== this.work.options.language) this.setLanguage(language);

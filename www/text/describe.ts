@@ -57,6 +57,8 @@ export function describeCarryOver({ analysed, scalarset, actual }: CarriedOver):
 export function countRelations({ rules, pairs }: Dependence): Record<Relation, number> {
   const all = (rules.length * (rules.length - 1)) / 2 + rules.filter(({ instances }) => instances.length > 1).length;
   const count = (wanted: Relation) => pairs.filter(({ relation }) => relation === wanted).length;
-  const [sat, unknown, dependent] = [count("sat"), count("unknown"), count("dependent")];
+  const sat = count("sat");
+  const unknown = count("unknown");
+  const dependent = count("dependent");
   return { syntax: all - sat - unknown - dependent, sat, unknown, dependent };
 }

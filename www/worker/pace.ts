@@ -28,7 +28,9 @@ export class Pace {
    * Slices start short, so that quick runs have a curve to draw too and the engine can swap in optimised code.
    */
   async run(advance: (work: number) => boolean, report: () => void): Promise<StopReason | undefined> {
-    let [work, spent, reported] = [4, 0, 0];
+    let work = 4;
+    let spent = 0;
+    let reported = 0;
     for (let slice = 0; !this.#stop; slice++) {
       const started = performance.now();
       if (!advance(work)) return undefined;

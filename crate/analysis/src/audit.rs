@@ -29,7 +29,8 @@ impl Audit {
     pub fn new(model: Rc<Model>, interference: Interference, limit: usize) -> Self {
         let mut interpreter = Interpreter::new(model);
         let starts = interpreter.start_states().ok();
-        let (seen, states) = (FxHashSet::default(), Vec::new());
+        let seen = FxHashSet::default();
+        let states = Vec::new();
         let mut audit = Self { interpreter, interference, seen, states, visited: 0, limit, claims: 0, failure: None };
         starts.iter().flat_map(|starts| starts.states()).for_each(|start| audit.add(start));
         audit
@@ -120,7 +121,8 @@ impl Audit {
                 if first == second || self.interference.conflicts.get(*first, *second) {
                     continue;
                 }
-                let (pair, mut other_end) = ([*first, *second], middle.clone());
+                let pair = [*first, *second];
+                let mut other_end = middle.clone();
                 let end = after_first.iter().find(|(transition, _)| transition == second).map(|(_, end)| end);
                 self.claim(end.is_some(), pair, "disables")?;
                 let firing =
@@ -159,9 +161,11 @@ impl Audit {
     ) -> Result<(), String> {
         let has = |enabled: &Enabled, wanted: usize| enabled.iter().any(|(transition, _)| *transition == wanted);
         for other in 0..self.interference.transitions.len() {
-            let (needs, enablers) = (&self.interference.transitions[other].needs, &self.interference.enablers);
+            let needs = &self.interference.transitions[other].needs;
+            let enablers = &self.interference.enablers;
             let tests = || needs.conjuncts.iter().map(|(test, row)| (test.holds(state), test.holds(next), *row));
-            let (was_enabled, passed) = (has(enabled, other), tests().all(|(before, ..)| before));
+            let was_enabled = has(enabled, other);
+            let passed = tests().all(|(before, ..)| before);
             let rest = (was_enabled || !passed, after.is_some_and(|after| has(after, other)), needs.rest);
             let foreseen =
                 tests().chain([rest]).all(|(before, after, row)| before || !after || enablers.get(row as usize, fired));

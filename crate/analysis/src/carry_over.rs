@@ -184,7 +184,8 @@ impl Fragment<'_> {
 
 fn resized(model: &Model, scalarset: TypeId, size: u32) -> Model {
     const SHRINKS: &str = "nothing grows";
-    let (mut smaller, mut types) = (model.clone(), Types::default());
+    let mut smaller = model.clone();
+    let mut types = Types::default();
     for id in model.types.ids().skip(types.ids().count()) {
         let mut ty = model.types[id].clone();
         if let Type::Scalar(scalar) = &mut ty

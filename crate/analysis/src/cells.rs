@@ -101,7 +101,8 @@ impl Cells {
                 types.parts(ty).for_each(|(offset, part)| self.collect(types, part, at + offset, coordinates))
             }
             Type::Array { index, element } => {
-                let (depth, stride) = (coordinates.len(), types.bits(*element));
+                let depth = coordinates.len();
+                let stride = types.bits(*element);
                 for (position, (offset, part)) in (0..).zip(types.parts(ty)) {
                     let member = in_scalarset(types, *index, position);
                     coordinates.extend(member.map(|(scalarset, value)| Coordinate { scalarset, value, stride }));

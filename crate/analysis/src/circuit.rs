@@ -144,7 +144,9 @@ impl Circuit {
 
     /// Conjunction.
     pub fn and(&mut self, left: Bit, right: Bit) -> Bit {
-        let (left, right) = (left.min(right), left.max(right));
+        if right < left {
+            return self.and(right, left);
+        }
         if left == Bit::FALSE || left == !right {
             return Bit::FALSE;
         }
@@ -183,8 +185,10 @@ impl Circuit {
     /// Whether the two differ.
     pub fn xor(&mut self, left: Bit, right: Bit) -> Bit {
         let negate = left.is_negated() != right.is_negated();
-        let (left, right) = (Bit::of_node(left.node()), Bit::of_node(right.node()));
-        let (only_left, only_right) = (self.and(left, !right), self.and(!left, right));
+        let left = Bit::of_node(left.node());
+        let right = Bit::of_node(right.node());
+        let only_left = self.and(left, !right);
+        let only_right = self.and(!left, right);
         self.or(only_left, only_right).negated_if(negate)
     }
 
@@ -195,7 +199,8 @@ impl Circuit {
             (Bit::TRUE, _) => self.or(condition, otherwise),
             (_, Bit::TRUE) => self.or(!condition, then),
             _ => {
-                let (then, otherwise) = (self.and(condition, then), self.and(!condition, otherwise));
+                let then = self.and(condition, then);
+                let otherwise = self.and(!condition, otherwise);
                 self.or(then, otherwise)
             }
         }
@@ -258,7 +263,8 @@ impl Circuit {
     /// The smallest parts whose conjunction is `root`.
     pub(crate) fn conjuncts(&mut self, root: Bit) -> Vec<Bit> {
         self.begin_walk();
-        let (mut parts, mut stack) = (Vec::new(), vec![root]);
+        let mut parts = Vec::new();
+        let mut stack = vec![root];
         while let Some(bit) = stack.pop() {
             self.work += 1;
             match self.nodes[bit.node()] {

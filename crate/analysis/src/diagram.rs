@@ -53,7 +53,8 @@ pub(crate) fn test_for(circuit: &mut Circuit, cells: &Cells, root: Bit) -> Optio
         return Some(Test::Diagram(nodes));
     }
     nodes[2..].iter_mut().for_each(|node| node.offset -= cell.offset);
-    let (diagram, mut table) = (Test::Diagram(nodes), [0; 4]);
+    let diagram = Test::Diagram(nodes);
+    let mut table = [0; 4];
     for code in (0..=cell.largest_code).filter(|&code| diagram.holds(&[code])) {
         table[code as usize / 64] |= 1 << (code % 64);
     }
@@ -82,7 +83,8 @@ impl Diagrams {
 
     /// The conjunction if `absorbing` is 0, and the disjunction if it is 1.
     fn combine(&mut self, absorbing: u16, left: u16, right: u16) -> Option<u16> {
-        let (low, high) = (left.min(right), left.max(right));
+        let low = left.min(right);
+        let high = left.max(right);
         if low == absorbing || high == absorbing {
             return Some(absorbing);
         }

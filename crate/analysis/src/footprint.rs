@@ -27,7 +27,8 @@ pub struct Footprint {
 impl Footprint {
     /// The footprint of a rule instance.
     pub fn of_rule(model: &Model, cells: &Cells, rule: &Rule, arguments: &[i64]) -> Self {
-        let (mut walker, mut scope) = (Walker::new(model, cells), Scope::new(&rule.frame, arguments));
+        let mut walker = Walker::new(model, cells);
+        let mut scope = Scope::new(&rule.frame, arguments);
         rule.guard.iter().for_each(|conjunct| walker.visit(&mut scope, Node::Expr(conjunct)));
         walker.found.guard_reads = walker.found.reads.clone();
         walker.run(&mut scope, &rule.body);
@@ -83,7 +84,8 @@ impl<'a> Scope<'a> {
                 operator.apply(self.constant(model, left)?, self.constant(model, right)?).ok()
             }
             ExprKind::Convert(operand) => {
-                let (value, shared) = (self.constant(model, operand)?, model.types.overlap(operand.ty, expr.ty));
+                let value = self.constant(model, operand)?;
+                let shared = model.types.overlap(operand.ty, expr.ty);
                 shared
                     .iter()
                     .find(|shared| (shared.low..=shared.high).contains(&value))

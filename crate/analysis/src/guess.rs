@@ -28,7 +28,8 @@ pub fn guesses(model: &Model) -> Vec<Guess> {
 
 /// Adds a guess to the model's invariants. It is broken where the guess is false or faults.
 pub fn add_as_invariant(model: &mut Model, guess: Guess) -> QueryId {
-    let (rule, span) = (&model.rules[guess.rule.index()], guess.span);
+    let rule = &model.rules[guess.rule.index()];
+    let span = guess.span;
     let guard = Expr::boolean(ExprKind::All(rule.guard.clone()), span);
     let claim =
         Expr::boolean(ExprKind::Any(vec![guard.negated(), rule.hints.strengthenings[guess.index].clone()]), span);

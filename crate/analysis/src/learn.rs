@@ -48,7 +48,8 @@ impl Prover {
     /// Whether a new fact was proved that the `reasons` of `state` break.
     pub(crate) fn learn_against(&mut self, state: &[u64], reasons: &CellSet, effort: Effort) -> bool {
         let budget = if effort == Effort::Prove { RELATION_BUDGET } else { SINGLE_CELL_BUDGET };
-        let (started, effort) = (self.work(), if effort == Effort::Persist { Effort::Solve } else { effort });
+        let started = self.work();
+        let effort = if effort == Effort::Persist { Effort::Solve } else { effort };
         let attempt = Attempt { effort, deadline: started + budget.min(self.learning_budget), depth: 0 };
         let has_learnt = self.sample.has_starts && self.learning_budget > 0 && self.rule_out(state, reasons, attempt);
         self.learning_budget = self.learning_budget.saturating_sub(self.work() - started);
@@ -161,7 +162,8 @@ impl Prover {
         let last = literals.len() - 1;
         literals.swap(widest, last);
         let cell = self.symbolic.cells[literals[last].cell].clone();
-        (literals[last].codes, literals[last].negated) = (Vec::new(), true);
+        literals[last].codes = Vec::new();
+        literals[last].negated = true;
         while let Some(state) = {
             let lanes = self.lanes(&literals);
             self.sample.first(&lanes)

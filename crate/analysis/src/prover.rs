@@ -112,9 +112,12 @@ impl Prover {
         for (index, transition) in transitions.iter().enumerate() {
             transition.writes.ones().for_each(|cell| writers.set(cell, index, true));
         }
-        let (facts, facts_at, rejected) = (Vec::new(), vec![Vec::new(); cells], FxHashMap::default());
+        let facts = Vec::new();
+        let facts_at = vec![Vec::new(); cells];
+        let rejected = FxHashMap::default();
         let constraints = Vec::new();
-        let (interpreter, moves) = (Interpreter::new(symbolic.model.clone()), vec![None; transitions.len()]);
+        let interpreter = Interpreter::new(symbolic.model.clone());
+        let moves = vec![None; transitions.len()];
         let mut prover = Self {
             interpreter,
             moves,
@@ -233,7 +236,8 @@ impl Prover {
                 Among::Good => {}
             }
         }
-        let (mut facts, mut assumptions) = (Vec::new(), vec![trusted]);
+        let mut facts = Vec::new();
+        let mut assumptions = vec![trusted];
         let mut state = self.sample.states.states().next().map_or_else(|| vec![0; model.words()], <[u64]>::to_vec);
         loop {
             match solver.solve(circuit, &assumptions) {

@@ -51,7 +51,8 @@ impl Sampler {
         let mut interpreter = Interpreter::new(model.clone());
         let starts = interpreter.start_states().ok();
         let has_starts = starts.as_ref().is_some_and(|starts| starts.len() <= wanted / 2);
-        let (states, earliest) = (Batch::new(model.words()), vec![u32::MAX; model.rules.len()]);
+        let states = Batch::new(model.words());
+        let earliest = vec![u32::MAX; model.rules.len()];
         let sample = Sample {
             states,
             has_starts,
@@ -62,7 +63,9 @@ impl Sampler {
             lanes: Vec::new(),
             slots: Vec::new(),
         };
-        let (random, seen, walker) = (fastrand::Rng::with_seed(1), FxHashSet::default(), (Vec::new(), WALK_LENGTH));
+        let random = fastrand::Rng::with_seed(1);
+        let seen = FxHashSet::default();
+        let walker = (Vec::new(), WALK_LENGTH);
         let mut sampler = Self {
             interpreter,
             random,
@@ -99,13 +102,15 @@ impl Sampler {
 
     /// Takes a step, and gives the number of instances that it tried; or nothing if the sample is complete.
     pub fn step(&mut self) -> Option<u64> {
-        let (gathered, instances) = (self.sample.states.len(), self.interpreter.instances().count());
+        let gathered = self.sample.states.len();
+        let instances = self.interpreter.instances().count();
         if self.expanded == gathered || gathered >= self.wanted || self.steps_left == 0 {
             return None;
         }
         let mut next = vec![0; self.interpreter.model().words()];
         if gathered < self.wanted / 8 {
-            let (state, depth) = (self.sample.states.state(self.expanded).to_vec(), self.depths[self.expanded]);
+            let state = self.sample.states.state(self.expanded).to_vec();
+            let depth = self.depths[self.expanded];
             self.expanded += 1;
             (0..instances).for_each(|instance| _ = self.fire(InstanceId::new(instance), &state, depth, &mut next));
             return Some(instances as u64);
@@ -116,7 +121,8 @@ impl Sampler {
         }
         // Rules take equal turns, however many instances they have.
         let mut rules: Vec<_> = (0..self.sample.earliest.len()).map(RuleId::new).collect();
-        let (state, mut tried) = (std::mem::take(&mut self.walker.0), 1);
+        let state = std::mem::take(&mut self.walker.0);
+        let mut tried = 1;
         while !rules.is_empty() {
             let rule = rules.swap_remove(self.random.u32(..rules.len() as u32) as usize);
             let range = self.interpreter.instances().of(rule);
@@ -139,7 +145,8 @@ impl Sampler {
     }
 
     pub fn finish(self) -> Sample {
-        let (mut sample, state_bits) = (self.sample, self.interpreter.model().state.bits() as usize);
+        let mut sample = self.sample;
+        let state_bits = self.interpreter.model().state.bits() as usize;
         let count = sample.states.len();
         sample.stride = count.div_ceil(64 * BLOCK) * BLOCK;
         sample.columns = vec![0; state_bits * sample.stride];
@@ -204,7 +211,8 @@ impl Sample {
                     Node::False | Node::Opaque(_) => [0; BLOCK],
                     Node::State(offset) => std::array::from_fn(|word| self.column(offset)[block + word]),
                     Node::And(left, right) => {
-                        let (left, right) = (value(self, left), value(self, right));
+                        let left = value(self, left);
+                        let right = value(self, right);
                         std::array::from_fn(|word| left[word] & right[word])
                     }
                 };

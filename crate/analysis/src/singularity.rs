@@ -111,7 +111,8 @@ impl Singularity {
         let count = self.reversible.len();
         let pair = [self.reversible[self.pair / count], self.reversible[self.pair % count]];
         self.pair += 1;
-        let (size, transitions) = (self.prover.symbolic.circuit.size(), &self.prover.transitions);
+        let size = self.prover.symbolic.circuit.size();
+        let transitions = &self.prover.transitions;
         let [first, second] = pair.map(|index| &transitions[index]);
         let bears_on = |transition: &Transition| match &self.events[self.events.len() - 1] {
             Event::Harm(_, support) => !transition.writes.is_disjoint(support),
@@ -155,7 +156,8 @@ impl Singularity {
 
     /// The transitions that differ from this one at most in a multiset's slot, which other firings shift.
     fn twins(&self, index: usize) -> Vec<usize> {
-        let (model, transitions) = (&self.prover.symbolic.model, &self.prover.transitions);
+        let model = &self.prover.symbolic.model;
+        let transitions = &self.prover.transitions;
         let Transition { rule, arguments, .. } = &transitions[index];
         let parameters = &model.rules[rule.index()].frame.bound;
         let agrees = |other: &Transition, at: usize| {

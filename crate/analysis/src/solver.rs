@@ -52,7 +52,8 @@ impl<'a> Solver<'a> {
     /// A solver that gives up after about this much work.
     pub fn new(cells: &'a Cells, circuit: &mut Circuit, budget: u64) -> Self {
         circuit.work += SOLVER_WORK;
-        let (mut solver, bytes_left) = (varisat::Solver::new(), Rc::new(Cell::new(0)));
+        let mut solver = varisat::Solver::new();
+        let bytes_left = Rc::new(Cell::new(0));
         // Of the formats, only this one allows assumptions and further clauses after an answer.
         solver.write_proof(Meter(bytes_left.clone()), ProofFormat::Varisat);
         Self {
@@ -88,7 +89,8 @@ impl<'a> Solver<'a> {
                 }
                 Node::State(_) | Node::Opaque(_) => {}
                 Node::And(left, right) => {
-                    let (left, right) = (self.literal(left), self.literal(right));
+                    let left = self.literal(left);
+                    let right = self.literal(right);
                     self.solver.add_clause(&[!output, left]);
                     self.solver.add_clause(&[!output, right]);
                     self.solver.add_clause(&[output, !left, !right]);
@@ -149,7 +151,9 @@ impl<'a> Solver<'a> {
 
     /// After the answer yes, cells whose values are enough to make `root` true; nothing if opaque code has a part.
     pub fn reasons(&self, circuit: &Circuit, root: Bit) -> Option<CellSet> {
-        let (mut reasons, mut met, mut stack) = (self.cells.none(), FxHashSet::default(), vec![root]);
+        let mut reasons = self.cells.none();
+        let mut met = FxHashSet::default();
+        let mut stack = vec![root];
         while let Some(bit) = stack.pop() {
             if !met.insert(bit.node()) {
                 continue;

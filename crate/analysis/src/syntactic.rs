@@ -23,7 +23,8 @@ pub fn commuting(model: &Model) -> Option<BitMatrix> {
     if count > MOST_INSTANCES || !model.assumptions.is_empty() || check_size(model).is_err() {
         return None;
     }
-    let (footprints, mut commuting) = (footprints(model, &Cells::new(model)), BitMatrix::new(count, count));
+    let footprints = footprints(model, &Cells::new(model));
+    let mut commuting = BitMatrix::new(count, count);
     let spares = |one: &Footprint, other: &Footprint| {
         one.writes.is_disjoint(&other.reads) && one.writes.is_disjoint(&other.writes)
     };
@@ -56,8 +57,10 @@ pub fn checked_cells(model: &Model, cells: &Cells) -> CellSet {
 /// must write what the failing code reads. With `watched` queries, they and weak fairness are preserved as well.
 pub fn interference(model: &Model, seeds: Seeds, watched: Option<&[QueryId]>) -> Result<Interference, TooLarge> {
     check_size(model)?;
-    let (cells, instances) = (Cells::new(model), Instances::new(&model.rules));
-    let (mut footprints, count) = (footprints(model, &cells), instances.count());
+    let cells = Cells::new(model);
+    let instances = Instances::new(&model.rules);
+    let mut footprints = footprints(model, &cells);
+    let count = instances.count();
     let rule_of = |instance: usize| instances.locate(InstanceId::new(instance)).0.index();
     let is_fair = |instance: usize| watched.is_some() && model.rules[rule_of(instance)].hints.fair;
 
@@ -77,7 +80,8 @@ pub fn interference(model: &Model, seeds: Seeds, watched: Option<&[QueryId]>) ->
     }
 
     let ranks = seeds::ranks(model, &cells, seeds, None);
-    let (mut touches, mut enablers) = (BitMatrix::new(count, count), BitMatrix::new(count, count));
+    let mut touches = BitMatrix::new(count, count);
+    let mut enablers = BitMatrix::new(count, count);
     let mut transitions = Vec::new();
     for (instance, footprint) in footprints.iter().enumerate() {
         footprint.reads.union(&footprint.writes).for_each(|cell| touches.unite(instance, writers.row(cell)));

@@ -93,7 +93,8 @@ pub struct Symbolic {
 impl Symbolic {
     /// Encodes the model's assumptions, and nothing else yet.
     pub fn new(model: Rc<Model>) -> Self {
-        let (cells, circuit) = (Cells::new(&model), Circuit::new(model.state.bits()));
+        let cells = Cells::new(&model);
+        let circuit = Circuit::new(model.state.bits());
         let mut symbolic =
             Self { model: model.clone(), cells, circuit, exhausted: false, too_hard: None, assumptions: Vec::new() };
         symbolic.assumptions = model.assumptions.iter().map(|&query| symbolic.query(query)).collect();
@@ -166,7 +167,8 @@ impl Symbolic {
         let offsets: Vec<_> = cells.flat_map(|cell| cell.offset..cell.offset + cell.width).collect();
         let mut bits = self.circuit.opaque(&(&footprint.reads | &footprint.writes), offsets.len() + 3);
         let [abandons, faults, covers] = bits.split_off(offsets.len())[..] else { unreachable!("three were added") };
-        let (update, hazards) = (offsets.into_iter().zip(bits).collect(), Hazards { faults, ..Hazards::NONE });
+        let update = offsets.into_iter().zip(bits).collect();
+        let hazards = Hazards { faults, ..Hazards::NONE };
         Effect { update, abandons, hazards, covers: vec![covers], conditions: Vec::new(), trail: Vec::new() }
     }
 
@@ -196,7 +198,8 @@ impl Symbolic {
 
     /// Where an update leads to a state that passes the assumptions, and where one of them faults there.
     fn assumed_after(&mut self, update: &[(u32, Bit)]) -> Condition {
-        let (writes, mut all) = (self.written(update), Condition { holds: Bit::TRUE, faults: Bit::FALSE });
+        let writes = self.written(update);
+        let mut all = Condition { holds: Bit::TRUE, faults: Bit::FALSE };
         for Condition { holds, faults } in self.assumptions.clone() {
             let before = [vec![faults], self.circuit.conjuncts(holds)].concat();
             let after = self.circuit.after(update, &writes, &before);
@@ -223,12 +226,14 @@ impl Symbolic {
         let model = self.model.clone();
         let rule = &model.rules[id.index()];
         let arguments = rule.arguments(ordinal);
-        let (mut guard, mut fails) = (Bit::TRUE, Bit::FALSE);
+        let mut guard = Bit::TRUE;
+        let mut fails = Bit::FALSE;
         for conjunct in &rule.guard {
             if guard != Bit::FALSE {
                 let condition = self.condition(&rule.frame, &arguments, conjunct, guard);
                 let faults = self.circuit.and(guard, condition.faults);
-                (guard, fails) = (self.circuit.and(guard, condition.holds), self.circuit.or(fails, faults));
+                guard = self.circuit.and(guard, condition.holds);
+                fails = self.circuit.or(fails, faults);
             }
         }
         if guard == Bit::FALSE {
@@ -257,7 +262,8 @@ impl Symbolic {
         let faults = self.circuit.or(whole.hazards.faults, late);
         let fails = [fails, self.circuit.and(guard, faults)];
         let hits = whole.covers.iter().map(|&hit| self.circuit.and(guard, hit)).collect();
-        let (abandons, changes) = (whole.abandons, !self.circuit.same_state(&whole.update, &[]));
+        let abandons = whole.abandons;
+        let changes = !self.circuit.same_state(&whole.update, &[]);
 
         let mut transitions = Vec::new();
         for (effect, selector) in branches.unwrap_or_else(|| vec![(whole, Vec::new())]) {
@@ -276,12 +282,16 @@ impl Symbolic {
             } else if enabledness == Enabledness::Moves && (self.exhausted || !self.is_impossible(taken_idly)) {
                 conjuncts.push(!idles);
             }
-            let (may_idle, guard) = (conjuncts.len() > given, self.circuit.all(conjuncts));
+            let may_idle = conjuncts.len() > given;
+            let guard = self.circuit.all(conjuncts);
             let enabled = self.circuit.all([guard, !fails[0], !fails[1]]);
             if enabled != Bit::FALSE {
                 let roots: Vec<_> = update.iter().map(|&(_, value)| value).chain([enabled, guard]).collect();
-                let (reads, writes) = (self.cells.support(&mut self.circuit, &roots), self.written(&update));
-                let (arguments, trail, size) = (arguments.clone(), effect.trail, self.circuit.cone(&roots).len());
+                let reads = self.cells.support(&mut self.circuit, &roots);
+                let writes = self.written(&update);
+                let arguments = arguments.clone();
+                let trail = effect.trail;
+                let size = self.circuit.cone(&roots).len();
                 transitions.push(Transition {
                     instance,
                     rule: id,

@@ -31,7 +31,8 @@ impl Word {
         let sum = |counts: fn(Bit) -> bool| -> i128 {
             bits.iter().enumerate().map(|(index, &bit)| i128::from(counts(bit)) << index).sum()
         };
-        let (low, high) = (bias + sum(|bit| bit == Bit::TRUE), bias + sum(|bit| bit != Bit::FALSE));
+        let low = bias + sum(|bit| bit == Bit::TRUE);
+        let high = bias + sum(|bit| bit != Bit::FALSE);
         Self { bits, bias, low, high }
     }
 
@@ -41,7 +42,8 @@ impl Word {
 
     /// The same bits, known to lie in a range.
     pub fn within(mut self, low: i128, high: i128) -> Self {
-        (self.low, self.high) = (self.low.clamp(low, high), self.high.clamp(low, high));
+        self.low = self.low.clamp(low, high);
+        self.high = self.high.clamp(low, high);
         self
     }
 
@@ -79,7 +81,8 @@ impl Circuit {
         let digit = |(&left, &right): (&Bit, &Bit)| {
             let odd = self.xor(left, right);
             let sum = self.xor(odd, carry);
-            let (both, passed) = (self.and(left, right), self.and(odd, carry));
+            let both = self.and(left, right);
+            let passed = self.and(odd, carry);
             carry = self.or(both, passed);
             sum
         };
@@ -89,7 +92,8 @@ impl Circuit {
     /// Compares two rows of one length as unsigned numbers.
     pub(crate) fn below(&mut self, left: &[Bit], right: &[Bit]) -> Bit {
         left.iter().zip(right).fold(Bit::FALSE, |below, (&left, &right)| {
-            let (less, at_most) = (self.and(!left, right), self.or(!left, right));
+            let less = self.and(!left, right);
+            let at_most = self.or(!left, right);
             let still = self.and(at_most, below);
             if at_most == Bit::TRUE { self.or(less, below) } else { self.or(less, still) }
         })
@@ -142,7 +146,8 @@ impl Circuit {
     }
 
     pub(crate) fn in_range(&mut self, word: &Word, low: i128, high: i128) -> Bit {
-        let (under, over) = (self.less(word, &Word::constant(low)), self.less(&Word::constant(high), word));
+        let under = self.less(word, &Word::constant(low));
+        let over = self.less(&Word::constant(high), word);
         self.and(!under, !over)
     }
 
@@ -160,9 +165,12 @@ impl Circuit {
             (Some(amount), _) => right.plus(amount),
             (_, Some(amount)) => left.plus(amount),
             _ => {
-                let (bias, low, high) = (left.bias + right.bias, left.low + right.low, left.high + right.high);
+                let bias = left.bias + right.bias;
+                let low = left.low + right.low;
+                let high = left.high + right.high;
                 let width = width((high - bias).max(0));
-                let (left, right) = (self.code(left, left.bias, width), self.code(right, right.bias, width));
+                let left = self.code(left, left.bias, width);
+                let right = self.code(right, right.bias, width);
                 Word::new(self.add_bits(&left, &right, Bit::FALSE), bias).within(low, high)
             }
         }
@@ -173,7 +181,8 @@ impl Circuit {
         let corners = [left.low * right.low, left.low * right.high, left.high * right.low, left.high * right.high];
         let (low, high) = corners.iter().fold((i128::MAX, i128::MIN), |(low, high), &at| (low.min(at), high.max(at)));
         let width = width(high - low);
-        let (left, right) = (self.code(left, 0, width), self.code(right, 0, width));
+        let left = self.code(left, 0, width);
+        let right = self.code(right, 0, width);
         let mut sum = constant_bits(-low, width);
         for (shift, &digit) in right.iter().enumerate() {
             let shifted = (0..width).map(|at| at.checked_sub(shift).map_or(Bit::FALSE, |at| self.and(left[at], digit)));
@@ -212,7 +221,8 @@ impl Circuit {
 
     pub(crate) fn bitwise(&mut self, left: &Word, right: &Word, gate: fn(&mut Self, Bit, Bit) -> Bit) -> Word {
         let width = left.signed_width().max(right.signed_width());
-        let (left, right) = (self.code(left, 0, width), self.code(right, 0, width));
+        let left = self.code(left, 0, width);
+        let right = self.code(right, 0, width);
         Word::from_signed(left.into_iter().zip(right).map(|(left, right)| gate(self, left, right)).collect())
     }
 

@@ -100,8 +100,10 @@ impl Prover {
     }
 
     fn literal(&self, literal: &Literal, denied: bool, names: &mut Names, is_named: &dyn Fn(TypeId) -> bool) -> String {
-        let (model, cell) = (&self.symbolic.model, &self.symbolic.cells[literal.cell]);
-        let (types, negated) = (&model.types, literal.negated != denied);
+        let model = &self.symbolic.model;
+        let cell = &self.symbolic.cells[literal.cell];
+        let types = &model.types;
+        let negated = literal.negated != denied;
         let mut path = cell.path(model);
         for index in cell.coordinates.iter().filter(|index| is_named(index.scalarset)) {
             let shown = format!("[{}]", types.show(index.scalarset, Some(index.value)));

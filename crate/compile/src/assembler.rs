@@ -161,7 +161,9 @@ impl Assembler {
     pub fn finish(mut self) -> Function {
         self.drop_dead_code();
         let mut function = Function::new([(self.most_locals - self.parameters, ValType::I64)]);
-        let (mut written, mut depth, mut depths) = (0, 0, vec![0; self.targets.len()]);
+        let mut written = 0;
+        let mut depth = 0;
+        let mut depths = vec![0; self.targets.len()];
         for &(position, control) in &self.controls {
             function.raw(self.bytes[written..position].iter().copied());
             written = position;

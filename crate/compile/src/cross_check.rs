@@ -24,7 +24,8 @@ impl CrossCheck {
         state: &[u64],
         run: impl Fn(&mut dyn Engine) -> Result<T, E>,
     ) -> Result<T, E> {
-        let (tested, reference) = (run(&mut *self.tested), run(&mut self.reference));
+        let tested = run(&mut *self.tested);
+        let reference = run(&mut self.reference);
         let covers = (0..self.reference.model().properties.len()).map(PropertyId::new);
         let same_covers = covers.into_iter().all(|id| self.tested.covered(id) == self.reference.covered(id));
         if tested != reference || !same_covers && reference.is_ok() {

@@ -100,7 +100,8 @@ impl Compiled {
             self.word(scratch::NEXT_LABEL).set(first_label);
             self.word(scratch::LABELS_END).set(first_label + size_of_val(labels) as u64);
             let status = self.call(entry, state, arguments[0], arguments[1]);
-            let (idle, discarded) = (self.word(scratch::IDLE_COUNT).take(), self.word(scratch::DISCARDED_COUNT).take());
+            let idle = self.word(scratch::IDLE_COUNT).take();
+            let discarded = self.word(scratch::DISCARDED_COUNT).take();
             match status {
                 status::NO_ROOM => {
                     let tried = labels.len();

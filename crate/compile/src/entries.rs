@@ -27,7 +27,8 @@ pub(crate) fn searching(plan: &Plan, base: u32) -> Module {
 
 /// Exports `fire(state, rule, ordinal)`.
 pub(crate) fn stepping(plan: &Plan, base: u32) -> Module {
-    let (model, instances) = (plan.model, Instances::new(&plan.model.rules));
+    let model = plan.model;
+    let instances = Instances::new(&plan.model.rules);
     let mut generator = Generator::new(plan, base);
     let rules = model.rules.iter().enumerate().map(|(index, rule)| {
         generator.entry(|emitter| {
@@ -60,8 +61,10 @@ fn expand<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
     let instances = Instances::new(&plan.model.rules);
     let rules = plan.model.rules.iter().enumerate().filter(|(_, rule)| rule.instance_count() > 0);
     let copies = rules.flat_map(|(index, rule)| {
-        let ((fixed, count), first) = (plan.unrolled(rule), instances.of(RuleId::new(index)).start);
-        let (stride, gate) = (rule.instance_count() / count, Gate::of(plan.model, rule));
+        let (fixed, count) = plan.unrolled(rule);
+        let first = instances.of(RuleId::new(index)).start;
+        let stride = rule.instance_count() / count;
+        let gate = Gate::of(plan.model, rule);
         (0..count).map(move |copy| Unrolled { rule, fixed, first, ordinal: copy * stride, gate })
     });
     let fill = |emitter: &mut Emitter<'_, 'm>, copies: &mut &[Unrolled<'m>]| {
@@ -111,7 +114,8 @@ fn observe<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
         while let Some(&(index, query)) = next(emitter, queries) {
             let done = emitter.asm.block();
             emitter.branch_on_query(&plan.model.queries[query.index()], false, done);
-            let (word, mut op) = (word_at(index / 64), emitter.asm.op());
+            let word = word_at(index / 64);
+            let mut op = emitter.asm.op();
             op.local_get(1).local_get(1).i64_load(word).i64_const(1 << (index % 64)).i64_or().i64_store(word);
             emitter.asm.close(done);
         }

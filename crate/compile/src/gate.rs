@@ -29,7 +29,8 @@ impl Gate {
     pub fn of(model: &Model, rule: &Rule) -> Option<Self> {
         let ExprKind::Binary(BinaryOp::Equal, left, right) = &rule.guard.first()?.kind else { return None };
         let (ExprKind::Load(place), Some(value)) = (&left.kind, right.as_constant()) else { return None };
-        let (offset, scalar) = (fixed_offset(model, rule, place)?, model.types.scalar(place.ty));
+        let offset = fixed_offset(model, rule, place)?;
+        let scalar = model.types.scalar(place.ty);
         let field = Field { offset, width: scalar.bits(), undefinable: scalar.undefinable };
         let is_simple = scalar.contains(value) && field.width > 0 && offset % 64 + field.width <= 64;
         is_simple.then(|| scalar.encode(Some(value))).map(|code| Self { field, low: code, high: code })
@@ -37,7 +38,8 @@ impl Gate {
 
     /// A gate for the rules of both.
     pub fn with(self, other: Self) -> Option<Self> {
-        let (low, high) = (self.low.min(other.low), self.high.max(other.high));
+        let low = self.low.min(other.low);
+        let high = self.high.max(other.high);
         (self.field == other.field).then_some(Self { low, high, ..self })
     }
 
@@ -57,7 +59,8 @@ impl Gate {
     }
 
     fn push_code(self, asm: &mut Assembler) {
-        let (Field { offset, width, .. }, mut op) = (self.field, asm.op());
+        let Field { offset, width, .. } = self.field;
+        let mut op = asm.op();
         op.local_get(0).i64_load(word_at(offset / 64));
         op.i64_const((offset % 64).into()).i64_shr_u().i64_const(mask(width) as i64).i64_and();
     }

@@ -53,7 +53,9 @@ impl ModuleBuilder {
 
     /// The module, with these functions exported under their positions.
     pub fn finish(self, exported: &[u32]) -> Module {
-        let (mut types, mut functions, mut code) = (TypeSection::new(), FunctionSection::new(), CodeSection::new());
+        let mut types = TypeSection::new();
+        let mut functions = FunctionSection::new();
+        let mut code = CodeSection::new();
         let mut signatures = Vec::new();
         for (signature, function) in &self.functions {
             let index = signatures.iter().position(|known| known == signature).unwrap_or_else(|| {

@@ -83,7 +83,8 @@ pub fn dispatch(emitter: &mut Emitter, functions: &[u32], first: usize) {
             emitter.asm.leave();
         }
         _ => {
-            let (middle, upper) = (functions.len() / 2, emitter.asm.block());
+            let middle = functions.len() / 2;
+            let upper = emitter.asm.block();
             emitter.asm.op().local_get(1).i32_const((first + middle) as i32).i32_ge_u();
             emitter.asm.jump_if(upper);
             dispatch(emitter, &functions[..middle], first);

@@ -66,7 +66,8 @@ impl<'m> Plan<'m> {
         for (procedure, &is_recursive) in self.model.procedures.iter().zip(recursive) {
             let weight = procedure.weight();
             self.procedures.push(Callee { is_inlined: false, calls_out: true, weight, size: 0, depth: 0 });
-            let (size, mut below) = (self.size_of(&procedure.body), 0);
+            let size = self.size_of(&procedure.body);
+            let mut below = 0;
             visit::walk(&procedure.body, &mut |node| {
                 below = below.max(self.callee_of(node).filter(|callee| callee.is_inlined).map_or(0, |it| it.depth));
             });

@@ -57,14 +57,17 @@ impl Batch {
             labels: &mut [InstanceId],
             keep: impl Fn(InstanceId) -> bool,
         ) -> usize {
-            let (states, mut kept) = (&mut states.as_chunks_mut::<WORDS>().0[..labels.len()], 0);
+            let states = &mut states.as_chunks_mut::<WORDS>().0[..labels.len()];
+            let mut kept = 0;
             for index in 0..labels.len() {
-                (states[kept], labels[kept]) = (states[index], labels[index]);
+                states[kept] = states[index];
+                labels[kept] = labels[index];
                 kept += usize::from(keep(labels[index]));
             }
             kept
         }
-        let (words, states) = (self.words, &mut self.states[first * self.words..]);
+        let words = self.words;
+        let states = &mut self.states[first * self.words..];
         let labels = &mut self.labels[first..self.len];
         self.len = first
             + match words {

@@ -12,7 +12,8 @@ pub fn read(words: &[u64], at: usize, width: u32) -> u64 {
     if width == 0 {
         return 0;
     }
-    let (word, shift) = (at / 64, (at % 64) as u32);
+    let word = at / 64;
+    let shift = (at % 64) as u32;
     let mut value = words[word] >> shift;
     if shift + width > 64 {
         value |= words[word + 1] << (64 - shift);
@@ -26,7 +27,8 @@ pub fn write(words: &mut [u64], at: usize, width: u32, value: u64) {
     if width == 0 {
         return;
     }
-    let (word, shift) = (at / 64, (at % 64) as u32);
+    let word = at / 64;
+    let shift = (at % 64) as u32;
     words[word] = words[word] & !(mask(width) << shift) | value << shift;
     if shift + width > 64 {
         words[word + 1] = words[word + 1] & !(mask(width) >> (64 - shift)) | value >> (64 - shift);
@@ -49,7 +51,8 @@ pub fn copy(words: &mut [u64], to: usize, from: usize, width: u32) {
 /// Exchanges two spans that do not overlap.
 pub fn swap(words: &mut [u64], left: usize, right: usize, width: u32) {
     for (offset, width) in chunks(width) {
-        let (from_left, from_right) = (read(words, left + offset, width), read(words, right + offset, width));
+        let from_left = read(words, left + offset, width);
+        let from_right = read(words, right + offset, width);
         write(words, left + offset, width, from_right);
         write(words, right + offset, width, from_left);
     }

@@ -29,7 +29,8 @@ pub fn not(operand: Expr) -> Expr {
 
 /// An operator on two values.
 pub fn binary(operator: BinaryOp, left: Expr, right: Expr) -> Expr {
-    let (ty, span) = (if operator.compares() { Types::BOOLEAN } else { Types::INTEGER }, left.span.to(right.span));
+    let ty = if operator.compares() { Types::BOOLEAN } else { Types::INTEGER };
+    let span = left.span.to(right.span);
     match left.as_constant().zip(right.as_constant()).map(|(left, right)| operator.apply(left, right)) {
         Some(Ok(value)) => constant(value, ty, span),
         _ => Expr { kind: ExprKind::Binary(operator, left.into(), right.into()), ty, span },

@@ -47,8 +47,9 @@ impl Instances {
 impl Model {
     /// The sets of instances that fairness speaks of: one that stays enabled must fire.
     pub fn fair_groups(&self) -> Vec<Vec<InstanceId>> {
-        let (instances, mut groups, mut processes) =
-            (Instances::new(&self.rules), Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        let instances = Instances::new(&self.rules);
+        let mut groups = Vec::new();
+        let mut processes = BTreeMap::<_, Vec<_>>::new();
         for (index, rule) in self.rules.iter().enumerate().filter(|(_, rule)| rule.hints.fair) {
             let own = instances.of(RuleId::new(index)).map(InstanceId);
             match rule.hints.process {

@@ -162,8 +162,11 @@ fn block_comment(lexer: &mut Lexer<Kind>) -> Kind {
 /// Rumur lets a backslash escape a quote and CMurphi does not, so it does unless the line then has no closing quote.
 /// Curly quotes inside straight ones are text, on the same condition.
 fn string(lexer: &mut Lexer<Kind>) -> Kind {
-    let (rest, curly) = (lexer.remainder(), lexer.slice() != "\"");
-    let (mut escaped, mut fallback, mut end) = (false, None, None);
+    let rest = lexer.remainder();
+    let curly = lexer.slice() != "\"";
+    let mut escaped = false;
+    let mut fallback = None;
+    let mut end = None;
     for (at, character) in rest.char_indices() {
         let after = Some(at + character.len_utf8());
         match character {

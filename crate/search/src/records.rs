@@ -107,10 +107,12 @@ impl BitLog {
     pub fn push(&mut self, value: u64, width: u32) -> Result<(), OutOfMemory> {
         let tail = self.tail | value << self.tail_len;
         if self.tail_len + width < 64 {
-            (self.tail, self.tail_len) = (tail, self.tail_len + width);
+            self.tail = tail;
+            self.tail_len += width;
         } else {
             self.full.push()?[0] = tail;
-            (self.tail, self.tail_len) = (value >> (64 - self.tail_len), self.tail_len + width - 64);
+            self.tail = value >> (64 - self.tail_len);
+            self.tail_len = self.tail_len + width - 64;
         }
         Ok(())
     }

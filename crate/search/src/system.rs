@@ -92,7 +92,8 @@ impl System {
     /// A system without symmetry, in which `engine` runs `model`.
     pub fn new(model: &Model, engine: Box<dyn Engine>, starts: Batch, deadlock: Deadlock) -> Self {
         let tally = Tally { firings: vec![0; Instances::new(&model.rules).count()], ..Tally::default() };
-        let (bits, words) = (model.state.bits(), model.words());
+        let bits = model.state.bits();
+        let words = model.words();
         Self { engine, canonical: None, commuting: None, deadlock, tally, starts, bits, words }
     }
 
@@ -114,7 +115,8 @@ impl System {
     /// Appends everything that fires in `state`, neither canonicalised nor counted, and judges deadlock on it.
     #[inline]
     pub fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Finding> {
-        let (changing, idle) = (out.moved.len() + out.discarded.len(), out.idle.len());
+        let changing = out.moved.len() + out.discarded.len();
+        let idle = out.idle.len();
         self.tally.expansions += 1;
         self.engine.expand(state, out).map_err(|why| match why {
             Unexpanded::Faulted => Finding::new(Flaw::Fault, state),

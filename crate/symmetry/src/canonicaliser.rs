@@ -99,7 +99,8 @@ impl Canonicaliser {
     pub fn specimens(&mut self, states: &[u64]) -> Option<(Vec<u8>, Vec<Specimen>)> {
         let mut specimens = Vec::new();
         if let Method::Sorting(sorter) = &self.method {
-            let (tables, mut expected) = (sorter.tables.words.clone(), states.to_vec());
+            let tables = sorter.tables.words.clone();
+            let mut expected = states.to_vec();
             self.canonicalise(&mut expected);
             specimens.push(Specimen { export: 0, states: states.to_vec(), tables, expected_at: 0, expected });
         }
@@ -107,10 +108,12 @@ impl Canonicaliser {
             for state in states.chunks_exact(self.words) {
                 // This leaves some colours and some permutation in the tables.
                 labeller.label(&mut state.to_vec());
-                let (kernel, padded) = (&mut labeller.kernel, [state, &[u64::MAX]].concat());
+                let kernel = &mut labeller.kernel;
+                let padded = [state, &[u64::MAX]].concat();
                 let tables = kernel.tables.words.clone();
                 let mut add = |export, expected_at, expected| {
-                    let (states, tables) = (padded.clone(), tables.clone());
+                    let states = padded.clone();
+                    let tables = tables.clone();
                     specimens.push(Specimen { export, states, tables, expected_at, expected });
                 };
                 kernel.sign(&padded);

@@ -32,7 +32,8 @@ impl Express {
     #[inline]
     pub fn canonicalise(&mut self, kernel: &mut Kernel, state: &[u64], result: &mut [u64]) -> bool {
         kernel.sign(state);
-        let (mut moved, mut tied) = (0, 0);
+        let mut moved = 0;
+        let mut tied = 0;
         for values in &self.scalarsets {
             let signatures = &kernel.tables.signatures()[values.start as usize..values.end as usize];
             let mut taken = 0_u32;
@@ -43,7 +44,8 @@ impl Express {
                 taken |= 1 << (rank + earlier_twins);
                 let position = values.start + rank + earlier_twins;
                 self.order[position as usize] = vertex;
-                (moved, tied) = (moved | position ^ vertex, tied | earlier_twins);
+                moved |= position ^ vertex;
+                tied |= earlier_twins;
             }
         }
         if moved | tied == 0 {

@@ -211,7 +211,8 @@ impl Labeller {
         let mut orbits = Orbits::default();
         let mut retreat = None;
         for position in tie.clone() {
-            let (earlier, vertex) = (&node.order[tie.start as usize..position as usize], node.order[position as usize]);
+            let earlier = &node.order[tie.start as usize..position as usize];
+            let vertex = node.order[position as usize];
             orbits.learn(node, &self.automorphisms);
             if earlier.iter().any(|&other| orbits.find(other) == orbits.find(vertex)) {
                 continue;
@@ -268,7 +269,8 @@ impl Orbits {
             if automorphism.iter().zip(&node.colours).all(|(&to, &colour)| node.colours[to as usize] == colour) {
                 self.parents.extend(self.parents.len() as u32..node.order.len() as u32);
                 for (from, &to) in (0..).zip(automorphism) {
-                    let (left, right) = (self.find(from), self.find(to));
+                    let left = self.find(from);
+                    let right = self.find(to);
                     self.parents[left.max(right) as usize] = left.min(right);
                 }
             }

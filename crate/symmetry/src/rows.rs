@@ -131,7 +131,8 @@ fn lanes(fields: &[Field], places: &[u32], index: u32) -> Vec<Lane> {
     let mut lanes: Vec<Lane> = Vec::new();
     for (field, place) in fields.iter().zip(places) {
         let offset = field.offset + index * field.stride;
-        let (word, rotation) = (offset as usize / 64, place.wrapping_sub(offset) % 64);
+        let word = offset as usize / 64;
+        let rotation = place.wrapping_sub(offset) % 64;
         let both = u128::from(bits::mask(field.width)) << (offset % 64);
         for (word, mask) in [(word, both as u64), (word + 1, (both >> 64) as u64)] {
             match lanes.iter_mut().find(|lane| lane.word == word && lane.rotation == rotation) {

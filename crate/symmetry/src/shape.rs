@@ -190,7 +190,8 @@ impl Builder<'_> {
         }
         match &types[ty] {
             Type::Scalar(scalar) => {
-                let (width, table) = (scalar.bits(), self.table(ty));
+                let width = scalar.bits();
+                let table = self.table(ty);
                 let direct = self.first_vertex(ty).map(|first| first - 1);
                 let chunk = self.extend(offset, home, width);
                 chunk.pointers.push(Pointer { shift: offset - chunk.offset, width, table, direct });
@@ -199,7 +200,8 @@ impl Builder<'_> {
             &Type::Array { index, element } => {
                 let stride = types.bits(element);
                 for (member, first) in types.members(index) {
-                    let (start, first_vertex) = (first as u32 * stride, self.first_vertex(member));
+                    let start = first as u32 * stride;
+                    let first_vertex = self.first_vertex(member);
                     for position in 0..types.scalar(member).count() as u32 {
                         let at = start + position * stride;
                         let Some(first_vertex) = first_vertex else {

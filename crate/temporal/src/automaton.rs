@@ -20,7 +20,8 @@ fn predecessors(automaton: &Automaton) -> Vec<Vec<usize>> {
 /// For each state, some member of its strongly connected component, by Kosaraju's two searches.
 pub fn components(automaton: &Automaton) -> Vec<usize> {
     let states = &automaton.states;
-    let (mut seen, mut finished) = (vec![false; states.len()], Vec::new());
+    let mut seen = vec![false; states.len()];
+    let mut finished = Vec::new();
     for root in 0..states.len() {
         let mut enter =
             |state: usize| (!std::mem::replace(&mut seen[state], true)).then(|| (state, states[state].edges.iter()));
@@ -35,7 +36,8 @@ pub fn components(automaton: &Automaton) -> Vec<usize> {
             }
         }
     }
-    let (predecessors, mut component) = (predecessors(automaton), vec![usize::MAX; states.len()]);
+    let predecessors = predecessors(automaton);
+    let mut component = vec![usize::MAX; states.len()];
     for root in finished.into_iter().rev() {
         let mut pending = vec![root];
         while let Some(state) = pending.pop() {
@@ -59,7 +61,8 @@ fn recurrent(automaton: &Automaton) -> Vec<bool> {
 
 /// For each state, whether it leads to an accepting cycle or a fatal state.
 pub fn live(automaton: &Automaton) -> Vec<bool> {
-    let (recurrent, predecessors) = (recurrent(automaton), predecessors(automaton));
+    let recurrent = recurrent(automaton);
+    let predecessors = predecessors(automaton);
     let mut pending: Vec<usize> =
         (0..recurrent.len()).filter(|&at| recurrent[at] || automaton.states[at].fatal).collect();
     let mut live = vec![false; recurrent.len()];
@@ -73,7 +76,8 @@ pub fn live(automaton: &Automaton) -> Vec<bool> {
 
 /// Drops edges that lead nowhere, and merges states that are bisimilar.
 pub fn simplify(mut automaton: Automaton) -> Automaton {
-    let (live, recurrent) = (live(&automaton), recurrent(&automaton));
+    let live = live(&automaton);
+    let recurrent = recurrent(&automaton);
     for (state, recurrent) in automaton.states.iter_mut().zip(recurrent) {
         state.accepting = recurrent;
         state.edges.retain(|edge| live[edge.target as usize]);

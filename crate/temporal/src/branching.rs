@@ -123,7 +123,8 @@ impl Branching {
     }
 
     fn conclude(&self, space: &Space) -> Result<Step, OutOfMemory> {
-        let (mut term, mut truth) = (self.terms.len() - 1, false);
+        let mut term = self.terms.len() - 1;
+        let mut truth = false;
         let failing = space.starts.iter().filter(|&&start| !self.sets[term][start as usize]);
         let mut sources: Vec<u64> = failing.map(|&start| start.into()).collect();
         let Some(&first) = sources.first() else { return Ok(Step::Holds) };
@@ -137,14 +138,16 @@ impl Branching {
                     sources = vec![path.end().into()];
                 }
                 Term::Exists { hold, goal, .. } => {
-                    let (hold, is_goal) = (&self.sets[hold], |node| self.sets[goal][node as usize]);
+                    let hold = &self.sets[hold];
+                    let is_goal = |node| self.sets[goal][node as usize];
                     let Some(hops) = reach(&space.budget, &sources, usize::MAX, within(space, hold), is_goal)? else {
                         return stay(space, hold, path).map(Step::Violated);
                     };
                     let last = path.edges.len() - 1;
                     path.edges[last].target = hops[0].0 as u32;
                     path.extend(&hops[1..]);
-                    (term, sources) = (goal, vec![path.end().into()]);
+                    term = goal;
+                    sources = vec![path.end().into()];
                 }
                 Term::False | Term::Atom(_) => break,
             }
@@ -188,7 +191,8 @@ fn stay(space: &Space, hold: &FixedBitSet, mut path: Path) -> Result<Path, OutOf
     let mut owed = space.demands(path.end()).to_vec();
     let mut cycle: Vec<Hop> = Vec::new();
     loop {
-        let (here, is_fair) = (cycle.last().map_or(home, |hop| hop.0), owed.iter().all(|&word| word == 0));
+        let here = cycle.last().map_or(home, |hop| hop.0);
+        let is_fair = owed.iter().all(|&word| word == 0);
         if is_fair && here == home && !cycle.is_empty() {
             return Ok(path.looped(&cycle));
         }

@@ -59,7 +59,8 @@ impl Lasso {
         if automaton.states.is_empty() {
             return false;
         }
-        let (mut pairs, mut numbers) = (vec![(0, 0)], FxHashMap::from_iter([((0, 0), 0)]));
+        let mut pairs = vec![(0, 0)];
+        let mut numbers = FxHashMap::from_iter([((0, 0), 0)]);
         let mut product = Automaton::default();
         while let Some(&(position, state)) = pairs.get(product.states.len()) {
             let state = &automaton.states[state as usize];

@@ -75,7 +75,8 @@ pub struct Nested {
 
 impl Nested {
     pub fn new(automaton: &Automaton, space: &Space) -> Result<Self, TooLarge> {
-        let (product, budget) = (Product::new(automaton, space)?, &space.budget);
+        let product = Product::new(automaton, space)?;
+        let budget = &space.budget;
         let index = (product.phases() > 32).then(|| Exact::new(64, budget));
         let colours = Colours { index, words: Records::new(1, budget) };
         Ok(Self { product, colours, stack: Records::new(2, budget), seed: None, starts: None })
@@ -88,7 +89,8 @@ impl Nested {
     /// Pushes or pops one node.
     pub fn step(&mut self, space: &mut Space) -> Result<Step, Halt> {
         let Some(top) = self.stack.len().checked_sub(1) else { return self.start(space) };
-        let (node, mut cursor) = (self.stack.get(top)[0], unpack(self.stack.get(top)[1]));
+        let node = self.stack.get(top)[0];
+        let mut cursor = unpack(self.stack.get(top)[1]);
         if !space.is_ready(node as u32)? {
             return Ok(Step::More);
         }
@@ -183,7 +185,9 @@ impl Nested {
         effort: usize,
         is_goal: impl Fn(u64) -> bool,
     ) -> Option<Vec<Hop>> {
-        let (budget, starts, mut steps) = (space.budget.clone(), self.product.starts(space), 0);
+        let budget = space.budget.clone();
+        let starts = self.product.starts(space);
+        let mut steps = 0;
         let mut has_halted = false;
         let successors = |node: u64, hops: &mut Vec<Hop>| {
             while !has_halted && steps < effort && space.degree(node as u32) == 0 {

@@ -60,13 +60,16 @@ pub fn shortest(
     mut is_goal: impl FnMut(Hop) -> bool,
 ) -> Result<Option<Vec<Hop>>, OutOfMemory> {
     const NO_PARENT: u32 = u32::MAX;
-    let (mut nodes, mut parents) = (Exact::new(64, budget), Records::new(1, budget));
+    let mut nodes = Exact::new(64, budget);
+    let mut parents = Records::new(1, budget);
     for &source in sources {
         if nodes.intern(&[source])?.1 {
             parents.push()?[0] = pack(NO_PARENT, 0);
         }
     }
-    let (mut hops, mut node, mut next) = (Vec::new(), [0], 0);
+    let mut hops = Vec::new();
+    let mut node = [0];
+    let mut next = 0;
     while (next as usize) < parents.len().min(limit) {
         nodes.recall(next, &mut node);
         hops.clear();

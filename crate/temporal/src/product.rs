@@ -84,7 +84,8 @@ impl Product {
     /// The next successor of a node whose state is expanded.
     #[inline]
     pub fn next(&self, space: &Space, node: u64, cursor: &mut Cursor) -> Option<Hop> {
-        let ((automaton, counter), state) = (self.split(node), node as u32);
+        let (automaton, counter) = self.split(node);
+        let state = node as u32;
         let is_met = |&(atom, value): &(usize, bool)| space.holds(state, atom) == value;
         loop {
             let transition = automaton.transitions.get(cursor.0 as usize)?;

@@ -52,9 +52,11 @@ pub fn replay(
     let mut next = starts.state(start).to_vec();
     let mut states = Batch::new(next.len());
     states.push(starts.labels()[start], &next);
-    let (mut laps, mut position) = (FxHashMap::default(), 0);
+    let mut laps = FxHashMap::default();
+    let mut position = 0;
     while states.len() < MOST_STEPS {
-        let (last, state) = (states.len() - 1, states.state(states.len() - 1));
+        let last = states.len() - 1;
+        let state = states.state(states.len() - 1);
         if position + 1 == witness.moves.len() {
             let Some(loop_start) = witness.loop_start else { return Some(Run { states, loop_start: None }) };
             position = loop_start;

@@ -83,8 +83,11 @@ impl Space {
     /// An empty space. The system runs `model`, which observes its [`atoms`](crate::atoms), and does not look for deadlock. Without
     /// `fairness`, fair rules are like any other.
     pub fn new(model: &Model, system: System, fairness: bool, reduction: Reduction, budget: &Budget) -> Self {
-        let (instances, words, atoms) = (Instances::new(&model.rules), model.words(), model.observed.clone());
-        let (mut fair_numbers, mut fair_count) = (vec![0; instances.count()], 0_u32);
+        let instances = Instances::new(&model.rules);
+        let words = model.words();
+        let atoms = model.observed.clone();
+        let mut fair_numbers = vec![0; instances.count()];
+        let mut fair_count = 0_u32;
         for group in model.fair_groups().into_iter().filter(|_| fairness) {
             fair_count += 1;
             group.iter().for_each(|instance| fair_numbers[instance.index()] = fair_count);
@@ -317,7 +320,8 @@ impl Space {
     /// A path as single firings.
     pub(crate) fn spell_out(&mut self, path: &Path) -> Witness {
         let mut witness = Witness::default();
-        let (mut from, mut to) = (self.state.clone(), self.state.clone());
+        let mut from = self.state.clone();
+        let mut to = self.state.clone();
         for (position, edge) in path.edges.iter().enumerate() {
             self.states.recall(edge.target, &mut to);
             let mut candidates: Vec<Move> = Vec::new();
@@ -337,7 +341,8 @@ impl Space {
             let moves = candidates.into_iter().find_map(|mut first| {
                 let is_idle = position > 0 && first.state == from;
                 self.system.canonicalise(&mut first.state);
-                let (mut end, mut moves) = (first.state.clone(), vec![first]);
+                let mut end = first.state.clone();
+                let mut moves = vec![first];
                 if !is_idle {
                     self.phase_one(&mut end, &mut |instance, state| {
                         moves.push(Move { instance: Some(instance), state: state.into() })

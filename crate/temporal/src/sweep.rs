@@ -36,7 +36,8 @@ pub struct Sweep {
 impl Sweep {
     /// A search of a space that is complete.
     pub fn new(space: &Space, goal: FixedBitSet, forever: bool) -> Result<Self, OutOfMemory> {
-        let (budget, words) = (&space.budget, if forever { space.fair_count.div_ceil(64) as usize } else { 0 });
+        let budget = &space.budget;
+        let words = if forever { space.fair_count.div_ceil(64) as usize } else { 0 };
         let mut allowance = budget.allowance();
         Ok(Self {
             marks: allowance.zeros(goal.len())?,

@@ -147,7 +147,8 @@ impl Tableau {
             if left.now.iter().any(|&(query, truth)| right.now.contains(&(query, !truth))) {
                 continue;
             }
-            let (now, next) = (&left.now | &right.now, &left.next | &right.next);
+            let now = &left.now | &right.now;
+            let next = &left.next | &right.next;
             let branch = Branch { now, next, postponed: &left.postponed | &right.postponed };
             let signed = (branch.signature(), branch);
             if !kept.iter().any(|other| covers(other, &signed)) {
@@ -160,7 +161,8 @@ impl Tableau {
 
     /// The terms without those that unfolding another one unfolds anyway, as `always p` does `p`.
     fn essence(&self, terms: &BTreeSet<usize>) -> BTreeSet<usize> {
-        let (mut implied, mut pending) = (BTreeSet::new(), Vec::from_iter(terms.iter().copied()));
+        let mut implied = BTreeSet::new();
+        let mut pending = Vec::from_iter(terms.iter().copied());
         while let Some(term) = pending.pop() {
             let parts = match self.terms[term] {
                 Term::And(left, right) => vec![left, right],

@@ -17,8 +17,10 @@ pub fn seeds(count: u64) -> Range<u64> {
 /// The model for a seed.
 pub fn model(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
-    let (processes, coupling) = (random.usize(2..=3), random.u32(10..45));
-    let (has_nodes, has_network) = (random.u32(..3) == 0, random.u32(..6) == 0);
+    let processes = random.usize(2..=3);
+    let coupling = random.u32(10..45);
+    let has_nodes = random.u32(..3) == 0;
+    let has_network = random.u32(..6) == 0;
     let lengths = (0..processes).map(|_| random.usize(2..=4)).collect();
     Writer { random, lengths, coupling, has_nodes, has_network }.model()
 }
@@ -63,7 +65,9 @@ impl Writer {
     }
 
     fn shared_condition(&mut self) -> String {
-        let (process, value, which) = (self.random.usize(..self.lengths.len()), self.value(), self.random.u32(..2));
+        let process = self.random.usize(..self.lengths.len());
+        let value = self.value();
+        let which = self.random.u32(..2);
         match self.random.u32(..9) {
             0 | 1 => self.position(process),
             2 => format!("own{process} = {value}"),
@@ -81,7 +85,8 @@ impl Writer {
     }
 
     fn statement(&mut self, own: &str) -> String {
-        let (value, which) = (self.value(), self.random.u32(..2));
+        let value = self.value();
+        let which = self.random.u32(..2);
         if !self.chance(self.coupling) {
             return self.pick(&[format!("{own} := {value}"), format!("{own} := ({own} + 1) % 3")]);
         }
@@ -127,8 +132,11 @@ impl Writer {
     }
 
     fn process(&mut self, process: usize, hazard: Hazard) -> String {
-        let (length, own, mut text) = (self.lengths[process], format!("own{process}"), String::new());
-        let (trapped, loops) = (self.random.usize(..length), self.chance(55));
+        let length = self.lengths[process];
+        let own = format!("own{process}");
+        let mut text = String::new();
+        let trapped = self.random.usize(..length);
+        let loops = self.chance(55);
         for step in 0..length {
             for choice in 0..if self.chance(15) { 2 } else { 1 } {
                 let next = if loops && step + 1 == length { 0 } else { step + 1 };
@@ -162,7 +170,8 @@ impl Writer {
 
     /// Interchangeable clients, whose request can be taken back.
     fn nodes(&mut self) -> String {
-        let (waits, effect) = (self.shared_condition(), self.statement("shared0"));
+        let waits = self.shared_condition();
+        let effect = self.statement("shared0");
         let grant = self.pick(&["isundefined(owner)", "forall m: Node do phase[m] != 2 end", "true"]);
         let waits = if self.chance(40) { waits } else { "true".into() };
         format!(

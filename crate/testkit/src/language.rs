@@ -17,7 +17,8 @@ pub enum Dialect {
 /// The model for a seed.
 pub fn model(seed: u64, dialect: Dialect) -> String {
     let mut random = Rng::with_seed(seed);
-    let (low, size) = (random.i64(-3..3), random.i64(2..6));
+    let low = random.i64(-3..3);
+    let size = random.i64(2..6);
     let risk = [0, 0, 0, 2, 10][random.usize(..5)];
     let whole = dialect == Dialect::Whole;
     Writer { random, whole, low, size, risk, names: Vec::new(), fresh: 0, callable: 0, body: Body::Pure }.model()
@@ -98,9 +99,11 @@ impl Writer {
     }
 
     fn model(mut self) -> String {
-        let (low, high) = (self.low, self.low + self.size - 1);
+        let low = self.low;
+        let high = self.low + self.size - 1;
         // Padding moves the variables across the ends of words.
-        let (padding, wide) = (self.random.u32(1..40), 1i64 << self.random.u32(1..if self.whole { 46 } else { 30 }));
+        let padding = self.random.u32(1..40);
+        let wide = 1i64 << self.random.u32(1..if self.whole { 46 } else { 30 });
         let mut text = format!(
             "const LOW: {low};\ntype Small: LOW..{high}; Index: 0..2; Colour: enum {{red, green, blue}};\n  \
              Node: scalarset(2); Cell: record on: boolean; level: Small; end; Row: array [Index] of Small;\n\
@@ -142,7 +145,9 @@ impl Writer {
         }
         // A few values that come together in some runs at most, which a reduction could miss.
         if self.chance(40) {
-            let (small, index, other) = (low + self.random.i64(0..self.size), self.random.u32(..3), self.condition(1));
+            let small = low + self.random.i64(0..self.size);
+            let index = self.random.u32(..3);
+            let other = self.condition(1);
             let place = self.pick(&["a", "b", "row[1]", "cell.level"]);
             text += &format!("invariant \"rare\" !(q & {place} = {small} & at = {index} & {other});\n");
         }
@@ -152,7 +157,8 @@ impl Writer {
     fn procedures(&mut self) -> String {
         use Type::*;
         let mut text = self.with(&[("x", Small, false), ("c", Cell, false), ("t", Small, true)], |this| {
-            let (body, result) = (this.statements(1), this.value(Small, 2));
+            let body = this.statements(1);
+            let result = this.value(Small, 2);
             format!("function measure(x: Small; c: Cell): Small; var t: Small;\nbegin t := x; {body}; return {result} end;\n")
         });
         self.callable = 1;
@@ -162,18 +168,21 @@ impl Writer {
         });
         self.callable = 2;
         text += &self.with(&[("k", Index, false), ("x", Small, false)], |this| {
-            let (last, next) = (this.value(Small, 1), this.value(Small, 1));
+            let last = this.value(Small, 1);
+            let next = this.value(Small, 1);
             let step = if this.whole && this.risks() { "k" } else { "k - 1" };
             format!(
                 "function descend(k: Index; x: Small): Small;\n\
                  begin if k = 0 then return {last} end; return descend({step}, {next}) end;\n"
             )
         });
-        (self.callable, self.body) = (3, Body::Procedure);
+        self.callable = 3;
+        self.body = Body::Procedure;
         text += &self.with(&[("x", Small, true), ("c", Cell, true), ("y", Small, false)], |this| {
             format!("procedure change(var x: Small; var c: Cell; y: Small);\nbegin {} end;\n", this.statements(2))
         });
-        (self.callable, self.body) = (4, Body::Rule);
+        self.callable = 4;
+        self.body = Body::Rule;
         text
     }
 
@@ -226,24 +235,29 @@ impl Writer {
 
     fn statement(&mut self, depth: u32) -> String {
         use Type::*;
-        let (inner, changes_state) = (depth.saturating_sub(1), self.body != Body::Pure);
+        let inner = depth.saturating_sub(1);
+        let changes_state = self.body != Body::Pure;
         match self.random.u32(if depth == 0 { 7 } else { 0 }..24) {
             0 | 1 => {
-                let (first, second) = (self.condition(1), self.condition(1));
+                let first = self.condition(1);
+                let second = self.condition(1);
                 let [chosen, next, last] = [(); 3].map(|()| self.statements(inner));
                 format!("if {first} then {chosen} elsif {second} then {next} else {last} end")
             }
             2 => {
                 let (ty, labels) = self.pick(&[(Colour, ["red", "blue, green"]), (Small, ["LOW", "0, 1, at"])]);
-                let (subject, [first, second, last]) = (self.value(ty, 1), [(); 3].map(|()| self.statements(inner)));
+                let subject = self.value(ty, 1);
+                let [first, second, last] = [(); 3].map(|()| self.statements(inner));
                 format!("switch {subject} case {}: {first} case {}: {second} else {last} end", labels[0], labels[1])
             }
             3 | 4 => {
-                let (name, (domain, ty)) = (self.fresh(), self.domain(true));
+                let name = self.fresh();
+                let (domain, ty) = self.domain(true);
                 format!("for {name}{domain} do {} end", self.with(&[(&name, ty, false)], |this| this.statements(inner)))
             }
             5 => {
-                let (name, writable) = (self.fresh(), self.random.bool());
+                let name = self.fresh();
+                let writable = self.random.bool();
                 let value = if writable { self.place(Small, true, 1) } else { self.value(Small, 1) };
                 format!(
                     "alias {name}: {value} do {} end",
@@ -315,7 +329,8 @@ impl Writer {
     }
 
     fn place(&mut self, ty: Type, writable: bool, depth: u32) -> String {
-        let (inner, state) = (depth.saturating_sub(1), !writable || self.body != Body::Pure);
+        let inner = depth.saturating_sub(1);
+        let state = !writable || self.body != Body::Pure;
         let usable = |name: &&Name| name.ty == ty && (!writable || (name.writable && (state || !name.global)));
         let names: Vec<_> = self.names.iter().filter(usable).map(|name| name.text.clone()).collect();
         match (ty, self.random.u32(..5)) {
@@ -365,7 +380,8 @@ impl Writer {
             let ty = self.pick(&[Type::Small, Type::Index]);
             return format!("({})", self.value(ty, 0));
         };
-        let (left, right) = (self.number(inner), self.number(inner));
+        let left = self.number(inner);
+        let right = self.number(inner);
         match self.random.u32(..12) {
             0 if self.risks() => format!("({left} {} {right})", self.pick(&["/", "%"])),
             0 => format!("({left} {} (0 + {right} | 1))", self.pick(&["/", "%"])),
@@ -389,7 +405,9 @@ impl Writer {
         match self.random.u32(if depth == 0 { 5 } else { 0 }..12) {
             0..3 => format!("({} {} {})", self.condition(inner), self.pick(&["&", "|", "->"]), self.condition(inner)),
             3 => {
-                let (name, (domain, ty), keyword) = (self.fresh(), self.domain(true), self.pick(&["forall", "exists"]));
+                let name = self.fresh();
+                let (domain, ty) = self.domain(true);
+                let keyword = self.pick(&["forall", "exists"]);
                 format!(
                     "{keyword} {name}{domain} do {} end",
                     self.with(&[(&name, ty, false)], |this| this.condition(inner))

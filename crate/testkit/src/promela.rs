@@ -77,7 +77,8 @@ impl Writer {
     }
 
     fn body(&mut self, label: &str) -> String {
-        let (before, after) = (self.statement(1), self.sequence(2));
+        let before = self.statement(1);
+        let after = self.sequence(2);
         match self.random.u32(..4) {
             0 => format!("  {before};\n{label}  {after}"),
             1 => format!("again: {before};\n{label}  {after};\n  goto again"),
@@ -95,7 +96,8 @@ impl Writer {
     }
 
     fn options(&mut self, depth: u32) -> String {
-        let (mut text, inner) = (String::new(), depth - 1);
+        let mut text = String::new();
+        let inner = depth - 1;
         for _ in 0..self.random.u32(1..4) {
             let guard = if self.chance(45) { self.condition() } else { self.statement(inner) };
             text += &format!("\n  :: {guard} -> {}", self.sequence(inner));
@@ -122,8 +124,8 @@ impl Writer {
                 format!("atomic {{ {body} }}")
             }
             4 => {
-                let ([first, second], [one, two, three]) =
-                    ([(); 2].map(|()| self.condition()), [(); 3].map(|()| self.assignment()));
+                let [first, second] = [(); 2].map(|()| self.condition());
+                let [one, two, three] = [(); 3].map(|()| self.assignment());
                 format!(
                     "skip; d_step {{ {one}; if :: {first} -> {two} :: {second} -> {three} :: true fi; skip }}; skip"
                 )
@@ -145,7 +147,9 @@ impl Writer {
     }
 
     fn communication(&mut self) -> String {
-        let (value, target, kind) = (self.value(), self.pick(&["x", "y", "a", "b", "_"]), self.pick(&["ping", "pong"]));
+        let value = self.value();
+        let target = self.pick(&["x", "y", "a", "b", "_"]);
+        let kind = self.pick(&["ping", "pong"]);
         let channel = self.pick(&["p", "link"]);
         match self.random.u32(..14) {
             0..=2 => format!("{channel}!{value}"),

@@ -5,7 +5,8 @@ use fastrand::Rng;
 /// A model with no rules whose variables nest records, arrays, unions and multisets over two scalarsets.
 pub fn shape(seed: u64) -> String {
     let rng = &mut Rng::with_seed(seed);
-    let (first, second) = (rng.u32(2..=4), rng.u32(1..=3));
+    let first = rng.u32(2..=4);
+    let second = rng.u32(1..=3);
     // Flat shapes are sorted rather than labelled, so they get a share of their own.
     let is_flat = rng.u32(..3) == 0;
     let variable = |rng: &mut Rng| match rng.u32(..3) {
@@ -47,7 +48,8 @@ pub fn model(seed: u64) -> String {
     search += "; return false";
     let mut rules = String::new();
     for _ in 0..writer.rng.u32(1..=2) {
-        let (guard, body) = (writer.condition(1), writer.in_loop(|writer| writer.statements(2)));
+        let guard = writer.condition(1);
+        let body = writer.in_loop(|writer| writer.statements(2));
         let after = pick(&mut writer.rng, &["", "", "", "", "; flag := search(n)", "; flag := t", "; clear other"]);
         rules += &format!("rule {guard} ==> var t: boolean; u: Node; begin t := false; u := n; {body}{after} end;\n");
     }
@@ -130,7 +132,8 @@ impl Writer {
     }
 
     fn condition(&mut self, depth: u32) -> String {
-        let (node, second) = (self.node(), pick(&mut self.rng, &self.nodes));
+        let node = self.node();
+        let second = pick(&mut self.rng, &self.nodes);
         match self.rng.u32(..if depth == 0 { 9 } else { 13 }) {
             0..=2 => format!("a[{node}]"),
             3 | 4 => format!("{}b[{node}]", pick(&mut self.rng, &["", "!"])),
@@ -151,7 +154,9 @@ impl Writer {
     }
 
     fn statement(&mut self, depth: u32) -> String {
-        let (node, outer, condition) = (self.node(), self.nodes[0], self.condition(0));
+        let node = self.node();
+        let outer = self.nodes[0];
+        let condition = self.condition(0);
         let truth = self.rng.bool();
         match self.rng.u32(..if depth == 0 { 24 } else { 36 }) {
             0 | 1 => format!("a[{node}] := {condition}"),

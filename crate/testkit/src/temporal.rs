@@ -16,7 +16,8 @@ fn formula(rng: &mut Rng, atoms: &[String], depth: u32, paths: &[&str]) -> Strin
     if depth == 0 || rng.u32(..8) == 0 {
         return format!("({}({}))", ["", "!"][rng.usize(..2)], atoms[rng.usize(..atoms.len())]);
     }
-    let (left, right) = (formula(rng, atoms, depth - 1, paths), formula(rng, atoms, depth - 1, paths));
+    let left = formula(rng, atoms, depth - 1, paths);
+    let right = formula(rng, atoms, depth - 1, paths);
     match (rng.u32(..10), paths[rng.usize(..paths.len())]) {
         (0, _) => format!("(!{left})"),
         (1, _) => format!("({left} & {right})"),
@@ -34,7 +35,8 @@ fn formula(rng: &mut Rng, atoms: &[String], depth: u32, paths: &[&str]) -> Strin
 /// A few processes with mostly private steps, some fair, and three properties of each logic over a few of them.
 pub fn model(seed: u64) -> String {
     let rng = &mut Rng::with_seed(seed);
-    let (processes, fairness) = (rng.usize(2..=4), [0, 0, 2, 8][rng.usize(..4)]);
+    let processes = rng.usize(2..=4);
+    let fairness = [0, 0, 2, 8][rng.usize(..4)];
     let mut rules = String::new();
     for process in 0..processes {
         for step in 0..rng.u32(2..=4) {

@@ -82,7 +82,8 @@ impl Check {
         if let Some(ending) = ending {
             self.end(ending);
         }
-        let (spent, seconds) = (setup.host.now() - started, &mut self.report.seconds);
+        let spent = setup.host.now() - started;
+        let seconds = &mut self.report.seconds;
         seconds.total += spent;
         *if self.phase == Phase::Analysis { &mut seconds.analysis } else { &mut seconds.search } += spent;
         self.job.is_some()
@@ -160,7 +161,9 @@ impl Check {
                 {
                     property.verdict = Verdict::Violated;
                 }
-                (report.verdict, report.violation, report.trace) = (Verdict::Violated, Some(violation), Some(trace));
+                report.verdict = Verdict::Violated;
+                report.violation = Some(violation);
+                report.trace = Some(trace);
             }
             Ending::Stopped(reason) => report.stopped = Some(reason),
         }
@@ -173,7 +176,8 @@ impl Check {
 
 /// The report of a check that has done nothing yet.
 fn blank_report(setup: &Setup) -> Report {
-    let (model, mut report) = (&setup.model, Report::default());
+    let model = &setup.model;
+    let mut report = Report::default();
     for rule in &model.rules {
         report.rules.push(RuleResult { name: rule.name.clone(), firings: 0, location: setup.source.locate(rule.span) });
     }
@@ -185,10 +189,14 @@ fn blank_report(setup: &Setup) -> Report {
             PropertyKind::Ltl(_) | PropertyKind::Never(_) => ViolationKind::Ltl,
             PropertyKind::Ctl(_) => ViolationKind::Ctl,
         };
-        let (name, location) = (property.name.clone(), setup.source.locate(property.span));
+        let name = property.name.clone();
+        let location = setup.source.locate(property.span);
         report.properties.push(PropertyResult { name, kind, verdict: Verdict::Incomplete, location, trace: None });
     }
-    (report.used.reduce, report.used.search, report.used.store) = (Reduce::None, setup.order, setup.options.store);
-    (report.memory.budget, report.memory.state_bits) = (setup.budget.limit(), model.state.bits());
+    report.used.reduce = Reduce::None;
+    report.used.search = setup.order;
+    report.used.store = setup.options.store;
+    report.memory.budget = setup.budget.limit();
+    report.memory.state_bits = model.state.bits();
     report
 }

@@ -57,7 +57,8 @@ impl Setup {
 
     /// Adds a note to the report, unless it has it already.
     pub fn note(&self, note: impl Into<String>) {
-        let (note, mut notes) = (note.into(), self.notes.borrow_mut());
+        let note = note.into();
+        let mut notes = self.notes.borrow_mut();
         if !notes.contains(&note) {
             notes.push(note);
         }
@@ -135,7 +136,8 @@ impl Setup {
 
     /// A search of the graph, with the order and the store that the options ask for.
     pub fn explorer(&self, graph: Box<dyn Graph>) -> Box<dyn Explorer> {
-        let (bits, words) = (self.model.state.bits(), self.model.words());
+        let bits = self.model.state.bits();
+        let words = self.model.words();
         let store: Box<dyn unweave_search::store::Store> = match self.options.store {
             Store::Exact => Box::new(Exact::new(bits, &self.budget)),
             Store::Compact => Box::new(Compact::new(words, &self.budget)),

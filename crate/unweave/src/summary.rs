@@ -44,7 +44,8 @@ pub(crate) fn complete(report: &mut Report, options: &Options) {
         report.notes.push(memory_advice(report, options));
     }
     if let (Some(evictions @ 1..), Some(repeated)) = (report.memory.evictions, report.memory.repeated) {
-        let (evictions, repeated) = (counted(evictions, "state"), counted(repeated, "visit"));
+        let evictions = counted(evictions, "state");
+        let repeated = counted(repeated, "visit");
         report.notes.push(format!("The cache forgot {evictions}, which cost about {repeated} more."));
     }
 }

@@ -110,7 +110,8 @@ fn name(model: &Model, scalarset: TypeId) -> String {
 /// The note on a scalarset that is not shown to be symmetric.
 fn objection(setup: &Setup, order: &Order, scalarset: TypeId) -> Option<String> {
     let mut obstacles = order.obstacles().iter().filter(|obstacle| obstacle.scalarset == scalarset);
-    let (name, first) = (name(&setup.model, scalarset), obstacles.next()?);
+    let name = name(&setup.model, scalarset);
+    let first = obstacles.next()?;
     let line = |obstacle: &Obstacle| setup.source.locate(obstacle.span).line;
     let mut why = explain(&first.reason, line(first));
     let mut lines: Vec<u32> = obstacles.map(line).filter(|&other| other != line(first)).collect();

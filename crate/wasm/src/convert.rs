@@ -40,7 +40,8 @@ pub fn options(value: JsValue) -> Result<Options, String> {
 /// What is wrong with the first option that is wrong on its own, with its name, which serde's own complaints lack.
 fn blame(options: &JsValue, names: &[String]) -> Option<String> {
     names.iter().find_map(|name| {
-        let (alone, key) = (Object::new(), name.into());
+        let alone = Object::new();
+        let key = name.into();
         Reflect::set(&alone, &key, &Reflect::get(options, &key).ok()?).ok()?;
         let complaint = from_js::<Options>(alone.into()).err()?;
         Some(if complaint.contains(name) { complaint } else { format!("The option {name} is wrong: {complaint}.") })

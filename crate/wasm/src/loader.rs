@@ -17,7 +17,8 @@ impl Loader for TableLoader {
 
 fn link(bytes: &[u8], count: usize) -> Result<Vec<Entry>, JsValue> {
     let module = WebAssembly::Module::new(&Uint8Array::from(bytes))?;
-    let (imports, namespace) = (Object::new(), Object::new());
+    let imports = Object::new();
+    let namespace = Object::new();
     Reflect::set(&namespace, &MEMORY_IMPORT.1.into(), &wasm_bindgen::memory())?;
     Reflect::set(&imports, &MEMORY_IMPORT.0.into(), &namespace)?;
     let exports = WebAssembly::Instance::new(&module, &imports)?.exports();

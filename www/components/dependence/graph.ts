@@ -102,12 +102,14 @@ export class DependenceGraph extends LitElement {
     const radius = Math.max(105, rules.length * 2.6);
     // Few names fit level beside the ring; many must radiate from it.
     const radiates = rules.length > 24;
-    const [halfWidth, halfHeight] = [radius + LABEL, radius + (radiates ? LABEL : 44)];
+    const halfWidth = radius + LABEL;
+    const halfHeight = radius + (radiates ? LABEL : 44);
     const angle = (rule: number) => ((rule + 0.5) / rules.length) * 2 * Math.PI - Math.PI / 2;
     const point = (turn: number, share = 1) => `${Math.cos(turn) * radius * share} ${Math.sin(turn) * radius * share}`;
 
     const line = (pair: RulePair) => {
-      const [from, to] = [angle(pair.first), angle(pair.second)];
+      const from = angle(pair.first);
+      const to = angle(pair.second);
       const loop = `C${point(from - 0.3, 0.62)} ${point(from + 0.3, 0.62)}`;
       const d = `M${point(from)}${from === to ? loop : "Q0 0"} ${point(to)}`;
       return svg`<g class=${this.#isChosen(pair) ? "chosen" : isNear(pair) ? "" : "faint"} @click=${() => this.#choose(pair)}>

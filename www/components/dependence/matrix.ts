@@ -9,7 +9,8 @@ import { Rows } from "../rows";
 import { base } from "../styles";
 import { type Axis, type Cell, isSameAxis, type Relations, SIGNS, signStyles } from "./relations";
 
-const [WIDTH, HEIGHT] = [34, 26];
+const WIDTH = 34;
+const HEIGHT = 26;
 const MOST_INSTANCES = 200;
 
 /** Fires `choose` with a cell. */
@@ -151,8 +152,10 @@ export class Matrix extends LitElement {
     if (!move || !this.grid) return;
     event.preventDefault();
     const within = (index: number) => Math.max(Math.min(index, this.#axes.length - 1), 0);
-    const [row, column] = [within(this.#place[0] + move[0]), within(this.#place[1] + move[1])];
-    const [rowAxis, columnAxis] = [this.#axes[row], this.#axes[column]];
+    const row = within(this.#place[0] + move[0]);
+    const column = within(this.#place[1] + move[1]);
+    const rowAxis = this.#axes[row];
+    const columnAxis = this.#axes[column];
     if (!rowAxis || !columnAxis) return;
     if (event.key === "Enter") this.#toggle(rowAxis.rule);
     this.#choose([event.key === "Enter" ? { rule: rowAxis.rule } : rowAxis, columnAxis]);

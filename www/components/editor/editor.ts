@@ -81,7 +81,8 @@ export class Editor extends ReactiveElement {
   insertLineAbove({ start }: Location, text: string): void {
     const line = this.#view?.state.doc.lineAt(start);
     if (!line) return;
-    const [before, indentation] = [line.text.slice(0, start - line.from), /^\s*/.exec(line.text)?.[0] ?? ""];
+    const before = line.text.slice(0, start - line.from);
+    const indentation = /^\s*/.exec(line.text)?.[0] ?? "";
     const insert = `${before.trim() ? `\n${indentation}` : ""}${text}\n${indentation}`;
     this.#view?.dispatch({ changes: { from: start, insert }, selection: { anchor: start }, scrollIntoView: true });
   }
@@ -174,7 +175,8 @@ function onLines(command: typeof indentMore) {
 /** Scrolls the editor alone. CodeMirror's own way would also scroll the page away from what the user is reading. */
 function scrollTo(view: EditorView, { start, end }: Location) {
   const blockAt = (offset: number) => view.lineBlockAt(Math.min(offset, view.state.doc.length));
-  const [{ top }, { bottom }] = [blockAt(start), blockAt(end)];
+  const { top } = blockAt(start);
+  const { bottom } = blockAt(end);
   const { scrollTop, clientHeight } = view.scrollDOM;
   if (top >= scrollTop && bottom + 16 <= scrollTop + clientHeight) return;
   view.scrollDOM.scrollTop = top - Math.max((clientHeight - (bottom - top)) / 3, 0);

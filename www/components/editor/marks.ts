@@ -46,7 +46,8 @@ function decorationField<Item>(decorate: (item: Item, state: EditorState) => Ran
 export const marks = decorationField<Mark>(({ location: { start, end }, look }, { doc }) => {
   if (start >= end || end > doc.length) return [];
   if (look === "fault") return [Decoration.mark({ class: "cm-mark-fault" }).range(start, end)];
-  const [first, last] = [doc.lineAt(start).number, doc.lineAt(end).number];
+  const first = doc.lineAt(start).number;
+  const last = doc.lineAt(end).number;
   const line = Decoration.line({ class: `cm-mark-${look}` });
   return Array.from({ length: last - first + 1 }, (_, offset) => line.range(doc.line(first + offset).from));
 });

@@ -68,7 +68,8 @@ const KINDS: Record<SymbolKind, { word: string; icon: string }> = {
 };
 
 const hover = hoverTooltip(({ state }, position) => {
-  const [word, symbol] = [state.wordAt(position), symbolAt(state, position)?.symbol];
+  const word = state.wordAt(position);
+  const symbol = symbolAt(state, position)?.symbol;
   if (!word || !symbol) return null;
   const textContent = `${KINDS[symbol.kind].word} ${symbol.name}: ${symbol.detail}`;
   const dom = Object.assign(document.createElement("div"), { className: "cm-symbol", textContent });
@@ -98,7 +99,8 @@ export function completions(keywords: string[]) {
 const folding = foldService.of((state, lineStart, lineEnd) => {
   const known = lookUp(state);
   if (!known) return null;
-  const [first, last] = [known.before(lineStart), known.before(lineEnd)];
+  const first = known.before(lineStart);
+  const last = known.before(lineEnd);
   const ends = known.outline.folds.filter(([start]) => first <= start && start <= last).map(([, end]) => end);
   if (ends.length === 0) return null;
   const closing = state.doc.lineAt(known.now(ends.reduce((a, b) => Math.max(a, b))));

@@ -61,7 +61,8 @@ export function sequenceOf(trace: Trace): Sequence | undefined {
   steps.forEach(({ rule, changes, fails }, index) => {
     const step = index + 1;
     const [own, partner] = rule.split(" ⇄ ").map((part) => STATEMENT.exec(part));
-    const [lane, label] = [laneOf(own?.[1] ?? ""), own?.[2] ?? ""];
+    const lane = laneOf(own?.[1] ?? "");
+    const label = own?.[2] ?? "";
     sequence.events.push({ lane, label });
     if (partner) sequence.messages.push({ from: lane, to: laneOf(partner[1] ?? ""), sent: step, received: step });
 

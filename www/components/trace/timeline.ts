@@ -26,7 +26,8 @@ class History implements Column {
   }
 
   at(step: number) {
-    let [low, high] = [0, this.steps.length - 1];
+    let low = 0;
+    let high = this.steps.length - 1;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
       if ((this.steps[middle] ?? 0) <= step) low = middle;

@@ -28,7 +28,8 @@ interface Sweep {
 
 /** The whole numbers from `first` to `last`, or as many as fit, evenly spread. */
 function sizesBetween(first: number, last: number): number[] {
-  const [low, span] = [Math.min(first, last), Math.abs(last - first)];
+  const low = Math.min(first, last);
+  const span = Math.abs(last - first);
   const count = Math.min(span + 1, MOST_SIZES);
   return Array.from({ length: count }, (_, index) => low + Math.round((span * index) / Math.max(count - 1, 1)));
 }

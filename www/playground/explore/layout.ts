@@ -53,7 +53,8 @@ export function spreadOut({ points, width, height }: Layout): Layout {
 
 /** A line between two rims. One that leads back is bent, so that it does not hide those that lead on. */
 export function curve(from: Point, to: Point): string {
-  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const dx = to.x - from.x;
+  const dy = to.y - from.y;
   const bend = dx > 0 ? 0 : Math.min(0.25, 40 / Math.hypot(dx, dy));
   const control = { x: from.x + dx / 2 - dy * bend, y: from.y + dy / 2 + dx * bend };
   const rim = ({ x, y }: Point, gap: number) => {

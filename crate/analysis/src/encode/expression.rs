@@ -41,7 +41,8 @@ impl Machine<'_> {
                 self.without_overflow(negated)
             }
             ExprKind::Binary(operator, left, right) => {
-                let (left, right) = (self.defined(left)?, self.defined(right)?);
+                let left = self.defined(left)?;
+                let right = self.defined(right)?;
                 let exact = self.binary(*operator, &left, &right)?;
                 self.without_overflow(exact)
             }
@@ -49,12 +50,16 @@ impl Machine<'_> {
             ExprKind::Any(operands) => Word::truth(self.finds(operands, true)?),
             ExprKind::Conditional(operands) => self.conditional(operands)?,
             ExprKind::Same(left, right) => {
-                let (left, right) = (self.value(left)?, self.value(right)?);
+                let left = self.value(left)?;
+                let right = self.value(right)?;
                 Word::truth(self.same(&left, &right))
             }
             ExprKind::SameBits(left, right) => {
-                let (first, second, width) = (self.address(left)?, self.address(right)?, types.bits(left.ty));
-                let (first, second) = (self.read(&first, width)?, self.read(&second, width)?);
+                let first = self.address(left)?;
+                let second = self.address(right)?;
+                let width = types.bits(left.ty);
+                let first = self.read(&first, width)?;
+                let second = self.read(&second, width)?;
                 Word::truth(self.circuit.same(&first, &second))
             }
             ExprKind::IsUndefined(operand) => Word::truth(self.value(operand)?.undefined),
@@ -70,7 +75,8 @@ impl Machine<'_> {
                 Word::truth(self.convert(&word, operand.ty, *member).0)
             }
             ExprKind::Wrap(operand) => {
-                let (word, scalar) = (self.defined(operand)?, types.scalar(expr.ty));
+                let word = self.defined(operand)?;
+                let scalar = types.scalar(expr.ty);
                 Word::new(
                     self.circuit.code(&word, scalar.low.into(), scalar.count().ilog2() as usize),
                     scalar.low.into(),
@@ -143,7 +149,8 @@ impl Machine<'_> {
 
     /// Where the value belongs to `to`, and what it is there.
     fn convert(&mut self, word: &Word, from: TypeId, to: TypeId) -> (Bit, Word) {
-        let (mut member, mut converted) = (Bit::FALSE, None);
+        let mut member = Bit::FALSE;
+        let mut converted = None;
         for shared in self.model.types.overlap(from, to) {
             let inside = self.circuit.in_range(word, shared.low.into(), shared.high.into());
             let shifted = word.clone().within(shared.low.into(), shared.high.into()).plus(shared.shift.into());
@@ -158,7 +165,8 @@ impl Machine<'_> {
 
     /// Where some operand has the wanted truth value. Each is evaluated only where none before it has.
     fn finds(&mut self, operands: &[Expr], wanted: bool) -> Run<Bit> {
-        let (mut found, mut forks) = (Bit::FALSE, Vec::new());
+        let mut found = Bit::FALSE;
+        let mut forks = Vec::new();
         for operand in operands {
             let hit = self.truth(operand)?.negated_if(!wanted);
             found = self.circuit.or(found, hit);
@@ -197,12 +205,17 @@ impl Machine<'_> {
             }
             Domain::Steps(steps) => (self.defined(&steps[0])?, self.defined(&steps[1])?, self.defined(&steps[2])?),
         };
-        let (moves, upwards) = (self.circuit.nonzero(&step), self.circuit.less(&Word::constant(0), &step));
+        let moves = self.circuit.nonzero(&step);
+        let upwards = self.circuit.less(&Word::constant(0), &step);
         self.fault_if(!moves);
-        let (mut left, mut inside, mut forks, mut uncertain) = (Bit::FALSE, moves, Vec::new(), 0);
+        let mut left = Bit::FALSE;
+        let mut inside = moves;
+        let mut forks = Vec::new();
+        let mut uncertain = 0;
         while left != Bit::TRUE {
             self.spend(4)?;
-            let (above, below) = (self.circuit.less(&to, &value), self.circuit.less(&value, &to));
+            let above = self.circuit.less(&to, &value);
+            let below = self.circuit.less(&value, &to);
             let beyond = self.circuit.select(upwards, above, below);
             inside = self.circuit.and(inside, !beyond);
             if inside == Bit::FALSE {

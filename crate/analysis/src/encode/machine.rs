@@ -106,7 +106,9 @@ impl<'a> Machine<'a> {
     pub fn begin(&mut self, frame: &'a Frame, arguments: &[i64]) {
         self.undo(0);
         self.memory.truncate(self.model.state.bits() as usize);
-        (self.path, self.hazards, self.abandons) = (Bit::TRUE, Hazards::NONE, Bit::FALSE);
+        self.path = Bit::TRUE;
+        self.hazards = Hazards::NONE;
+        self.abandons = Bit::FALSE;
         self.covers.clear();
         self.splitting = Splitting::default();
         self.bound = arguments.iter().map(|&argument| Word::constant(argument)).collect();
@@ -196,7 +198,8 @@ impl<'a> Machine<'a> {
 
     /// Runs `code` where `condition` holds, sets that path aside, and goes on where it does not.
     pub fn fork_with<T>(&mut self, condition: Bit, code: impl FnOnce(&mut Self) -> Run<T>) -> Run<(Fork, T)> {
-        let (path, journal) = (self.path, self.journal.len());
+        let path = self.path;
+        let journal = self.journal.len();
         self.path = self.circuit.and(path, condition);
         let result = code(self)?;
         let writes = self.undo(journal);
@@ -329,7 +332,9 @@ impl<'a> Machine<'a> {
 
     pub fn call(&mut self, call: &Call) -> Run<Value> {
         let procedure = &self.model.procedures[call.procedure.index()];
-        let (caller, top, journal) = (self.bases, self.memory.len(), self.journal.len());
+        let caller = self.bases;
+        let top = self.memory.len();
+        let journal = self.journal.len();
         let mut arguments = Vec::new();
         for (argument, parameter) in call.arguments.iter().zip(&procedure.frame.references) {
             arguments.push(self.operand(argument, parameter.ty)?);
@@ -385,10 +390,12 @@ impl<'a> Machine<'a> {
             slots.push(slot.iter().map(|&bit| self.circuit.and(bit, slot[stride - 1])).collect());
             for index in (1..slots.len()).rev() {
                 self.spend(1)?;
-                let (front, back) = (&slots[index - 1], &slots[index]);
+                let front = &slots[index - 1];
+                let back = &slots[index];
                 let swap = self.circuit.below(front, back);
-                (slots[index - 1], slots[index]) =
-                    (self.circuit.select_bits(swap, back, front), self.circuit.select_bits(swap, front, back));
+                let new_front = self.circuit.select_bits(swap, back, front);
+                slots[index] = self.circuit.select_bits(swap, front, back);
+                slots[index - 1] = new_front;
             }
         }
         self.write(&[(Bit::TRUE, at)], &slots.concat())

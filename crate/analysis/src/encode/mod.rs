@@ -88,7 +88,8 @@ impl<'a> Encoder<'a> {
         levels: u32,
         most: usize,
     ) -> Result<Vec<Effect>, TooHard> {
-        let (mut branches, mut decisions) = (Vec::new(), Vec::new());
+        let mut branches = Vec::new();
+        let mut decisions = Vec::new();
         while branches.len() < most {
             branches.push(self.branch(rule, arguments, Splitting { levels, decisions, ..Splitting::default() })?);
             decisions = std::mem::take(&mut self.machine.splitting.decisions);
@@ -105,7 +106,8 @@ impl<'a> Encoder<'a> {
         machine.splitting = splitting;
         machine.run(&rule.body)?;
         let update = machine.finish()?;
-        let (conditions, trail) = (machine.splitting.conditions.clone(), machine.splitting.trail.clone());
+        let conditions = machine.splitting.conditions.clone();
+        let trail = machine.splitting.trail.clone();
         let covers = std::mem::take(&mut machine.covers);
         Ok(Effect { update, abandons: machine.abandons, hazards: machine.hazards, covers, conditions, trail })
     }

@@ -7,7 +7,8 @@ use crate::circuit::Bit;
 
 impl Machine<'_> {
     pub(super) fn run(&mut self, body: &[Stmt]) -> Run<Bit> {
-        let (mut left, mut forks) = (Bit::FALSE, Vec::new());
+        let mut left = Bit::FALSE;
+        let mut forks = Vec::new();
         for stmt in body {
             let leaves = self.execute(stmt)?;
             left = self.circuit.or(left, leaves);
@@ -36,12 +37,14 @@ impl Machine<'_> {
         let types = &self.model.types;
         match &stmt.kind {
             StmtKind::Assign(target, value) => {
-                let (value, address) = (self.value(value)?, self.address(target)?);
+                let value = self.value(value)?;
+                let address = self.address(target)?;
                 let code = self.encode(&value, target.ty);
                 self.write(&address, &code)?;
             }
             StmtKind::Copy { target, source } => {
-                let (from, to) = (self.address(source)?, self.address(target)?);
+                let from = self.address(source)?;
+                let to = self.address(target)?;
                 let bits = self.read(&from, types.bits(target.ty))?;
                 self.write(&to, &bits)?;
             }
@@ -50,7 +53,8 @@ impl Machine<'_> {
                 self.write(&address, &vec![Bit::FALSE; types.bits(place.ty) as usize])?;
             }
             StmtKind::Clear(place) => {
-                let (address, width) = (self.address(place)?, types.bits(place.ty) as usize);
+                let address = self.address(place)?;
+                let width = types.bits(place.ty) as usize;
                 let mut lowest = vec![0; width.div_ceil(64)];
                 types.clear(place.ty, &mut lowest, 0);
                 let lowest: Vec<_> = (0..width).map(|at| Bit::from(bits::read(&lowest, at, 1) == 1)).collect();
@@ -100,7 +104,8 @@ impl Machine<'_> {
 
     /// Follows every arm of an `if`.
     fn choose<'c>(&mut self, arms: &'c [Arm], mut otherwise: &'c [Stmt]) -> Run<Bit> {
-        let (mut forks, mut exits) = (Vec::new(), Vec::new());
+        let mut forks = Vec::new();
+        let mut exits = Vec::new();
         for arm in arms {
             let condition = self.truth(&arm.condition)?;
             if condition == Bit::TRUE {
@@ -149,7 +154,10 @@ impl Machine<'_> {
     }
 
     fn repeat(&mut self, condition: &Expr, body: &[Stmt]) -> Run<Bit> {
-        let (mut left, mut inside, mut forks, mut uncertain) = (Bit::FALSE, Bit::TRUE, Vec::new(), 0);
+        let mut left = Bit::FALSE;
+        let mut inside = Bit::TRUE;
+        let mut forks = Vec::new();
+        let mut uncertain = 0;
         for iterations in 0.. {
             let holds = self.truth(condition)?;
             inside = self.circuit.and(inside, holds);
@@ -172,7 +180,8 @@ impl Machine<'_> {
             if leaves != Bit::FALSE {
                 forks.push(self.fork(leaves));
                 let here = self.circuit.and(inside, leaves);
-                (left, inside) = (self.circuit.or(left, here), self.circuit.and(inside, !leaves));
+                left = self.circuit.or(left, here);
+                inside = self.circuit.and(inside, !leaves);
             }
         }
         self.join(forks)?;
@@ -181,7 +190,8 @@ impl Machine<'_> {
 
     fn insert(&mut self, multiset: &Place, element: &Operand) -> Run<()> {
         let slots = self.model.types.elements(multiset.ty);
-        let (from, whole) = (self.operand(element, slots.ty)?, self.address(multiset)?);
+        let from = self.operand(element, slots.ty)?;
+        let whole = self.address(multiset)?;
         let mut filled = self.read(&from, slots.stride - 1)?;
         filled.push(Bit::TRUE);
         let mut full = Bit::TRUE;

@@ -40,8 +40,11 @@ impl Conditions {
 
     /// Splits a conjunction into parts, one for each set of cells, that a search can test.
     pub fn parts(&mut self, prover: &mut Prover, holds: Bit) -> Needs {
-        let (mut parts, mut conjuncts, mut rest) = (Vec::<(CellSet, Bit)>::new(), Vec::new(), Bit::TRUE);
-        let (cells, circuit) = (&prover.symbolic.cells, &mut prover.symbolic.circuit);
+        let mut parts = Vec::<(CellSet, Bit)>::new();
+        let mut conjuncts = Vec::new();
+        let mut rest = Bit::TRUE;
+        let cells = &prover.symbolic.cells;
+        let circuit = &mut prover.symbolic.circuit;
         for conjunct in circuit.conjuncts(holds) {
             let is_plain = parts.len() < CONJUNCTS && !circuit.is_opaque(conjunct);
             let support = is_plain.then(|| cells.support(circuit, &[conjunct]));
@@ -71,12 +74,14 @@ impl Conditions {
         if let Some(known) = self.by_bit.get(&holds) {
             return known.clone();
         }
-        let (cells, circuit) = (&prover.symbolic.cells, &mut prover.symbolic.circuit);
+        let cells = &prover.symbolic.cells;
+        let circuit = &mut prover.symbolic.circuit;
         let test = wants_test.then(|| test_for(circuit, cells, holds)).flatten();
         let fresh = self.list.len() as u32;
         let row = test.clone().map_or(fresh, |test| *self.by_test.entry(test).or_insert(fresh));
         if row == fresh {
-            let (support, size) = (cells.support(circuit, &[holds]), circuit.cone(&[holds]).len());
+            let support = cells.support(circuit, &[holds]);
+            let size = circuit.cone(&[holds]).len();
             let subject = test.as_ref().and_then(|test| Subject::of_test(&prover.symbolic, test));
             self.list.push(Condition {
                 holds,

@@ -35,7 +35,8 @@ impl Subject {
     /// Nothing unless it tests one cell whose codes no permutation changes.
     pub(super) fn of_test(symbolic: &Symbolic, test: &Test) -> Option<Self> {
         let &Test::Field { offset, width: 1.., table } = test else { return None };
-        let (types, cell) = (&symbolic.model.types, &symbolic.cells[symbolic.cells.at(offset)]);
+        let types = &symbolic.model.types;
+        let cell = &symbolic.cells[symbolic.cells.at(offset)];
         let is_fixed =
             |ty| types.members(ty).iter().all(|&(member, _)| types.scalar(member).kind != ScalarKind::Scalarset);
         let first = cell.coordinates.iter().fold(offset, |offset, index| offset - index.value as u32 * index.stride);

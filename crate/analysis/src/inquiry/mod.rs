@@ -85,7 +85,8 @@ pub struct Inquiry {
 
 impl Inquiry {
     pub(crate) fn new(mut prover: Prover, settings: &Settings, watched: Vec<Bit>) -> Self {
-        let (count, model) = (prover.transitions.len(), prover.symbolic.model.clone());
+        let count = prover.transitions.len();
+        let model = prover.symbolic.model.clone();
         let mut touching = BitMatrix::new(count, count);
         for (index, transition) in prover.transitions.iter().enumerate() {
             for writer in prover.writers_of(transition.reads.union(&transition.writes)).ones(0) {
@@ -125,8 +126,10 @@ impl Inquiry {
         if raised == Bit::FALSE {
             return;
         }
-        let (cells, circuit) = (&self.prover.symbolic.cells, &mut self.prover.symbolic.circuit);
-        let (support, size) = (cells.support(circuit, &[raised]), circuit.cone(&[raised]).len());
+        let cells = &self.prover.symbolic.cells;
+        let circuit = &mut self.prover.symbolic.circuit;
+        let support = cells.support(circuit, &[raised]);
+        let size = circuit.cone(&[raised]).len();
         let is_failure = self.settings.splits() && matches!(origin, Origin::Rule(_));
         let failure =
             is_failure.then(|| Failure { needs: Needs::default(), maskers: self.prover.writers_of(support.ones()) });
@@ -137,7 +140,8 @@ impl Inquiry {
 
     /// Finds the needs of a transition or, after those, of an alarm. False past the last.
     fn find_needs(&mut self, index: usize) -> bool {
-        let (prover, conditions) = (&mut self.prover, &mut self.conditions);
+        let prover = &mut self.prover;
+        let conditions = &mut self.conditions;
         let in_parts = self.settings.splits() && prover.work() < self.settings.budget;
         if let Some(guard) = prover.transitions.get(index).map(|transition| transition.guard) {
             // The guard stands for the transition being enabled, which it is in good states.
@@ -160,8 +164,8 @@ impl Inquiry {
 
     /// The transitions that `transition` may keep from raising an alarm.
     fn preemptable(&self, transition: usize) -> BitMatrix {
-        let (mut cells, alarms) =
-            (self.prover.symbolic.cells.none(), self.alarms.iter().take_while(|_| self.silences[transition]));
+        let mut cells = self.prover.symbolic.cells.none();
+        let alarms = self.alarms.iter().take_while(|_| self.silences[transition]);
         alarms
             .filter(|alarm| alarm.is_touched_by(&self.prover.transitions[transition]))
             .for_each(|alarm| cells.union_with(&alarm.support));
@@ -265,7 +269,8 @@ impl Inquiry {
     }
 
     pub(crate) fn interference(&self, ranks: &[u32]) -> Interference {
-        let (count, splits) = (self.prover.transitions.len(), self.settings.splits());
+        let count = self.prover.transitions.len();
+        let splits = self.settings.splits();
         let failures = self
             .alarms
             .iter()

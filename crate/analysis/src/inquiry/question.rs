@@ -91,7 +91,8 @@ impl Inquiry {
 
 impl Prover {
     fn both_enabled(&mut self, first: usize, second: usize) -> Bit {
-        let (first, second) = (&self.transitions[first], &self.transitions[second]);
+        let first = &self.transitions[first];
+        let second = &self.transitions[second];
         if first.excludes(second) { Bit::FALSE } else { self.symbolic.circuit.and(first.enabled, second.enabled) }
     }
 
@@ -107,7 +108,8 @@ impl Prover {
     fn preempts(&mut self, first: usize, second: usize, before: &[Bit]) -> Bit {
         let both = self.both_enabled(first, second);
         let before = if both == Bit::FALSE { &[] } else { before };
-        let (after_first, after_second) = (self.after(first, before), self.after(second, before));
+        let after_first = self.after(first, before);
+        let after_second = self.after(second, before);
         let after_both = self.after(first, &after_second);
         let circuit = &mut self.symbolic.circuit;
         let missed = |at: usize| circuit.all([!before[at], !after_first[at], after_second[at], !after_both[at]]);
@@ -119,7 +121,8 @@ impl Prover {
     fn conflict(&mut self, first: usize, second: usize, effort: Effort) -> Answer {
         let both = self.both_enabled(first, second);
         let [one, other] = [first, second].map(|transition| &self.transitions[transition]);
-        let (size, counter) = (2 * (one.size + other.size), self.shared_counter(first, second));
+        let size = 2 * (one.size + other.size);
+        let counter = self.shared_counter(first, second);
         let largest = if counter.is_some() { crate::HEAVY } else { effort.largest_question() };
         if both != Bit::FALSE && !one.is_opaque && !other.is_opaque && size <= largest {
             let disagree = self.disagree(first, second);
@@ -140,7 +143,8 @@ impl Prover {
     fn disagree(&mut self, first: usize, second: usize) -> Bit {
         let circuit = &mut self.symbolic.circuit;
         let [one, other] = [(first, second), (second, first)].map(|(earlier, later)| {
-            let (earlier, later) = (&self.transitions[earlier], &self.transitions[later]);
+            let earlier = &self.transitions[earlier];
+            let later = &self.transitions[later];
             let before = [vec![circuit.any(later.fails)], circuit.conjuncts(later.enabled)].concat();
             let then = circuit.after(&earlier.update, &earlier.writes, &before);
             let changed = before.iter().zip(&then).skip(1).filter(|(before, then)| before != then);
@@ -156,7 +160,8 @@ impl Prover {
 
     /// A small cell that both test and both write, such as the length of a queue.
     fn shared_counter(&self, first: usize, second: usize) -> Option<usize> {
-        let (first, second) = (&self.transitions[first], &self.transitions[second]);
+        let first = &self.transitions[first];
+        let second = &self.transitions[second];
         let is_counter = |&cell: &usize| {
             first.tests[cell] && second.tests[cell] && (2..MOST_CASES).contains(&self.symbolic.cells[cell].largest_code)
         };
@@ -166,12 +171,13 @@ impl Prover {
     /// The same function, built for each code of a cell. With a queue's length known, a send and a receive make the
     /// very same gates in both orders, and the question folds away.
     fn by_cases(&mut self, root: Bit, cell: usize) -> Bit {
-        let (cells, circuit) = (&self.symbolic.cells, &mut self.symbolic.circuit);
+        let cells = &self.symbolic.cells;
+        let circuit = &mut self.symbolic.circuit;
         let cases = (0..=cells[cell].largest_code).map(|code| {
             let fixed: Vec<_> =
                 (cells[cell].offset..).zip(constant_bits(code.into(), cells[cell].width as usize)).collect();
-            let (case, applies) =
-                (circuit.after(&fixed, &cells.none(), &[root])[0], cells[cell].has_code(circuit, code));
+            let case = circuit.after(&fixed, &cells.none(), &[root])[0];
+            let applies = cells[cell].has_code(circuit, code);
             circuit.and(applies, case)
         });
         let cases: Vec<_> = cases.collect();
@@ -182,13 +188,15 @@ impl Prover {
     /// A sampled state in which the two conflict, by the interpreter. That is cheaper where their circuits are large.
     fn concrete_conflict(&mut self, first: usize, second: usize) -> Option<Vec<u64>> {
         let [one, other] = [first, second].map(|transition| &self.transitions[transition]);
-        let (instances, never_meet) = ([one.instance, other.instance], one.excludes(other));
+        let instances = [one.instance, other.instance];
+        let never_meet = one.excludes(other);
         let shared = if never_meet { 0 } else { self.moves_in(first) & self.moves_in(second) };
         (0..u128::BITS).filter(|&probe| shared >> probe & 1 == 1).take(8).find_map(|probe| {
             let state = self.sample.probe(probe).to_vec();
             self.symbolic.circuit.work += 8 * FIRING_WORK;
             let [one, other] = [[0, 1], [1, 0]].map(|[earlier, later]| {
-                let (mut middle, mut end) = (state.clone(), state.clone());
+                let mut middle = state.clone();
+                let mut end = state.clone();
                 self.interpreter.fire(instances[earlier], &state, &mut middle)?;
                 Ok::<_, Faulted>((self.interpreter.fire(instances[later], &middle, &mut end)?, end))
             });
@@ -199,7 +207,8 @@ impl Prover {
     /// The sample's probes in which a transition moves.
     fn moves_in(&mut self, index: usize) -> u128 {
         *self.moves[index].get_or_insert_with(|| {
-            let (transition, mut next) = (&self.transitions[index], vec![0; self.symbolic.model.words()]);
+            let transition = &self.transitions[index];
+            let mut next = vec![0; self.symbolic.model.words()];
             self.symbolic.circuit.work += u64::from(u128::BITS) * FIRING_WORK;
             let moves = |&probe: &u32| {
                 let state = self.sample.probe(probe);

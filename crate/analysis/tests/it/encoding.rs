@@ -12,7 +12,8 @@ use crate::translate;
 
 /// A well-typed state. Undefined values are rare, or nearly every rule would fault.
 fn random_state(model: &Model, cells: &Cells, random: &mut Rng) -> Vec<u64> {
-    let (mut state, all_defined) = (vec![0; model.words()], random.bool());
+    let mut state = vec![0; model.words()];
+    let all_defined = random.bool();
     for cell in cells.all() {
         let is_undefinable = cell.ty.is_some_and(|ty| model.types.scalar(ty).undefinable);
         let lowest = u64::from(is_undefinable && (all_defined || random.u32(..4) > 0));
@@ -28,7 +29,8 @@ fn random_state(model: &Model, cells: &Cells, random: &mut Rng) -> Vec<u64> {
 }
 
 fn apply(circuit: &mut Circuit, update: &[(u32, Bit)], state: &[u64]) -> Vec<u64> {
-    let (values, mut next) = (Vec::from_iter(update.iter().map(|&(_, value)| value)), state.to_vec());
+    let values = Vec::from_iter(update.iter().map(|&(_, value)| value));
+    let mut next = state.to_vec();
     for (&(offset, _), value) in update.iter().zip(circuit.evaluate(&values, state)) {
         bits::write(&mut next, offset as usize, 1, value.into());
     }
@@ -41,8 +43,11 @@ fn is_opaque(circuit: &mut Circuit, instance: &Instance) -> bool {
 
 /// Compares every exactly encoded instance, split into branches, and gives the number of moves compared.
 fn compare(model: &Rc<Model>, states: usize, context: &str) -> usize {
-    let (mut symbolic, mut interpreter) = (Symbolic::new(model.clone()), Interpreter::new(model.clone()));
-    let (instances, mut random, mut moves) = (Instances::new(&model.rules), Rng::with_seed(7), 0);
+    let mut symbolic = Symbolic::new(model.clone());
+    let mut interpreter = Interpreter::new(model.clone());
+    let instances = Instances::new(&model.rules);
+    let mut random = Rng::with_seed(7);
+    let mut moves = 0;
     let mut states: Vec<_> = (0..states).map(|_| random_state(model, &symbolic.cells, &mut random)).collect();
     states.retain(|state| model.assumptions.iter().all(|&query| interpreter.test_query(query, state) == Ok(true)));
     for id in instances.ids() {
@@ -52,8 +57,8 @@ fn compare(model: &Rc<Model>, states: usize, context: &str) -> usize {
         let footprint = Footprint::of_rule(model, &symbolic.cells, rule, &rule.arguments(ordinal));
         let is_exact = !is_opaque(&mut symbolic.circuit, &instance);
         for state in &states {
-            let (mut next, context) =
-                (state.clone(), || format!("rule {} {ordinal} in {state:x?} of\n{context}", rule.name));
+            let mut next = state.clone();
+            let context = || format!("rule {} {ordinal} in {state:x?} of\n{context}", rule.name);
             let firing = interpreter.try_rule(id, state, &mut next);
             for (index, cell) in symbolic.cells.all().iter().enumerate() {
                 assert!(footprint.writes[index] || cell.code(state) == cell.code(&next), "{}", context());
@@ -82,7 +87,8 @@ fn compare(model: &Rc<Model>, states: usize, context: &str) -> usize {
 
 #[test]
 fn random_models_agree_with_the_interpreter() {
-    let (seeds, mut moves) = (coupled::seeds(120), 0);
+    let seeds = coupled::seeds(120);
+    let mut moves = 0;
     for seed in seeds.clone() {
         for source in [language::model(seed, Dialect::Whole), coupled::model(seed)] {
             moves += compare(&translate(&source), 24, &source);

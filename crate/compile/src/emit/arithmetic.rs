@@ -15,14 +15,16 @@ fn is_small(value: Value) -> bool {
 
 /// The range of `apply` over two ranges, where it is extreme at their corners and fits.
 fn corners(left: Value, right: Value, apply: fn(i64, i64) -> Option<i64>) -> Option<(i64, i64)> {
-    let ((a, b), (c, d)) = (left.range(), right.range());
+    let (a, b) = left.range();
+    let (c, d) = right.range();
     let results = [apply(a, c)?, apply(a, d)?, apply(b, c)?, apply(b, d)?];
     Some((*results.iter().min()?, *results.iter().max()?))
 }
 
 /// The outcome of a comparison, if the ranges decide it.
 pub(super) fn decided(operator: BinaryOp, left: Value, right: Value) -> Option<bool> {
-    let ((a, b), (c, d)) = (left.range(), right.range());
+    let (a, b) = left.range();
+    let (c, d) = right.range();
     match operator {
         BinaryOp::Equal if b < c || d < a => Some(false),
         BinaryOp::Equal if a == b && c == d => Some(true),
@@ -135,7 +137,8 @@ impl Emitter<'_, '_> {
 
     fn divide(&mut self, remainder: bool, left: Value, right: Value) -> Value {
         self.branch_if(BinaryOp::Equal, right, Value::Known(0), self.fault);
-        let ((low, high), divisors) = (left.range(), right.range());
+        let (low, high) = left.range();
+        let divisors = right.range();
         if !remainder && low == i64::MIN {
             self.push_comparison(BinaryOp::Equal, left, Value::Known(i64::MIN));
             self.push_comparison(BinaryOp::Equal, right, Value::Known(-1));
@@ -156,7 +159,8 @@ impl Emitter<'_, '_> {
     }
 
     fn bitwise(&mut self, operator: BinaryOp, left: Value, right: Value) -> Value {
-        let ((a, b), (c, d)) = (left.range(), right.range());
+        let (a, b) = left.range();
+        let (c, d) = right.range();
         let ones = [a, b, c, d].iter().fold(0, |ones, number| ones | if *number < 0 { !number } else { *number });
         let ones = if ones == 0 { 0 } else { (u64::MAX >> ones.leading_zeros()) as i64 };
         self.push(left);

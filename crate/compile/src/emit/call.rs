@@ -82,8 +82,8 @@ impl<'m> Emitter<'_, 'm> {
     }
 
     pub(super) fn call(&mut self, call: &'m Call) -> Value {
-        let (procedure, callee) =
-            (&self.plan.model.procedures[call.procedure.index()], self.plan.callee(call.procedure));
+        let procedure = &self.plan.model.procedures[call.procedure.index()];
+        let callee = self.plan.callee(call.procedure);
         let parameters = call.arguments.iter().zip(&procedure.frame.references);
         let arguments: Vec<_> = parameters.map(|(argument, parameter)| self.operand(argument, parameter.ty)).collect();
         let weight = self.weight.shifted(callee.weight.into());

@@ -17,7 +17,8 @@ impl<'m> Emitter<'_, 'm> {
         self.scoped(|this| match &condition.kind {
             ExprKind::Unary(UnaryOp::Not, operand) => this.branch(operand, !when, label),
             ExprKind::Binary(operator, left, right) if operator.compares() => {
-                let (left, right) = (this.defined(left), this.defined(right));
+                let left = this.defined(left);
+                let right = this.defined(right);
                 this.branch_if(if when { *operator } else { opposite(*operator) }, left, right, label);
             }
             ExprKind::All(operands) | ExprKind::Any(operands) => {
@@ -34,13 +35,16 @@ impl<'m> Emitter<'_, 'm> {
                 }
             }
             ExprKind::Quantified(quantifier @ (Quantifier::ForAll | Quantifier::Exists), counter, body) => {
-                let (decisive, size) = (*quantifier == Quantifier::Exists, this.plan.size(Node::Expr(body)));
+                let decisive = *quantifier == Quantifier::Exists;
+                let size = this.plan.size(Node::Expr(body));
                 this.branch_by_witness(decisive == when, label, |this, found| {
                     this.for_each(counter, size, &|this| this.branch(body, decisive, found));
                 });
             }
             ExprKind::SameBits(left, right) => {
-                let (width, left, right) = (this.types.bits(left.ty), this.address(left), this.address(right));
+                let width = this.types.bits(left.ty);
+                let left = this.address(left);
+                let right = this.address(right);
                 this.branch_by_witness(!when, label, |this, found| this.branch_if_different(left, right, width, found));
             }
             ExprKind::IsMember(operand, member) => {

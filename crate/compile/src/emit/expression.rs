@@ -36,7 +36,8 @@ impl<'m> Emitter<'_, 'm> {
                 self.unary(*operator, operand)
             }
             ExprKind::Binary(operator, left, right) => {
-                let (left, right) = (self.defined(left), self.defined(right));
+                let left = self.defined(left);
+                let right = self.defined(right);
                 self.binary(*operator, left, right)
             }
             ExprKind::Conditional(operands) => self.choose(
@@ -44,7 +45,8 @@ impl<'m> Emitter<'_, 'm> {
                 |this, holds| this.defined(&operands[if holds { 1 } else { 2 }]),
             ),
             ExprKind::Same(left, right) => {
-                let (left, right) = (self.value(left), self.value(right));
+                let left = self.value(left);
+                let right = self.value(right);
                 self.same(left, right)
             }
             ExprKind::IsUndefined(operand) => {
@@ -56,7 +58,8 @@ impl<'m> Emitter<'_, 'm> {
                 self.convert(value, operand.ty, expr.ty)
             }
             ExprKind::Wrap(operand) => {
-                let (value, scalar) = (self.defined(operand), self.types.scalar(expr.ty));
+                let value = self.defined(operand);
+                let scalar = self.types.scalar(expr.ty);
                 match value {
                     _ if scalar.contains(value.range().0) && scalar.contains(value.range().1) => value,
                     Value::Known(value) => {

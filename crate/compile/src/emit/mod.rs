@@ -117,7 +117,8 @@ struct Scope<'m> {
 impl<'m> Scope<'m> {
     fn new(frame: Option<&'m Frame>) -> Self {
         let (bound, references) = frame.map_or((0, 0), |frame| (frame.bound.len(), frame.references.len()));
-        let (bound, references) = (vec![Value::Known(0); bound], vec![Address::in_scratch(0); references]);
+        let bound = vec![Value::Known(0); bound];
+        let references = vec![Address::in_scratch(0); references];
         Self { frame, locals: Vec::new(), bound, references, exit: None }
     }
 }
@@ -142,10 +143,15 @@ pub struct Emitter<'g, 'm> {
 
 impl<'g, 'm> Emitter<'g, 'm> {
     fn new(generator: &'g mut Generator<'m>, parameters: u32) -> Self {
-        let (plan, mut asm) = (generator.plan, Assembler::new(parameters));
-        let (fault, abandon) = (asm.block(), asm.block());
-        let (state, top) = (Address::in_scratch(plan.layout.work), Address::in_scratch(plan.layout.stack));
-        let (types, scope, weight) = (&plan.model.types, Scope::new(None), Value::Known(0));
+        let plan = generator.plan;
+        let mut asm = Assembler::new(parameters);
+        let fault = asm.block();
+        let abandon = asm.block();
+        let state = Address::in_scratch(plan.layout.work);
+        let top = Address::in_scratch(plan.layout.stack);
+        let types = &plan.model.types;
+        let scope = Scope::new(None);
+        let weight = Value::Known(0);
         Self { generator, plan, types, asm, state, scope, top, weight, fault, abandon }
     }
 
@@ -227,7 +233,8 @@ impl<'g, 'm> Emitter<'g, 'm> {
 
     /// Frees the locals and the stack that `emit` takes.
     fn scoped(&mut self, emit: impl FnOnce(&mut Self)) {
-        let (locals, top) = (self.asm.locals_in_use(), self.top);
+        let locals = self.asm.locals_in_use();
+        let top = self.top;
         emit(self);
         self.asm.free_locals(locals);
         self.top = top;

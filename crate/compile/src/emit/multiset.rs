@@ -12,10 +12,13 @@ const UNROLLED_ELEMENTS: u32 = 16;
 impl<'m> Emitter<'_, 'm> {
     pub(super) fn insert(&mut self, multiset: &'m Place, element: &'m Operand) {
         let slots = self.types.elements(multiset.ty);
-        let (from, at, width) = (self.operand(element, slots.ty), self.address(multiset), slots.stride - 1);
+        let from = self.operand(element, slots.ty);
+        let at = self.address(multiset);
+        let width = slots.stride - 1;
         let done = self.asm.block();
         self.count_to(slots.count, &|this, index| {
-            let (slot, taken) = (this.strided(at, index, slots.stride), this.asm.block());
+            let slot = this.strided(at, index, slots.stride);
+            let taken = this.asm.block();
             let occupied = this.read(slot.plus(width), 1);
             this.branch_on(occupied, true, taken);
             if (1..63).contains(&width) {
@@ -72,7 +75,8 @@ impl<'m> Emitter<'_, 'm> {
 
     /// The function that sorts a multiset by insertion, which is quick as few slots are ever out of place.
     pub(super) fn normaliser(&mut self, ty: TypeId) {
-        let (at, slots) = (self.position_parameter(0), self.types.elements(ty));
+        let at = self.position_parameter(0);
+        let slots = self.types.elements(ty);
         let indices = (0, i64::from(slots.count));
         let chunks: Vec<_> = bits::chunks(slots.stride).map(|(offset, width)| (offset as u32, width)).collect();
         let read = |this: &mut Self, slot: Address| -> Vec<Value> {
@@ -84,9 +88,11 @@ impl<'m> Emitter<'_, 'm> {
             }
         };
         // Locals start at zero.
-        let (sorted, hole) = (self.asm.local(), self.asm.local());
+        let sorted = self.asm.local();
+        let hole = self.asm.local();
         self.count_to(slots.count, &|this, index| {
-            let (slot, next) = (this.strided(at, index, slots.stride), this.asm.block());
+            let slot = this.strided(at, index, slots.stride);
+            let next = this.asm.block();
             this.for_multisets(slot, slots.ty, &Self::call_normaliser);
             let taken = read(this, slot);
             this.branch_by_witness(false, next, |this, used| {
@@ -98,10 +104,12 @@ impl<'m> Emitter<'_, 'm> {
             this.asm.jump_if(next);
 
             this.asm.op().local_get(sorted.0).local_tee(hole.0).i64_const(1).i64_add().local_set(sorted.0);
-            let (placed, again) = (this.asm.block(), this.asm.repeat());
+            let placed = this.asm.block();
+            let again = this.asm.repeat();
             this.branch_on(Value::plain(hole, indices), false, placed);
             let target = this.strided(at, Value::plain(hole, (1, indices.1.max(2))), slots.stride);
-            let (before, smaller) = (read(this, target.plus(-i64::from(slots.stride))), this.asm.block());
+            let before = read(this, target.plus(-i64::from(slots.stride)));
+            let smaller = this.asm.block();
             for (&before, &taken) in before.iter().zip(&taken).rev() {
                 this.push(before);
                 this.push(taken);

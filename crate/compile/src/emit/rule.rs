@@ -112,7 +112,9 @@ impl<'m> Emitter<'_, 'm> {
     }
 
     fn fire(&mut self, rule: &'m Rule, instance: Value, cursors: Option<Cursors>) {
-        let (parent, no_room, words) = (self.state, self.abandon, self.plan.model.words() as u32);
+        let parent = self.state;
+        let no_room = self.abandon;
+        let words = self.plan.model.words() as u32;
         let done = self.asm.block();
         self.abandon = self.asm.block();
         if cursors.is_some() {
@@ -140,11 +142,13 @@ impl<'m> Emitter<'_, 'm> {
             self.restore_work();
         }
         self.asm.close(done);
-        (self.state, self.abandon) = (parent, no_room);
+        self.state = parent;
+        self.abandon = no_room;
     }
 
     fn deliver_from_locals(&mut self, parent: Storage, instance: Value, cursors: Cursors, no_room: Label) {
-        let (done, idle) = (self.asm.block(), self.asm.block());
+        let done = self.asm.block();
+        let idle = self.asm.block();
         for word in 0..self.plan.model.words() as u32 {
             self.push_word(parent, word);
             self.push_word(self.state.storage, word);
@@ -164,7 +168,8 @@ impl<'m> Emitter<'_, 'm> {
 
     /// The function that delivers the work state as the successor of the instance in its parameter.
     pub(super) fn deliverer(&mut self) {
-        let (layout, model) = (self.plan.layout, self.plan.model);
+        let layout = self.plan.layout;
+        let model = self.plan.model;
         let instance = Value::plain(Local(0), (0, i32::MAX.into()));
         self.normalise_state();
         let changed = self.asm.block();
@@ -173,7 +178,9 @@ impl<'m> Emitter<'_, 'm> {
         self.give(0);
         self.asm.close(changed);
 
-        let (done, discarded, no_room) = (self.asm.block(), self.asm.block(), self.asm.block());
+        let done = self.asm.block();
+        let discarded = self.asm.block();
+        let no_room = self.asm.block();
         for query in &model.assumptions {
             self.branch_on_query(&model.queries[query.index()], false, discarded);
         }
@@ -199,7 +206,9 @@ impl<'m> Emitter<'_, 'm> {
     }
 
     fn append_successor(&mut self, instance: Value, cursors: Cursors, no_room: Label) {
-        let (state, label, words) = (cursors.next_state.0, cursors.next_label.0, self.plan.model.words() as u32);
+        let state = cursors.next_state.0;
+        let label = cursors.next_label.0;
+        let words = self.plan.model.words() as u32;
         self.asm.op().local_get(label);
         self.push_word(Storage::Scratch, LABELS_END);
         self.asm.op().i64_eq();

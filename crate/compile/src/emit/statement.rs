@@ -29,12 +29,14 @@ impl<'m> Emitter<'_, 'm> {
         match &stmt.kind {
             StmtKind::Let(..) | StmtKind::Alias(..) => unreachable!("names are no actions"),
             StmtKind::Assign(target, value) => {
-                let (value, at) = (self.value(value), self.address(target));
+                let value = self.value(value);
+                let at = self.address(target);
                 let value = self.require_type(value, target.ty);
                 self.store(at, target.ty, value);
             }
             StmtKind::Copy { target, source } => {
-                let (from, to) = (self.address(source), self.address(target));
+                let from = self.address(source);
+                let to = self.address(target);
                 self.copy(to, from, self.types.bits(target.ty));
             }
             StmtKind::Undefine(place) => {
@@ -95,7 +97,8 @@ impl<'m> Emitter<'_, 'm> {
     }
 
     fn clear(&mut self, at: Address, ty: TypeId) {
-        let (types, width) = (self.types, self.types.bits(ty));
+        let types = self.types;
+        let width = self.types.bits(ty);
         match types[ty] {
             _ if width <= CLEARED_AT_ONCE => {
                 let mut pattern = [0; CLEARED_AT_ONCE as usize / 64];
@@ -116,7 +119,8 @@ impl<'m> Emitter<'_, 'm> {
     fn while_loop(&mut self, condition: &'m Expr, body: &'m [Stmt]) {
         self.asm.op().i64_const(self.plan.model.loop_limit.into());
         let left = self.asm.keep().0;
-        let (end, again) = (self.asm.block(), self.asm.repeat());
+        let end = self.asm.block();
+        let again = self.asm.repeat();
         self.branch(condition, false, end);
         self.asm.op().local_get(left).i64_eqz();
         self.asm.jump_if(self.fault);
@@ -154,7 +158,8 @@ impl<'m> Emitter<'_, 'm> {
 
     fn stepping(&mut self, from: Value, to: Value, step: Value, body: &dyn Fn(&mut Self, Value)) {
         self.branch_on(step, false, self.fault);
-        let (locals, end) = (self.asm.locals_in_use(), self.asm.block());
+        let locals = self.asm.locals_in_use();
+        let end = self.asm.block();
         // The distance left counts as unsigned, so no bound or step can make the counter overflow.
         let [counter, distance, stride] = [(); 3].map(|()| self.asm.local().0);
         let prepared = self.asm.block();
@@ -174,7 +179,8 @@ impl<'m> Emitter<'_, 'm> {
         if self.asm.is_live() {
             self.push(from);
             self.asm.op().local_set(counter);
-            let ((a, b), (c, d)) = (from.range(), to.range());
+            let (a, b) = from.range();
+            let (c, d) = to.range();
             let range = match step.range() {
                 (0.., _) => (a, d),
                 (_, ..=0) => (c, b),

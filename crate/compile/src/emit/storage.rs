@@ -273,7 +273,8 @@ impl<'m> Emitter<'_, 'm> {
 
     pub(super) fn copy(&mut self, to: Address, from: Address, width: u32) {
         self.for_chunks(width, &|this, offset, width| {
-            let (to, from) = (this.strided(to, offset, 1), this.strided(from, offset, 1));
+            let to = this.strided(to, offset, 1);
+            let from = this.strided(from, offset, 1);
             let value = this.read(from, width);
             this.write(to, width, value);
         });
@@ -295,8 +296,10 @@ impl<'m> Emitter<'_, 'm> {
         label: crate::assembler::Label,
     ) {
         self.for_chunks(width, &|this, offset, width| {
-            let (left, right) = (this.strided(left, offset, 1), this.strided(right, offset, 1));
-            let (left, right) = (this.read(left, width), this.read(right, width));
+            let left = this.strided(left, offset, 1);
+            let right = this.strided(right, offset, 1);
+            let left = this.read(left, width);
+            let right = this.read(right, width);
             this.branch_if(BinaryOp::NotEqual, left, right, label);
         });
     }

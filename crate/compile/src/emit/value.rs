@@ -37,7 +37,8 @@ impl Value {
 
     /// The value whose code lies in `local`.
     pub fn coded(local: Local, scalar: &Scalar) -> Self {
-        let (low, high) = (scalar.low, scalar.high);
+        let low = scalar.low;
+        let high = scalar.high;
         Self::Held(Held { local, bias: scalar.bias(), low, high, maybe_undefined: scalar.undefinable })
     }
 

@@ -22,7 +22,8 @@ impl Machine {
             ExprKind::Undefined => return Ok(None),
             ExprKind::Bound(variable) => *self.bound(*variable),
             ExprKind::Load(place) => {
-                let (at, scalar) = (self.address(scope, place)?, types.scalar(place.ty));
+                let at = self.address(scope, place)?;
+                let scalar = types.scalar(place.ty);
                 return Ok(scalar.decode(bits::read(&self.memory, at, scalar.bits())));
             }
             ExprKind::Unary(operator, operand) => operator.apply(self.defined(scope, operand)?).or_else(faulty)?,
@@ -37,7 +38,8 @@ impl Machine {
             }
             ExprKind::Same(left, right) => (self.value(scope, left)? == self.value(scope, right)?).into(),
             ExprKind::SameBits(left, right) => {
-                let (first, second) = (self.address(scope, left)?, self.address(scope, right)?);
+                let first = self.address(scope, left)?;
+                let second = self.address(scope, right)?;
                 bits::compare(&self.memory, first, second, types.bits(left.ty)).is_eq().into()
             }
             ExprKind::IsUndefined(operand) => self.value(scope, operand)?.is_none().into(),
@@ -99,7 +101,8 @@ impl Machine {
         let (from, to, step) = match domain {
             Domain::Type(ty) => (scope.model.types.scalar(*ty).low, scope.model.types.scalar(*ty).high, 1),
             Domain::Steps(steps) => {
-                let (from, to) = (self.defined(scope, &steps[0])?, self.defined(scope, &steps[1])?);
+                let from = self.defined(scope, &steps[0])?;
+                let to = self.defined(scope, &steps[1])?;
                 match self.defined(scope, &steps[2])? {
                     0 => return fault(FaultKind::ZeroStep, steps[2].span),
                     step => (from, to, step),

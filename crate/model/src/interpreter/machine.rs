@@ -111,7 +111,8 @@ impl Machine {
     pub fn element(&mut self, scope: Scope, ty: TypeId, expr: &Expr) -> Run<(u32, TypeId)> {
         let elements = scope.model.types.elements(ty);
         let index = self.defined(scope, expr)?;
-        let (low, high) = (elements.first, elements.first + i64::from(elements.count) - 1);
+        let low = elements.first;
+        let high = elements.first + i64::from(elements.count) - 1;
         if !(low..=high).contains(&index) {
             return fault(FaultKind::IndexOutOfRange { index, low, high }, expr.span);
         }
@@ -140,7 +141,8 @@ impl Machine {
 
     pub fn call(&mut self, scope: Scope, call: &Call, span: Span) -> Run<Option<i64>> {
         let procedure = &scope.model.procedures[call.procedure.index()];
-        let (caller, words) = (self.bases, self.memory.len());
+        let caller = self.bases;
+        let words = self.memory.len();
         let weight = caller.weight + self.weights[call.procedure.index()];
         let callee = Bases { locals: 0, bound: self.bound.len(), references: self.references.len(), weight };
         for (argument, parameter) in call.arguments.iter().zip(&procedure.frame.references) {

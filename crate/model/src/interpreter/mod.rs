@@ -41,7 +41,8 @@ impl Interpreter {
     pub fn start_states(&mut self) -> Result<Batch, (InstanceId, Fault)> {
         let model = self.model.clone();
         let instances = Instances::new(&model.starts);
-        let (zeros, mut state) = (vec![0; model.words()], vec![0; model.words()]);
+        let zeros = vec![0; model.words()];
+        let mut state = vec![0; model.words()];
         let mut starts = Batch::new(model.words());
         for instance in instances.ids() {
             let (rule, ordinal) = instances.locate(instance);

@@ -21,7 +21,8 @@ impl Machine {
                 self.store(scope, at, target.ty, value, stmt.span)?;
             }
             StmtKind::Copy { target, source } => {
-                let (from, to) = (self.address(scope, source)?, self.address(scope, target)?);
+                let from = self.address(scope, source)?;
+                let to = self.address(scope, target)?;
                 bits::copy(&mut self.memory, to, from, types.bits(target.ty));
             }
             StmtKind::Undefine(place) => {
@@ -92,7 +93,8 @@ impl Machine {
     #[inline(never)]
     fn insert(&mut self, scope: Scope, multiset: &Place, element: &Operand, span: Span) -> Run<()> {
         let slots = scope.model.types.elements(multiset.ty);
-        let (words, width) = (self.memory.len(), slots.stride - 1);
+        let words = self.memory.len();
+        let width = slots.stride - 1;
         let from = self.operand(scope, element, slots.ty)?;
         let at = self.address(scope, multiset)?;
         let mut addresses = (0..slots.count).map(|slot| at + (slot * slots.stride) as usize);

@@ -21,7 +21,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn rule_alias(&mut self, alias: &Alias<'a>) {
         let span = alias.value.span;
         let entity = self.pure("an alias around rules", span, |this| {
-            let (definition, mut setup) = (this.value(&alias.value)?, Vec::new());
+            let definition = this.value(&alias.value)?;
+            let mut setup = Vec::new();
             let evaluated = this.pin(alias.name.text, definition.clone(), span, &mut setup)?;
             this.check_depth(visit::depth(&setup), span)?;
             if !setup.is_empty() {

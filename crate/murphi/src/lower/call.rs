@@ -82,12 +82,14 @@ impl<'a> Lowerer<'a> {
         };
         let signature = &self.signatures[procedure.index()];
         if signature.parameters.len() != arguments.len() {
-            let (wanted, help) = (signature.parameters.len(), format!("it is `{}`", self.excerpt(signature.text)));
+            let wanted = signature.parameters.len();
+            let help = format!("it is `{}`", self.excerpt(signature.text));
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("`{}` takes {wanted} argument{plural}, not {}", name.text, arguments.len());
             return self.fail_with(span, message, help);
         }
-        let (parameters, result) = (signature.parameters.clone(), signature.result.transpose());
+        let parameters = signature.parameters.clone();
+        let result = signature.result.transpose();
         let lowered =
             arguments.iter().zip(parameters).map(|(each, (ty, writable))| self.argument(each, ty?, writable, setup));
         let (arguments, owners): (_, Vec<_>) = lowered.collect::<Vec<_>>().into_iter().collect::<Lowered<_>>()?;

@@ -55,7 +55,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn replaced_constant(&mut self, name: Name, text: &'a str) -> Lowered<Expr> {
-        let (diagnostics, uses) = (self.diagnostics.len(), self.outline.uses.len());
+        let diagnostics = self.diagnostics.len();
+        let uses = self.outline.uses.len();
         let value = self.defined_constant(&parser::parse_expression(text, name.span));
         self.outline.uses.truncate(uses);
         for diagnostic in &mut self.diagnostics[diagnostics..] {

@@ -73,7 +73,8 @@ impl<'a> Lowerer<'a> {
             return self.fail(base.span, format!("`{}` has no fields or elements", self.excerpt(base.span)));
         };
         for (selector, span) in selectors {
-            let (whole, at) = (stored.place.ty, stored.place.span);
+            let whole = stored.place.ty;
+            let at = stored.place.span;
             let step = match (selector, &self.model.types[whole]) {
                 (Selector::Field(name), Type::Record(_)) => Step::Field(self.field(&stored, *name)?),
                 (Selector::Index(index), &Type::Array { index: ty, .. }) => Step::Index(self.typed(index, ty)?),
@@ -111,18 +112,24 @@ impl<'a> Lowerer<'a> {
     }
 
     fn conditional(&mut self, [test, first, second]: &[syntax::Expr<'a>; 3], span: Span) -> Lowered<Value> {
-        let (condition, chosen, otherwise) = (self.condition(test), self.value(first), self.value(second));
-        let (condition, chosen, otherwise) = (condition?, chosen?, otherwise?);
+        let condition = self.condition(test);
+        let chosen = self.value(first);
+        let otherwise = self.value(second);
+        let condition = condition?;
+        let chosen = chosen?;
+        let otherwise = otherwise?;
         let types = (self.type_of(&chosen, first.span)?, self.type_of(&otherwise, second.span)?);
         let Some(ty) = self.common_type(types.0, types.1, span)? else {
             return self.mismatch(types.0, types.1, second.span);
         };
         if self.scalar_kind(ty).is_some() {
-            let (chosen, otherwise) = (self.coerce(chosen, ty, first.span)?, self.coerce(otherwise, ty, second.span)?);
+            let chosen = self.coerce(chosen, ty, first.span)?;
+            let otherwise = self.coerce(otherwise, ty, second.span)?;
             return Ok(Value::Scalar(fold::conditional(condition, chosen, otherwise, ty, span)));
         }
         let mut result = self.temporary("choice", ty, span)?;
-        let (mut body, mut rest) = (Vec::new(), Vec::new());
+        let mut body = Vec::new();
+        let mut rest = Vec::new();
         self.store(result.place.clone(), chosen, first.span, span, &mut body)?;
         self.store(result.place.clone(), otherwise, second.span, span, &mut rest)?;
         result.setup.push(Stmt { kind: StmtKind::If { arms: vec![Arm { condition, body }], otherwise: rest }, span });
@@ -149,7 +156,8 @@ impl<'a> Lowerer<'a> {
             syntax::Domain::Type(ty) => self.simple_type(ty).map(Domain::Type),
             syntax::Domain::Steps { from, to, step } => {
                 let one = fold::constant(1, Types::INTEGER, to.span);
-                let (from, to) = (self.integer(from), self.integer(to));
+                let from = self.integer(from);
+                let to = self.integer(to);
                 let step = step.as_ref().map_or(Ok(one), |step| self.integer(step))?;
                 if step.as_constant() == Some(0) {
                     return self.fail(step.span, "a step of 0 never reaches the end");
@@ -168,7 +176,8 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<Expr> {
         let [first, rest @ ..] = variables else { return self.condition(condition) };
         self.scoped(span, |this| {
-            let (counter, inner) = (this.counter(first), this.quantified(quantifier, rest, condition, span));
+            let counter = this.counter(first);
+            let inner = this.quantified(quantifier, rest, condition, span);
             Ok(Expr::boolean(ExprKind::Quantified(quantifier, counter?.into(), inner?.into()), span))
         })
     }
@@ -182,8 +191,10 @@ impl<'a> Lowerer<'a> {
     }
 
     fn is_member(&mut self, operand: &syntax::Expr<'a>, member: &syntax::Type<'a>, span: Span) -> Lowered<Expr> {
-        let (value, ty) = (self.scalar(operand), self.ty(member, None));
-        let (value, ty) = (value?, ty?);
+        let value = self.scalar(operand);
+        let ty = self.ty(member, None);
+        let value = value?;
+        let ty = ty?;
         if !self.is_symbolic(value.ty) || !self.is_symbolic(ty) {
             return self.fail(span, "`ismember` needs a value of a union, and an enum or scalarset");
         }

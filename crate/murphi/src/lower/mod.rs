@@ -168,7 +168,8 @@ impl<'a> Lowerer<'a> {
 
     /// Lowers a watch. Its errors are its own, not the model's.
     fn further_expression(&mut self, text: &'a str) -> Result<QueryId, String> {
-        let (diagnostics, outline) = (std::mem::take(&mut self.diagnostics), self.outline.uses.len());
+        let diagnostics = std::mem::take(&mut self.diagnostics);
+        let outline = self.outline.uses.len();
         let symbols = self.outline.symbols.len();
         let query = match parser::parse_expression(text, Span::default()) {
             Ok(expr) => self.watch(&expr),

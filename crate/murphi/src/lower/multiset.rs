@@ -56,7 +56,8 @@ impl<'a> Lowerer<'a> {
     /// Declares a name for the slots of a multiset, in the current block.
     pub(super) fn slots(&mut self, name: Name<'a>, multiset: Lowered<Place>) -> Lowered<Slots> {
         let ty = multiset.clone().and_then(|multiset| self.slot_type(multiset.ty, name.span));
-        let ((variable, slot), multiset) = (self.declare_bound(name, ty)?, multiset?);
+        let (variable, slot) = self.declare_bound(name, ty)?;
+        let multiset = multiset?;
         let span = name.span.to(multiset.span);
         let occupied = Expr::boolean(ExprKind::Occupied(multiset.into(), slot.clone().into()), span);
         Ok(Slots { counter: Counter { variable, domain: Domain::Type(slot.ty) }, slot, occupied })
@@ -70,8 +71,8 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<Expr> {
         let multiset = self.multiset(&over.value);
         self.scoped(span, |this| {
-            let (slots, condition) =
-                (this.slots(over.name, multiset.clone().map(|each| each.place)), this.condition(condition));
+            let slots = this.slots(over.name, multiset.clone().map(|each| each.place));
+            let condition = this.condition(condition);
             let slots = slots?;
             let counted = fold::junction(true, [slots.occupied, condition?], span);
             let kind = ExprKind::Quantified(Quantifier::Count, slots.counter.into(), counted.into());
@@ -85,7 +86,8 @@ impl<'a> Lowerer<'a> {
         multiset: &syntax::Expr<'a>,
         out: &mut Vec<Stmt>,
     ) -> Lowered<StmtKind> {
-        let (value, multiset) = (self.value(element), self.multiset_target(multiset)?);
+        let value = self.value(element);
+        let multiset = self.multiset_target(multiset)?;
         let element = self.operand(value?, self.model.types.elements(multiset.ty).ty, element.span, out)?;
         Ok(StmtKind::Insert { multiset, element })
     }
@@ -109,7 +111,9 @@ impl<'a> Lowerer<'a> {
         let multiset = self.multiset_target(&over.value);
         let (slots, condition) =
             self.scoped(span, |this| (this.slots(over.name, multiset.clone()), this.condition(condition)));
-        let (Slots { counter, slot, occupied }, condition, mut multiset) = (slots?, condition?, multiset?);
+        let Slots { counter, slot, occupied } = slots?;
+        let condition = condition?;
+        let mut multiset = multiset?;
         let statement = |kind| Stmt { kind, span };
         let mut doomed = fold::junction(true, [occupied, condition.clone()], span);
         // No removal may be seen by the test of a later slot, or the outcome would depend on their order.

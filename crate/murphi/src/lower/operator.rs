@@ -24,7 +24,8 @@ impl<'a> Lowerer<'a> {
         right: &syntax::Expr<'a>,
         span: Span,
     ) -> Lowered<Expr> {
-        let (premise, conclusion) = (self.condition(left), self.condition(right));
+        let premise = self.condition(left);
+        let conclusion = self.condition(right);
         Ok(fold::junction(false, [fold::not(premise?), conclusion?], span))
     }
 
@@ -44,7 +45,8 @@ impl<'a> Lowerer<'a> {
     fn combine(&mut self, mut values: Vec<(Value, Span)>, rest: &[(Token, syntax::Expr)], span: Span) -> Lowered<Expr> {
         let operator = rest[0].0.kind;
         if let Kind::Equal | Kind::NotEqual = operator {
-            let (right, left) = (values.remove(1), values.remove(0));
+            let right = values.remove(1);
+            let left = values.remove(0);
             return self.equality(left, right, operator == Kind::Equal);
         }
         // `&` and `|` are bitwise on integers.
@@ -90,7 +92,8 @@ impl<'a> Lowerer<'a> {
                 after(first.setup, Expr::boolean(ExprKind::SameBits(first.place.into(), second.place.into()), span))
             }
             (first, second) => {
-                let (first, second) = (self.coerce(first, ty, left.1)?, self.coerce(second, ty, right.1)?);
+                let first = self.coerce(first, ty, left.1)?;
+                let second = self.coerce(second, ty, right.1)?;
                 let lenient = matches!(self.scalar_kind(ty), Some(ScalarKind::Scalarset | ScalarKind::Union(_)));
                 if !lenient || (first.as_constant().is_some() && second.as_constant().is_some()) {
                     let operator = if equal { BinaryOp::Equal } else { BinaryOp::NotEqual };

@@ -86,8 +86,10 @@ impl<'a> Lowerer<'a> {
         goal: &syntax::Expr<'a>,
         span: Span,
     ) -> Lowered<()> {
-        let (from, goal) = (from.map(|from| self.observation(from)).transpose(), self.observation(goal));
-        let (from, goal) = (from?, goal?);
+        let from = from.map(|from| self.observation(from)).transpose();
+        let goal = self.observation(goal);
+        let from = from?;
+        let goal = goal?;
         self.for_each_instance(self.name_or_place(name, "liveness", span), span, &mut |this, instance| {
             let from = from.as_ref().map(|from| this.instantiate(from.clone(), instance)).transpose()?;
             Ok(PropertyKind::Liveness { from, goal: this.instantiate(goal.clone(), instance)? })

@@ -39,7 +39,8 @@ impl<'a> Lowerer<'a> {
     /// Runs `inner` in a block of its own, and then forgets what it added to the frame and the enclosures.
     pub(super) fn framed<T>(&mut self, span: Span, inner: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
         self.charge(self.frame.bound.len() + self.frame.references.len() + self.frame.locals.all().len(), span)?;
-        let (frame, enclosures) = (self.frame.clone(), self.enclosures.len());
+        let frame = self.frame.clone();
+        let enclosures = self.enclosures.len();
         let result = self.scoped(span, inner);
         self.frame = frame;
         self.enclosures.truncate(enclosures);
@@ -143,7 +144,8 @@ impl<'a> Lowerer<'a> {
         hints: &[&Hint<'a>],
         span: Span,
     ) -> Lowered<()> {
-        let (mut conjuncts, mut prelude) = (Vec::new(), Vec::new());
+        let mut conjuncts = Vec::new();
+        let mut prelude = Vec::new();
         for enclosure in self.copy_enclosures(span)? {
             match enclosure {
                 Enclosure::Parameter(..) => {}
@@ -177,8 +179,8 @@ impl<'a> Lowerer<'a> {
                 Enclosure::Alias(setup) => prelude.extend(setup),
             }
         }
-        let (name, body) =
-            (self.name_or_place(name, "start state", span), self.body(body, Context::Rule, prelude, span));
+        let name = self.name_or_place(name, "start state", span);
+        let body = self.body(body, Context::Rule, prelude, span);
         let start = self.finish(Rule { name, body, span, ..Rule::default() })?;
         self.model.starts.extend(start);
         Ok(())
@@ -211,7 +213,8 @@ impl<'a> Lowerer<'a> {
         if count > limits::INSTANCES {
             return self.too_many_instances(rule.span);
         }
-        (rule.parameters, rule.frame) = (parameters, std::mem::take(&mut self.frame));
+        rule.parameters = parameters;
+        rule.frame = std::mem::take(&mut self.frame);
         put_first(&mut rule, &variables);
         Ok((count > 0).then_some(rule))
     }

@@ -43,7 +43,8 @@ impl<'a> Lowerer<'a> {
             Syntax::Switch(subject, cases, otherwise) => self.switch(subject, cases, otherwise, span, out),
             Syntax::For(quantifiers, body) => self.repeat(quantifiers, body, span).map(|loops| out.extend(loops)),
             Syntax::While(condition, body) => {
-                let (condition, body) = (self.condition(condition), self.block(body));
+                let condition = self.condition(condition);
+                let body = self.block(body);
                 condition.map(|condition| out.push(Stmt { kind: StmtKind::While(condition, body), span }))
             }
             Syntax::Alias(aliases, body) => self.scoped(span, |this| {
@@ -120,7 +121,8 @@ impl<'a> Lowerer<'a> {
     fn repeat(&mut self, quantifiers: &[syntax::Quantifier<'a>], body: &Block<'a>, span: Span) -> Lowered<Vec<Stmt>> {
         let [first, rest @ ..] = quantifiers else { return Ok(self.block(body)) };
         self.scoped(span, |this| {
-            let (counter, inner) = (this.counter(first), this.repeat(rest, body, span));
+            let counter = this.counter(first);
+            let inner = this.repeat(rest, body, span);
             Ok(vec![Stmt { kind: StmtKind::For(counter?, inner?), span }])
         })
     }

@@ -40,11 +40,13 @@ impl Catalogue {
 impl<'a> Lowerer<'a> {
     pub(super) fn add_type(&mut self, name: Option<&str>, ty: Type, span: Span) -> Lowered<TypeId> {
         let mut structure = ty.clone();
-        let (mut depth, mut leaves) = (0, 0u64);
+        let mut depth = 0;
+        let mut leaves = 0u64;
         let mut part = |ty: &mut TypeId, count: u64| {
             let facts = self.catalogue.facts(*ty);
-            (*ty, depth, leaves) =
-                (facts.layout, facts.depth.max(depth), leaves.saturating_add(count.saturating_mul(facts.leaves)));
+            *ty = facts.layout;
+            depth = facts.depth.max(depth);
+            leaves = leaves.saturating_add(count.saturating_mul(facts.leaves));
         };
         match &mut structure {
             Type::Scalar(_) => {}
@@ -94,7 +96,8 @@ impl<'a> Lowerer<'a> {
                 _ => self.fail(span, format!("`{}` is not a type", name.text)),
             },
             TypeKind::Range(low, high) => {
-                let (low, high) = (self.constant_integer(low), self.constant_integer(high));
+                let low = self.constant_integer(low);
+                let high = self.constant_integer(high);
                 match (low?, high?) {
                     (low, high) if low > high => self.fail(span, format!("the range {low}..{high} is empty")),
                     bounds => self.add_scalar(name, ScalarKind::Integer, bounds, span),
@@ -108,11 +111,13 @@ impl<'a> Lowerer<'a> {
             TypeKind::Union(members) => self.union(members, name, span),
             TypeKind::Record(fields) => self.record(fields, name, span),
             TypeKind::Array(index, element) => {
-                let (index, element) = (self.simple_type(index), self.ty(element, None));
+                let index = self.simple_type(index);
+                let element = self.ty(element, None);
                 self.add_type(name, Type::Array { index: index?, element: element? }, span)
             }
             TypeKind::Multiset(capacity, element) => {
-                let (capacity, element) = (self.size(capacity), self.ty(element, None));
+                let capacity = self.size(capacity);
+                let element = self.ty(element, None);
                 let capacity = capacity?.try_into().unwrap_or(u32::MAX);
                 self.add_type(name, Type::Multiset { capacity, element: element? }, span)
             }
@@ -146,7 +151,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn union(&mut self, syntax: &[syntax::Type<'a>], name: Option<&str>, span: Span) -> Lowered<TypeId> {
-        let (mut members, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut members = Vec::new();
+        let mut seen = FxHashSet::default();
         for member in syntax {
             let ty = self.ty(member, None)?;
             if !self.is_symbolic(ty) {
@@ -176,7 +182,9 @@ impl<'a> Lowerer<'a> {
         name: Option<&str>,
         span: Span,
     ) -> Lowered<TypeId> {
-        let (mut fields, mut positions, mut intact) = (Vec::new(), FxHashMap::default(), Ok(()));
+        let mut fields = Vec::new();
+        let mut positions = FxHashMap::default();
+        let mut intact = Ok(());
         for (names, field_type) in syntax {
             let ty = self.ty(field_type, None);
             for &name in names {
@@ -224,7 +232,8 @@ impl<'a> Lowerer<'a> {
             return Ok((self.is_integer(first) && self.is_integer(second)).then_some(Types::INTEGER));
         }
         let members = |ty| self.model.types.members(ty).into_iter().map(|(member, _)| member).collect::<Vec<_>>();
-        let (left, right) = (members(first), members(second));
+        let left = members(first);
+        let right = members(second);
         let joint: Vec<_> = left.iter().chain(right.iter().filter(|member| !left.contains(member))).copied().collect();
         Ok(Some(match joint.len() {
             size if size == left.len() => first,

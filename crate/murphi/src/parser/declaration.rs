@@ -41,7 +41,8 @@ impl<'a> Parser<'a> {
         }
         let names = self.list(Self::new_name)?;
         self.expect(Kind::Colon, "`:`")?;
-        let (position, start) = (self.position, self.token().span);
+        let position = self.position;
+        let start = self.token().span;
         let value = self.expression().and_then(|value| match self.kind() {
             Kind::Semicolon | Kind::Name | Kind::Begin => Ok(value),
             _ if self.starts_item() => Ok(value),

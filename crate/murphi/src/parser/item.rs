@@ -9,7 +9,8 @@ use crate::syntax::{Body, Claim, Expr, ExprKind, Item, ItemKind, Parameters, Pro
 impl<'a> Parser<'a> {
     /// Items up to the end of the text or, if `enclosed`, to an `end`.
     pub(super) fn items(&mut self, enclosed: bool) -> Vec<Item<'a>> {
-        let (mut items, mut temporal) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut temporal = Vec::new();
         loop {
             self.eat_semicolons();
             let hints = self.annotations(&mut temporal);

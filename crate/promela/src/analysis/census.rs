@@ -134,7 +134,8 @@ impl<'p> World<'p> {
         let mut ancestors = vec![Vec::new(); self.processes.len()];
         let mut parent = 0;
         while let Some(process) = self.processes.get(parent) {
-            let (own, is_pooled) = (process.proctype, process.birth == Birth::Pooled);
+            let own = process.proctype;
+            let is_pooled = process.birth == Birth::Pooled;
             let mut spawns = match spawning::spawns(self, parent, pooled) {
                 Ok(spawns) => spawns,
                 Err(unbounded) => return Ok(Some(unbounded)),
@@ -171,7 +172,8 @@ impl<'p> World<'p> {
         birth: Birth,
         Spawn { pid, arguments }: Spawn,
     ) -> Outcome<ProcessId> {
-        let (id, definition) = (self.processes.len(), &self.program.proctypes[proctype]);
+        let id = self.processes.len();
+        let definition = &self.program.proctypes[proctype];
         if id == MOST_PROCESSES {
             return fail(
                 definition.body.end,

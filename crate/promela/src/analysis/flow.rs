@@ -176,7 +176,8 @@ impl<'b> Builder<'b> {
                 };
             }
         };
-        let (jumps, span) = (!matches!(sketch, Sketch::Step(..)), self.body.steps[step].span);
+        let jumps = !matches!(sketch, Sketch::Step(..));
+        let span = self.body.steps[step].span;
         let node = self.add(sketch, zone, span);
         Ok(if jumps && setting.guards { self.add(Sketch::Step(step, node), zone, span) } else { node })
     }
@@ -184,7 +185,8 @@ impl<'b> Builder<'b> {
     fn choice(&mut self, repeats: bool, options: &'b [Vec<Stmt>], setting: Setting) -> Outcome<NodeId> {
         let node = self.add(Sketch::End, setting.zone, Span::default());
         let (next, exit) = if repeats { (node, setting.next) } else { (setting.next, setting.exit) };
-        let (mut entries, mut last) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut last = Vec::new();
         for option in options {
             let entry = self.sequence(option, Setting { next, exit, guards: true, ..setting })?;
             if self.is_else(&option[0]) { &mut last } else { &mut entries }.push(entry);
@@ -232,7 +234,8 @@ impl<'b> Builder<'b> {
 
     /// Adds a position's edges. As in SPIN, an `else` looks at all that come before it, even in an outer choice.
     fn collect(&self, node: NodeId, edges: &mut Vec<Edge>) -> Outcome<()> {
-        let (zone, first) = (self.nodes[node].zone, edges.len());
+        let zone = self.nodes[node].zone;
+        let first = edges.len();
         match &self.sketches[node] {
             Sketch::Step(step, next) => {
                 let (target, inside) = self.follow(*next)?;

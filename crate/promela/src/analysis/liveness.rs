@@ -15,7 +15,8 @@ pub struct Liveness<'p> {
 
 impl<'p> Liveness<'p> {
     pub fn new(world: &World<'p>, proctype: ProctypeId) -> Self {
-        let (definition, flow) = (&world.program.proctypes[proctype], &world.flows[proctype]);
+        let definition = &world.program.proctypes[proctype];
+        let flow = &world.flows[proctype];
         let leaves = &definition.leaves[..];
         if leaves.len().saturating_mul(flow.nodes.len()) > BUDGET {
             return Self { leaves, live: Vec::new() };
@@ -24,12 +25,14 @@ impl<'p> Liveness<'p> {
         let exposed = leaves.iter().copied().filter(|leaf| world.exposed_leaves.contains(leaf));
         let mut always = FixedBitSet::with_capacity(leaves.len());
         always.extend(exposed.chain(definition.provided.iter().flat_map(reads)).filter_map(local));
-        let (mut live, sources) = (vec![always.clone(); flow.nodes.len()], flow.sources());
+        let mut live = vec![always.clone(); flow.nodes.len()];
+        let sources = flow.sources();
         let mut pending: Vec<NodeId> = (0..flow.nodes.len()).rev().collect();
         while let Some(node) = pending.pop() {
             let mut before = always.clone();
             for edge in &flow.nodes[node].edges {
-                let (action, mut after) = (&definition.body.steps[edge.step].action, live[edge.target].clone());
+                let action = &definition.body.steps[edge.step].action;
+                let mut after = live[edge.target].clone();
                 let overwritten = action.targets().into_iter().filter(|target| target.indices.is_empty());
                 overwritten.filter_map(|target| local(target.leaf)).for_each(|position| after.remove(position));
                 before.union_with(&after);

@@ -65,7 +65,8 @@ impl Plan {
     }
 
     fn new(world: &World, ranges: &Ranges, process: ProcessId) -> Self {
-        let (proctype, nodes) = (world.proctype(process), &world.flow(process).nodes);
+        let proctype = world.proctype(process);
+        let nodes = &world.flow(process).nodes;
         let steps = &proctype.body.steps;
         let meets = |channel: &Expr| {
             ranges.channels(Some(process), channel).iter().any(|&id| world.channels[id].ty.capacity == 0)
@@ -121,7 +122,8 @@ impl Plan {
     }
 
     fn merge_local_steps(&mut self, world: &World, process: ProcessId, sees_readiness: bool) {
-        let (proctype, nodes) = (world.processes[process].proctype, &world.flow(process).nodes);
+        let proctype = world.processes[process].proctype;
+        let nodes = &world.flow(process).nodes;
         let is_private = |leaf: usize| {
             (world.program.leaves[leaf].owner.is_some() && !world.exposed_leaves.contains(&leaf))
                 || world.writers[leaf].is_empty()
@@ -160,7 +162,8 @@ impl Plan {
 
     /// Whether merged steps lead from a position back to it, or very far.
     fn merges_without_end(&self, flow: &Flow, start: NodeId) -> bool {
-        let (mut seen, mut next) = (vec![start], 0);
+        let mut seen = vec![start];
+        let mut next = 0;
         while let Some(&node) = seen.get(next) {
             for edge in flow.nodes[node].edges.iter().filter(|edge| self.is_merged[edge.target]) {
                 if edge.target == start || seen.len() > LONGEST_MERGE {
@@ -189,11 +192,14 @@ impl Plan {
     }
 
     fn find_rests(&mut self, flow: &Flow) {
-        let (mut rests, mut origins) = (FxHashSet::from_iter([flow.start]), FxHashSet::from_iter([flow.start]));
-        let (mut pending, mut seen) = (vec![flow.start], FxHashSet::from_iter([flow.start]));
+        let mut rests = FxHashSet::from_iter([flow.start]);
+        let mut origins = FxHashSet::from_iter([flow.start]);
+        let mut pending = vec![flow.start];
+        let mut seen = FxHashSet::from_iter([flow.start]);
         while let Some(node) = pending.pop() {
             for edge in &flow.nodes[node].edges {
-                let (target, sequel) = (edge.target, self.sequel(edge));
+                let target = edge.target;
+                let sequel = self.sequel(edge);
                 let stops = sequel != Sequel::Continue || (self.sends_handshake[edge.step] && edge.atomic);
                 let must_go_on = edge.atomic && flow.nodes[target].zone == Zone::DStep;
                 let may_block = !self.is_total[target] && !must_go_on;
@@ -209,7 +215,8 @@ impl Plan {
             nodes.arrange_by_key(|&node| (node != flow.start, node == Flow::END, flow.nodes[node].span, node));
             nodes
         };
-        (self.rests, self.origins) = (sorted(rests), sorted(origins));
+        self.rests = sorted(rests);
+        self.origins = sorted(origins);
         for &node in &self.origins {
             let edges = flow.nodes[node].edges.iter().enumerate();
             self.listeners.extend(

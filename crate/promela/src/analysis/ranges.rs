@@ -77,7 +77,8 @@ impl<'w> Ranges<'w> {
     }
 
     fn add(&mut self, holder: Holder, values: &Values) {
-        let (ty, old) = (self.declared(holder), self.get(holder));
+        let ty = self.declared(holder);
+        let old = self.get(holder);
         let new = match old.join(&values.wrapped(ty)) {
             same if same == old => return,
             _ if self.round > self.last_round / 2 => ty.into(),
@@ -93,7 +94,8 @@ impl<'w> Ranges<'w> {
     }
 
     fn initialise(&mut self, process: Option<ProcessId>, id: LeafId) {
-        let (world, leaf) = (self.world, &self.world.program.leaves[id]);
+        let world = self.world;
+        let leaf = &self.world.program.leaves[id];
         let mut values = match &leaf.initial {
             Initial::Value(value) => self.of(process, value),
             Initial::List(list) => list.iter().fold(Values::one(0), |all, value| all.join(&self.of(process, value))),
@@ -113,7 +115,8 @@ impl<'w> Ranges<'w> {
     }
 
     fn execute(&mut self, process: ProcessId, step: usize) {
-        let (world, here) = (self.world, Some(process));
+        let world = self.world;
+        let here = Some(process);
         match &world.proctype(process).body.steps[step].action {
             Action::Assign(target, value) => self.add_to_leaf(here, target.leaf, &self.of(here, value)),
             Action::Send { channel, values, .. } => {

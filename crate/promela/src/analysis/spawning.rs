@@ -44,7 +44,8 @@ struct Simulation<'w> {
 
 /// The processes that each `run` of unpooled proctypes starts, in order; or a proctype that has no bound.
 pub fn spawns(world: &World, process: ProcessId, pooled: &[ProctypeId]) -> Result<Spawns, ProctypeId> {
-    let (program, own) = (world.program, world.processes[process].proctype);
+    let program = world.program;
+    let own = world.processes[process].proctype;
     let mut runs = world.runs(own);
     runs.retain(|(_, proctype)| !pooled.contains(proctype));
     let Some(&(_, mut unbounded)) = runs.first() else { return Ok(Spawns::default()) };
@@ -89,7 +90,8 @@ pub fn spawns(world: &World, process: ProcessId, pooled: &[ProctypeId]) -> Resul
 }
 
 fn initial_values(world: &World, process: ProcessId) -> FxHashMap<LeafId, i64> {
-    let (mut values, this) = (FxHashMap::default(), &world.processes[process]);
+    let mut values = FxHashMap::default();
+    let this = &world.processes[process];
     for (id, leaf) in world.program.leaves.iter().enumerate() {
         // A process that starts later may find a global changed.
         let is_intact = |read: &LeafId| {
@@ -140,7 +142,8 @@ impl Simulation<'_> {
     }
 
     fn explore(&mut self, next_pid: Option<i64>) -> Result<(), ProctypeId> {
-        let (world, flow) = (self.world, self.world.flow(self.process));
+        let world = self.world;
+        let flow = self.world.flow(self.process);
         let is_run = |edge: &Edge| self.runs.binary_search_by_key(&edge.step, |run| run.0).is_ok();
         let leads_to_run = flow.reaching(|node| flow.nodes[node].edges.iter().any(is_run));
         let newest_is_mortal = self.process + 1 != world.program.active.len()
@@ -149,7 +152,8 @@ impl Simulation<'_> {
         let next_pid = next_pid.filter(|_| !newest_is_mortal);
         let mut pending =
             vec![Situation { node: flow.start, known, counts: vec![0; self.runs.len()], next_pid, newest_is_mortal }];
-        let (mut seen, mut work) = (FxHashSet::default(), 0);
+        let mut seen = FxHashSet::default();
+        let mut work = 0;
         while let Some(situation) = pending.pop() {
             if !leads_to_run[situation.node] || !seen.insert(situation.clone()) {
                 continue;
@@ -205,7 +209,8 @@ impl Simulation<'_> {
                 }
             }
             next.counts[run] += 1;
-            (next.next_pid, next.newest_is_mortal) = (next.next_pid.map(|pid| pid + 1), self.mortal[*proctype]);
+            next.next_pid = next.next_pid.map(|pid| pid + 1);
+            next.newest_is_mortal = self.mortal[*proctype];
         }
         next.next_pid.take_if(|_| !edge.atomic && next.newest_is_mortal);
         for target in action.targets() {

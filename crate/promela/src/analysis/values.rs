@@ -112,7 +112,8 @@ impl Values {
         let hull = |values: [i64; 4]| {
             Self::between(values.into_iter().fold(i64::MAX, i64::min), values.into_iter().fold(i64::MIN, i64::max))
         };
-        let (size, divisor) = (b.max(-a), d.max(-c));
+        let size = b.max(-a);
+        let divisor = d.max(-c);
         match operator {
             Add | Subtract | Less | LessOrEqual | Greater | GreaterOrEqual => hull(corners()),
             Multiply if size.saturating_mul(divisor) < 1 << 61 => hull(corners()),

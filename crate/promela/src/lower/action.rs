@@ -50,7 +50,8 @@ impl<'w> Lowerer<'w> {
 
     /// The cases of a statement, each with its guard. An `else` is left to its edge.
     pub(super) fn cases(&mut self, process: ProcessId, step: StepId) -> Vec<(Case, Expr)> {
-        let (step, here) = (self.step(process, step), Some(process));
+        let step = self.step(process, step);
+        let here = Some(process);
         self.span = step.span;
         let expr = match &step.action {
             Action::Condition(condition) => return vec![(Case::Plain, self.condition(here, condition))],
@@ -76,7 +77,8 @@ impl<'w> Lowerer<'w> {
     }
 
     pub(super) fn effect(&mut self, process: ProcessId, id: StepId, case: Case) -> Vec<Stmt> {
-        let (step, here) = (self.step(process, id), Some(process));
+        let step = self.step(process, id);
+        let here = Some(process);
         self.span = step.span;
         match (&step.action, case) {
             (_, Case::Wrong(message)) => vec![self.statement(StmtKind::Error(message.into()))],
@@ -87,8 +89,8 @@ impl<'w> Lowerer<'w> {
                 self.assign(process, target, value)
             }
             (Action::Assert(condition), _) => {
-                let (condition, text) =
-                    (self.condition(here, condition), step.text.trim_start_matches("assert").trim());
+                let condition = self.condition(here, condition);
+                let text = step.text.trim_start_matches("assert").trim();
                 vec![self.statement(StmtKind::Assert(condition, Some(text.into())))]
             }
             (Action::Evaluate(values), _) => {
@@ -110,7 +112,9 @@ impl<'w> Lowerer<'w> {
 
     /// Every receive that a statement may meet, if it is a send.
     pub(super) fn handshakes(&mut self, sender: ProcessId, step: StepId) -> Vec<Handshake<'w>> {
-        let (world, plans, action) = (self.world, self.plans, &self.step(sender, step).action);
+        let world = self.world;
+        let plans = self.plans;
+        let action = &self.step(sender, step).action;
         let (Action::Send { channel: expr, values, .. }, true) = (action, plans[sender].sends_handshake[step]) else {
             return Vec::new();
         };
@@ -175,7 +179,8 @@ impl<'w> Lowerer<'w> {
 
     /// Whether one of these edges is executable, alone or with a partner. With an `else` among them, one always is.
     pub(super) fn any_executable(&mut self, process: ProcessId, edges: &[Edge]) -> Expr {
-        let (span, mut ways) = (self.span, Vec::new());
+        let span = self.span;
+        let mut ways = Vec::new();
         for edge in edges {
             if !self.grow(1) {
                 break;

@@ -139,7 +139,8 @@ impl Lowerer<'_> {
         let found = self.add_local("position", self.capacity(channel));
         out.push(self.store(found.clone(), self.length(channel)));
         let (counter, position) = self.counter(self.capacity(channel) - 1, 0, -1);
-        let (passes, note) = (test(self, position.clone()), self.store(found.clone(), position));
+        let passes = test(self, position.clone());
+        let note = self.store(found.clone(), position);
         let body = self.when(passes, vec![note]);
         out.push(self.statement(StmtKind::For(counter, body)));
         found.into()
@@ -153,7 +154,8 @@ impl Lowerer<'_> {
             Some(0) => fold::truth(true, self.span),
             _ => fold::binary(if operator == Add { LessOrEqual } else { Less }, after.clone(), target.clone()),
         };
-        let (source, target) = (self.slot(channel, self.offset(operator, target.clone())), self.slot(channel, target));
+        let source = self.slot(channel, self.offset(operator, target.clone()));
+        let target = self.slot(channel, target);
         let is_scalar = self.model.types.as_scalar(source.ty).is_some();
         let copy = self.statement(if is_scalar {
             StmtKind::Assign(target, source.into())
@@ -182,7 +184,8 @@ impl Lowerer<'_> {
         values: &[program::Expr],
         sorted: bool,
     ) -> Vec<Stmt> {
-        let (mut message, mut out) = (self.message(process, channel, values), Vec::new());
+        let mut message = self.message(process, channel, values);
+        let mut out = Vec::new();
         let mut position = if self.capacity(channel) == 1 { self.number(0) } else { self.length(channel) };
         if sorted {
             message = message.into_iter().map(|value| self.pin(value, &mut out)).collect();
@@ -195,10 +198,8 @@ impl Lowerer<'_> {
                     )
                 };
                 let arms = (0..message.len()).map(|field| (compare(NotEqual, field), compare(Less, field))).collect();
-                let (exists, less) = (
-                    fold::binary(Greater, this.length(channel), position),
-                    this.select(arms, fold::truth(false, this.span)),
-                );
+                let exists = fold::binary(Greater, this.length(channel), position);
+                let less = this.select(arms, fold::truth(false, this.span));
                 this.all([exists, less])
             };
             position = self.find(channel, precedes, &mut out);
@@ -212,7 +213,8 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn receive(&mut self, process: ProcessId, channel: ChannelId, receive: &Receive) -> Vec<Stmt> {
-        let (mut position, mut out) = (self.number(0), Vec::new());
+        let mut position = self.number(0);
+        let mut out = Vec::new();
         if receive.random {
             let matches = |this: &mut Self, position| {
                 let tests = this.matches(Some(process), channel, &receive.patterns, position);

@@ -45,7 +45,8 @@ impl Never<'_> {
 
     /// Recognises two common shapes: an invariant, and waiting for the moment from which a condition holds for ever.
     fn ignores_stuttering(&self) -> bool {
-        let (nodes, start) = (&self.flow.nodes, self.flow.start);
+        let nodes = &self.flow.nodes;
+        let start = self.flow.start;
         let is_free = |edge: &Edge| match self.action(edge) {
             Action::Condition(condition) => condition.as_constant().is_some_and(|value| value != 0),
             action => !matches!(action, Action::Else),
@@ -132,7 +133,8 @@ impl Lowerer<'_> {
             })
             .collect();
         // States are numbered as they are found.
-        let (mut order, mut numbers) = (vec![never.flow.start], vec![None; never.flow.nodes.len()]);
+        let mut order = vec![never.flow.start];
+        let mut numbers = vec![None; never.flow.nodes.len()];
         numbers[never.flow.start] = Some(0);
         let mut states = Vec::new();
         while let Some(&node) = order.get(states.len()) {

@@ -46,7 +46,8 @@ impl Lowerer<'_> {
                 self.wrap(result, Basic::INT)
             }
             Syntax::Binary(operator, left, right) => {
-                let (left, mut right) = (self.value(process, left), self.value(process, right));
+                let left = self.value(process, left);
+                let mut right = self.value(process, right);
                 if let BinaryOp::ShiftLeft | BinaryOp::ShiftRight = operator {
                     right = self.wrap(right, Basic { bits: 5, ..Basic::BYTE });
                 }
@@ -131,7 +132,8 @@ impl Lowerer<'_> {
             let later = arms.split_off(arms.len() / 2);
             arms.iter().for_each(|(condition, _)| Node::Expr(condition).walk(&mut |_| self.size += 1));
             let condition = self.any(arms.iter().map(|(condition, _)| condition.clone()));
-            let (first, second) = (self.select(arms, fold::constant(0, ty, self.span)), self.select(later, otherwise));
+            let first = self.select(arms, fold::constant(0, ty, self.span));
+            let second = self.select(later, otherwise);
             return fold::conditional(condition, first, second, ty, self.span);
         }
         arms.into_iter().rfold(otherwise, |rest, (condition, value)| match condition.as_constant() {
@@ -162,7 +164,8 @@ impl Lowerer<'_> {
 
     /// A value as a variable of this type would hold it.
     pub(super) fn wrap(&mut self, value: Expr, ty: Basic) -> Expr {
-        let ((low, high), span) = (self.bounds(&value), value.span);
+        let (low, high) = self.bounds(&value);
+        let span = value.span;
         if ty.range().0 <= low && high <= ty.range().1 {
             return value;
         }
@@ -180,7 +183,8 @@ impl Lowerer<'_> {
 
     /// Evaluates a value that is not needed, if that can fault.
     pub(super) fn evaluate(&mut self, value: Expr) -> Vec<Stmt> {
-        let (mut may_fault, mut out) = (false, Vec::new());
+        let mut may_fault = false;
+        let mut out = Vec::new();
         Node::Expr(&value).walk(&mut |node| {
             may_fault |= match node {
                 Node::Expr(expr) => matches!(expr.kind, ExprKind::Binary(BinaryOp::Divide | BinaryOp::Remainder, ..)),

@@ -32,7 +32,8 @@ impl Lowerer<'_> {
             return self.formula(only, visible);
         }
         let (first, second) = operands.split_at(operands.len() / 2);
-        let (left, right) = (self.junction(all, first, visible), self.junction(all, second, visible));
+        let left = self.junction(all, first, visible);
+        let right = self.junction(all, second, visible);
         (if all { Formula::And } else { Formula::Or }(left.0.into(), right.0.into()), left.1.max(right.1) + 1)
     }
 

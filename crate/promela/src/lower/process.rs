@@ -24,10 +24,13 @@ pub(super) struct Variables {
 
 impl Lowerer<'_> {
     pub(super) fn allocate_process(&mut self, id: ProcessId) -> Outcome<()> {
-        let (process, nodes, rests) = (&self.world.processes[id], &self.world.flow(id).nodes, &self.plans[id].rests);
+        let process = &self.world.processes[id];
+        let nodes = &self.world.flow(id).nodes;
+        let rests = &self.plans[id].rests;
         let mut names: Vec<String> =
             (process.birth != Birth::AtStart).then(|| "not running".into()).into_iter().collect();
-        let (mut codes, mut namesakes) = (FxHashMap::default(), FxHashMap::<String, u32>::default());
+        let mut codes = FxHashMap::default();
+        let mut namesakes = FxHashMap::<String, u32>::default();
         for &node in rests {
             let name = match nodes[node].labels.first() {
                 _ if node == Flow::END => "ended".into(),
@@ -45,7 +48,8 @@ impl Lowerer<'_> {
                 names.len() as i64 - 1
             }
         });
-        let (ty, span) = (self.enumeration(names), nodes[self.world.flow(id).start].span);
+        let ty = self.enumeration(names);
+        let span = nodes[self.world.flow(id).start].span;
         let position = self.add_variable(process.name.clone(), ty, span)?;
         let ty = self.scalar_type(Values::one(self.world.processes.len() as i64).narrowest());
         let has_pid = self.world.counts_processes && process.pid.is_none();
@@ -88,7 +92,8 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn is_valid_end(&mut self) -> Expr {
-        let (world, mut tests) = (self.world, Vec::new());
+        let world = self.world;
+        let mut tests = Vec::new();
         for process in 0..world.processes.len() {
             let at_end =
                 self.is_at_any(process, |node| node == Flow::END || world.flow(process).nodes[node].is_marked("end"));
@@ -112,7 +117,8 @@ impl Lowerer<'_> {
         pid: Option<&program::Expr>,
         part: &Remote,
     ) -> Expr {
-        let (world, mut arms) = (self.world, Vec::new());
+        let world = self.world;
+        let mut arms = Vec::new();
         if !self.grow(world.flows[proctype].nodes.len() / 64) {
             return self.number(0);
         } else if let Remote::At(label) = part {
@@ -163,9 +169,11 @@ impl Lowerer<'_> {
 
     /// Adds the rule that makes the start state.
     pub(super) fn start(&mut self) {
-        let (world, mut body) = (self.world, Vec::new());
+        let world = self.world;
+        let mut body = Vec::new();
         for index in 0..self.model.state.all().len() {
-            let (variable, ty) = (VariableId::new(index), self.model.state.all()[index].ty);
+            let variable = VariableId::new(index);
+            let ty = self.model.state.all()[index].ty;
             if self.is_signed(ty) {
                 body.extend(self.zero(Place { root: Root::State(variable), path: Vec::new(), ty, span: self.span }));
             }
@@ -200,12 +208,14 @@ impl Lowerer<'_> {
     }
 
     fn create(&mut self, process: ProcessId, arguments: &[Expr]) -> Vec<Stmt> {
-        let (world, mut out) = (self.world, Vec::new());
+        let world = self.world;
+        let mut out = Vec::new();
         if let Some(count) = self.storage.count.clone() {
             out.extend(self.storage.processes[process].pid.clone().map(|pid| self.store(pid, count.clone().into())));
             out.push(self.store(count.clone(), fold::binary(BinaryOp::Add, count.into(), self.number(1))));
         }
-        let (start, liveness) = (world.flow(process).start, &self.liveness[world.processes[process].proctype]);
+        let start = world.flow(process).start;
+        let liveness = &self.liveness[world.processes[process].proctype];
         let mut dead = Vec::new();
         for &leaf in &world.proctype(process).leaves {
             let statements = self.initialise(Some(process), leaf, arguments);
@@ -225,7 +235,9 @@ impl Lowerer<'_> {
         arguments: &[program::Expr],
         pid: Option<&Reference>,
     ) -> Vec<Stmt> {
-        let (world, mut out, mut arms) = (self.world, Vec::new(), Vec::new());
+        let world = self.world;
+        let mut out = Vec::new();
+        let mut arms = Vec::new();
         let arguments: Vec<_> =
             self.values(Some(parent), arguments).into_iter().map(|value| self.pin(value, &mut out)).collect();
         let mut children = &world.processes[parent].children[&step][..];
@@ -274,13 +286,15 @@ impl Lowerer<'_> {
 
     pub(super) fn die(&mut self, process: ProcessId) -> Vec<Stmt> {
         let Variables { position, gone, pid, .. } = &self.storage.processes[process];
-        let (Some(gone), Some(count), pid) = (*gone, self.storage.count.clone(), pid.clone()) else {
+        let pid = pid.clone();
+        let (Some(gone), Some(count)) = (*gone, self.storage.count.clone()) else {
             return Vec::new();
         };
         let mut out = vec![self.set(position.clone(), gone)];
         out.push(self.store(count.clone(), fold::binary(BinaryOp::Subtract, count.into(), self.number(1))));
         out.extend(pid.map(|pid| self.set(pid, 0)));
-        let (world, liveness) = (self.world, &self.liveness[self.world.processes[process].proctype]);
+        let world = self.world;
+        let liveness = &self.liveness[self.world.processes[process].proctype];
         for &leaf in world.proctype(process).leaves.iter().filter(|&&leaf| liveness.is_live(Flow::END, leaf)) {
             out.extend(self.reset(Some(process), leaf));
         }

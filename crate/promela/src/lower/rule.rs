@@ -46,7 +46,8 @@ impl<'w> Lowerer<'w> {
             });
         }
         for handshake in self.handshakes(process, edge.step) {
-            let (receiver, received) = (handshake.receiver, handshake.edge);
+            let receiver = handshake.receiver;
+            let received = handshake.edge;
             self.span = self.step(process, edge.step).span;
             let guard = self.can_meet(handshake);
             let name = format!("{} ⇄ {}", self.title(process, edge), self.title(receiver, received));
@@ -86,7 +87,8 @@ impl<'w> Lowerer<'w> {
         }
         let span = edge.map_or(self.span, |edge| self.step(process, edge.step).span);
         self.span = span;
-        let (mut tests, mut body) = (vec![self.is_at(process, node)], Vec::new());
+        let mut tests = vec![self.is_at(process, node)];
+        let mut body = Vec::new();
         if let Some(holder) = self.storage.holder.clone() {
             let holds = self.plans[process].holds.contains(&node);
             let turns = [Some(0), holds.then_some(process as i64 + 1)];
@@ -103,7 +105,8 @@ impl<'w> Lowerer<'w> {
         let timeout = self.timeout.take();
         self.moves.push(Moves { from: vec![(process, node)], to: Vec::new() });
         body.extend(effect(self));
-        (self.timeout, self.known) = (timeout, None);
+        self.timeout = timeout;
+        self.known = None;
         let depth = guard.iter().map(|test| Node::Expr(test).depth()).fold(visit::depth(&body), u32::max);
         self.check_depth(depth, span);
         // A rendezvous counts only as its sender's move, so a process that may receive one is not made to do otherwise.

@@ -40,7 +40,8 @@ struct Visit {
 impl<'w> Lowerer<'w> {
     /// What follows the effect of an edge from `origin`.
     pub(super) fn sequel(&mut self, process: ProcessId, origin: NodeId, edge: &'w Edge, sequel: Sequel) -> Vec<Stmt> {
-        let (mut taken, mut out) = (vec![edge], Vec::new());
+        let mut taken = vec![edge];
+        let mut out = Vec::new();
         let sequel = self.unroll(process, &mut taken, sequel, &mut out);
         let mut region = self.region(process, origin, &taken, sequel);
         out.extend(self.proceed(&mut region, taken[taken.len() - 1], sequel, 0));
@@ -60,9 +61,13 @@ impl<'w> Lowerer<'w> {
     }
 
     fn region(&mut self, process: ProcessId, origin: NodeId, taken: &[&Edge], sequel: Sequel) -> Region {
-        let (nodes, plan) = (&self.world.flow(process).nodes, &self.plans[process]);
-        let (mut written, mut visits, mut has_loop) = (Vec::new(), FxHashMap::<NodeId, Visit>::default(), false);
-        let (mut stack, mut ranked) = (Vec::<(NodeId, std::slice::Iter<Edge>)>::new(), 0);
+        let nodes = &self.world.flow(process).nodes;
+        let plan = &self.plans[process];
+        let mut written = Vec::new();
+        let mut visits = FxHashMap::<NodeId, Visit>::default();
+        let mut has_loop = false;
+        let mut stack = Vec::<(NodeId, std::slice::Iter<Edge>)>::new();
+        let mut ranked = 0;
         let targets =
             |edge: &Edge| self.step(process, edge.step).action.targets().into_iter().map(|target| target.leaf);
         written.extend(taken.iter().copied().flat_map(targets));
@@ -95,7 +100,8 @@ impl<'w> Lowerer<'w> {
         if sequel != Sequel::Continue {
             return self.stop(region, edge.target, sequel == Sequel::Hold);
         }
-        let (count, visit) = (region.visits.len(), region.visits.entry(edge.target).or_default());
+        let count = region.visits.len();
+        let visit = region.visits.entry(edge.target).or_default();
         if visit.entries == 1 && depth < DEEPEST && !visit.is_jumped_to {
             return self.position(region, edge.target, depth);
         }
@@ -108,7 +114,9 @@ impl<'w> Lowerer<'w> {
 
     /// Takes the first executable step from a position, and goes on.
     fn position(&mut self, region: &mut Region, mut id: NodeId, depth: u32) -> Vec<Stmt> {
-        let (process, plan, mut out) = (region.process, &self.plans[region.process], Vec::new());
+        let process = region.process;
+        let plan = &self.plans[region.process];
+        let mut out = Vec::new();
         while self.grow(1) {
             let node = &self.world.flow(process).nodes[id];
             let mut ways = Vec::new();
@@ -129,7 +137,8 @@ impl<'w> Lowerer<'w> {
                 id = edge.target;
                 continue;
             }
-            let (mut arms, has_cases) = (Vec::new(), ways.windows(2).any(|pair| std::ptr::eq(pair[0].0, pair[1].0)));
+            let mut arms = Vec::new();
+            let has_cases = ways.windows(2).any(|pair| std::ptr::eq(pair[0].0, pair[1].0));
             for (edge, case, condition) in ways {
                 let mut body = self.effect(process, edge.step, case);
                 // Where a statement has several cases, they share what follows.
@@ -163,7 +172,8 @@ impl<'w> Lowerer<'w> {
         out.extend((node != origin).then(|| self.go_to(process, node)));
         // No other process can move in between, so whether this one will be blocked is known now.
         if let Some(holder) = self.storage.holder.clone().filter(|_| holds) {
-            let (can_leave, hold) = (self.can_leave(process, node), self.set(holder, process as i64 + 1));
+            let can_leave = self.can_leave(process, node);
+            let hold = self.set(holder, process as i64 + 1);
             out.extend(self.when(can_leave, vec![hold]));
         }
         out

@@ -30,7 +30,8 @@ pub(super) struct Storage {
 
 impl Lowerer<'_> {
     pub(super) fn allocate(&mut self) -> Outcome<()> {
-        let (world, mut read) = (self.world, FxHashSet::default());
+        let world = self.world;
+        let mut read = FxHashSet::default();
         world.program.walk(&mut |expr| {
             if let ExprKind::Read(reference) | ExprKind::Remote(_, _, Remote::Read(reference)) = &*expr.kind {
                 read.insert(reference.leaf);
@@ -173,7 +174,8 @@ impl Lowerer<'_> {
                 (!fields.is_empty()).then(|| self.add_type(Type::Record(fields), self.span)).transpose()
             }
             &Shape::Leaf(id) => {
-                let (leaf, values) = (&self.world.program.leaves[id], self.ranges.of_leaf(process, id));
+                let leaf = &self.world.program.leaves[id];
+                let values = self.ranges.of_leaf(process, id);
                 self.span = leaf.span;
                 let is_idle = process.is_some()
                     && leaf.dimensions.is_empty()
@@ -247,7 +249,9 @@ impl Lowerer<'_> {
         last: Option<i64>,
         value: impl FnOnce(Expr) -> Expr,
     ) -> Vec<Stmt> {
-        let (mut counters, mut indices, mut ordinal) = (Vec::new(), Vec::new(), self.number(0));
+        let mut counters = Vec::new();
+        let mut indices = Vec::new();
+        let mut ordinal = self.number(0);
         let dimensions = &self.world.program.leaves[leaf].dimensions;
         for &length in &dimensions[..dimensions.len() - usize::from(last.is_some())] {
             let (counter, index) = self.counter(0, i64::from(length) - 1, 1);

@@ -24,7 +24,8 @@ pub(super) struct Known {
 
 impl<'w> Lowerer<'w> {
     pub(super) fn start_knowing(&mut self, process: ProcessId, origin: NodeId) {
-        let (world, mut known) = (self.world, Known::default());
+        let world = self.world;
+        let mut known = Known::default();
         if origin == world.flow(process).start && !world.flow(process).returns_to_start {
             known.runs = (world.processes[process].birth != Birth::Pooled).then(FxHashMap::default);
             self.grow(world.proctype(process).leaves.len());
@@ -43,7 +44,8 @@ impl<'w> Lowerer<'w> {
     }
 
     pub(super) fn note_assignment(&mut self, process: ProcessId, id: LeafId, value: Option<i64>) {
-        let (leaf, key) = (&self.world.program.leaves[id], self.world.copy(Some(process), id));
+        let leaf = &self.world.program.leaves[id];
+        let key = self.world.copy(Some(process), id);
         if let Some(known) = self.known.as_mut().filter(|_| leaf.dimensions.is_empty()) {
             known.values.remove(&key);
             known.values.extend(value.map(|value| (key, leaf.ty.wrap(value))));

@@ -108,7 +108,8 @@ impl Parser {
 
     pub(super) fn typedef(&mut self) -> Outcome<()> {
         self.advance();
-        let (name, mut fields) = (self.name()?, Vec::new());
+        let name = self.name()?;
+        let mut fields = Vec::new();
         self.expect("{")?;
         while fields.is_empty() || !self.eat("}") {
             let ty = self.ty()?;
@@ -121,8 +122,8 @@ impl Parser {
             return fail(pair[1].span, format!("there are two fields called `{}`", pair[1].text));
         }
         let depths = fields.iter().map(|field| if let Type::Struct(inner) = &field.ty { inner.depth } else { 0 });
-        let (depth, size) =
-            (depths.max().unwrap_or(0) + 2, fields.iter().map(Declarator::size).fold(0, usize::saturating_add));
+        let depth = depths.max().unwrap_or(0) + 2;
+        let size = fields.iter().map(Declarator::size).fold(0, usize::saturating_add);
         if depth > limits::NESTING / 2 {
             return Err(Diagnostic::too_deep(name.span).into());
         }
@@ -176,7 +177,8 @@ impl Parser {
     }
 
     fn channel_type(&mut self) -> Outcome<ChannelType> {
-        let (start, capacity) = (self.position, self.count(0)?);
+        let start = self.position;
+        let capacity = self.count(0)?;
         self.expect("of")?;
         let mut fields = Vec::new();
         for ty in self.between("{", "}", |this| this.list(Self::ty))? {
@@ -196,7 +198,8 @@ impl Parser {
     /// Declares variables. In the midst of a body, they get their values from the statements that this gives.
     pub(super) fn declaration(&mut self, mut midst: bool) -> Outcome<Vec<Stmt>> {
         let start = self.position;
-        let (ty, mut statements) = (self.ty()?, Vec::new());
+        let ty = self.ty()?;
+        let mut statements = Vec::new();
         let type_text = spell(&self.tokens[start..self.position]);
         self.list(|this| {
             let start = this.position;
@@ -218,7 +221,8 @@ impl Parser {
 
     /// The assignments that give the latest leaf its value.
     fn initialisation(&mut self, initial: Option<Initial>, start: usize) -> Vec<Stmt> {
-        let (leaf, span) = (self.program.leaves.len() - 1, self.since(start));
+        let leaf = self.program.leaves.len() - 1;
+        let span = self.since(start);
         let (all, first) = match initial {
             Some(Initial::Value(value)) => (value, Vec::new()),
             Some(Initial::List(values)) => (Expr::constant(0, span), values),
@@ -233,7 +237,8 @@ impl Parser {
 
     pub(super) fn parameters(&mut self, proctype: ProctypeId) -> Outcome<()> {
         while !self.at(")") {
-            let (start, ty) = (self.position, self.ty()?);
+            let start = self.position;
+            let ty = self.ty()?;
             let type_text = spell(&self.tokens[start..self.position]);
             loop {
                 let declarator = self.declarator(ty.clone())?;
@@ -274,7 +279,8 @@ impl Parser {
 
     /// A local variable that the model cannot name.
     pub(super) fn temporary(&mut self, name: &str, ty: Basic, span: Span) -> Reference {
-        let (owner, initial) = (self.owner, Initial::Value(Expr::constant(0, span)));
+        let owner = self.owner;
+        let initial = Initial::Value(Expr::constant(0, span));
         let leaf = self.add_leaf(Leaf { path: name.into(), owner, ty, dimensions: Vec::new(), initial, span });
         self.program.variables.push(Variable { name: name.into(), owner, shape: Shape::Leaf(leaf), span });
         Reference { leaf, indices: Vec::new() }

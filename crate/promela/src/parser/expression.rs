@@ -97,7 +97,8 @@ impl Parser {
             }
             Infix::Implies => ExprKind::Junction(false, vec![operands.remove(0).negated(), operands.remove(0)]),
             Infix::Equivalent => {
-                let (span, mut size) = (self.since(start), 0);
+                let span = self.since(start);
+                let mut size = 0;
                 operands.iter().for_each(|operand| operand.walk(&mut |_| size += 1));
                 self.charge(size, span)?;
                 let neither = operands.iter().cloned().map(Expr::negated).collect();
@@ -206,7 +207,8 @@ impl Parser {
     }
 
     fn conditional(&mut self) -> Outcome<Expr> {
-        let (start, condition) = (self.position, self.expression()?);
+        let start = self.position;
+        let condition = self.expression()?;
         if !self.eat("->") {
             return Ok(condition);
         }
@@ -237,7 +239,8 @@ impl Parser {
         } else if !self.eat(":") {
             return Err(self.expected("`@` and a label, or `:` and a variable"));
         }
-        let (start, name) = (self.position, self.name()?);
+        let start = self.position;
+        let name = self.name()?;
         let mut variables = self.program.variables.iter();
         let Some(variable) = variables.position(|each| each.owner == Some(proctype) && name.is(&each.name)) else {
             return fail(
@@ -262,7 +265,8 @@ impl Parser {
     }
 
     pub(super) fn reference(&mut self) -> Outcome<Reference> {
-        let (start, selection) = (self.position, self.selection()?);
+        let start = self.position;
+        let selection = self.selection()?;
         self.scalar(selection, start)
     }
 

@@ -9,7 +9,8 @@ use crate::{Outcome, fail};
 
 impl Parser {
     pub(super) fn channel(&mut self) -> Outcome<Expr> {
-        let (start, reference) = (self.position, self.reference()?);
+        let start = self.position;
+        let reference = self.reference()?;
         self.as_channel(Expr::new(ExprKind::Read(reference), self.since(start)))
     }
 
@@ -97,7 +98,9 @@ impl Parser {
                 }),
             }
         }
-        let (mut indices, mut scalars, mut each) = (std::mem::take(&mut selection.indices), Vec::new(), 8);
+        let mut indices = std::mem::take(&mut selection.indices);
+        let mut scalars = Vec::new();
+        let mut each = 8;
         indices.iter().for_each(|index| index.walk(&mut |_| each += 1));
         self.charge(size(self.shape_of(&selection)).saturating_mul(each), span)?;
         collect(self.shape_of(&selection), &mut indices, span, &mut scalars);
@@ -109,7 +112,8 @@ impl Parser {
     }
 
     pub(super) fn poll(&mut self, channel: Expr) -> Outcome<ExprKind> {
-        let (channel, random) = (self.as_channel(channel)?, self.doubled());
+        let channel = self.as_channel(channel)?;
+        let random = self.doubled();
         let mut patterns = self.between("[", "]", |this| this.fields(&mut Self::patterns))?;
         patterns
             .iter_mut()
@@ -119,7 +123,9 @@ impl Parser {
     }
 
     pub(super) fn receive(&mut self, channel: Expr) -> Outcome<Action> {
-        let (channel, random, copies) = (self.as_channel(channel)?, self.doubled(), self.eat("<"));
+        let channel = self.as_channel(channel)?;
+        let random = self.doubled();
+        let copies = self.eat("<");
         let patterns = self.fields(&mut Self::patterns)?;
         if copies {
             self.expect(">")?;
@@ -168,7 +174,8 @@ impl Parser {
 
     /// A `run` inside an expression becomes a step of its own, which leaves the pid in a hidden variable.
     pub(super) fn hoist_run(&mut self) -> Outcome<ExprKind> {
-        let (start, span) = (self.position, self.token().span);
+        let start = self.position;
+        let span = self.token().span;
         if self.hoisted.is_none() {
             return fail(span, "`run` can only be part of a process's statement");
         }

@@ -93,7 +93,8 @@ pub fn parse(request: &Request, translation: &mut Translation) -> Option<Program
         Ok(size @ 1..=255) => parser.program.pool_size = size as usize,
         _ => parser.report(Diagnostic::error(format!("{POOL_MACRO} must be a number from 1 to 255"), None)),
     }
-    (translation.outline, translation.diagnostics) = (parser.outline.clone(), std::mem::take(&mut parser.diagnostics));
+    translation.outline = parser.outline.clone();
+    translation.diagnostics = std::mem::take(&mut parser.diagnostics);
     for text in request.expressions {
         let watch = macros.expanded(text).and_then(|mut tokens| {
             tokens.iter_mut().for_each(|token| token.span = Span::default());

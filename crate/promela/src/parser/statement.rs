@@ -124,7 +124,8 @@ impl Parser {
     }
 
     fn choice(&mut self) -> Outcome<Stmt> {
-        let (start, repeats) = (self.position, self.advance().is("do"));
+        let start = self.position;
+        let repeats = self.advance().is("do");
         let mut options = Vec::new();
         self.looping(repeats, |this| {
             while options.is_empty() || this.at("::") {
@@ -197,7 +198,8 @@ impl Parser {
 
     /// A condition, or what starts like one: an assignment, a send or a receive.
     fn expression_statement(&mut self) -> Outcome<Stmt> {
-        let (start, left) = (self.position, self.expression()?);
+        let start = self.position;
+        let left = self.expression()?;
         let action = if self.continues_with("!") {
             self.send(left)?
         } else if self.at("?") {

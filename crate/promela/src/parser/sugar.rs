@@ -17,7 +17,8 @@ impl Parser {
         }
         let parameters = inline.parameters.as_deref().unwrap_or_default();
         let (arguments, taken) = text::arguments(&self.tokens[self.position..], &name, parameters.len())?;
-        let (mut body, room) = (Vec::<Token>::new(), unweave_model::limits::EXPANSION.saturating_sub(self.expansion));
+        let mut body = Vec::<Token>::new();
+        let room = unweave_model::limits::EXPANSION.saturating_sub(self.expansion);
         for token in inline.body.iter().take_while(|_| room > 0) {
             let is_field = body.last().is_some_and(|last| last.is("."));
             match parameters.iter().position(|parameter| *parameter == token.text && !is_field) {
@@ -51,11 +52,13 @@ impl Parser {
         let start = self.position;
         self.advance();
         let (counter, (first, last), opening) = self.between("(", ")", |this| {
-            let (at, variable) = (this.position, this.selection()?);
+            let at = this.position;
+            let variable = this.selection()?;
             if !this.eat("in") {
                 return Ok((this.scalar(variable, at)?, this.range()?, Vec::new()));
             }
-            let (collection_at, collection) = (this.position, this.selection()?);
+            let collection_at = this.position;
+            let collection = this.selection()?;
             let span = this.since(at);
             let zero = Expr::constant(0, span);
             if let Shape::Array(length, _) = *this.shape_of(&collection) {

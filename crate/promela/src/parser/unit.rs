@@ -56,7 +56,8 @@ impl Parser {
     /// Passes over the unit at `start`: to the end of its braces or, for a declaration, of its line.
     fn skip_unit(&mut self, start: usize) {
         let reached = std::mem::replace(&mut self.position, start);
-        let (is_declaration, mut open) = (self.at_type(), 0);
+        let is_declaration = self.at_type();
+        let mut open = 0;
         while self.token().kind != Kind::EndOfText {
             let token = self.advance();
             open += i32::from(token.is("{")) - i32::from(token.is("}"));
@@ -94,7 +95,8 @@ impl Parser {
                 if this.token().kind == Kind::Word { Ok(this.advance().text) } else { Err(this.expected("a name")) }
             }),
         })?;
-        let (detail, first) = (spell(&self.tokens[start..self.position]), self.position);
+        let detail = spell(&self.tokens[start..self.position]);
+        let first = self.position;
         self.expect("{")?;
         let mut open = 1;
         while open > 0 {
@@ -134,7 +136,8 @@ impl Parser {
             id
         };
         self.program.active.extend((0..copies).map(|_| id));
-        (self.owner, self.program.proctypes[id].is_fair) = (Some(id), is_fair);
+        self.owner = Some(id);
+        self.program.proctypes[id].is_fair = is_fair;
         let body = self.scoped(|this| {
             if !is_init {
                 this.between("(", ")", |this| this.parameters(id))?;
@@ -150,7 +153,8 @@ impl Parser {
     }
 
     fn claim(&mut self) -> Outcome<()> {
-        let (start, keyword) = (self.position, self.advance());
+        let start = self.position;
+        let keyword = self.advance();
         let given = (self.token().kind == Kind::Word).then(|| self.advance());
         let kind = if keyword.is("ltl") {
             self.in_formula = true;
@@ -199,7 +203,8 @@ impl Parser {
 
     /// Checks what can only be checked once every proctype is known.
     fn check_runs(&mut self) {
-        let (program, mut errors) = (&self.program, Vec::new());
+        let program = &self.program;
+        let mut errors = Vec::new();
         for step in program.proctypes.iter().flat_map(|proctype| &proctype.body.steps) {
             if let Action::Run { proctype, arguments, .. } = &step.action {
                 let Proctype { name, parameters, .. } = &program.proctypes[*proctype];

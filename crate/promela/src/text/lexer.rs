@@ -56,7 +56,9 @@ impl Token {
 }
 
 pub fn tokens(text: &str) -> Vec<Token> {
-    let (mut tokens, mut starts_line, mut spaced) = (Vec::new(), true, true);
+    let mut tokens = Vec::new();
+    let mut starts_line = true;
+    let mut spaced = true;
     for (kind, range) in Kind::lexer(text).spanned() {
         match kind.unwrap_or(Kind::Stray) {
             Kind::Space => spaced = true,
@@ -65,7 +67,8 @@ pub fn tokens(text: &str) -> Vec<Token> {
                 let kind = if kind == Kind::Word && range.len() > limits::NAME_BYTES { Kind::Stray } else { kind };
                 let span = Span { start: range.start as u32, end: range.end as u32 };
                 tokens.push(Token { kind, text: text[range].into(), span, starts_line, spaced });
-                (starts_line, spaced) = (false, false);
+                starts_line = false;
+                spaced = false;
             }
         }
     }
@@ -85,7 +88,8 @@ fn block_comment(lexer: &mut Lexer<Kind>) -> Kind {
 }
 
 fn string(lexer: &mut Lexer<Kind>) -> Kind {
-    let (rest, curly) = (lexer.remainder(), lexer.slice() != "\"");
+    let rest = lexer.remainder();
+    let curly = lexer.slice() != "\"";
     let mut characters = rest.char_indices();
     while let Some((at, character)) = characters.next() {
         match character {

@@ -40,7 +40,9 @@ pub fn preprocess(request: &Request, outline: &mut Outline) -> Outcome<(Vec<Toke
     let input = tokens(request.source);
     let mut this = Preprocessor { macros: FxHashMap::default(), active: Vec::new(), produced: 0, uses: Vec::new() };
     this.predefine(request, &input)?;
-    let (mut output, mut open, mut rest) = (Vec::new(), Vec::<Conditional>::new(), &input[..]);
+    let mut output = Vec::new();
+    let mut open = Vec::<Conditional>::new();
+    let mut rest = &input[..];
     let is_directive = |token: &Token| token.starts_line && token.is("#");
     while let Some(first) = rest.first() {
         let ends = |token: &Token| if is_directive(first) { token.starts_line } else { is_directive(token) };
@@ -67,7 +69,9 @@ pub fn arguments<'t>(tokens: &'t [Token], name: &Token, wanted: usize) -> Outcom
     if wanted > limits::NESTING as usize {
         return fail(name.span, format!("`{}` has more parameters than the limit of {}", name.text, limits::NESTING));
     }
-    let (mut arguments, mut start, mut open) = (Vec::new(), 1, 0);
+    let mut arguments = Vec::new();
+    let mut start = 1;
+    let mut open = 0;
     for (at, token) in tokens.iter().enumerate() {
         open += i32::from(token.is("(")) - i32::from(token.is(")"));
         if open == 0 || (open == 1 && token.is(",")) {
@@ -137,7 +141,8 @@ impl Preprocessor {
     fn condition(&mut self, word: &Token, mut operands: &[Token]) -> Outcome<bool> {
         let number =
             |token: &Token, one: bool| Token { kind: Kind::Number, text: if one { "1" } else { "0" }.into(), ..*token };
-        let (mut decided, mut expanded) = (Vec::new(), Vec::new());
+        let mut decided = Vec::new();
+        let mut expanded = Vec::new();
         while let [first, rest @ ..] = operands {
             let (name, rest) = match rest {
                 [open, name, close, rest @ ..] if first.is("defined") && open.is("(") && close.is(")") => {
@@ -158,7 +163,8 @@ impl Preprocessor {
     fn directive(&mut self, word: &Token, operands: &[Token], request: &Request, outline: &mut Outline) -> Outcome<()> {
         match (&*word.text, operands) {
             ("define", [name, rest @ ..]) if name.kind == Kind::Word => {
-                let (mut parameters, mut body) = (None, rest.to_vec());
+                let mut parameters = None;
+                let mut body = rest.to_vec();
                 if rest.first().is_some_and(|open| open.is("(") && !open.spaced) {
                     let Some(close) = rest.iter().position(|token| token.is(")")) else {
                         return fail(name.span, "the macro's parameters have no closing `)`");
@@ -228,12 +234,14 @@ impl Preprocessor {
             };
             let span = rest[..taken].last().map_or(name.span, |close| name.span.to(close.span));
             input = &rest[taken..];
-            let (replacement, start) = (self.substitute(&definition, &arguments, span, depth)?, output.len());
+            let replacement = self.substitute(&definition, &arguments, span, depth)?;
+            let start = output.len();
             self.active.push(name.text.clone());
             self.expand(&replacement, output, depth + 1)?;
             self.active.pop();
             if let Some(first) = output.get_mut(start) {
-                (first.starts_line, first.spaced) = (name.starts_line, name.spaced);
+                first.starts_line = name.starts_line;
+                first.spaced = name.spaced;
             }
         }
         Ok(())
@@ -254,7 +262,8 @@ impl Preprocessor {
         };
         let is_quote = |at: usize| definition.body.get(at).is_some_and(|it| it.is("#")) && parameter(at + 1).is_some();
         for (at, token) in definition.body.iter().enumerate().filter(|&(at, _)| !is_paste(at) && !is_quote(at)) {
-            let (start, pasted) = (result.len(), is_paste(at.wrapping_sub(1)));
+            let start = result.len();
+            let pasted = is_paste(at.wrapping_sub(1));
             match parameter(at) {
                 Some(position) if is_quote(at.wrapping_sub(1)) => {
                     let text = quoted(arguments[position]);

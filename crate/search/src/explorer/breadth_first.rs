@@ -162,7 +162,8 @@ impl BreadthFirst {
 
     /// Notes which expansion of the batch found each new state.
     fn record_parents(&mut self) -> Result<(), Status> {
-        let (mut recorded, mut rest) = (0, &self.fresh[..]);
+        let mut recorded = 0;
+        let mut rest = &self.fresh[..];
         let first_parent = self.expanded.checked_sub(self.ends.len() as u32);
         for (expansion, &end) in (0..).zip(&self.ends) {
             while let [position, later @ ..] = rest
@@ -208,7 +209,8 @@ impl Explorer for BreadthFirst {
     }
 
     fn statistics(&self) -> Statistics {
-        let (stored, waiting) = (self.stored.into(), (self.stored - self.expanded).into());
+        let stored = self.stored.into();
+        let waiting = (self.stored - self.expanded).into();
         Statistics { stored, followed: self.followed, waiting, depth: self.depth, assurance: self.store.assurance() }
     }
 

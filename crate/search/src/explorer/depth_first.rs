@@ -31,7 +31,8 @@ pub struct DepthFirst {
 impl DepthFirst {
     /// A search that has not started. The store is empty.
     pub fn new(mut graph: Box<dyn Graph>, store: Box<dyn Store>, budget: &Budget) -> Self {
-        let (words, instances) = (graph.system().words(), graph.system().instances());
+        let words = graph.system().words();
+        let instances = graph.system().instances();
         let states_that_fit = limits::BATCH_BYTES / size_of::<u64>() / words;
         let remembered = 1 << (states_that_fit / instances.max(1)).clamp(1, MOST_REMEMBERED).ilog2();
         Self {
@@ -52,7 +53,8 @@ impl DepthFirst {
         if height == 0 {
             return self.next_start();
         }
-        let (cursor, slot) = (self.stack.cursor(), self.slot());
+        let cursor = self.stack.cursor();
+        let slot = self.slot();
         if cursor != FINISHED {
             if self.remembered[slot].0 != height {
                 self.graph.system().tally.muted = true;
@@ -122,7 +124,8 @@ impl DepthFirst {
     }
 
     fn expand(&mut self) -> Result<(), Status> {
-        let (height, slot) = (self.stack.len(), self.slot());
+        let height = self.stack.len();
+        let slot = self.slot();
         let (owner, successors) = &mut self.remembered[slot];
         *owner = height;
         successors.clear();
@@ -151,7 +154,8 @@ impl Explorer for DepthFirst {
     }
 
     fn statistics(&self) -> Statistics {
-        let (stored, waiting) = (self.store.count(), self.stack.len() as u64);
+        let stored = self.store.count();
+        let waiting = self.stack.len() as u64;
         Statistics { stored, followed: self.followed, waiting, depth: self.depth, assurance: self.store.assurance() }
     }
 

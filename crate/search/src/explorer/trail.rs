@@ -47,7 +47,8 @@ impl Trail {
     /// The numbers of the states from a start state to `number`.
     pub fn lineage(&self, number: u32) -> Vec<u32> {
         let mut lineage = vec![number];
-        let (mut zeros, mut wanted) = (u64::from(self.expansions), number);
+        let mut zeros = u64::from(self.expansions);
+        let mut wanted = number;
         for position in (0..self.shape.len()).rev() {
             if self.shape.bits_from(position) & 1 == 0 {
                 zeros -= 1;
@@ -70,7 +71,8 @@ impl Trail {
         let mut parents = 0..1;
         for (depth, &number) in lineage.iter().enumerate() {
             let wanted = self.fingerprints.bits_from(u64::from(number) * 16) as u16;
-            let (first, mut seen) = (candidates.len(), FxHashSet::default());
+            let first = candidates.len();
+            let mut seen = FxHashSet::default();
             for parent in parents {
                 found.clear();
                 // A candidate that is itself bad is not the one that the search went through.

@@ -101,7 +101,9 @@ impl Chooser {
         let needs =
             transitions.iter().map(|transition| &transition.needs).chain(&interference.failures).cloned().collect();
         let empty = || vec![0; conflicts.stride()];
-        let (mut branches, mut shunned, mut lone) = (vec![Vec::new(); instances], empty(), empty());
+        let mut branches = vec![Vec::new(); instances];
+        let mut shunned = empty();
+        let mut lone = empty();
         for (index, transition) in transitions.iter().enumerate() {
             branches[transition.instance.index()].push(index as u32);
             if transition.visible {

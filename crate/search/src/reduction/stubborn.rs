@@ -18,7 +18,8 @@ impl Chooser {
         while let Some(seed) = lowest(words, |word| self.sets.enabled[word] & !self.sets.barred[word]) {
             if let Some(size) = self.close::<WORDS>(state, seed, limit) {
                 self.sets.chosen[..words].copy_from_slice(&self.sets.members[..words]);
-                (found, limit) = (true, size);
+                found = true;
+                limit = size;
                 if size == 1 {
                     break;
                 }
@@ -34,12 +35,15 @@ impl Chooser {
     pub(super) fn close<const WORDS: usize>(&mut self, state: &[u64], seed: usize, limit: u32) -> Option<u32> {
         let words = if WORDS == 0 { self.conflicts.stride() } else { WORDS };
         let Sets { enabled, barred, members, unexplored, .. } = &mut self.sets;
-        let (enabled, barred) = (&enabled[..words], &barred[..words]);
-        let (members, unexplored) = (&mut members[..words], &mut unexplored[..words]);
+        let enabled = &enabled[..words];
+        let barred = &barred[..words];
+        let members = &mut members[..words];
+        let unexplored = &mut unexplored[..words];
         members.fill(0);
         unexplored.fill(0);
         insert(members, seed);
-        let (mut size, mut needed) = (1, self.conflicts.row(seed));
+        let mut size = 1;
+        let mut needed = self.conflicts.row(seed);
         loop {
             for (word, needed) in needed[..words].iter().enumerate() {
                 let fresh = needed & !members[word];
@@ -56,22 +60,27 @@ impl Chooser {
             // Enabled members come first: they leave no choice, and what they add informs the choices of the others.
             let next;
             if let Some(member) = lowest(words, |word| unexplored[word] & enabled[word]) {
-                (next, needed) = (member, self.conflicts.row(member));
+                next = member;
+                needed = self.conflicts.row(member);
             } else if let Some(member) = lowest(words, |word| unexplored[word]) {
-                let (needs, mut least) = (&self.needs[member], u32::MAX);
-                (next, needed) = (member, self.enablers.row(needs.rest as usize));
+                let needs = &self.needs[member];
+                let mut least = u32::MAX;
+                next = member;
+                needed = self.enablers.row(needs.rest as usize);
                 for (test, row) in &needs.conjuncts {
                     if test.holds(state) {
                         continue;
                     }
-                    let (enablers, mut cost) = (&self.enablers.row(*row as usize)[..words], 0);
+                    let enablers = &self.enablers.row(*row as usize)[..words];
+                    let mut cost = 0;
                     for word in 0..words {
                         let fresh = enablers[word] & !members[word];
                         cost += fresh.count_ones() + (fresh & enabled[word]).count_ones() * ENABLED_COST;
                         cost += u32::from(fresh & barred[word] != 0) * ENABLED_COST * 64;
                     }
                     if cost < least {
-                        (least, needed) = (cost, enablers);
+                        least = cost;
+                        needed = enablers;
                     }
                     if cost == 0 {
                         break;

@@ -73,7 +73,8 @@ impl Graph for Selective {
     }
 
     fn starts(&mut self, out: &mut Batch) -> Result<(), Finding> {
-        let (first, starts) = (out.len(), &self.system.starts);
+        let first = out.len();
+        let starts = &self.system.starts;
         starts.labels().iter().zip(starts.states()).for_each(|(&label, state)| out.push(label, state));
         self.finish_all(out, first)
     }

@@ -109,7 +109,8 @@ pub(super) struct Parts(Vec<Part>);
 
 impl Parts {
     pub fn new(model: &Model) -> Self {
-        let (mut parts, mut class) = (Self(Vec::new()), 0);
+        let mut parts = Self(Vec::new());
+        let mut class = 0;
         for variable in model.state.all() {
             parts.collect(model, variable.ty, variable.offset, &mut class);
         }
@@ -117,7 +118,8 @@ impl Parts {
     }
 
     fn collect(&mut self, model: &Model, ty: TypeId, offset: u32, class: &mut u32) {
-        let (types, first_class) = (&model.types, *class);
+        let types = &model.types;
+        let first_class = *class;
         let kind = match &types[ty] {
             _ if types.bits(ty) == 0 => return,
             Type::Scalar(scalar) if matches!(scalar.kind, ScalarKind::Scalarset | ScalarKind::Union(_)) => {
@@ -140,7 +142,8 @@ impl Parts {
 
     /// The inverse of a firing, unless that took something out of a multiset.
     pub fn invert(&self, instance: InstanceId, before: &[u64], after: &[u64]) -> Option<Inverse> {
-        let (mut edits, mut done) = (Vec::new(), 0);
+        let mut edits = Vec::new();
+        let mut done = 0;
         while let Some(bit) = first_difference(before, after, done) {
             let part = self.0[self.0.partition_point(|part| part.offset + part.width <= bit)];
             done = part.offset + part.width;

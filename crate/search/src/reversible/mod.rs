@@ -43,8 +43,10 @@ impl Reversible {
     /// The inverses come from a [`Survey`], which makes sure that undoing ends.
     pub fn new(system: System, inverses: Vec<Inverse>, algorithm: Algorithm) -> Self {
         let words = system.words();
-        let (unexpanded, successors) = (Batch::new(words), Successors::new(words));
-        let (ancestry, emitted) = (Ancestry::new(inverses, words), FxHashSet::default());
+        let unexpanded = Batch::new(words);
+        let successors = Successors::new(words);
+        let ancestry = Ancestry::new(inverses, words);
+        let emitted = FxHashSet::default();
         Self { system, ancestry, algorithm, unexpanded, successors, emitted }
     }
 

@@ -59,7 +59,8 @@ struct Sample {
 
 impl Sample {
     fn new(system: &mut System, is_canonical: bool, budget: &Budget) -> Self {
-        let (states, mut starts) = (Exact::new(system.bits(), budget), system.starts.clone());
+        let states = Exact::new(system.bits(), budget);
+        let mut starts = system.starts.clone();
         let mut sample = Self { states, is_canonical, expanded: 0, levels: vec![0], is_cut_short: false };
         sample.add(system, starts.flat_from(0));
         sample.levels.push(sample.len());
@@ -153,7 +154,8 @@ impl Survey {
 
     /// Works on about `work` states, and gives the result once there is one.
     pub fn advance(&mut self, system: &mut System, work: u64) -> Option<Surveyed> {
-        let (mut state, mut found) = (vec![0; system.words()], Successors::new(system.words()));
+        let mut state = vec![0; system.words()];
+        let mut found = Successors::new(system.words());
         for _ in 0..work.max(1) {
             match self.stage {
                 Stage::Proposing if self.sample.grow(system, self.size, &mut state, &mut found) => {
@@ -196,7 +198,8 @@ impl Survey {
                 self.refusals[rule.index()] = Refusal::TooManyCases;
                 continue;
             }
-            let (effects, first_depth) = (inverse.effects(), self.sample.levels.len() - 1);
+            let effects = inverse.effects();
+            let first_depth = self.sample.levels.len() - 1;
             let family = *self.family_index.entry((rule, effects.clone())).or_insert_with(|| {
                 self.families.push(Family { rule, effects, inverses: Vec::new(), first_depth });
                 self.families.len() - 1
@@ -222,7 +225,8 @@ impl Survey {
     fn test(&mut self, system: &mut System, number: u32, state: &mut [u64]) {
         self.sample.states.recall(number, state);
         let level_start = self.sample.levels[self.sample.levels.partition_point(|&first| first <= number) - 1];
-        let (mut parent, mut spare) = (state.to_vec(), state.to_vec());
+        let mut parent = state.to_vec();
+        let mut spare = state.to_vec();
         self.families.retain(|family| {
             let is_essential = family.inverses.iter().all(|inverse| {
                 if !inverse.undo(system, state, &mut parent, &mut spare) {
@@ -242,7 +246,8 @@ impl Survey {
 
     /// Keeps the families for which undoing provably ends: each uses up something that no later one gives back.
     fn conclude(&mut self) -> Surveyed {
-        let (mut open, mut inverses) = (std::mem::take(&mut self.families), Vec::new());
+        let mut open = std::mem::take(&mut self.families);
+        let mut inverses = Vec::new();
         let mut is_spontaneous = vec![false; self.refusals.len()];
         open.iter().for_each(|family| is_spontaneous[family.rule.index()] |= family.first_depth == 1);
         loop {

@@ -27,7 +27,8 @@ impl Bitstate {
 
     /// The page, word and bit of each of a state's marks.
     fn marks(&self, state: &[u64]) -> impl Iterator<Item = (usize, usize, u64)> + use<> {
-        let (hash, pages) = (hash_state(state), self.pages.len());
+        let hash = hash_state(state);
+        let pages = self.pages.len();
         (0..BITS_PER_STATE).map(move |mark| {
             let random = scramble(hash.wrapping_add(mark));
             (scale((random >> 32) as u32, pages), random as usize / 64 % PAGE_WORDS, 1 << (random % 64))

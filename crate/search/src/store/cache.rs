@@ -56,7 +56,8 @@ impl Cache {
     }
 
     fn slots(&self, hash: u64) -> impl Iterator<Item = usize> + use<> {
-        let (first, width) = (scale(hash as u32, self.buckets_per_page) * WAYS, self.slot_bits());
+        let first = scale(hash as u32, self.buckets_per_page) * WAYS;
+        let width = self.slot_bits();
         (first..first + WAYS).map(move |slot| slot * width)
     }
 
@@ -122,7 +123,8 @@ impl Store for Cache {
     }
 
     fn assurance(&self) -> Assurance {
-        let (evictions, visits) = (self.evictions, self.count + self.evictions);
+        let evictions = self.evictions;
+        let visits = self.count + self.evictions;
         let distinct_estimate = self.distinct.estimate().clamp(self.count, visits);
         Assurance::Repeating { evictions, distinct_estimate }
     }

@@ -164,7 +164,8 @@ impl<const WORDS: usize> Keys<WORDS> {
             self.add_key_page()?;
         }
         let words = self.keys[number / PAGE_KEYS][number % PAGE_KEYS * self.key_bytes..][..WORDS * 8].as_chunks_mut().0;
-        (words[0], words[WORDS - 1]) = (key[0].to_le_bytes(), key[WORDS - 1].to_le_bytes());
+        words[0] = key[0].to_le_bytes();
+        words[WORDS - 1] = key[WORDS - 1].to_le_bytes();
         self.index.occupy(vacancy, hash, self.len);
         self.len += 1;
         Ok((self.len - 1, true))

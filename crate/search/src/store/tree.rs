@@ -54,7 +54,8 @@ impl Tree {
         let recent_per_node = 1 << (RECENT_IN_ALL / below_root).clamp(1, RECENT).ilog2();
         // The word 0 has the number 0 whether it is stored or not, which makes all zeros a true memory.
         let zero = Known { word: 0, number: 0 };
-        let (latest, recent) = (vec![zero; below_root], vec![zero; below_root * recent_per_node]);
+        let latest = vec![zero; below_root];
+        let recent = vec![zero; below_root * recent_per_node];
         let (numbers, unknown, owners) = Default::default();
         Self { nodes: Keys::new(64, budget), children, latest, recent, recent_per_node, numbers, unknown, owners }
     }
@@ -85,7 +86,8 @@ impl Tree {
             let try_recent = |(state, word): (usize, u64)| {
                 let known = recent[way(word, recent.len())];
                 numbers[state] = known.number;
-                (self.unknown[missed], self.owners[missed]) = ([word], state as u32);
+                self.unknown[missed] = [word];
+                self.owners[missed] = state as u32;
                 missed += usize::from(known.word != word);
             };
             match node.checked_sub(words).map(|inner| self.children[inner]) {

@@ -28,13 +28,15 @@ proptest! {
 
     #[test]
     fn roomy_stores_are_sets(bits in prop_oneof![0u32..130, 130u32..900], batch in 1u64..300, total in 1u64..12_000) {
-        let (budget, words) = (Budget::new(1 << 28), bits.div_ceil(64).max(1) as usize);
+        let budget = Budget::new(1 << 28);
+        let words = bits.div_ceil(64).max(1) as usize;
         let mut stores: [Box<dyn Store>; 3] = [
             Box::new(Exact::new(bits, &budget)),
             Box::new(Compact::new(words, &budget)),
             Box::new(Bitstate::new(words, &Budget::new(1 << 24))),
         ];
-        let (mut known, mut order) = (HashSet::new(), Vec::new());
+        let mut known = HashSet::new();
+        let mut order = Vec::new();
         for first in (0..total).step_by(batch as usize) {
             let states: Vec<_> = (first..first + batch).map(|seed| state(bits, seed)).collect();
             for store in &mut stores {
@@ -48,7 +50,8 @@ proptest! {
                 prop_assert_eq!(&fresh, &new);
             }
         }
-        let (exact, mut recalled) = (stores[0].as_exact().unwrap(), vec![0; words]);
+        let exact = stores[0].as_exact().unwrap();
+        let mut recalled = vec![0; words];
         for (number, state) in order.iter().enumerate().rev() {
             exact.recall(number as u32, &mut recalled);
             prop_assert_eq!(&recalled, state);
@@ -61,7 +64,8 @@ proptest! {
         let mut cache = Cache::new(bits, &Budget::new(1 << 14));
         let mut known = HashSet::new();
         for seed in 0..5000 {
-            let (state, mut fresh) = (state(bits, seed), Vec::new());
+            let state = state(bits, seed);
+            let mut fresh = Vec::new();
             cache.insert(&state, &mut fresh).unwrap();
             prop_assert_eq!(cache.lookup(&state), Lookup::Present);
             prop_assert!(!known.insert(state) || fresh == [0]);
@@ -87,7 +91,8 @@ fn the_exact_store_fills_its_budget_and_gives_it_back() {
 fn a_crowded_filter_knows_how_much_it_missed() {
     let mut store = Bitstate::new(1, &Budget::new(1 << 16));
     insert_numbers(&mut store, 0..100_000).unwrap();
-    let (Assurance::Coverage(estimate), actual) = (store.assurance(), store.count() as f64 / 1e5) else { panic!() };
+    let Assurance::Coverage(estimate) = store.assurance() else { panic!() };
+    let actual = store.count() as f64 / 1e5;
     assert!(actual < 0.95 && (estimate - actual).abs() < 0.01, "{estimate} for {actual}");
 }
 

@@ -38,7 +38,9 @@ pub fn module(shape: &Shape, rows: Option<&Rows>) -> Option<Vec<u8>> {
     let mut imports = ImportSection::new();
     let memory = MemoryType { minimum: 0, maximum: None, memory64: false, shared: false, page_size_log2: None };
     imports.import(MEMORY_IMPORT.0, MEMORY_IMPORT.1, memory);
-    let (mut functions, mut exports, mut code) = (FunctionSection::new(), ExportSection::new(), CodeSection::new());
+    let mut functions = FunctionSection::new();
+    let mut exports = ExportSection::new();
+    let mut code = CodeSection::new();
     for (index, body) in (0..).zip(&bodies) {
         functions.function(0);
         exports.export(&index.to_string(), ExportKind::Func, index);
@@ -109,7 +111,8 @@ impl<'a> Code<'a> {
 
     /// Pushes a field of the state, whose words `fetch` pushes.
     fn field(&mut self, offset: u32, width: u32, fetch: impl Fn(&mut Self, usize)) {
-        let (first, shift) = (offset as usize / 64, offset % 64);
+        let first = offset as usize / 64;
+        let shift = offset % 64;
         fetch(self, first);
         self.op().i64_const(shift.into()).i64_shr_u();
         if shift + width > 64 {

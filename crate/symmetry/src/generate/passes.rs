@@ -48,7 +48,9 @@ pub fn sign(shape: &Shape) -> Function {
 /// Builds the image word by word, fetching each chunk from where the permutation takes it.
 pub fn permute(shape: &Shape) -> Function {
     let mut code = Code::new(shape);
-    let (source, contents, filling) = (code.local(ValType::I32), code.local(ValType::I64), code.local(ValType::I64));
+    let source = code.local(ValType::I32);
+    let contents = code.local(ValType::I64);
+    let filling = code.local(ValType::I64);
     let mut fixed = vec![u64::MAX; shape.words];
     shape.moving_chunks().for_each(|chunk| exclude(&mut fixed, chunk.offset, chunk.width));
     let mut chunks = shape.moving_chunks().peekable();

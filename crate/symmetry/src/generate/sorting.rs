@@ -17,7 +17,8 @@ pub fn sort(shape: &Shape, rows: &Rows) -> Function {
     rows.pointers.iter().for_each(|pointer| exclude(&mut fixed, pointer.shift, pointer.width));
     rows.tables.iter().flat_map(|table| table.lanes.concat()).for_each(|lane| fixed[lane.word] &= !lane.mask);
     let moving: Vec<usize> = (0..shape.words).filter(|&index| fixed[index] != u64::MAX).collect();
-    let (old, new) = (code.words(shape.words), code.words(shape.words));
+    let old = code.words(shape.words);
+    let new = code.words(shape.words);
     let push_code = |code: &mut Code, pointer: &Pointer| {
         code.field(pointer.shift, pointer.width, |code, index| _ = code.op().local_get(old[index]));
     };
@@ -43,8 +44,9 @@ pub fn sort(shape: &Shape, rows: &Rows) -> Function {
     rows.tables.iter().for_each(|table| sort_table(&mut code, table, &old, &new));
     let value = code.local(ValType::I64);
     for pointer in &rows.pointers {
-        let (distance, first, shift) =
-            (code.entry(Column::Forward, base(pointer)), pointer.shift as usize / 64, pointer.shift % 64);
+        let distance = code.entry(Column::Forward, base(pointer));
+        let first = pointer.shift as usize / 64;
+        let shift = pointer.shift % 64;
         push_code(&mut code, pointer);
         code.op().local_tee(value);
         code.follow(pointer);
@@ -110,13 +112,17 @@ fn network(length: usize) -> Vec<(usize, usize)> {
     let mut pairs = Vec::new();
     let mut bit = top;
     while bit > 0 {
-        let (mut block, mut side, mut distance) = (top, 0, bit);
+        let mut block = top;
+        let mut side = 0;
+        let mut distance = bit;
         loop {
             pairs.extend((0..length - distance).filter(|low| low & bit == side).map(|low| (low, low + distance)));
             if block == bit {
                 break;
             }
-            (distance, block, side) = (block - bit, block / 2, bit);
+            distance = block - bit;
+            block /= 2;
+            side = bit;
         }
         bit /= 2;
     }
@@ -133,7 +139,9 @@ mod tests {
             for pattern in 0..1 << length {
                 let mut list: Vec<u32> = (0..length).map(|bit| pattern >> bit & 1).collect();
                 for &(low, high) in &network {
-                    (list[low], list[high]) = (list[low].min(list[high]), list[low].max(list[high]));
+                    if list[low] > list[high] {
+                        list.swap(low, high);
+                    }
                 }
                 assert!(list.is_sorted(), "{pattern:b} of length {length}");
             }

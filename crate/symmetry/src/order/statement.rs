@@ -191,7 +191,8 @@ impl Walker<'_> {
             Some(None) => Exit::ReturnsAnything,
             constant => Exit::Returns(constant.flatten()),
         };
-        let (position, frame) = (self.log.accesses.len(), self.top().serial);
+        let position = self.log.accesses.len();
+        let frame = self.top().serial;
         self.top().first_return.get_or_insert(position);
         for &open in &self.open {
             let around = &mut self.log.loops[open];

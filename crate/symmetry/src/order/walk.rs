@@ -167,7 +167,8 @@ impl<'m> Walker<'m> {
 
     /// Walks code that may be skipped.
     pub fn branch<T>(&mut self, walk: impl FnOnce(&mut Self) -> T) -> T {
-        let (start, apart) = (self.log.accesses.len(), self.apart.len());
+        let start = self.log.accesses.len();
+        let apart = self.apart.len();
         let result = walk(self);
         self.apart.truncate(apart);
         self.end_dominance(start);
@@ -203,7 +204,8 @@ impl<'m> Walker<'m> {
         if expr.kind != ExprKind::Undefined {
             self.flow(expr.ty, ty, expr.span);
         }
-        let (from, to) = (self.model.types.scalar(expr.ty), self.model.types.scalar(ty));
+        let from = self.model.types.scalar(expr.ty);
+        let to = self.model.types.scalar(ty);
         let fits = match expr.as_constant() {
             Some(value) => to.contains(value),
             None => expr.ty != Types::INTEGER && to.contains(from.low) && to.contains(from.high),
@@ -214,7 +216,8 @@ impl<'m> Walker<'m> {
     }
 
     pub fn path(&mut self, place: &Place) -> Path {
-        let (serial, frame) = (self.top().serial, self.top().frame);
+        let serial = self.top().serial;
+        let frame = self.top().frame;
         let mut path = match place.root {
             Root::State(variable) => Path::of(Base::State(variable)),
             Root::Local(variable) => Path::of(Base::Local(serial, variable)),
@@ -305,7 +308,8 @@ impl<'m> Walker<'m> {
             self.top().bound[counter.variable.index()] = Value::Variable(serial);
         }
         let site = Site::Loop(span, counter.map_or(BoundId(0), |counter| counter.variable));
-        let (accesses, risks) = (self.log.accesses.len()..0, self.log.risks.len()..0);
+        let accesses = self.log.accesses.len()..0;
+        let risks = self.log.risks.len()..0;
         let frame = self.top().serial;
         self.open.push(self.log.loops.len());
         self.log.loops.push(Loop { counter: serial, frame, scalarsets, exit, accesses, risks, site, span });

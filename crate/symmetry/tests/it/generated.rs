@@ -16,9 +16,11 @@ fn hex(words: &[u64]) -> String {
 
 #[test]
 fn generated_code_agrees_with_the_reference() {
-    let (mut cases, mut expected) = (Vec::new(), Vec::new());
+    let mut cases = Vec::new();
+    let mut expected = Vec::new();
     for seed in 0..200 {
-        let (model, mut rng) = (model(&unweave_testkit::symmetric::shape(seed)), Rng::with_seed(seed));
+        let model = model(&unweave_testkit::symmetric::shape(seed));
+        let mut rng = Rng::with_seed(seed);
         let states: Vec<u64> = (0..8).flat_map(|_| random_state(&model, &mut rng)).collect();
         let mut canonicaliser = Canonicaliser::new(&model, Order::of(&model).scalarsets());
         let (module, specimens) = canonicaliser.specimens(&states).expect("the shapes are small");

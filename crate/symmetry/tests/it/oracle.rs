@@ -51,7 +51,8 @@ fn carry(types: &Types, permutation: &Permutation, ty: TypeId, from: (&[u64], us
         return bits::write(to.0, to.1, scalar.bits(), scalar.encode(value));
     }
     for (position, (offset, part)) in types.parts(ty).enumerate() {
-        let (offset, width) = (offset as usize, types.bits(part) as usize);
+        let offset = offset as usize;
+        let width = types.bits(part) as usize;
         let target = match types[ty] {
             Type::Array { index, .. } => map(types, permutation, index, position as i64) as usize * width,
             _ => offset,

@@ -20,7 +20,9 @@ fn behaviour(interpreter: &mut Interpreter, state: &[u64]) -> (Option<bool>, Opt
 fn sample(model: &Rc<Model>) -> HashSet<Vec<u64>> {
     let mut interpreter = Interpreter::new(model.clone());
     let start = interpreter.start_states().unwrap().state(0).to_vec();
-    let (mut rng, mut state, mut next) = (fastrand::Rng::with_seed(0), start.clone(), start.clone());
+    let mut rng = fastrand::Rng::with_seed(0);
+    let mut state = start.clone();
+    let mut next = start.clone();
     let mut states = HashSet::from([start]);
     for _ in 0..150 {
         let instance = unweave_model::InstanceId::new(rng.usize(..interpreter.instances().count()));
@@ -47,7 +49,9 @@ fn is_symmetric(model: &Rc<Model>, scalarsets: &[TypeId]) -> bool {
 #[test]
 fn random_models_that_pass_are_symmetric() {
     let seeds = unweave_testkit::coupled::seeds(600);
-    let (mut plain, mut rewritten, mut lopsided) = (0, 0, 0);
+    let mut plain = 0;
+    let mut rewritten = 0;
+    let mut lopsided = 0;
     for source in seeds.map(unweave_testkit::symmetric::model) {
         let original = model(&source);
         let order = Order::of(&original);
@@ -61,9 +65,11 @@ fn random_models_that_pass_are_symmetric() {
             continue;
         };
         assert!(is_symmetric(&strict, order.scalarsets()), "{source}");
-        let (mut lazy, mut eager) = (Interpreter::new(original.clone()), Interpreter::new(strict));
+        let mut lazy = Interpreter::new(original.clone());
+        let mut eager = Interpreter::new(strict);
         for state in sample(&original) {
-            let (before, after) = (behaviour(&mut lazy, &state), behaviour(&mut eager, &state));
+            let before = behaviour(&mut lazy, &state);
+            let after = behaviour(&mut eager, &state);
             assert!(after.0.is_none() || after.0 == before.0, "{source}");
             assert!(after.1.is_none() || after.1 == before.1, "{source}");
         }
@@ -137,8 +143,8 @@ fn a_failure_that_may_be_skipped_needs_the_strict_model() {
 
 #[test]
 fn an_obstacle_is_named() {
-    let (last_wins, carried) =
-        (|name: &str| Reason::LastWins(name.into()), |name: &str| Reason::CarriedOver(name.into()));
+    let last_wins = |name: &str| Reason::LastWins(name.into());
+    let carried = |name: &str| Reason::CarriedOver(name.into());
     for (body, start, reason) in [
         ("for i: N do if a[i] then p := i end end", "for i: N do if a[i] then p", last_wins("p")),
         ("for i: U do u := i end", "for i: U", last_wins("u")),

@@ -18,7 +18,8 @@ fn representative(canonicaliser: &mut Canonicaliser, state: &[u64]) -> Vec<u64> 
 #[test]
 fn random_shapes_agree_with_trying_every_permutation() {
     for seed in 0..150 {
-        let (source, mut rng) = (unweave_testkit::symmetric::shape(seed), Rng::with_seed(seed));
+        let source = unweave_testkit::symmetric::shape(seed);
+        let mut rng = Rng::with_seed(seed);
         let model = model(&source);
         let scalarsets = Order::of(&model).scalarsets().to_vec();
         let mut canonicaliser = Canonicaliser::new(&model, &scalarsets);

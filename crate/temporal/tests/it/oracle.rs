@@ -71,7 +71,9 @@ impl Oracle {
             |instance: &InstanceId| model.rules[interpreter.instances().locate(*instance).0.index()].hints.fair;
         let fair: Vec<InstanceId> = interpreter.instances().ids().filter(is_fair).collect();
         let mut states: Vec<Vec<u64>> = interpreter.start_states().unwrap().states().map(Vec::from).collect();
-        let (starts, mut numbers, mut edges) = (states.len(), HashMap::new(), Vec::new());
+        let starts = states.len();
+        let mut numbers = HashMap::new();
+        let mut edges = Vec::new();
         while let Some(state) = states.get(edges.len()).cloned() {
             let mut out = Successors::new(state.len());
             interpreter.expand(&state, &mut out).unwrap();
@@ -112,7 +114,8 @@ impl Oracle {
 
     fn label(&self, formula: &Formula) -> Set {
         use Formula::*;
-        let (graph, all) = (&self.graph, vec![true; self.graph.edges.len()]);
+        let graph = &self.graph;
+        let all = vec![true; self.graph.edges.len()];
         match formula {
             Atom(query) => self.atoms[query.index()].clone(),
             Not(inner) => not(&self.label(inner)),

@@ -46,9 +46,11 @@ fn random_claim(rng: &mut Rng, atoms: &[QueryId]) -> PropertyKind {
 fn random_properties_agree_with_fixed_points() {
     let mut outcomes = [0, 0];
     for seed in seeds(300) {
-        let (source, rng) = (unweave_testkit::temporal::model(seed), &mut Rng::with_seed(seed));
+        let source = unweave_testkit::temporal::model(seed);
+        let rng = &mut Rng::with_seed(seed);
         let model = model(&source);
-        let (oracle, mut space) = (Oracle::new(&model), space(&model, 1 << 26));
+        let oracle = Oracle::new(&model);
+        let mut space = space(&model, 1 << 26);
         let mut properties: Vec<_> = model.properties.iter().map(|property| property.kind.clone()).collect();
         let atoms = atoms(&properties);
         properties.extend((0..3).map(|_| random_claim(rng, &atoms)));

@@ -10,7 +10,8 @@ fn atom(number: u32) -> Formula {
 }
 
 fn random_formula(rng: &mut Rng, depth: u32) -> Formula {
-    let (kind, number) = (if depth == 0 { 0 } else { rng.u32(..9) }, rng.u32(..3));
+    let kind = if depth == 0 { 0 } else { rng.u32(..9) };
+    let number = rng.u32(..3);
     let mut operand = || Box::new(random_formula(rng, depth - 1));
     match kind {
         0 => atom(number),

@@ -47,7 +47,8 @@ impl Survey {
     pub fn new(source: &str, options: Options, host: Host, audit: bool) -> Self {
         let started = host.now();
         let (setup, diagnostics) = Setup::new(source, options, host.clone());
-        let (rejected, seconds) = (setup.is_none(), host.now() - started);
+        let rejected = setup.is_none();
+        let seconds = host.now() - started;
         let running = setup.map(|setup| {
             let guesses = guess::guesses(&setup.model);
             Running { setup, guesses, may_carry_over: !audit, wants_audit: audit, analysis: None, audit: None }
@@ -58,14 +59,16 @@ impl Survey {
     /// Does about as much work as expanding `work` states takes, and tells whether there is more to do.
     pub fn advance(&mut self, work: u64) -> bool {
         let Some(running) = &mut self.running else { return false };
-        let (host, started) = (running.setup.host.clone(), running.setup.host.now());
+        let host = running.setup.host.clone();
+        let started = running.setup.host.now();
         match running.advance(work) {
             Ok(false) => {}
             Ok(true) => self.finish(true),
             Err(reason) => {
                 let diagnostic = Diagnostic::error(format!("The model is too large: {reason}."), None);
                 self.report.diagnostics.push(running.setup.source.render(diagnostic));
-                (self.report.rejected, self.running) = (true, None);
+                self.report.rejected = true;
+                self.running = None;
             }
         }
         self.report.seconds += host.now() - started;
@@ -143,7 +146,8 @@ impl Running {
             self.may_carry_over &= !wrong.is_empty();
             for index in wrong.into_iter().rev() {
                 let span = self.guesses.remove(index).span;
-                let (text, line) = (self.setup.source.text(span), self.setup.source.locate(span).line);
+                let text = self.setup.source.text(span);
+                let line = self.setup.source.locate(span).line;
                 self.setup.note(format!("The hint \"strengthen {text}\" on line {line} is wrong, and was not used."));
             }
             self.analysis = None;
@@ -156,7 +160,8 @@ impl Running {
 
 /// Which of the model's last `count` queries, its guesses, fail in one of these states.
 fn wrong_guesses(model: &Rc<Model>, count: usize, states: &unweave_model::Batch) -> Vec<usize> {
-    let (mut interpreter, first) = (Interpreter::new(model.clone()), model.queries.len() - count);
+    let mut interpreter = Interpreter::new(model.clone());
+    let first = model.queries.len() - count;
     let fails = |&index: &usize| {
         states
             .states()

@@ -59,7 +59,8 @@ pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &So
     }
     let footprints = syntactic::footprints(&model, &inquiry.prover.symbolic.cells);
     let rule_footprints = rule_footprints(&model, &inquiry.prover.symbolic.cells);
-    let (narrator, facts) = (Narrator::new(&model, source), inquiry.used_facts().collect());
+    let narrator = Narrator::new(&model, source);
+    let facts = inquiry.used_facts().collect();
     let mut table = Table {
         model: &model,
         inquiry,
@@ -103,7 +104,8 @@ fn pattern(rules: [&Rule; 2], arguments: [&[i64]; 2]) -> String {
 impl Table<'_> {
     /// The names of the variables that these cells lie in.
     fn variables(&self, cells: &CellSet) -> Vec<String> {
-        let (variables, table) = (self.model.state.all(), &self.inquiry.prover.symbolic.cells);
+        let variables = self.model.state.all();
+        let table = &self.inquiry.prover.symbolic.cells;
         let owner = |cell: usize| variables.partition_point(|variable| variable.offset <= table[cell].offset) - 1;
         let mut owners: Vec<_> = cells.ones().map(owner).collect();
         owners.dedup();
@@ -111,9 +113,12 @@ impl Table<'_> {
     }
 
     fn rule(&self, id: RuleId, observed: &CellSet, source: &Source) -> RuleAccess {
-        let (rule, cells) = (&self.model.rules[id.index()], &self.inquiry.prover.symbolic.cells);
-        let (mut reads, mut writes, mut visibility, mut instances) =
-            (cells.none(), cells.none(), Visibility::Syntax, Vec::new());
+        let rule = &self.model.rules[id.index()];
+        let cells = &self.inquiry.prover.symbolic.cells;
+        let mut reads = cells.none();
+        let mut writes = cells.none();
+        let mut visibility = Visibility::Syntax;
+        let mut instances = Vec::new();
         for instance in self.instances.of(id).map(InstanceId) {
             let footprint = &self.footprints[instance.index()];
             reads.union_with(&footprint.reads);
@@ -127,7 +132,8 @@ impl Table<'_> {
             instances
                 .push(parameters.iter().map(|it| format!("{} = {}", it.name, it.value)).collect::<Vec<_>>().join(", "));
         }
-        let (reads, writes) = (self.variables(&reads), self.variables(&writes));
+        let reads = self.variables(&reads);
+        let writes = self.variables(&writes);
         RuleAccess { name: rule.name.clone(), location: source.locate(rule.span), instances, reads, writes, visibility }
     }
 
@@ -147,7 +153,8 @@ impl Table<'_> {
     }
 
     fn pair(&mut self, first: RuleId, second: RuleId) -> Option<RulePair> {
-        let (firsts, seconds) = (self.instances.of(first), self.instances.of(second));
+        let firsts = self.instances.of(first);
+        let seconds = self.instances.of(second);
         let rules = [first, second].map(|rule| &self.model.rules[rule.index()]);
         if self.rule_footprints[first.index()].shared_with(&self.rule_footprints[second.index()]).is_clear() {
             return None;
@@ -179,7 +186,9 @@ impl Table<'_> {
     }
 
     fn case(&mut self, pattern: String, relation: Relation, pairs: &[[usize; 2]], starts: [u32; 2]) -> PairCase {
-        let (mut shared, mut facts, mut uses_hint) = (self.inquiry.prover.symbolic.cells.none(), Vec::new(), false);
+        let mut shared = self.inquiry.prover.symbolic.cells.none();
+        let mut facts = Vec::new();
+        let mut uses_hint = false;
         for &pair in pairs {
             shared.union_with(&self.footprints[pair[0]].shared_with(&self.footprints[pair[1]]));
             if let Answer::Never { facts: used, on_trust } = self.answer(pair).1 {
@@ -193,7 +202,8 @@ impl Table<'_> {
         facts.dedup();
         let example = pairs.iter().find(|&&pair| matches!(self.answer(pair).1, Answer::Seen(_))).unwrap_or(&pairs[0]);
         let (instances, answer) = self.answer(*example);
-        let (answer, mut suggestion) = (answer.clone(), None);
+        let answer = answer.clone();
+        let mut suggestion = None;
         if let Answer::Possible(state, reasons) = &answer {
             let owners = instances.map(|instance| self.instances.locate(instance));
             suggestion = self
@@ -204,11 +214,10 @@ impl Table<'_> {
         }
         let witness = match &answer {
             Answer::Seen(state) | Answer::Possible(state, _) => {
-                let (prover, touched) = (
-                    &self.inquiry.prover,
-                    instances.map(|it| &self.footprints[it.index()]).map(|it| &it.reads | &it.writes),
-                );
-                let (touched, met) = (&touched[0] | &touched[1], matches!(answer, Answer::Seen(_)));
+                let prover = &self.inquiry.prover;
+                let touched = instances.map(|it| &self.footprints[it.index()]).map(|it| &it.reads | &it.writes);
+                let touched = &touched[0] | &touched[1];
+                let met = matches!(answer, Answer::Seen(_));
                 Some(witness::witness(&prover.symbolic, &self.narrator, instances, state, &touched, met))
             }
             Answer::Never { .. } | Answer::Unknown => None,

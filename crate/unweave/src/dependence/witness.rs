@@ -16,7 +16,8 @@ pub(super) fn witness(
     touched: &CellSet,
     met: bool,
 ) -> Witness {
-    let (model, cells) = (&symbolic.model, &symbolic.cells);
+    let model = &symbolic.model;
+    let cells = &symbolic.cells;
     let mut interpreter = Interpreter::new(model.clone());
     let mut fire = |instance: InstanceId, from: &[u64]| {
         let mut next = from.to_vec();

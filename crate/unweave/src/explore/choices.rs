@@ -35,7 +35,8 @@ pub enum Standing {
 impl Stepper {
     pub(super) fn choices(&mut self, narrator: &Narrator, state: &[u64]) -> Vec<Choice> {
         let mut next = vec![0; state.len()];
-        let (mut choices, mut counts) = (Vec::new(), [0, 0]);
+        let mut choices = Vec::new();
+        let mut counts = [0, 0];
         for instance in self.interpreter.instances().ids() {
             let firing = self.interpreter.try_rule(instance, state, &mut next);
             let count = &mut counts[usize::from(firing == Ok(Firing::Disabled))];

@@ -58,7 +58,8 @@ impl Stepper {
         for (&label, state) in self.starts.labels().iter().zip(self.starts.states()) {
             found.index(state, None, || narrator.start_rule(label));
         }
-        let (mut edges, mut next) = (Vec::new(), vec![0; setup.model.words()]);
+        let mut edges = Vec::new();
+        let mut next = vec![0; setup.model.words()];
         for from in 0.. {
             let Some(state) = found.states.get(from as usize).cloned() else { break };
             for instance in self.interpreter.instances().ids() {

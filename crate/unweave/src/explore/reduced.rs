@@ -66,7 +66,9 @@ impl Reduced {
     /// Every state that a breadth-first search meets, if it goes on past bad states.
     pub fn visits(&mut self) -> FxHashMap<Vec<u64>, Visit> {
         let words = self.graph.system().words();
-        let (mut queue, mut passed, mut expanded) = (Batch::new(words), Batch::new(words), Expanded::default());
+        let mut queue = Batch::new(words);
+        let mut passed = Batch::new(words);
+        let mut expanded = Expanded::default();
         if let Err(finding) = self.graph.starts(&mut queue) {
             queue.push(InstanceId(0), &finding.state);
         }

@@ -40,7 +40,8 @@ impl Source {
 
     /// The first line of a span, with the span marked.
     pub fn excerpt(&self, span: Span) -> String {
-        let (text, lines) = (&self.text, &self.positions.lines);
+        let text = &self.text;
+        let lines = &self.positions.lines;
         let start = text.floor_char_boundary(span.start as usize);
         let first = text.floor_char_boundary(start.saturating_sub(CONTEXT)).max(lines.start(start as u32) as usize);
         let rest = &text[start..text.floor_char_boundary(start + CONTEXT)];

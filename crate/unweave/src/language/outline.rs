@@ -69,7 +69,8 @@ impl Source {
     /// Runs the front end for an editor.
     pub fn outline(&self, constants: &[(String, String)]) -> Outline {
         let source::Translation { model, diagnostics, mut outline, .. } = self.translate(constants, &[]);
-        let (positions, lines) = (&self.positions, &self.positions.lines);
+        let positions = &self.positions;
+        let lines = &self.positions.lines;
         outline.uses.arrange();
         outline.uses.dedup_by_key(|&mut (span, _)| span);
         outline.folds.retain(|span| lines.number(span.start) < lines.number(span.end));

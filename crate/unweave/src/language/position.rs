@@ -30,7 +30,8 @@ pub(super) struct Positions {
 
 impl Positions {
     pub fn new(text: &str) -> Self {
-        let (mut marks, mut at) = (vec![Offsets::default()], Offsets::default());
+        let mut marks = vec![Offsets::default()];
+        let mut at = Offsets::default();
         for character in text.chars() {
             at.bytes += character.len_utf8() as u32;
             at.utf16 += character.len_utf16() as u32;

@@ -79,7 +79,8 @@ impl Sets {
     /// Whether the counterexample only refutes a guess. If so, the guess is dropped and [`Self::advance`] goes on to
     /// give another graph.
     pub fn retract(&mut self, ground: &Ground, counterexample: &Counterexample) -> bool {
-        let (setup, path) = (&ground.setup, &counterexample.path);
+        let setup = &ground.setup;
+        let path = &counterexample.path;
         let last = path.state(path.len() - 1);
         let mut checker = Interpreter::new(self.model.clone());
         let (right, wrong): (Vec<_>, Vec<_>) =
@@ -93,7 +94,8 @@ impl Sets {
         let run = replay::follow(&mut interpreter, ground.symmetries.canonical(setup).as_deref_mut(), path);
         let trace = run.map(|run| Narrator::new(&setup.model, &setup.source).trace(&run));
         for (guess, _) in wrong {
-            let (text, location) = (setup.source.text(guess.span), setup.source.locate(guess.span));
+            let text = setup.source.text(guess.span);
+            let location = setup.source.locate(guess.span);
             let rule = &setup.model.rules[guess.rule.index()].name;
             let message = format!(
                 "The hint \"strengthen {text}\" on line {} is wrong: \"{rule}\" can be enabled where it does not hold.",

@@ -49,7 +49,8 @@ impl Study {
     ///
     /// With `watched`, the sets also preserve the order of changes to those queries, and weak fairness.
     pub fn new(setup: &Setup, model: Rc<Model>, reduce: Reduce, watched: Option<Vec<QueryId>>) -> Self {
-        let (options, instances) = (&setup.options, Instances::new(&model.rules).count());
+        let options = &setup.options;
+        let instances = Instances::new(&model.rules).count();
         let method = match reduce {
             Reduce::Static | Reduce::Ample => Method::Ample(options.disabled_dependents.into()),
             Reduce::Twophase | Reduce::TwophaseSelective => Method::Deterministic,
@@ -85,8 +86,8 @@ impl Study {
             self.was_cut_short = inquiry.was_cut_short() && analysis.work() >= Settings::DEFAULT_BUDGET;
         }
         let chooser = analysis.interference().zip(analysis.inquiry()).map(|(interference, inquiry)| {
-            let (mut chooser, sample) =
-                (Chooser::new(&interference, self.instances, self.method), inquiry.prover.sampled_states());
+            let mut chooser = Chooser::new(&interference, self.instances, self.method);
+            let sample = inquiry.prover.sampled_states();
             let states = sample.states().step_by(sample.len().div_ceil(REHEARSED_STATES).max(1));
             chooser.rehearse(&mut Interpreter::new(inquiry.prover.symbolic.model.clone()), states);
             Box::new(chooser)

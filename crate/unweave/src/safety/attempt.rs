@@ -49,7 +49,8 @@ pub(super) struct Attempt {
 impl Attempt {
     pub fn new(ground: Ground, reduce: Reduce) -> Self {
         let preparation = Preparation::new(&ground, reduce);
-        let (explorer, last_progress) = (None, None);
+        let explorer = None;
+        let last_progress = None;
         Self {
             ground,
             reduce,
@@ -106,7 +107,8 @@ impl Attempt {
             return None;
         };
         let status = explorer.advance(work);
-        let (Statistics { followed, stored, .. }, system) = (explorer.statistics(), explorer.system());
+        let Statistics { followed, stored, .. } = explorer.statistics();
+        let system = explorer.system();
         let output = system.engine.take_output();
         setup.print(if self.prints { &output } else { "" });
         let per_successor = cost::SUCCESSOR + cost::WORD * system.words() as u64;
@@ -196,7 +198,8 @@ impl Attempt {
             return Progress { phase: self.phase(), analysed: self.preparation.fraction_done(), ..Progress::default() };
         };
         let statistics = explorer.statistics();
-        let (tally, rules) = (&explorer.system().tally, &self.ground.setup.model.rules);
+        let tally = &explorer.system().tally;
+        let rules = &self.ground.setup.model.rules;
         let instances = Instances::new(rules);
         let firings = (0..rules.len())
             .map(|rule| instances.of(RuleId::new(rule)).map(|instance| tally.firings[instance as usize]).sum());
@@ -215,8 +218,10 @@ impl Attempt {
 
     pub fn account(&mut self, report: &mut Report) {
         let progress = self.progress();
-        (report.states, report.examined) = (progress.states, progress.examined);
-        (report.transitions, report.depth) = (progress.transitions, progress.depth);
+        report.states = progress.states;
+        report.examined = progress.examined;
+        report.transitions = progress.transitions;
+        report.depth = progress.depth;
         report.rules.iter_mut().zip(progress.firings).for_each(|(rule, firings)| rule.firings = firings);
         report.used.symmetry = self.ground.symmetries.names.clone();
         self.preparation.account(&self.ground, report);

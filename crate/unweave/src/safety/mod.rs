@@ -32,7 +32,8 @@ impl Safety {
     /// Drops what may have led to a state that no real run reaches.
     fn fall_back(&mut self) -> Option<Ending> {
         let mut ground = self.race.leader.ground.clone();
-        let (mut reduce, used) = (ground.setup.options.reduce, self.race.leader.reduction());
+        let mut reduce = ground.setup.options.reduce;
+        let used = self.race.leader.reduction();
         if !ground.symmetries.names.is_empty() && used != Reduce::Reversible {
             ground.setup.note("Symmetry was dropped: it led to a violation that the model itself does not reach.");
             ground.symmetries = Symmetries::none(&ground.setup);

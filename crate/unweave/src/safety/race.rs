@@ -75,7 +75,8 @@ impl Race {
     fn is_challengers_turn(&self) -> bool {
         let budget = &self.leader.ground.setup.budget;
         let share = if budget.used() > budget.limit() / 2 { SHARE_WHEN_MEMORY_IS_SHORT } else { USUAL_SHARE };
-        let (has_led, lead) = (self.leader.effort() > HEAD_START, self.leader.committed_effort());
+        let has_led = self.leader.effort() > HEAD_START;
+        let lead = self.leader.committed_effort();
         self.challenger.as_ref().is_some_and(|challenger| has_led && challenger.effort() < lead / 100 * share)
     }
 
@@ -185,12 +186,15 @@ impl Race {
 
     fn promote(&mut self, why: String) {
         if let Some(challenger) = self.challenger.take() {
-            (self.leader, self.why) = (challenger, why);
+            self.leader = challenger;
+            self.why = why;
             self.leader.prints = true;
         }
     }
 
     fn drop_challenger(&mut self, why: &str) {
-        (self.challenger, self.is_judged, self.why) = (None, true, format!("no reduction: {why}"));
+        self.challenger = None;
+        self.is_judged = true;
+        self.why = format!("no reduction: {why}");
     }
 }

@@ -18,10 +18,12 @@ pub(super) fn violation(
     canonical: Option<&mut (dyn Canonical + '_)>,
     witness: &Witness,
 ) -> Option<Finding> {
-    let (property, mut interpreter) = (&setup.model.properties[id.index()], Interpreter::new(setup.model.clone()));
+    let property = &setup.model.properties[id.index()];
+    let mut interpreter = Interpreter::new(setup.model.clone());
     let run =
         replay(&mut interpreter, canonical, witness).filter(|run| run.refutes(&property.kind, &mut interpreter))?;
-    let (name, course) = (&property.name, course(setup, &run));
+    let name = &property.name;
+    let course = course(setup, &run);
     let (kind, message) = match property.kind {
         PropertyKind::Liveness { .. } => {
             (ViolationKind::Liveness, format!("liveness \"{name}\" is false: its goal can no longer be reached"))
@@ -56,7 +58,8 @@ pub(super) fn fault(
 ) -> Option<Finding> {
     let mut interpreter = Interpreter::new(setup.model.clone());
     let run = replay(&mut interpreter, canonical, witness)?.states;
-    let (state, mut next) = (run.state(run.len() - 1), vec![0; setup.model.words()]);
+    let state = run.state(run.len() - 1);
+    let mut next = vec![0; setup.model.words()];
     let queries = setup.model.properties[id.index()].kind.queries();
     let in_atom = queries.into_iter().find_map(|query| interpreter.test_query(query, state).err());
     let cause = in_atom.map(|fault| Cause::QueryFault(Some(id), fault)).or_else(|| {

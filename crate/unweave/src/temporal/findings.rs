@@ -48,7 +48,8 @@ impl Findings {
             match self.0.get(&PropertyId::new(index)) {
                 Some(Finding::Holds) => result.verdict = Verdict::Verified,
                 Some(Finding::Violated(found)) => {
-                    (result.verdict, result.trace) = (Verdict::Violated, Some(found.1.clone()))
+                    result.verdict = Verdict::Violated;
+                    result.trace = Some(found.1.clone());
                 }
                 Some(Finding::Stopped(_)) | None => {}
             }

@@ -50,7 +50,8 @@ impl Temporal {
             refused.splice(3.., [others]);
         }
         if !refused.is_empty() {
-            let (reduce, names) = (setup.options.reduce, listed(&refused));
+            let reduce = setup.options.reduce;
+            let names = listed(&refused);
             setup.note(format!(
                 "The reduction \"{reduce}\" was turned off for {names}, since it may change the verdict."
             ));

@@ -110,7 +110,8 @@ impl Pass {
                 }
             }
         };
-        (self.handled, self.backwards) = (self.handled + 1, false);
+        self.handled += 1;
+        self.backwards = false;
         let is_plain = self.plan.reduce == Reduce::None && self.symmetries.names.is_empty();
         if finding.is_none() && is_plain && self.plan.properties.len() == 1 {
             self.setup.note("A counterexample did not replay on the interpreter. This is a bug in Unweave.");
@@ -123,7 +124,8 @@ impl Pass {
     fn space(&self, reduction: Reduction) -> Space {
         let starts = Interpreter::new(self.setup.model.clone()).start_states();
         let mut system = self.setup.system(self.model.clone(), &starts.expect("the safety search started from them"));
-        (system.canonical, system.deadlock) = (self.symmetries.canonical(&self.setup), Deadlock::Off);
+        system.canonical = self.symmetries.canonical(&self.setup);
+        system.deadlock = Deadlock::Off;
         Space::new(&self.model, system, self.fairness, reduction, &self.setup.budget)
     }
 
@@ -157,7 +159,8 @@ impl Pass {
         let Stage::Searching(space, _) = &self.stage else { return };
         let mut means = Vec::from_iter((self.plan.reduce != Reduce::None).then(|| format!("\"{}\"", self.plan.reduce)));
         means.extend((!self.symmetries.names.is_empty()).then(|| "symmetry".into()));
-        let (states, means) = (counted(space.state_count() as u64, "state"), means.join(" and "));
+        let states = counted(space.state_count() as u64, "state");
+        let means = means.join(" and ");
         match self.unconfirmed[..] {
             _ if means.is_empty() => {}
             [] => self.setup.note(format!("The temporal check stored {states}, with {means}.")),

@@ -45,7 +45,8 @@ impl Scouted {
         if open.is_empty() {
             return safety;
         }
-        let (setup, violated) = (setup.clone(), Findings::default());
+        let setup = setup.clone();
+        let violated = Findings::default();
         Box::new(Self { setup, safety, open, violated, turns: 0, next_interruption: HEAD_START, scout: None })
     }
 

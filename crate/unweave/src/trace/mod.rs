@@ -128,7 +128,9 @@ impl<'a> Narrator<'a> {
 
     /// The steps from both ends of a run that fit into about `room` bytes, and one for any that are left between.
     fn steps(&self, run: &Batch, mut room: usize) -> Vec<Step> {
-        let (mut untold, mut first, mut last) = (1..run.len(), Vec::new(), Vec::new());
+        let mut untold = 1..run.len();
+        let mut first = Vec::new();
+        let mut last = Vec::new();
         while room > 0 {
             let from_end = last.len() <= first.len();
             let Some(index) = (if from_end { untold.next_back() } else { untold.next() }) else { break };
@@ -161,7 +163,8 @@ impl<'a> Narrator<'a> {
             if cell.occupied.is_none() && cell.value(types, before) == cell.value(types, after) {
                 return None;
             }
-            let (before, after) = (cell.show(types, before), cell.show(types, after));
+            let before = cell.show(types, before);
+            let after = cell.show(types, after);
             (before != after).then(|| Change { path: cell.path.clone(), before, after })
         };
         self.cells.iter().filter_map(change).collect()

@@ -30,9 +30,12 @@ fn is_violated(report: &Report, context: &str) -> bool {
 
 #[test]
 fn every_reduction_gives_the_unreduced_verdict() {
-    let (seeds, mut violated, mut smaller) = (coupled::seeds(150), 0, 0);
+    let seeds = coupled::seeds(150);
+    let mut violated = 0;
+    let mut smaller = 0;
     for seed in seeds.clone() {
-        let (source, mut random) = (coupled::model(seed), fastrand::Rng::with_seed(seed));
+        let source = coupled::model(seed);
+        let mut random = fastrand::Rng::with_seed(seed);
         let deadlock = [Deadlock::Off, Deadlock::Off, Deadlock::Stuttering, Deadlock::Stuck][random.usize(..4)];
         let plain = Options {
             reduce: Reduce::None,
@@ -101,7 +104,8 @@ impl Graph for Forgetful {
 }
 
 fn finds_violation(model: &Rc<Model>, graph: impl FnOnce(System) -> Box<dyn Graph>) -> bool {
-    let (mut interpreter, budget) = (Interpreter::new(model.clone()), Budget::new(1 << 26));
+    let mut interpreter = Interpreter::new(model.clone());
+    let budget = Budget::new(1 << 26);
     let starts = interpreter.start_states().unwrap();
     let system = System::new(model, Box::new(interpreter), starts, unweave_search::Deadlock::Off);
     let mut explorer = DepthFirst::new(graph(system), Box::new(Exact::new(model.state.bits(), &budget)), &budget);

@@ -34,7 +34,8 @@ fn path_of(trace: &Trace) -> Path {
 fn a_counterexample_replays_to_the_same_violation() {
     for source in [OVERFLOW.into(), format!("{WORKERS} invariant !rested;"), WORKERS.replace(":= !rested", ":= true")] {
         let report = check(&source, options(Reduce::None));
-        let (trace, violation) = (report.trace.unwrap(), report.violation.unwrap());
+        let trace = report.trace.unwrap();
+        let violation = report.violation.unwrap();
         let position = stepper(&source, Reduce::None).position(&path_of(&trace), Walk::default()).unwrap();
         assert_eq!(position.violation.unwrap().message, violation.message);
         assert_eq!(format!("{:?}", position.trace.steps), format!("{:?}", trace.steps));

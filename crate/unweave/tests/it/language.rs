@@ -158,7 +158,8 @@ fn watches_are_queries_with_errors_of_their_own() {
         let [Ok(query), Err(unknown), Err(_)] = &translation.expressions[..] else {
             panic!("{:?}", translation.expressions)
         };
-        let (query, mut interpreter) = (&model.queries[query.index()], Interpreter::new(model.clone()));
+        let query = &model.queries[query.index()];
+        let mut interpreter = Interpreter::new(model.clone());
         let start = interpreter.start_states().unwrap();
         assert_eq!(interpreter.evaluate(&query.frame, &[], &query.value, start.state(0)), Ok(Some(8)));
         assert!(unknown.contains("`y` is not declared"));

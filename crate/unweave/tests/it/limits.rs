@@ -143,7 +143,8 @@ fn damage(text: &str, donor: &str, random: &mut Rng) -> String {
             .filter(|piece| !piece.is_empty())
             .collect()
     }
-    let (mut own, foreign) = (pieces(text), pieces(donor));
+    let mut own = pieces(text);
+    let foreign = pieces(donor);
     for _ in 0..random.u32(1..3) {
         let at = random.usize(..own.len());
         let is_word = |piece: &str| piece.starts_with(char::is_alphanumeric);
@@ -162,7 +163,8 @@ fn damage(text: &str, donor: &str, random: &mut Rng) -> String {
 #[test]
 fn damaged_models_are_refused_or_compile_to_valid_code() {
     let rounds = std::env::var("DAMAGE_ROUNDS").map_or(4000, |rounds| rounds.parse().unwrap());
-    let (models, mut accepted) = (models::all(), 0);
+    let models = models::all();
+    let mut accepted = 0;
     for seed in 0..rounds {
         let mut random = Rng::with_seed(seed);
         let (path, text) = &models[random.usize(..models.len())];

@@ -66,12 +66,14 @@ fn unreduced(source: &str, deadlock: Deadlock, properties: &[&str]) -> Report {
 fn valuations(source: &str) -> Option<BTreeSet<String>> {
     let translation = Source::new(source, Language::Promela).translate(&[], &[]);
     let model = Rc::new(translation.model.unwrap_or_else(|| panic!("{source}\n{:?}", translation.diagnostics)));
-    let (cells, mut interpreter) = (model.cells(), Interpreter::new(model.clone()));
+    let cells = model.cells();
+    let mut interpreter = Interpreter::new(model.clone());
     let value = |name: &str, state: &[u64]| {
         cells.iter().find(|cell| cell.path == name).and_then(|cell| cell.value(&model.types, state))
     };
     let mut pending: Vec<_> = interpreter.start_states().unwrap().states().map(<[u64]>::to_vec).collect();
-    let (mut seen, mut found) = (HashSet::<Vec<u64>>::from_iter(pending.clone()), BTreeSet::new());
+    let mut seen = HashSet::<Vec<u64>>::from_iter(pending.clone());
+    let mut found = BTreeSet::new();
     while let Some(state) = pending.pop().filter(|_| seen.len() <= MOST_STATES) {
         if value("(atomic)", &state).unwrap_or(0) == 0 {
             found.insert(GLOBALS.map(|name| value(name, &state).unwrap().to_string()).join(" "));
@@ -91,7 +93,9 @@ fn beside_claim(source: &str) -> String {
 #[test]
 #[ignore = "needs spin and a C compiler"]
 fn promela_agrees_with_spin() {
-    let (workshop, mut compared, mut differences) = (Workshop::new("spin"), 0, Vec::new());
+    let workshop = Workshop::new("spin");
+    let mut compared = 0;
+    let mut differences = Vec::new();
     for seed in seeds() {
         let source = promela::program(seed);
         let harmless = source.replace("assert", "_ = ");

@@ -18,9 +18,11 @@ fn has_note(report: &Report, text: &str) -> bool {
 #[test]
 fn random_models_keep_their_verdicts() {
     let seeds = unweave_testkit::coupled::seeds(150);
-    let (mut shrunk, mut violated) = (0, 0);
+    let mut shrunk = 0;
+    let mut violated = 0;
     for source in seeds.map(unweave_testkit::symmetric::model) {
-        let (plain, reduced) = (check(&source, Symmetry::Off), check(&source, Symmetry::Auto));
+        let plain = check(&source, Symmetry::Off);
+        let reduced = check(&source, Symmetry::Auto);
         assert_eq!(plain.verdict, reduced.verdict, "{source}");
         shrunk += usize::from(plain.verdict == Verdict::Verified && reduced.states < plain.states);
         violated += usize::from(plain.verdict == Verdict::Violated && !reduced.used.symmetry.is_empty());
@@ -31,8 +33,10 @@ fn random_models_keep_their_verdicts() {
 #[test]
 fn random_models_keep_their_verdicts_with_a_reduction_as_well() {
     for seed in unweave_testkit::coupled::seeds(40) {
-        let (source, mut rng) = (unweave_testkit::symmetric::model(seed), fastrand::Rng::with_seed(seed));
-        let (reduce, search) = (*rng.choice(Reduce::ALL).unwrap(), *rng.choice(unweave::Search::ALL).unwrap());
+        let source = unweave_testkit::symmetric::model(seed);
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let reduce = *rng.choice(Reduce::ALL).unwrap();
+        let search = *rng.choice(unweave::Search::ALL).unwrap();
         let options = Options { reduce, search, deadlock: Deadlock::Off, ..Options::default() };
         let expected = check(&source, Symmetry::Off).verdict;
         assert_eq!(unweave::check(&source, options).verdict, expected, "{reduce}, {search}\n{source}");
@@ -62,7 +66,8 @@ fn a_trace_has_its_permutations_undone() {
 #[test]
 fn the_loop_that_prevents_symmetry_is_named_and_can_be_overruled() {
     let source = SWITCHES.replace("12", "3") + "rule begin for n: Node do if up[n] then last := n end end end;";
-    let (careful, trusting) = (check(&source, Symmetry::Auto), check(&source, Symmetry::On));
+    let careful = check(&source, Symmetry::Auto);
+    let trusting = check(&source, Symmetry::On);
     assert!(careful.used.symmetry.is_empty() && has_note(&careful, "the loop on line 5 may write \"last\""));
     assert!(has_note(&careful, "--symmetry on") && has_note(&trusting, "taken on trust"));
     assert!(trusting.states < careful.states);

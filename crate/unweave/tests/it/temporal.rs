@@ -51,13 +51,13 @@ fn symmetry_agrees_with_the_unreduced_search() {
     let mut shrunk = 0;
     for seed in seeds(50) {
         let rng = &mut fastrand::Rng::with_seed(seed);
-        let (ltl, ctl) =
-            (unweave_testkit::temporal::ltl(rng, &atoms, 2), unweave_testkit::temporal::ctl(rng, &atoms, 2));
+        let ltl = unweave_testkit::temporal::ltl(rng, &atoms, 2);
+        let ctl = unweave_testkit::temporal::ctl(rng, &atoms, 2);
         let source = format!("{}\n--@ ltl \"l\" {ltl}\n--@ ctl \"c\" {ctl}\n", unweave_testkit::symmetric::model(seed));
         let with = |symmetry, reduce| Options { symmetry, properties: vec!["l".into(), "c".into()], ..options(reduce) };
         let reduce = [Reduce::None, Reduce::None, Reduce::Stubborn, Reduce::TwophaseSelective][rng.usize(..4)];
-        let (plain, reduced) =
-            (check(&source, with(Symmetry::Off, Reduce::None)), check(&source, with(Symmetry::Auto, reduce)));
+        let plain = check(&source, with(Symmetry::Off, Reduce::None));
+        let reduced = check(&source, with(Symmetry::Auto, reduce));
         assert_eq!(verdicts(&reduced), verdicts(&plain), "{source}");
         shrunk += usize::from(stored(&reduced).is_some_and(|states| states < plain.states));
     }
@@ -188,8 +188,11 @@ fn symmetry_and_sets_of_rules_work_together() {
     for seed in seeds(15) {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let atoms = &atoms[rng.usize(..3)..];
-        let (ltl, ctl) = (unweave_testkit::temporal::ltl(rng, atoms, 2), unweave_testkit::temporal::ctl(rng, atoms, 2));
-        let (first, second, last) = (rng.u32(..3), rng.u32(..3), rng.u32(..5));
+        let ltl = unweave_testkit::temporal::ltl(rng, atoms, 2);
+        let ctl = unweave_testkit::temporal::ctl(rng, atoms, 2);
+        let first = rng.u32(..3);
+        let second = rng.u32(..3);
+        let last = rng.u32(..5);
         let source = format!(
             "type Node: scalarset(3); var at: array [Node] of 0..4; busy: boolean;
              startstate begin clear at; busy := false end;
