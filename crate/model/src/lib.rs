@@ -22,6 +22,7 @@ mod sort;
 pub mod source;
 mod types;
 pub mod visit;
+pub mod wording;
 
 pub use batch::Batch;
 pub use code::*;

@@ -1,27 +1,29 @@
 //! The checker: options in, progress and a report out.
 //!
 //! A [`Check`] advances by a bounded amount of work and returns, so that its host can draw, pause and cancel.
+//! [`check`] runs one to its end.
+//!
+//! ```
+//! use unweave::{Options, Verdict, check};
+//!
+//! let source = "var x: 0..9; startstate x := 0 end; rule x := (x + 1) % 10 end; invariant x < 10";
+//! let report = check(source, Options::default());
+//! assert_eq!(report.verdict, Verdict::Verified);
+//! assert_eq!(report.states, 10);
+//! ```
 
 mod check;
-mod choice;
-mod combination;
 pub mod dependence;
 pub mod explore;
-mod ground;
 mod host;
-mod job;
 pub mod language;
 mod options;
 mod quantity;
-mod reduce;
 mod report;
-mod safety;
+mod reporting;
 mod setup;
 mod summary;
-mod symmetry;
-mod temporal;
 pub mod trace;
-mod wording;
 
 pub use check::{Check, check};
 pub use host::Host;

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
+pub use unweave_strategy::{DisabledDependents, Engine, Reduce, Search, Seeds, Store, Symmetry};
+use unweave_strategy::{Settings, choice};
 
-use crate::choice::choice;
 use crate::{Bytes, Seconds};
 
 /// How to check a model. Everything has a default.
@@ -41,6 +42,21 @@ impl Options {
     pub fn definitions(&self) -> Vec<(String, String)> {
         self.constants.iter().map(|(name, text)| (name.clone(), text.0.clone())).collect()
     }
+
+    /// The choices that the strategy makes use of, or why they do not go together.
+    pub(crate) fn settings(&self) -> Result<Settings, &'static str> {
+        Ok(Settings {
+            reduce: self.reduce,
+            seeds: self.seeds,
+            disabled_dependents: self.disabled_dependents,
+            symmetry: self.symmetry,
+            deadlock: self.deadlock.into(),
+            search: unweave_strategy::search_order(self.search, self.store)?,
+            store: self.store,
+            memory: self.memory.unwrap_or(Bytes::DEFAULT_BUDGET).0,
+            engine: self.engine,
+        })
+    }
 }
 
 /// The text that replaces a constant's definition.
@@ -56,53 +72,6 @@ choice! {
 }
 
 choice! {
-    /// How to leave out states that cannot change the verdict.
-    Reduce, "reduce" {
-        Auto = "auto",
-        None = "none",
-        Static = "static",
-        Ample = "ample",
-        Stubborn = "stubborn",
-        Twophase = "twophase",
-        TwophaseSelective = "twophase-selective",
-        Reversible = "reversible",
-    }
-}
-
-choice! {
-    /// Which rules a partial order reduction tries first, among those of one `--@ priority`.
-    Seeds, "seeds" {
-        /// Those that come late in a transaction, as learnt from a short run.
-        Transactions = "transactions",
-        /// Those that mention the state least.
-        References = "references",
-        /// Those that come first in the model.
-        Source = "source",
-    }
-}
-
-choice! {
-    /// What `static` and `ample` ask of a disabled rule that depends on the ample set.
-    DisabledDependents, "disabledDependents" {
-        /// That nothing outside the set can enable it.
-        Asleep = "asleep",
-        /// That there is none.
-        Forbid = "forbid",
-    }
-}
-
-choice! {
-    /// Whether to merge states that differ only in the names of a scalarset's values.
-    Symmetry, "symmetry" {
-        /// For each scalarset that is shown to be used symmetrically.
-        Auto = "auto",
-        /// For every scalarset, on trust.
-        On = "on",
-        Off = "off",
-    }
-}
-
-choice! {
     /// Which states count as deadlocked.
     Deadlock, "deadlock" {
         /// No rule changes the state.
@@ -113,61 +82,12 @@ choice! {
     }
 }
 
-choice! {
-    /// The order of the search.
-    Search, "search" {
-        /// Breadth-first, unless something needs depth.
-        Auto = "auto",
-        Bfs = "bfs",
-        Dfs = "dfs",
-    }
-}
-
-choice! {
-    /// How visited states are kept.
-    Store, "store" {
-        Exact = "exact",
-        Compact = "compact",
-        Bitstate = "bitstate",
-        Cache = "cache",
-    }
-}
-
-choice! {
-    /// What runs the model's code.
-    Engine, "engine" {
-        Compiled = "compiled",
-        Interpreter = "interpreter",
-        /// Both, stopping at their first disagreement.
-        Both = "both",
-    }
-}
-
 impl From<Deadlock> for unweave_search::Deadlock {
     fn from(deadlock: Deadlock) -> Self {
         match deadlock {
             Deadlock::Stuttering => Self::Stuttering,
             Deadlock::Stuck => Self::Stuck,
             Deadlock::Off => Self::Off,
-        }
-    }
-}
-
-impl From<Seeds> for unweave_analysis::Seeds {
-    fn from(seeds: Seeds) -> Self {
-        match seeds {
-            Seeds::Transactions => Self::Transactions,
-            Seeds::References => Self::References,
-            Seeds::Source => Self::Source,
-        }
-    }
-}
-
-impl From<DisabledDependents> for unweave_search::reduction::DisabledDependents {
-    fn from(dependents: DisabledDependents) -> Self {
-        match dependents {
-            DisabledDependents::Asleep => Self::Asleep,
-            DisabledDependents::Forbid => Self::Forbid,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use ts_rs::TS;
+pub use unweave_strategy::{Phase, StopReason};
 
 use crate::language::{Diagnostic, Location};
 use crate::trace::Trace;
@@ -53,17 +54,6 @@ pub enum Verdict {
     Rejected,
     #[default]
     Incomplete,
-}
-
-/// What ended a check early.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, serde::Deserialize, TS)]
-#[serde(rename_all = "kebab-case")]
-pub enum StopReason {
-    Memory,
-    Time,
-    User,
-    /// Unweave could not do what was asked; a note says why.
-    Failure,
 }
 
 /// What is wrong with the model.
@@ -183,16 +173,6 @@ pub struct Timings {
     pub total: f64,
     pub analysis: f64,
     pub search: f64,
-}
-
-/// What a running check is doing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, TS)]
-#[serde(rename_all = "kebab-case")]
-pub enum Phase {
-    Analysis,
-    #[default]
-    Search,
-    Temporal,
 }
 
 /// A running check's counts. They start again when it changes its plan.

@@ -1,7 +1,8 @@
 //! Puts a report's result into one sentence, and adds advice.
 
+use unweave_model::wording::{counted, listed};
+
 use crate::trace::Trace;
-use crate::wording::{counted, listed};
 use crate::{Bytes, Deadlock, Options, Reduce, Report, StopReason, Store, Verdict, ViolationKind};
 
 pub(crate) fn of_rejection(report: &Report) -> String {
@@ -10,7 +11,9 @@ pub(crate) fn of_rejection(report: &Report) -> String {
 
 /// Writes the summary and the advice of a check that has ended.
 pub(crate) fn complete(report: &mut Report, options: &Options) {
-    let extent = format!("{}{}", counted(report.states, "state"), reductions(report));
+    // Selective caching can be stopped before it has stored the first of the states that it examined.
+    let states = if report.states == 0 { report.examined } else { report.states };
+    let extent = format!("{}{}", counted(states, "state"), reductions(report));
     let unchecked = if options.deadlock == Deadlock::Off { "; deadlock was not checked" } else { "" };
     let findings = findings(report, options);
     report.summary = match (report.verdict, &report.violation) {

@@ -10,10 +10,10 @@ use unweave_analysis::audit::Audit;
 use unweave_analysis::{Analysis, Goal, Settings, carry_over, guess};
 use unweave_model::source::Diagnostic;
 use unweave_model::{Interpreter, Model};
+use unweave_strategy::reduce::{WORK_PER_STATE, analysis_settings, too_large, with_guesses};
 
 pub use report::*;
 
-use crate::reduce::{WORK_PER_STATE, settings, too_large, with_guesses};
 use crate::setup::Setup;
 use crate::{Host, Options};
 
@@ -112,14 +112,14 @@ impl Survey {
             claims: audit.claims,
             failure: audit.failure.clone(),
         });
-        report.notes = setup.take_notes();
+        report.notes = setup.context.take_notes();
     }
 }
 
 impl Running {
     fn begin(&self) -> Result<(Analysis, Option<carry_over::Smaller>), String> {
         let (model, _) = with_guesses(&self.setup.model, self.guesses.clone());
-        let settings: Settings = settings(&model, &self.setup.options, Goal::Explain);
+        let settings: Settings = analysis_settings(&model, self.setup.options.seeds, Goal::Explain);
         let smaller = self.may_carry_over.then(|| carry_over::smaller(&model, &settings.symmetric)).flatten();
         let analysed = smaller.as_ref().map_or(model, |smaller| smaller.model.clone());
         let analysis = Analysis::new(analysed.clone(), settings).map_err(too_large)?;
@@ -148,7 +148,9 @@ impl Running {
                 let span = self.guesses.remove(index).span;
                 let text = self.setup.source.text(span);
                 let line = self.setup.source.locate(span).line;
-                self.setup.note(format!("The hint \"strengthen {text}\" on line {line} is wrong, and was not used."));
+                self.setup
+                    .context
+                    .note(format!("The hint \"strengthen {text}\" on line {line} is wrong, and was not used."));
             }
             self.analysis = None;
             return Ok(false);

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use unweave_analysis::{Analysis, Answer, CellSet, Cells, Footprint, Inquiry, syntactic};
+use unweave_model::wording::counted;
 use unweave_model::{Arrange, InstanceId, Instances, Interference, Model, Rule, RuleId};
 
 use super::{Dependence, PairCase, Relation, RuleAccess, RulePair, Suggestion, Visibility, witness};
 use crate::language::Source;
 use crate::trace::Narrator;
-use crate::wording::counted;
 
 /// The pairs of instances that one case lists.
 const LISTED: usize = 256;

@@ -3,11 +3,10 @@
 use rustc_hash::FxHashMap;
 use unweave_model::{Batch, InstanceId, Successors};
 use unweave_search::{Graph, History, Revisit};
+use unweave_strategy::reduce::reduced_graph;
 
 use super::{Path, Stepper, Visit, last};
 use crate::Reduce;
-use crate::ground::Ground;
-use crate::reduce::Preparation;
 
 /// The graph that a search with one reduction would explore.
 pub(super) struct Reduced {
@@ -42,13 +41,8 @@ impl Stepper {
     pub(super) fn reduced(&mut self, reduce: Reduce) -> &mut Reduced {
         self.reduced.take_if(|prepared| prepared.reduce != reduce);
         self.reduced.get_or_insert_with(|| {
-            let ground = Ground::new(self.setup.clone()).expect("the start rules have run before");
-            let mut preparation = Preparation::new(&ground, reduce);
-            loop {
-                if let Some(graph) = preparation.advance(&ground, u32::MAX.into()) {
-                    return Reduced { reduce, graph };
-                }
-            }
+            let graph = reduced_graph(self.setup.context.clone(), reduce).expect("the start rules have run before");
+            Reduced { reduce, graph }
         })
     }
 }

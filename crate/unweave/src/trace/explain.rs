@@ -1,13 +1,60 @@
 //! Says what is wrong at the end of a run.
 
+use unweave_model::wording::counted;
 use unweave_model::{
     Batch, Domain, Expr, ExprKind, Fault, Frame, InstanceId, Interpreter, PropertyId, PropertyKind, Quantifier, UnaryOp,
 };
 use unweave_search::replay::Cause;
+use unweave_strategy::Failure;
 
 use super::{Narrator, Step, Trace};
 use crate::language::Source;
+use crate::setup::Setup;
 use crate::{Conjunct, NamedValue, Violation, ViolationKind};
+
+/// A violation that the strategy has confirmed, in words and with its trace.
+pub(crate) fn tell(setup: &Setup, found: &unweave_strategy::Violation) -> (Violation, Trace) {
+    let narrator = || Narrator::new(&setup.model, &setup.source);
+    let run = &found.run;
+    let (violation, trace) = match &found.failure {
+        Failure::Start(instance, fault) => start_fault(&narrator(), *instance, fault),
+        Failure::State(cause) => explain(&mut Interpreter::new(setup.model.clone()), &setup.source, run, cause.clone()),
+        Failure::Cover(cover) => {
+            let trace = if run.is_empty() { Trace::default() } else { narrator().trace(run) };
+            (refutation(setup, *cover, None), trace)
+        }
+        Failure::Temporal { property, loop_start } => {
+            let loop_steps = loop_start.map(|start| run.len() - 1 - start);
+            let trace = narrator().trace(run).looping_to(loop_start.map(|firings| firings as u64));
+            (refutation(setup, *property, loop_steps), trace)
+        }
+    };
+    (violation, Trace { shortest: found.is_shortest, ..trace })
+}
+
+/// The violation of a property that no single state refutes, by a run that may end in a loop.
+fn refutation(setup: &Setup, id: PropertyId, loop_steps: Option<usize>) -> Violation {
+    let property = &setup.model.properties[id.index()];
+    let name = &property.name;
+    let fair = if setup.model.rules.iter().any(|rule| rule.hints.fair) { "fair " } else { "" };
+    let course = match loop_steps {
+        None => String::new(),
+        Some(0) => " on a run that comes to a halt".into(),
+        Some(steps) => format!(" on a {fair}run that ends in a loop of {}", counted(steps as u64, "step")),
+    };
+    let message = match property.kind {
+        PropertyKind::Cover(_) => format!("cover \"{name}\" is never hit"),
+        PropertyKind::Liveness { .. } => format!("liveness \"{name}\" is false: its goal can no longer be reached"),
+        PropertyKind::Ctl(_) => format!("CTL property \"{name}\" is false{course}"),
+        PropertyKind::Ltl(_) => format!("LTL property \"{name}\" is false{course}"),
+        _ => format!("\"{name}\" is violated{course}"),
+    };
+    Violation {
+        property: Some(name.clone()),
+        location: Some(setup.source.locate(property.span)),
+        ..Violation::new(ViolationKind::of(&property.kind), message)
+    }
+}
 
 /// The violation and the trace of a run whose last state is bad.
 pub(crate) fn explain(interpreter: &mut Interpreter, source: &Source, run: &Batch, cause: Cause) -> (Violation, Trace) {

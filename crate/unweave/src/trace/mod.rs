@@ -4,13 +4,13 @@ mod explain;
 
 use serde::{Serialize, Serializer};
 use ts_rs::TS;
+use unweave_model::wording::counted;
 use unweave_model::{Batch, Cell, InstanceId, Instances, Model, Rule, limits};
 
-pub(crate) use explain::{explain, start_fault};
+pub(crate) use explain::{explain, start_fault, tell};
 
 use crate::NamedValue;
 use crate::language::{Location, Source};
-use crate::wording::counted;
 
 /// A run of the unreduced model.
 #[derive(Clone, Debug, Default, Serialize, TS)]

@@ -2,13 +2,12 @@
 
 use std::rc::Rc;
 
+use unweave_model::wording::listed;
 use unweave_model::{Arrange, Model, PropertyId, TypeId};
 use unweave_search::Canonical;
 use unweave_symmetry::{Canonicaliser, MOST_VALUES, Obstacle, Order, Reason, permutable};
 
-use crate::setup::Setup;
-use crate::wording::listed;
-use crate::{Engine, Symmetry};
+use crate::{Context, Engine, Symmetry};
 
 /// The most lines that one note names.
 const MOST_LINES: usize = 5;
@@ -24,21 +23,25 @@ pub(crate) struct Symmetries {
 }
 
 impl Symmetries {
-    /// What the options ask for in the safety search, with notes on what they cannot have.
-    pub fn choose(setup: &Setup) -> Self {
-        if setup.options.symmetry == Symmetry::Off {
-            return Self::none(setup);
+    /// What the settings ask for in the safety search, with notes on what they cannot have.
+    pub fn choose(context: &Context) -> Self {
+        if context.settings.symmetry == Symmetry::Off {
+            return Self::none(context);
         }
-        let model = setup.model_with(|id| !setup.model.properties[id.index()].kind.is_temporal());
+        let model = context.model_with(|id| !context.model.properties[id.index()].kind.is_temporal());
         let order = Order::of(&model);
-        order.scalarsets().iter().filter_map(|&set| objection(setup, &order, set)).for_each(|note| setup.note(note));
-        Self::trusting(setup, model, &order, |_| true)
+        order
+            .scalarsets()
+            .iter()
+            .filter_map(|&set| objection(context, &order, set))
+            .for_each(|note| context.note(note));
+        Self::trusting(context, model, &order, |_| true)
     }
 
-    /// What the options ask for in a search for these temporal properties, which ascend.
-    pub fn for_temporal(setup: &Setup, properties: &[PropertyId]) -> Self {
-        let model = setup.model_with(|id| properties.binary_search(&id).is_ok());
-        if setup.options.symmetry == Symmetry::Off {
+    /// What the settings ask for in a search for these temporal properties, which ascend.
+    pub fn for_temporal(context: &Context, properties: &[PropertyId]) -> Self {
+        let model = context.model_with(|id| properties.binary_search(&id).is_ok());
+        if context.settings.symmetry == Symmetry::Off {
             return Self::without(model);
         }
         let order = Order::of(&model);
@@ -47,19 +50,20 @@ impl Symmetries {
             |set: TypeId| order.obstacles().iter().any(|it| it.scalarset == set && it.reason == Reason::Number);
         for &set in order.scalarsets().iter().filter(|&&set| is_named(set)) {
             let name = name(&model, set);
-            setup.note(format!("Symmetry in {name} is off for the temporal properties, which tell its values apart."));
+            context
+                .note(format!("Symmetry in {name} is off for the temporal properties, which tell its values apart."));
         }
-        Self::trusting(setup, model, &order, |set| !is_named(set))
+        Self::trusting(context, model, &order, |set| !is_named(set))
     }
 
-    fn trusting(setup: &Setup, model: Rc<Model>, order: &Order, may_trust: impl Fn(TypeId) -> bool) -> Self {
-        let is_trusted = setup.options.symmetry == Symmetry::On;
+    fn trusting(context: &Context, model: Rc<Model>, order: &Order, may_trust: impl Fn(TypeId) -> bool) -> Self {
+        let is_trusted = context.settings.symmetry == Symmetry::On;
         let mut wanted = if is_trusted { order.scalarsets().to_vec() } else { order.symmetric_if_strict() };
         wanted.retain(|&set| may_trust(set));
         let scalarsets = permutable(&model.types, &wanted);
         for &set in wanted.iter().filter(|set| !scalarsets.contains(set)) {
             let name = name(&model, set);
-            setup.note(format!("Symmetry in {name} is off: at most {MOST_VALUES} values in all can be permuted."));
+            context.note(format!("Symmetry in {name} is off: at most {MOST_VALUES} values in all can be permuted."));
         }
         let names = scalarsets.iter().map(|&set| name(&model, set)).collect();
         let strict = if is_trusted { None } else { order.strict(&model, &scalarsets) };
@@ -71,8 +75,8 @@ impl Symmetries {
         !unweave_symmetry::scalarsets(&model.types).is_empty()
     }
 
-    pub fn none(setup: &Setup) -> Self {
-        Self::without(setup.model.clone())
+    pub fn none(context: &Context) -> Self {
+        Self::without(context.model.clone())
     }
 
     /// No symmetry, for a model with other properties selected.
@@ -81,15 +85,16 @@ impl Symmetries {
     }
 
     /// A new canonicaliser, if any scalarset is in use.
-    pub fn canonical(&self, setup: &Setup) -> Option<Box<dyn Canonical>> {
+    pub fn canonical(&self, context: &Context) -> Option<Box<dyn Canonical>> {
         if self.scalarsets.is_empty() {
             return None;
         }
         let mut canonicaliser = Canonicaliser::new(&self.model, &self.scalarsets);
-        if let (Engine::Compiled, Some(loader)) = (setup.options.engine, &setup.host.loader)
-            && let Err(why) = canonicaliser.compile(&**loader)
+        if context.settings.engine == Engine::Compiled
+            && let Some(loader) = context.loader()
+            && let Err(why) = canonicaliser.compile(&*loader)
         {
-            setup.note(format!("Symmetry runs without generated code, which could not be loaded: {why}"));
+            context.note(format!("Symmetry runs without generated code, which could not be loaded: {why}"));
         }
         Some(Box::new(Representatives(canonicaliser)))
     }
@@ -108,11 +113,11 @@ fn name(model: &Model, scalarset: TypeId) -> String {
 }
 
 /// The note on a scalarset that is not shown to be symmetric.
-fn objection(setup: &Setup, order: &Order, scalarset: TypeId) -> Option<String> {
+fn objection(context: &Context, order: &Order, scalarset: TypeId) -> Option<String> {
     let mut obstacles = order.obstacles().iter().filter(|obstacle| obstacle.scalarset == scalarset);
-    let name = name(&setup.model, scalarset);
+    let name = name(&context.model, scalarset);
     let first = obstacles.next()?;
-    let line = |obstacle: &Obstacle| setup.source.locate(obstacle.span).line;
+    let line = |obstacle: &Obstacle| context.source.line(obstacle.span);
     let mut why = explain(&first.reason, line(first));
     let mut lines: Vec<u32> = obstacles.map(line).filter(|&other| other != line(first)).collect();
     lines.arrange();
@@ -122,7 +127,7 @@ fn objection(setup: &Setup, order: &Order, scalarset: TypeId) -> Option<String> 
         items.extend((lines.len() > MOST_LINES).then(|| format!("{} more", lines.len() - MOST_LINES)));
         why += &format!(" (see also line{} {})", if lines.len() == 1 { "" } else { "s" }, listed(&items));
     }
-    Some(match setup.options.symmetry {
+    Some(match context.settings.symmetry {
         Symmetry::On => format!("Symmetry in {name} is taken on trust, and may hide a violation: {why}."),
         _ => format!("Symmetry in {name} is off: {why}. If the order cannot matter, --symmetry on uses it anyway."),
     })

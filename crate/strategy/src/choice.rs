@@ -3,6 +3,7 @@
 use unweave_model::source::nearest;
 
 /// Defines an enum whose first variant is the default, and which reads and prints as the given words.
+#[macro_export]
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident, $option:literal { $($(#[$each:meta])* $variant:ident = $word:literal,)* }) => {
         $(#[$doc])*
@@ -41,7 +42,7 @@ macro_rules! choice {
 
             fn from_str(text: &str) -> Result<Self, String> {
                 let found = Self::ALL.iter().find(|value| value.word() == text);
-                found.copied().ok_or_else(|| $crate::choice::complaint($option, text, &[$($word),*]))
+                found.copied().ok_or_else(|| $crate::unknown_word($option, text, &[$($word),*]))
             }
         }
 
@@ -53,9 +54,8 @@ macro_rules! choice {
     };
 }
 
-pub(crate) use choice;
-
-pub(crate) fn complaint(option: &str, text: &str, words: &[&str]) -> String {
+/// Why `text` is none of an option's words.
+pub fn unknown_word(option: &str, text: &str, words: &[&str]) -> String {
     let guess = nearest(text, words.iter().copied()).map(|word| format!(" Did you mean \"{word}\"?"));
     format!("The option {option} takes {}, not {text:?}.{}", words.join(", "), guess.unwrap_or_default())
 }

@@ -1,7 +1,7 @@
 //! Counts and lists, as sentences have them.
 
 /// A number with its thousands marked, and a noun to match.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
+pub fn counted(count: u64, noun: &str) -> String {
     let digits = count.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     let noun = match (count, noun.strip_suffix('y')) {
@@ -13,7 +13,7 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
 }
 
 /// "a", "a and b" or "a, b and c".
-pub(crate) fn listed(items: &[String]) -> String {
+pub fn listed(items: &[String]) -> String {
     match items {
         [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
         _ => items.concat(),

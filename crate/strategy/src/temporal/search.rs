@@ -2,17 +2,15 @@
 
 use std::rc::Rc;
 
+use unweave_model::wording::counted;
 use unweave_model::{Interpreter, Model, PropertyId};
 use unweave_search::Deadlock;
 use unweave_temporal::{Decision, Outcome, Reduction, Space, TooLarge, atoms, heeds_fairness};
 
-use super::explain;
-use super::findings::Finding;
-use crate::reduce::Study;
-use crate::setup::Setup;
+use super::confirm;
+use crate::reduce::Independence;
 use crate::symmetry::Symmetries;
-use crate::wording::counted;
-use crate::{Phase, Progress, Reduce, StopReason, Symmetry};
+use crate::{Context, Counts, Ending, Phase, Reduce, StopReason, Symmetry};
 
 /// Properties that are checked together.
 pub(super) struct Plan {
@@ -23,12 +21,12 @@ pub(super) struct Plan {
 }
 
 enum Stage {
-    Analysing(Box<Study>),
+    Analysing(Box<Independence>),
     Searching(Box<Space>, Option<Decision>),
 }
 
-pub(super) struct Pass {
-    setup: Rc<Setup>,
+pub(super) struct TemporalSearch {
+    context: Rc<Context>,
     plan: Plan,
     symmetries: Symmetries,
     /// The model of `symmetries`, observing the atoms.
@@ -42,16 +40,16 @@ pub(super) struct Pass {
     unconfirmed: Vec<PropertyId>,
 }
 
-impl Pass {
-    pub fn new(setup: Rc<Setup>, plan: Plan) -> Self {
-        let kinds = || plan.properties.iter().map(|property| &setup.model.properties[property.index()].kind);
-        let fairness = kinds().any(heeds_fairness) && setup.model.rules.iter().any(|rule| rule.hints.fair);
+impl TemporalSearch {
+    pub fn new(context: Rc<Context>, plan: Plan) -> Self {
+        let kinds = || plan.properties.iter().map(|property| &context.model.properties[property.index()].kind);
+        let fairness = kinds().any(heeds_fairness) && context.model.rules.iter().any(|rule| rule.hints.fair);
         let mut symmetries =
-            Symmetries::without(setup.model_with(|property| plan.properties.binary_search(&property).is_ok()));
+            Symmetries::without(context.model_with(|property| plan.properties.binary_search(&property).is_ok()));
         if plan.may_permute && !fairness {
-            symmetries = Symmetries::for_temporal(&setup, &plan.properties);
-        } else if fairness && setup.options.symmetry != Symmetry::Off && Symmetries::is_declared(&setup.model) {
-            setup.note("Symmetry is off for the temporal properties, since fairness tells the rule instances apart.");
+            symmetries = Symmetries::for_temporal(&context, &plan.properties);
+        } else if fairness && context.settings.symmetry != Symmetry::Off && Symmetries::is_declared(&context.model) {
+            context.note("Symmetry is off for the temporal properties, since fairness tells the rule instances apart.");
         }
         let mut model = Model { observed: atoms(kinds()), ..Model::clone(&symmetries.model) };
         for rule in &mut model.rules {
@@ -60,19 +58,29 @@ impl Pass {
             rule.hints.fair &= fairness;
         }
         let model = Rc::new(model);
-        let study = Study::new(&setup, model.clone(), plan.reduce, Some(model.observed.clone()));
-        let stage = Stage::Analysing(Box::new(study));
-        Self { setup, plan, symmetries, model, fairness, stage, handled: 0, backwards: false, unconfirmed: Vec::new() }
+        let independence = Independence::new(&context, model.clone(), plan.reduce, Some(model.observed.clone()));
+        let stage = Stage::Analysing(Box::new(independence));
+        Self {
+            context,
+            plan,
+            symmetries,
+            model,
+            fairness,
+            stage,
+            handled: 0,
+            backwards: false,
+            unconfirmed: Vec::new(),
+        }
     }
 
     /// Does about as much work as expanding `work` states takes, and gives a property if that settles it.
-    pub fn advance(&mut self, work: u64) -> Option<(PropertyId, Finding)> {
+    pub fn advance(&mut self, work: u64) -> Option<(PropertyId, Ending)> {
         let id = self.plan.properties[self.handled];
-        let property = &self.setup.model.properties[id.index()];
-        let finding = match &mut self.stage {
-            Stage::Analysing(study) => {
-                if study.advance(work) {
-                    let reduction = match study.chooser().map(Box::new) {
+        let property = &self.context.model.properties[id.index()];
+        let ending = match &mut self.stage {
+            Stage::Analysing(independence) => {
+                if independence.advance(work) {
+                    let reduction = match independence.chooser().map(Box::new) {
                         Some(chooser) if self.plan.reduce == Reduce::TwophaseSelective => Reduction::Selective(chooser),
                         Some(chooser) => Reduction::Sets(chooser),
                         None => {
@@ -91,8 +99,8 @@ impl Pass {
                 }
                 Err(TooLarge) => {
                     let name = &property.name;
-                    self.setup.note(format!("The automaton for \"{name}\" is too large. Try checking it in parts."));
-                    Some(Finding::Stopped(StopReason::Failure))
+                    self.context.note(format!("The automaton for \"{name}\" is too large. Try checking it in parts."));
+                    Some(Ending::Stopped(StopReason::Failure))
                 }
             },
             Stage::Searching(space, slot @ Some(_)) => {
@@ -103,30 +111,30 @@ impl Pass {
                 *slot = None;
                 let canonical = space.system().canonical.as_deref_mut();
                 match outcome {
-                    Outcome::Holds => Some(Finding::Holds),
-                    Outcome::OutOfMemory => Some(Finding::Stopped(StopReason::Memory)),
-                    Outcome::Violated(witness) => explain::violation(&self.setup, id, canonical, &witness),
-                    Outcome::Fault(witness) => explain::fault(&self.setup, id, canonical, &witness),
+                    Outcome::Holds => Some(Ending::Holds { exhaustive: true }),
+                    Outcome::OutOfMemory => Some(Ending::Stopped(StopReason::Memory)),
+                    Outcome::Violated(witness) => confirm::violation(&self.context, id, canonical, &witness),
+                    Outcome::Fault(witness) => confirm::fault(&self.context, id, canonical, &witness),
                 }
             }
         };
         self.handled += 1;
         self.backwards = false;
         let is_plain = self.plan.reduce == Reduce::None && self.symmetries.names.is_empty();
-        if finding.is_none() && is_plain && self.plan.properties.len() == 1 {
-            self.setup.note("A counterexample did not replay on the interpreter. This is a bug in Unweave.");
-            return Some((id, Finding::Stopped(StopReason::Failure)));
+        if ending.is_none() && is_plain && self.plan.properties.len() == 1 {
+            self.context.note("A counterexample did not replay on the interpreter. This is a bug in Unweave.");
+            return Some((id, Ending::Stopped(StopReason::Failure)));
         }
-        self.unconfirmed.extend(finding.is_none().then_some(id));
-        finding.map(|finding| (id, finding))
+        self.unconfirmed.extend(ending.is_none().then_some(id));
+        ending.map(|ending| (id, ending))
     }
 
     fn space(&self, reduction: Reduction) -> Space {
-        let starts = Interpreter::new(self.setup.model.clone()).start_states();
-        let mut system = self.setup.system(self.model.clone(), &starts.expect("the safety search started from them"));
-        system.canonical = self.symmetries.canonical(&self.setup);
+        let starts = Interpreter::new(self.context.model.clone()).start_states();
+        let mut system = self.context.system(self.model.clone(), &starts.expect("the safety search started from them"));
+        system.canonical = self.symmetries.canonical(&self.context);
         system.deadlock = Deadlock::Off;
-        Space::new(&self.model, system, self.fairness, reduction, &self.setup.budget)
+        Space::new(&self.model, system, self.fairness, reduction, &self.context.budget)
     }
 
     /// The number of properties that are dealt with.
@@ -154,7 +162,7 @@ impl Pass {
         self.unconfirmed.iter().map(alone)
     }
 
-    /// Says what was used. The report's own counts are those of the safety search.
+    /// Says what was used. The outcome's counts are those of the safety search.
     pub fn leave_notes(&self) {
         let Stage::Searching(space, _) = &self.stage else { return };
         let mut means = Vec::from_iter((self.plan.reduce != Reduce::None).then(|| format!("\"{}\"", self.plan.reduce)));
@@ -163,8 +171,8 @@ impl Pass {
         let means = means.join(" and ");
         match self.unconfirmed[..] {
             _ if means.is_empty() => {}
-            [] => self.setup.note(format!("The temporal check stored {states}, with {means}.")),
-            _ => self.setup.note(format!("The temporal check was repeated without {means}, to confirm a violation.")),
+            [] => self.context.note(format!("The temporal check stored {states}, with {means}.")),
+            _ => self.context.note(format!("The temporal check was repeated without {means}, to confirm a violation.")),
         }
     }
 
@@ -176,11 +184,11 @@ impl Pass {
         }
     }
 
-    pub fn progress(&mut self) -> Progress {
-        let start = Progress { phase: self.phase(), analysed: 1.0, ..Progress::default() };
+    pub fn counts(&mut self) -> Counts {
+        let start = Counts { phase: self.phase(), analysed: 1.0, ..Counts::default() };
         match &mut self.stage {
-            Stage::Analysing(study) => Progress { analysed: study.fraction_done(), ..start },
-            Stage::Searching(space, decision) => Progress {
+            Stage::Analysing(independence) => Counts { analysed: independence.fraction_done(), ..start },
+            Stage::Searching(space, decision) => Counts {
                 states: space.state_count() as u64,
                 examined: space.system().tally.expansions,
                 transitions: space.edge_total() as u64,

@@ -1,16 +1,14 @@
 //! One search with one reduction, from its analysis to a confirmed result.
 
 use unweave_model::{Instances, Interpreter, PropertyId, PropertyKind, RuleId, limits};
-use unweave_search::store::Assurance;
 use unweave_search::{Counterexample, Explorer, Overflow, Statistics, Status, replay};
 
-use crate::ground::Ground;
-use crate::job::Ending;
 use crate::reduce::Preparation;
-use crate::trace::{self, Trace};
-use crate::{Phase, Progress, Reduce, Report, Search, StopReason, Store, Verdict, Violation, ViolationKind};
+use crate::starting_point::StartingPoint;
+use crate::{Counts, Ending, Failure, Outcome, Phase, Reduce, Search, StopReason, Store, Violation};
 
-pub(super) enum Outcome {
+/// What a search that has ended says.
+pub(super) enum Conclusion {
     Ended(Ending),
     /// The search found a bad state to which no real run could be built.
     Unconfirmed,
@@ -31,13 +29,13 @@ mod cost {
     pub const REDUCTION: u64 = 3;
 }
 
-pub(super) struct Attempt {
-    pub ground: Ground,
+pub(super) struct SafetySearch {
+    pub start: StartingPoint,
     reduce: Reduce,
     preparation: Preparation,
     explorer: Option<Box<dyn Explorer>>,
     /// The counts of an explorer that has been released.
-    last_progress: Option<Progress>,
+    last_counts: Option<Counts>,
     search_effort: u64,
     /// What the states in the queue will cost.
     queued_effort: u64,
@@ -46,17 +44,15 @@ pub(super) struct Attempt {
     exhausted: bool,
 }
 
-impl Attempt {
-    pub fn new(ground: Ground, reduce: Reduce) -> Self {
-        let preparation = Preparation::new(&ground, reduce);
-        let explorer = None;
-        let last_progress = None;
+impl SafetySearch {
+    pub fn new(start: StartingPoint, reduce: Reduce) -> Self {
+        let preparation = Preparation::new(&start, reduce);
         Self {
-            ground,
+            start,
             reduce,
             preparation,
-            explorer,
-            last_progress,
+            explorer: None,
+            last_counts: None,
             search_effort: 0,
             queued_effort: 0,
             prints: true,
@@ -96,21 +92,21 @@ impl Attempt {
 
     /// Frees the search's memory, and keeps its counts.
     pub fn release(&mut self) {
-        self.last_progress = Some(self.progress());
+        self.last_counts = Some(self.counts());
         self.explorer = None;
     }
 
-    pub fn advance(&mut self, work: u64) -> Option<Outcome> {
-        let setup = &self.ground.setup;
+    pub fn advance(&mut self, work: u64) -> Option<Conclusion> {
+        let context = &self.start.context;
         let Some(explorer) = &mut self.explorer else {
-            self.explorer = self.preparation.advance(&self.ground, work).map(|graph| setup.explorer(graph));
+            self.explorer = self.preparation.advance(&self.start, work).map(|graph| context.explorer(graph));
             return None;
         };
         let status = explorer.advance(work);
         let Statistics { followed, stored, .. } = explorer.statistics();
         let system = explorer.system();
         let output = system.engine.take_output();
-        setup.print(if self.prints { &output } else { "" });
+        context.print(if self.prints { &output } else { "" });
         let per_successor = cost::SUCCESSOR + cost::WORD * system.words() as u64;
         let effort = system.tally.expansions * (cost::STATE + cost::GUARD * system.instances() as u64)
             + followed * per_successor * if system.canonical.is_some() { cost::SYMMETRY } else { 1 };
@@ -119,91 +115,86 @@ impl Attempt {
         self.queued_effort = self.search_effort / expansions * stored.saturating_sub(expansions);
         match status {
             Status::Running => None,
-            Status::OutOfMemory => Some(Outcome::Ended(Ending::Stopped(StopReason::Memory))),
+            Status::OutOfMemory => Some(Conclusion::Ended(Ending::Stopped(StopReason::Memory))),
             Status::Overflow(overflow) => {
                 let what = match overflow {
                     Overflow::Successors => "The successors of one state",
                     Overflow::Path => "A violation seems to be reachable, but the states on the way to it",
                 };
-                setup.note(format!("{what} take more than the limit of {} MB.", limits::BATCH_BYTES >> 20));
-                Some(Outcome::Ended(Ending::Stopped(StopReason::Failure)))
+                context.note(format!("{what} take more than the limit of {} MB.", limits::BATCH_BYTES >> 20));
+                Some(Conclusion::Ended(Ending::Stopped(StopReason::Failure)))
             }
-            Status::Exhausted => Some(Outcome::Ended(self.conclude())),
-            Status::Found(counterexample) if self.preparation.retract(&self.ground, &counterexample) => {
+            Status::Exhausted => Some(Conclusion::Ended(self.conclude())),
+            Status::Found(counterexample) if self.preparation.retract(&self.start, &counterexample) => {
                 self.explorer = None;
                 None
             }
-            Status::Found(counterexample) => {
-                Some(self.confirm(&counterexample).map_or(Outcome::Unconfirmed, |found| Outcome::Ended(found.into())))
-            }
+            Status::Found(counterexample) => Some(
+                self.confirm(&counterexample).map_or(Conclusion::Unconfirmed, |found| Conclusion::Ended(found.into())),
+            ),
         }
     }
 
     /// Replays a counterexample on the model as written.
-    fn confirm(&mut self, counterexample: &Counterexample) -> Option<(Violation, Trace)> {
-        let setup = &self.ground.setup;
+    fn confirm(&mut self, counterexample: &Counterexample) -> Option<Violation> {
+        let context = &self.start.context;
         let system = self.explorer.as_mut()?.system();
-        let mut interpreter = Interpreter::new(setup.model.clone());
+        let mut interpreter = Interpreter::new(context.model.clone());
         let run = replay::follow(&mut interpreter, system.canonical.as_deref_mut(), &counterexample.path)?;
         let cause = replay::diagnose(&mut interpreter, run.state(run.len() - 1), counterexample.flaw, system.deadlock)?;
-        let (violation, trace) = trace::explain(&mut interpreter, &setup.source, &run, cause);
-        let shortest = self.reduction() == Reduce::None && setup.order == Search::Bfs && !self.is_lossy();
-        Some((violation, Trace { shortest: shortest || trace.steps.is_empty(), ..trace }))
+        let is_in_order =
+            self.reduction() == Reduce::None && context.settings.search == Search::Bfs && !self.is_lossy();
+        let is_at_start = run.len() == 1;
+        Some(Violation { failure: Failure::State(cause), run, is_shortest: is_in_order || is_at_start })
     }
 
     fn is_lossy(&self) -> bool {
-        matches!(self.ground.setup.options.store, Store::Compact | Store::Bitstate)
+        matches!(self.start.context.settings.store, Store::Compact | Store::Bitstate)
     }
 
     fn is_covered(&mut self, cover: PropertyId) -> bool {
-        self.ground.covered.contains(&cover)
+        self.start.covered.contains(&cover)
             || self.explorer.as_mut().is_some_and(|explorer| explorer.system().engine.covered(cover))
     }
 
     /// Judges the covers, now that every state has been visited.
     fn conclude(&mut self) -> Ending {
         self.exhausted = true;
-        let setup = self.ground.setup.clone();
-        let missed = setup.model.properties.iter().enumerate().find(|(index, property)| {
-            property.selected
-                && matches!(property.kind, PropertyKind::Cover(_))
-                && !self.is_covered(PropertyId::new(*index))
-        });
-        let Some((_, cover)) = missed else { return Ending::Clean { exhaustive: !self.is_lossy() } };
-        if self.is_lossy() {
-            setup.note("The store may have missed the state that hits a cover. The exact store would tell.");
-        }
-        let violation = Violation {
-            property: Some(cover.name.clone()),
-            location: Some(setup.source.locate(cover.span)),
-            ..Violation::new(ViolationKind::Cover, format!("cover \"{}\" is never hit", cover.name))
+        let context = self.start.context.clone();
+        let mut covers = context.selected().filter(|(_, property)| matches!(property.kind, PropertyKind::Cover(_)));
+        let Some((cover, _)) = covers.find(|&(cover, _)| !self.is_covered(cover)) else {
+            return Ending::Holds { exhaustive: !self.is_lossy() };
         };
-        let mut interpreter = Interpreter::new(setup.model.clone());
-        let mut start = self.ground.starts.clone();
-        start.truncate(1);
-        let run = replay::follow(&mut interpreter, None, &start);
-        let trace = run.map(|run| trace::Narrator::new(&setup.model, &setup.source).trace(&run));
-        (violation, Trace { shortest: true, ..trace.unwrap_or_default() }).into()
+        if self.is_lossy() {
+            context.note("The store may have missed the state that hits a cover. The exact store would tell.");
+        }
+        self.missed(cover)
+    }
+
+    fn missed(&self, cover: PropertyId) -> Ending {
+        let mut run = self.start.starts.clone();
+        run.truncate(1);
+        Violation { failure: Failure::Cover(cover), run, is_shortest: true }.into()
     }
 
     pub fn phase(&self) -> Phase {
         if self.explorer.is_some() || self.reduce == Reduce::None { Phase::Search } else { Phase::Analysis }
     }
 
-    pub fn progress(&mut self) -> Progress {
-        if let Some(progress) = &self.last_progress {
-            return progress.clone();
+    pub fn counts(&mut self) -> Counts {
+        if let Some(counts) = &self.last_counts {
+            return counts.clone();
         }
         let Some(explorer) = &mut self.explorer else {
-            return Progress { phase: self.phase(), analysed: self.preparation.fraction_done(), ..Progress::default() };
+            return Counts { phase: self.phase(), analysed: self.preparation.fraction_done(), ..Counts::default() };
         };
         let statistics = explorer.statistics();
         let tally = &explorer.system().tally;
-        let rules = &self.ground.setup.model.rules;
+        let rules = &self.start.context.model.rules;
         let instances = Instances::new(rules);
         let firings = (0..rules.len())
             .map(|rule| instances.of(RuleId::new(rule)).map(|instance| tally.firings[instance as usize]).sum());
-        Progress {
+        Counts {
             phase: Phase::Search,
             analysed: 1.0,
             states: statistics.stored,
@@ -212,38 +203,23 @@ impl Attempt {
             queue: statistics.waiting,
             depth: statistics.depth,
             firings: firings.collect(),
-            ..Progress::default()
         }
     }
 
-    pub fn account(&mut self, report: &mut Report) {
-        let progress = self.progress();
-        report.states = progress.states;
-        report.examined = progress.examined;
-        report.transitions = progress.transitions;
-        report.depth = progress.depth;
-        report.rules.iter_mut().zip(progress.firings).for_each(|(rule, firings)| rule.firings = firings);
-        report.used.symmetry = self.ground.symmetries.names.clone();
-        self.preparation.account(&self.ground, report);
-        match self.explorer.as_ref().map(|explorer| explorer.statistics().assurance) {
-            None | Some(Assurance::Exhaustive) => {}
-            Some(Assurance::Omission(probability)) => report.memory.omission_probability = Some(probability),
-            Some(Assurance::Coverage(coverage)) => report.memory.coverage = Some(coverage),
-            Some(Assurance::Repeating { evictions, distinct_estimate }) => {
-                report.memory.evictions = Some(evictions);
-                report.memory.repeated = Some(report.states + evictions - distinct_estimate);
-            }
-        }
-        let model = self.ground.setup.model.clone();
-        let clean = if self.is_lossy() { Verdict::Probable } else { Verdict::Verified };
-        let selected = model.properties.iter().enumerate().filter(|(_, property)| property.selected);
-        for (result, (index, property)) in report.properties.iter_mut().zip(selected) {
-            result.verdict = match property.kind {
-                PropertyKind::Cover(_) if self.is_covered(PropertyId::new(index)) => Verdict::Verified,
-                PropertyKind::Cover(_) if self.exhausted => Verdict::Violated,
-                PropertyKind::Invariant(_) if self.exhausted => clean,
-                _ => result.verdict,
+    pub fn account(&mut self, outcome: &mut Outcome) {
+        outcome.counts = self.counts();
+        outcome.symmetry = self.start.symmetries.names.clone();
+        outcome.assurance = self.explorer.as_ref().map(|explorer| explorer.statistics().assurance);
+        self.preparation.account(&self.start, outcome);
+        let context = self.start.context.clone();
+        for (id, property) in context.selected() {
+            let ending = match property.kind {
+                PropertyKind::Cover(_) if self.is_covered(id) => Ending::Holds { exhaustive: true },
+                PropertyKind::Cover(_) if self.exhausted => self.missed(id),
+                PropertyKind::Invariant(_) if self.exhausted => Ending::Holds { exhaustive: !self.is_lossy() },
+                _ => continue,
             };
+            outcome.properties.insert(id, ending);
         }
     }
 }

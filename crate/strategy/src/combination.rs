@@ -1,6 +1,6 @@
 //! The one table of which options go together.
 
-use crate::{Options, Reduce, Search, Store};
+use crate::{Reduce, Search, Store};
 
 /// What a reduction preserves. For invariants, faults and deadlock, each works with symmetry, with every store and
 /// with both search orders.
@@ -15,18 +15,20 @@ pub(crate) struct Permits {
 
 /// What goes with a reduction.
 pub(crate) fn permits(reduce: Reduce) -> Permits {
-    let (covers, linear_time, branching_time) = match reduce {
-        Reduce::Auto | Reduce::None => (true, true, true),
-        Reduce::Static | Reduce::Ample | Reduce::Stubborn => (true, true, false),
-        Reduce::Twophase | Reduce::TwophaseSelective => (true, true, true),
-        Reduce::Reversible => (false, false, false),
-    };
-    Permits { covers, linear_time, branching_time }
+    match reduce {
+        Reduce::Auto | Reduce::None | Reduce::Twophase | Reduce::TwophaseSelective => {
+            Permits { covers: true, linear_time: true, branching_time: true }
+        }
+        Reduce::Static | Reduce::Ample | Reduce::Stubborn => {
+            Permits { covers: true, linear_time: true, branching_time: false }
+        }
+        Reduce::Reversible => Permits { covers: false, linear_time: false, branching_time: false },
+    }
 }
 
-/// The search order for these options, or why there is none.
-pub(crate) fn search_order(options: &Options) -> Result<Search, &'static str> {
-    match (options.search, options.store) {
+/// The search order for what is asked, or why there is none.
+pub fn search_order(search: Search, store: Store) -> Result<Search, &'static str> {
+    match (search, store) {
         (Search::Bfs, Store::Cache) => {
             Err("The cache store needs depth-first search, since only a stack makes sure that it ends.")
         }

@@ -1,0 +1,81 @@
+//! The work that comes before a search, for either family of reductions.
+
+mod independence;
+mod partial_order;
+mod reversible;
+
+use std::rc::Rc;
+
+use unweave_search::{Counterexample, Graph};
+
+pub(crate) use independence::Independence;
+pub use independence::{WORK_PER_STATE, analysis_settings, too_large};
+pub use partial_order::with_guesses;
+
+use crate::starting_point::StartingPoint;
+use crate::{Context, Outcome, Reduce};
+use partial_order::PartialOrder;
+use reversible::ReversibleRules;
+
+/// The graph that a safety search with this reduction would explore, unless a start rule faults.
+pub fn reduced_graph(context: Rc<Context>, reduce: Reduce) -> Option<Box<dyn Graph>> {
+    let start = StartingPoint::new(context).ok()?;
+    let mut preparation = Preparation::new(&start, reduce);
+    std::iter::repeat_with(|| preparation.advance(&start, u32::MAX.into())).flatten().next()
+}
+
+/// The way from a reduction's name to the graph that is searched.
+pub(crate) enum Preparation {
+    PartialOrder(Box<PartialOrder>),
+    ReversibleRules(Box<ReversibleRules>),
+}
+
+impl Preparation {
+    pub fn new(start: &StartingPoint, reduce: Reduce) -> Self {
+        match reduce {
+            Reduce::Reversible => Self::ReversibleRules(Box::default()),
+            _ => Self::PartialOrder(Box::new(PartialOrder::new(start, reduce))),
+        }
+    }
+
+    /// Does about as much work as expanding `work` states takes, and gives the graph once it is ready.
+    pub fn advance(&mut self, start: &StartingPoint, work: u64) -> Option<Box<dyn Graph>> {
+        match self {
+            Self::PartialOrder(partial_order) => partial_order.advance(start, work),
+            Self::ReversibleRules(reversible) => reversible.advance(start, work),
+        }
+    }
+
+    /// From 0 to 1.
+    pub fn fraction_done(&self) -> f64 {
+        match self {
+            Self::PartialOrder(partial_order) => partial_order.fraction_done(),
+            Self::ReversibleRules(reversible) => reversible.fraction_done(),
+        }
+    }
+
+    /// The units of analysis spent on sets of rules.
+    pub fn work(&self) -> u64 {
+        if let Self::PartialOrder(partial_order) = self { partial_order.work() } else { 0 }
+    }
+
+    /// What the graph does, once it is ready. That is nothing if the reduction does not apply.
+    pub fn reduction(&self) -> Reduce {
+        match self {
+            Self::PartialOrder(partial_order) => partial_order.reduction(),
+            Self::ReversibleRules(reversible) => reversible.reduction(),
+        }
+    }
+
+    /// Whether the counterexample only refutes a guess, after which [`Self::advance`] gives another graph.
+    pub fn retract(&mut self, start: &StartingPoint, counterexample: &Counterexample) -> bool {
+        if let Self::PartialOrder(partial_order) = self { partial_order.retract(start, counterexample) } else { false }
+    }
+
+    pub fn account(&self, start: &StartingPoint, outcome: &mut Outcome) {
+        match self {
+            Self::PartialOrder(partial_order) => partial_order.account(start, outcome),
+            Self::ReversibleRules(reversible) => reversible.account(start, outcome),
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! The start states and the symmetry, which all reductions of one model share.
+
+use std::rc::Rc;
+
+use unweave_model::{Batch, Engine, Interpreter, Model, PropertyId};
+use unweave_search::System;
+
+use crate::symmetry::Symmetries;
+use crate::{Context, Failure, Violation};
+
+/// What every search of one model starts from.
+#[derive(Clone)]
+pub(crate) struct StartingPoint {
+    pub context: Rc<Context>,
+    pub symmetries: Symmetries,
+    /// Not canonicalised.
+    pub starts: Batch,
+    /// The covers that start rules hit.
+    pub covered: Vec<PropertyId>,
+}
+
+impl StartingPoint {
+    /// Runs the start rules, which may fault, and chooses the symmetry.
+    pub fn new(context: Rc<Context>) -> Result<Self, Box<Violation>> {
+        let mut interpreter = Interpreter::new(context.model.clone());
+        let starts = interpreter.start_states().map_err(|(instance, fault)| {
+            let run = Batch::new(context.model.words());
+            Box::new(Violation { failure: Failure::Start(instance, fault), run, is_shortest: true })
+        });
+        context.print(&interpreter.take_output());
+        let covered = (0..context.model.properties.len()).map(PropertyId::new).filter(|&id| interpreter.covered(id));
+        Ok(Self { starts: starts?, covered: covered.collect(), symmetries: Symmetries::choose(&context), context })
+    }
+
+    /// A system with this symmetry, for `self.symmetries.model` or a model derived from it.
+    pub fn system(&self, model: Rc<Model>) -> System {
+        let mut system = self.context.system(model, &self.starts);
+        system.canonical = self.symmetries.canonical(&self.context);
+        system
+    }
+}
