@@ -4,6 +4,7 @@ use unweave_model::source::SymbolKind;
 use unweave_model::visit::{self, Node};
 use unweave_model::{ExprKind, Root, Span, Stmt, StmtKind, fold};
 
+use super::effects::Role;
 use super::rule::Enclosure;
 use super::scope::Entity;
 use super::value::{Stored, Value};
@@ -20,16 +21,17 @@ impl<'a> Lowerer<'a> {
     /// Declares an alias around rules.
     pub(super) fn rule_alias(&mut self, alias: &Alias<'a>) {
         let span = alias.value.span;
-        let entity = self.pure("an alias around rules", span, |this| {
-            let definition = this.value(&alias.value)?;
-            let mut setup = Vec::new();
-            let evaluated = this.pin(alias.name.text, definition.clone(), span, &mut setup)?;
-            this.check_depth(visit::depth(&setup), span)?;
-            if !setup.is_empty() {
-                this.enclosures.push(Enclosure::Alias(setup));
-            }
-            Ok(Entity::RuleAlias { definition, evaluated })
-        });
+        let entity =
+            self.outside(Role::Alias, span, |this| this.value(&alias.value)).and_then(|(definition, writes)| {
+                let mut setup = Vec::new();
+                let evaluated = self.pin(alias.name.text, definition.clone(), span, &mut setup)?;
+                self.check_depth(visit::depth(&setup), span)?;
+                self.enclosures.extend(writes.then_some(Enclosure::Write));
+                if !setup.is_empty() {
+                    self.enclosures.push(Enclosure::Alias(setup));
+                }
+                Ok(Entity::RuleAlias { definition, evaluated })
+            });
         self.declare_alias(alias, entity);
     }
 

@@ -4,21 +4,26 @@
 //! running off its end is still a fault.
 
 use unweave_model::source::SymbolKind;
+use unweave_model::visit::Node;
 use unweave_model::{Binding, Call, Expr, ExprKind, Operand, Procedure, ProcedureId, ReferenceId, Root, Span, fold};
 use unweave_model::{Stmt, StmtKind, TypeId, Types};
 
 use super::effects::{Effects, Owner};
 use super::scope::Entity;
+use super::shadow::Usage;
 use super::value::{Stored, Value, after};
 use super::{Context, Lowered, Lowerer, Reported};
 use crate::syntax::{self, Name};
 
+#[derive(Clone)]
 pub(super) struct Signature {
     /// Each parameter's type, and whether it is `var`.
     parameters: Vec<(Lowered<TypeId>, bool)>,
     result: Option<Lowered<TypeId>>,
     /// Unknown while the body is being lowered.
-    effects: Option<Effects>,
+    pub effects: Option<Effects>,
+    /// Empty while the body is being lowered.
+    pub usage: Usage,
     text: Span,
 }
 
@@ -47,7 +52,13 @@ impl<'a> Lowerer<'a> {
                     parameters.push((ty, group.writable));
                 }
             }
-            this.signatures.push(Signature { parameters, result, effects: None, text: syntax.signature });
+            this.signatures.push(Signature {
+                parameters,
+                result,
+                effects: None,
+                usage: Usage::default(),
+                text: syntax.signature,
+            });
             let mut result = result.and_then(Result::ok);
             if let Some(aggregate) = result.filter(|&ty| this.scalar_kind(ty).is_none()) {
                 this.add_reference("result", aggregate);
@@ -66,6 +77,7 @@ impl<'a> Lowerer<'a> {
             });
         });
         self.effects.close();
+        self.signatures[id.index()].usage = self.usage(self.model.procedures[id.index()].body.iter().map(Node::Stmt));
         self.signatures[id.index()].effects = Some(std::mem::take(&mut self.effects));
     }
 

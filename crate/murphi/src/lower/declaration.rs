@@ -44,7 +44,7 @@ impl<'a> Lowerer<'a> {
             return Ok(Stored::new(self.add_local(name.text, ty, name.span)?, ty, name.span, Ok(Owner::Frame)));
         }
         match self.model.state.add(&self.model.types, name.text.into(), ty, name.span) {
-            Ok(variable) => Ok(Stored::new(Root::State(variable), ty, name.span, Ok(Owner::State))),
+            Ok(variable) => Ok(Stored::new(Root::State(variable), ty, name.span, Ok(Owner::State(variable)))),
             Err(_) => Err(self.report(Diagnostic::too_wide("the state", name.span))),
         }
     }

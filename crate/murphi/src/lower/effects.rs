@@ -1,15 +1,20 @@
-//! Tracks what code changes, to keep side effects out of guards and properties.
+//! Tracks what code changes, and warns of guards and properties that change the state.
 
 use std::collections::BTreeSet;
 
-use unweave_model::Span;
+use unweave_model::source::{Diagnostic, Severity};
+use unweave_model::{Span, VariableId};
 
-use super::{Lowered, Lowerer};
+use super::rule::Enclosure;
+use super::{Context, Lowered, Lowerer};
+
+/// The most warnings of writes, which leaves room among the diagnostics for errors.
+const WARNINGS: usize = 20;
 
 /// Whose storage a place is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Owner {
-    State,
+    State(VariableId),
     Frame,
     /// The caller's, through the `var` parameter at this position.
     Parameter(usize),
@@ -20,9 +25,10 @@ pub(super) enum Owner {
 pub(super) struct Effects {
     /// Where it changes the state.
     writes_state: Option<Span>,
+    pub writes_variables: BTreeSet<VariableId>,
     /// Where it can abandon the firing.
     pub assumes: Option<Span>,
-    writes_parameters: BTreeSet<usize>,
+    pub writes_parameters: BTreeSet<usize>,
     /// For each recursive call, the owner of each `var` argument.
     pub recursions: Vec<(Vec<Option<Owner>>, Span)>,
 }
@@ -30,7 +36,10 @@ pub(super) struct Effects {
 impl Effects {
     pub fn write(&mut self, owner: Owner, span: Span) {
         match owner {
-            Owner::State => _ = self.writes_state.get_or_insert(span),
+            Owner::State(variable) => {
+                self.writes_state.get_or_insert(span);
+                self.writes_variables.insert(variable);
+            }
             Owner::Parameter(position) => _ = self.writes_parameters.insert(position),
             Owner::Frame => {}
         }
@@ -39,6 +48,7 @@ impl Effects {
     /// Adds the effects of a call.
     pub fn call(&mut self, callee: &Self, arguments: &[Option<Owner>], span: Span) {
         self.writes_state = self.writes_state.or(callee.writes_state);
+        self.writes_variables.extend(&callee.writes_variables);
         self.assumes = self.assumes.or(callee.assumes);
         callee
             .writes_parameters
@@ -65,27 +75,81 @@ impl Effects {
     }
 }
 
+/// The kinds of code that stand outside any body.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Guard,
+    Alias,
+    Choice,
+    Property,
+    Hint,
+    Watch,
+}
+
+impl Role {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Guard => "a guard",
+            Self::Alias => "an alias around rules",
+            Self::Choice => "the multiset of a `choose`",
+            Self::Property => "a property",
+            Self::Hint => "a hint",
+            Self::Watch => "a watch",
+        }
+    }
+
+    /// What becomes of its writes.
+    fn fate(self) -> &'static str {
+        match self {
+            Self::Guard => "only the rest of the guard and the rule's body see that change",
+            Self::Alias | Self::Choice => "the change lasts only if a rule inside fires",
+            Self::Property | Self::Hint | Self::Watch => "that change is dropped afterwards",
+        }
+    }
+}
+
 impl Lowerer<'_> {
-    /// Lowers `what`, which may only look at the state.
-    pub(super) fn pure<T>(
+    /// Lowers code that stands outside any body, and tells whether it changes the state.
+    ///
+    /// If it does, or if the enclosures do, it relies on the enclosing aliases to have been evaluated before it.
+    pub(super) fn outside<T>(
         &mut self,
-        what: &str,
+        role: Role,
         span: Span,
-        lower: impl FnOnce(&mut Self) -> Lowered<T>,
-    ) -> Lowered<T> {
+        lower: impl Fn(&mut Self) -> Lowered<T>,
+    ) -> Lowered<(T, bool)> {
         let outer = std::mem::take(&mut self.effects);
-        let lowered = lower(self);
+        let uses = self.outline.uses.len();
+        let symbols = self.outline.symbols.len();
+        self.context = if self.first_write().is_some() { Context::AmidWrites } else { Context::Outside };
+        let mut lowered = lower(self);
+        let has_aliases = || self.enclosures.iter().any(|enclosure| matches!(enclosure, Enclosure::Alias(_)));
+        if lowered.is_ok() && self.context == Context::Outside && self.effects.writes_state.is_some() && has_aliases() {
+            self.outline.uses.truncate(uses);
+            self.outline.symbols.truncate(symbols);
+            self.context = Context::AmidWrites;
+            lowered = lower(self);
+        }
+        self.context = Context::Outside;
         let effects = std::mem::replace(&mut self.effects, outer);
-        let (cause, action) = match (effects.writes_state, effects.assumes) {
-            (Some(cause), _) => (cause, "changes the state"),
-            (_, Some(cause)) => (cause, "makes an assumption"),
-            _ => return lowered,
-        };
-        let help = format!(
-            "`{}` on line {} {action}; {what} is evaluated any number of times, so it may only read",
-            self.excerpt(cause),
-            self.lines.number(cause.start)
-        );
-        self.fail_with(span, format!("{what} must not have side effects"), help)
+        let what = role.name();
+        if let Some(cause) = effects.assumes {
+            let help = format!("{} makes one, and only a rule's body can be abandoned", self.quote(cause));
+            return self.fail_with(span, format!("{what} must not make assumptions"), help);
+        }
+        if let Some(cause) = effects.writes_state
+            && role != Role::Watch
+            && self.warned.len() < WARNINGS
+            && self.warned.insert((what, cause.start))
+        {
+            let help = format!("{} is written; {}", self.quote(cause), role.fate());
+            let warning = Diagnostic::error(format!("{what} changes a global variable"), span).with_help(help);
+            self.report(Diagnostic { severity: Severity::Warning, ..warning });
+        }
+        Ok((lowered?, effects.writes_state.is_some()))
+    }
+
+    fn quote(&self, span: Span) -> String {
+        format!("`{}` on line {}", self.excerpt(span), self.lines.number(span.start))
     }
 }

@@ -6,11 +6,13 @@ mod constant;
 mod declaration;
 mod effects;
 mod expression;
+mod guard;
 mod multiset;
 mod operator;
 mod property;
 mod rule;
 mod scope;
+mod shadow;
 mod statement;
 mod temporal;
 mod types;
@@ -45,6 +47,9 @@ struct Lowerer<'a> {
     frame: Frame,
     context: Context,
     effects: effects::Effects,
+    /// The kinds of code that were warned of a write, each with where that write is.
+    warned: FxHashSet<(&'static str, u32)>,
+    variants: shadow::Variants,
     enclosures: Vec<rule::Enclosure>,
     /// Nodes that were copied rather than written, counted against [`limits::EXPANSION`].
     expansion: usize,
@@ -55,6 +60,8 @@ struct Lowerer<'a> {
 enum Context {
     /// Guards, properties and all else outside bodies.
     Outside,
+    /// The same where the state may change, so that an alias's definition can no longer stand in for it.
+    AmidWrites,
     Rule,
     Procedure,
 }
@@ -74,6 +81,8 @@ pub fn lower<'a>(request: &Request<'a>, program: Program<'a>) -> Translation {
         frame: Frame::default(),
         context: Context::Outside,
         effects: effects::Effects::default(),
+        warned: FxHashSet::default(),
+        variants: shadow::Variants::default(),
         enclosures: Vec::new(),
         expansion: 0,
     };

@@ -4,6 +4,7 @@ use unweave_model::visit::{Node, NodeMut};
 use unweave_model::{BinaryOp, BoundId, Expr, ExprKind, Property, PropertyId, PropertyKind, Quantifier, Query, fold};
 use unweave_model::{QueryId, Rule, Span, Types, limits};
 
+use super::effects::Role;
 use super::rule::{Enclosure, evaluation};
 use super::{Lowered, Lowerer};
 use crate::syntax::{self, Claim};
@@ -26,13 +27,16 @@ impl<'a> Lowerer<'a> {
         Ok(self.model.add_query(Query { frame: self.frame.clone(), value }))
     }
 
-    pub(super) fn observation(&mut self, condition: &syntax::Expr<'a>) -> Lowered<Expr> {
-        self.pure("a property", condition.span, |this| this.condition(condition))
+    /// A condition whose writes are dropped. If `vacuous`, it holds where a choice that it has to make finds nothing.
+    pub(super) fn observation(&mut self, role: Role, condition: &syntax::Expr<'a>, vacuous: bool) -> Lowered<Expr> {
+        let (value, writes) = self.outside(role, condition.span, |this| this.condition(condition))?;
+        if writes || self.first_write().is_some() { self.amid_writes(value, vacuous) } else { Ok(value) }
     }
 
     pub(super) fn watch(&mut self, expr: &syntax::Expr<'a>) -> Lowered<QueryId> {
         self.framed(expr.span, |this| {
-            let value = this.pure("a watch", expr.span, |this| this.scalar(expr))?;
+            let (value, _) = this.outside(Role::Watch, expr.span, |this| this.scalar(expr))?;
+            let value = this.shadow(value)?;
             this.add_query(value)
         })
     }
@@ -59,8 +63,9 @@ impl<'a> Lowerer<'a> {
     /// The query that a condition holds in all instances of the enclosing rulesets or, if not `all`, in some.
     fn over_instances(&mut self, condition: &syntax::Expr<'a>, all: bool) -> Lowered<QueryId> {
         let span = condition.span;
-        let mut value = self.observation(condition)?;
-        for enclosure in self.copy_enclosures(span)?.into_iter().rev() {
+        let mut value = self.observation(Role::Property, condition, all)?;
+        let first_write = self.first_write().unwrap_or(usize::MAX);
+        for (position, enclosure) in self.copy_enclosures(span)?.into_iter().enumerate().rev() {
             value = match enclosure {
                 Enclosure::Parameter(counter, _) if all => {
                     Expr::boolean(ExprKind::Quantified(Quantifier::ForAll, counter.into(), value.into()), span)
@@ -71,6 +76,9 @@ impl<'a> Lowerer<'a> {
                     let count = Expr { kind, ty: Types::INTEGER, span };
                     fold::binary(BinaryOp::Greater, count, fold::constant(0, Types::INTEGER, span))
                 }
+                Enclosure::Write => value,
+                // These are part of the observation, so that no instance sees the writes of another.
+                _ if position > first_write => value,
                 Enclosure::Occupied(test) if all => fold::junction(false, [test.negated(), value], span),
                 Enclosure::Occupied(test) => fold::junction(true, [test, value], span),
                 Enclosure::Alias(setup) => fold::junction(true, [evaluation(setup), value], span),
@@ -86,8 +94,8 @@ impl<'a> Lowerer<'a> {
         goal: &syntax::Expr<'a>,
         span: Span,
     ) -> Lowered<()> {
-        let from = from.map(|from| self.observation(from)).transpose();
-        let goal = self.observation(goal);
+        let from = from.map(|from| self.observation(Role::Property, from, true)).transpose();
+        let goal = self.observation(Role::Property, goal, true);
         let from = from?;
         let goal = goal?;
         self.for_each_instance(self.name_or_place(name, "liveness", span), span, &mut |this, instance| {

@@ -6,6 +6,7 @@ use unweave_model::{
     BoundId, Counter, Domain, Expr, ExprKind, Hints, Parameter, Rule, Span, Stmt, StmtKind, fold, limits,
 };
 
+use super::effects::Role;
 use super::value::after;
 use super::{Context, Lowered, Lowerer};
 use crate::syntax::{self, Alias, Hint, Item, ItemKind};
@@ -18,6 +19,8 @@ pub(super) enum Enclosure {
     Occupied(Expr),
     /// The statements that evaluate an alias, and which may fault.
     Alias(Vec<Stmt>),
+    /// The next alias or choice changes the state.
+    Write,
 }
 
 impl<'a> Lowerer<'a> {
@@ -105,7 +108,11 @@ impl<'a> Lowerer<'a> {
     }
 
     fn choice(&mut self, choice: &Alias<'a>) -> Lowered<()> {
-        let multiset = self.pure("the multiset of a `choose`", choice.value.span, |this| this.multiset(&choice.value));
+        let multiset = self.outside(Role::Choice, choice.value.span, |this| this.multiset(&choice.value));
+        let multiset = multiset.map(|(multiset, writes)| {
+            self.enclosures.extend(writes.then_some(Enclosure::Write));
+            multiset
+        });
         let slots = self.slots(choice.name, multiset.clone().map(|multiset| multiset.place))?;
         self.enclose(slots.counter, choice.name.span)?;
         self.enclosures.push(Enclosure::Occupied(after(multiset?.setup, slots.occupied)));
@@ -126,7 +133,7 @@ impl<'a> Lowerer<'a> {
         let enclosures = self.enclosures.clone();
         for enclosure in &enclosures {
             match enclosure {
-                Enclosure::Parameter(..) => {}
+                Enclosure::Parameter(..) | Enclosure::Write => {}
                 Enclosure::Occupied(test) => self.charge_copy(Node::Expr(test), span)?,
                 Enclosure::Alias(setup) => {
                     setup.iter().try_for_each(|each| self.charge_copy(Node::Stmt(each), span))?
@@ -144,28 +151,13 @@ impl<'a> Lowerer<'a> {
         hints: &[&Hint<'a>],
         span: Span,
     ) -> Lowered<()> {
-        let mut conjuncts = Vec::new();
-        let mut prelude = Vec::new();
-        for enclosure in self.copy_enclosures(span)? {
-            match enclosure {
-                Enclosure::Parameter(..) => {}
-                Enclosure::Occupied(test) => conjuncts.push(test),
-                Enclosure::Alias(setup) => {
-                    conjuncts.push(evaluation(setup.clone()));
-                    prelude.extend(setup);
-                }
-            }
-        }
-        let guard = guard.map(|guard| self.pure("a guard", guard.span, |this| this.condition(guard))).transpose();
+        let enclosures = self.copy_enclosures(span)?;
+        let guard = self.guard(guard, &enclosures, span);
         let hints = self.hints(hints);
+        let prelude = guard.as_ref().map(|guard| guard.prelude.clone()).unwrap_or_default();
         let body = self.body(body, Context::Rule, prelude, span);
-        conjuncts.extend(guard?.into_iter().flat_map(|guard| match guard.kind {
-            ExprKind::All(conjuncts) => conjuncts,
-            ExprKind::Constant(1) => Vec::new(),
-            _ => vec![guard],
-        }));
         let name = self.name_or_place(name, "rule", span);
-        let rule = self.finish(Rule { name, guard: conjuncts, body, hints: hints?, span, ..Rule::default() })?;
+        let rule = self.finish(Rule { name, guard: guard?.conjuncts, body, hints: hints?, span, ..Rule::default() })?;
         self.model.rules.extend(rule);
         Ok(())
     }
@@ -174,7 +166,7 @@ impl<'a> Lowerer<'a> {
         let mut prelude = Vec::new();
         for enclosure in self.copy_enclosures(span)? {
             match enclosure {
-                Enclosure::Parameter(..) => {}
+                Enclosure::Parameter(..) | Enclosure::Write => {}
                 Enclosure::Occupied(_) => return self.fail(span, "a start state has nothing to `choose` from"),
                 Enclosure::Alias(setup) => prelude.extend(setup),
             }
@@ -192,7 +184,7 @@ impl<'a> Lowerer<'a> {
             match hint {
                 Hint::Priority(value) => hints.priority = Some(self.constant_integer(value)?),
                 Hint::Strengthen(fact) => {
-                    let lowered = self.pure("a hint", fact.span, |this| this.condition(fact))?;
+                    let lowered = self.observation(Role::Hint, fact, true)?;
                     self.charge_copy(Node::Expr(&lowered), fact.span)?;
                     hints.strengthenings.push(lowered);
                 }

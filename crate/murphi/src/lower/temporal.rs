@@ -3,6 +3,7 @@
 use unweave_model::source::SymbolKind;
 use unweave_model::{Domain, Formula, PropertyKind, Span, Types, fold};
 
+use super::effects::Role;
 use super::property::Instance;
 use super::scope::Entity;
 use super::value::Value;
@@ -36,7 +37,7 @@ impl<'a> Lowerer<'a> {
     fn formula(&mut self, expr: &Expr<'a>, reading: Reading) -> Lowered<Formula> {
         if !is_temporal(expr) {
             return self.framed(expr.span, |this| {
-                let atom = this.observation(expr)?;
+                let atom = this.observation(Role::Property, expr, true)?;
                 this.instantiate(atom, reading.instance).map(Formula::Atom)
             });
         }

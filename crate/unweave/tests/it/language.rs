@@ -46,8 +46,9 @@ fn murphi_errors_say_why() {
     for (text, wanted) in [
         ("rule n < n ==> x := 0 end", "breaks the symmetry of the scalarset Node"),
         ("rule n := 0 end", "breaks the symmetry of the scalarset Node"),
-        ("rule bump() ==> x := 0 end", "a guard must not have side effects (`x` on line 2 changes the state"),
-        ("invariant bump()", "a property must not have side effects"),
+        ("rule bump() ==> x := 0 end", "a guard changes a global variable (`x` on line 2 is written"),
+        ("invariant bump()", "a property changes a global variable"),
+        ("function f(): boolean; begin assume x = 0; return true end; invariant f()", "must not make assumptions"),
         ("rule pair.lfet := true end", "did you mean `left`?"),
         ("rule for i: 0..1 do i := 0 end end", "`i` cannot be changed"),
         ("procedure p(a: 0..3); begin a := 0 end", "declared with `var`"),
