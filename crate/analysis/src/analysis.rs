@@ -2,14 +2,13 @@
 
 use std::rc::Rc;
 
+use unweave_encoding::{Bit, Branches, Instance, SymbolicModel, Work};
 use unweave_model::{Enabledness, InstanceId, Instances, Interference, Model, PropertyKind, QueryId, RuleId, TypeId};
 
-use crate::circuit::Bit;
 use crate::inquiry::{Inquiry, Origin, Shape, Subject, interchangeable};
 use crate::prover::{Among, Prover};
-use crate::sample::{FIRING_WORK, Sample, Sampler};
+use crate::sample::{Sample, Sampler};
 use crate::seeds::{self, Seeds};
-use crate::transition::{Instance, Symbolic};
 use crate::{TooLarge, check_size};
 
 /// The states in a sample.
@@ -62,8 +61,8 @@ impl Settings {
 }
 
 enum Stage {
-    Sampling(Box<(Symbolic, Sampler)>),
-    Encoding(Box<(Symbolic, Sample, Vec<Instance>)>),
+    Sampling(Box<(SymbolicModel, Sampler)>),
+    Encoding(Box<(SymbolicModel, Sample, Vec<Instance>)>),
     Asking(Box<Inquiry>),
 }
 
@@ -83,15 +82,15 @@ impl Analysis {
     /// An analysis that has done next to nothing.
     pub fn new(model: Rc<Model>, settings: Settings) -> Result<Self, TooLarge> {
         check_size(&model)?;
-        let stage = Stage::Sampling(Box::new((Symbolic::new(model.clone()), Sampler::new(&model, SAMPLE_SIZE))));
+        let stage = Stage::Sampling(Box::new((SymbolicModel::new(model.clone()), Sampler::new(&model, SAMPLE_SIZE))));
         Ok(Self { instances: Instances::new(&model.rules), model, settings, stage: Some(stage) })
     }
 
     /// The work done so far. It is the same on every machine.
     pub fn work(&self) -> u64 {
         match &self.stage {
-            Some(Stage::Sampling(sampling)) => sampling.0.circuit.work,
-            Some(Stage::Encoding(encoding)) => encoding.0.circuit.work,
+            Some(Stage::Sampling(sampling)) => sampling.0.circuit.work(),
+            Some(Stage::Encoding(encoding)) => encoding.0.circuit.work(),
             Some(Stage::Asking(inquiry)) => inquiry.prover.work(),
             None => 0,
         }
@@ -122,11 +121,12 @@ impl Analysis {
         }
     }
 
-    fn sample(&mut self, mut sampling: Box<(Symbolic, Sampler)>) -> Stage {
+    fn sample(&mut self, mut sampling: Box<(SymbolicModel, Sampler)>) -> Stage {
         let (symbolic, sampler) = &mut *sampling;
-        match sampler.step().filter(|_| symbolic.circuit.work < self.settings.budget / 8) {
+        match sampler.step().filter(|_| symbolic.circuit.work() < self.settings.budget / 8) {
             Some(tried) => {
-                symbolic.circuit.work += tried * FIRING_WORK + self.model.words() as u64 * 16;
+                symbolic.circuit.charge(Work::Firings(tried));
+                symbolic.circuit.charge(Work::StateStored { words: self.model.words() });
                 Stage::Sampling(sampling)
             }
             None => {
@@ -138,25 +138,25 @@ impl Analysis {
         }
     }
 
-    fn encode(&self, mut encoding: Box<(Symbolic, Sample, Vec<Instance>)>) -> Stage {
+    fn encode(&self, mut encoding: Box<(SymbolicModel, Sample, Vec<Instance>)>) -> Stage {
         let (symbolic, _, encoded) = &mut *encoding;
         if encoded.len() == self.instances.count() {
             let (symbolic, sample, encoded) = *encoding;
             return Stage::Asking(Box::new(self.inquire(symbolic, sample, encoded)));
         }
         let instance = InstanceId::new(encoded.len());
-        let (rule, ordinal) = self.instances.locate(instance);
-        symbolic.exhausted =
-            symbolic.circuit.work > self.settings.budget / 3 || symbolic.circuit.size() > crate::MOST_GATES;
+        symbolic.leaves_opaque =
+            symbolic.circuit.work() > self.settings.budget / 3 || symbolic.circuit.size() > crate::MOST_GATES;
         // Branches multiply the rows and columns of the tables.
         let has_room = self.instances.count() <= crate::MOST_INSTANCES / 4;
-        let splits = self.settings.splits() && has_room && symbolic.circuit.work < self.settings.budget / 6;
-        encoded.push(symbolic.instance(instance, rule, ordinal, splits, self.settings.enabledness()));
+        let splits = self.settings.splits() && has_room && symbolic.circuit.work() < self.settings.budget / 6;
+        let branches = if splits { Branches::Split } else { Branches::Joined };
+        encoded.push(symbolic.instance(instance, branches, self.settings.enabledness()));
         Stage::Encoding(encoding)
     }
 
-    fn inquire(&self, mut symbolic: Symbolic, sample: Sample, mut encoded: Vec<Instance>) -> Inquiry {
-        symbolic.exhausted = false;
+    fn inquire(&self, mut symbolic: SymbolicModel, sample: Sample, mut encoded: Vec<Instance>) -> Inquiry {
+        symbolic.leaves_opaque = false;
         let watched = self.watched(&mut symbolic, &encoded);
         let transitions = encoded.iter_mut().flat_map(|instance| std::mem::take(&mut instance.transitions)).collect();
         let symmetric = interchangeable(&self.model, &symbolic.cells, &self.settings.symmetric);
@@ -194,7 +194,7 @@ impl Analysis {
     }
 
     /// What a temporal property can tell: its queries, and whether each fair instance is enabled in any sense.
-    fn watched(&self, symbolic: &mut Symbolic, encoded: &[Instance]) -> Vec<Bit> {
+    fn watched(&self, symbolic: &mut SymbolicModel, encoded: &[Instance]) -> Vec<Bit> {
         let Some(queries) = &self.settings.watched else { return Vec::new() };
         let conditions = queries.iter().map(|&query| symbolic.query(query));
         let mut watched: Vec<_> = conditions.flat_map(|condition| [condition.holds, condition.faults]).collect();

@@ -4,11 +4,9 @@
 //! transition is asked whether it can break it. If one can, that witness is ruled out in the same way. So the sample
 //! only steers: what is kept holds in the start states and is preserved by every transition.
 
-use unweave_model::Arrange;
+use unweave_encoding::{CellSet, Cube, LARGE_CIRCUIT, Literal, SymbolicModel};
 use unweave_model::bits;
 
-use crate::cells::CellSet;
-use crate::fact::{Cube, Literal};
 use crate::prover::{Among, Answer, Effort, Prover};
 
 /// The work that one witness is worth, when facts may and may not relate cells.
@@ -34,14 +32,6 @@ struct Attempt {
     effort: Effort,
     deadline: u64,
     depth: u32,
-}
-
-fn intersect(left: &[u64], right: &[u64]) -> Vec<u64> {
-    left.iter().zip(right).map(|(left, right)| left & right).collect()
-}
-
-fn count(lanes: &[u64]) -> u32 {
-    lanes.iter().map(|word| word.count_ones()).sum()
 }
 
 impl Prover {
@@ -83,9 +73,9 @@ impl Prover {
 
     /// Under symmetry the slots of such a start state may change places, which orbits do not follow.
     fn starts_fill_multisets(&self) -> bool {
-        self.symbolic.cells.multisets.iter().any(|&(at, ty)| {
+        self.symbolic.cells.multisets().iter().any(|&(at, ty)| {
             let slots = self.symbolic.model.types.elements(ty);
-            let mut starts = self.sample.states.states().take(self.sample.starts);
+            let mut starts = self.sample.states().states().take(self.sample.starts);
             slots.count > 1 && starts.any(|start| bits::read(start, (at + 2 * slots.stride - 1) as usize, 1) == 1)
         })
     }
@@ -94,55 +84,9 @@ impl Prover {
     /// Those whose parts are commonest come first: their absence is the least likely to be chance.
     pub(crate) fn candidates(&mut self, state: &[u64], cells: &[usize], size: usize) -> Vec<Cube> {
         let cells = if size == 1 { cells } else { &cells[..cells.len().min(CELLS)] };
-        let table = &self.symbolic.cells;
-        let lanes: Vec<_> =
-            cells.iter().map(|&cell| self.sample.with_code(&table[cell], table[cell].code(state))).collect();
-        let mut work = 16 * cells.len();
-        let mut found: Vec<(u32, Vec<usize>)> = Vec::new();
-        let common = |left: usize, right: usize| count(&intersect(&lanes[left], &lanes[right]));
-        for first in 0..cells.len() {
-            if size == 1 {
-                found.extend((count(&lanes[first]) == 0).then(|| (1, vec![first])));
-                continue;
-            }
-            for second in first + 1..cells.len() {
-                let both = intersect(&lanes[first], &lanes[second]);
-                work += 8;
-                if size == 2 && count(&both) == 0 {
-                    found.push((count(&lanes[first]).min(count(&lanes[second])), vec![first, second]));
-                }
-                for third in (second + 1..cells.len()).take_while(|_| size == 3) {
-                    work += 1;
-                    if both.iter().zip(&lanes[third]).all(|(both, third)| both & third == 0) {
-                        work += 16;
-                        let evidence = count(&both).min(common(first, third)).min(common(second, third));
-                        found.push((evidence, vec![first, second, third]));
-                    }
-                }
-            }
-        }
-        self.symbolic.circuit.work += work as u64;
-
-        found.arrange_by_key(|&(evidence, _)| std::cmp::Reverse(evidence));
-        found.truncate(if size == 1 { usize::MAX } else { CANDIDATES });
-        let literal =
-            |at: usize| Literal { cell: cells[at], codes: vec![table[cells[at]].code(state)], negated: false };
-        found.into_iter().map(|(_, chosen)| Cube::new(chosen.into_iter().map(literal).collect())).collect()
-    }
-
-    fn lanes(&mut self, literals: &[Literal]) -> Vec<u64> {
-        let mut all = self.sample.every_lane();
-        for literal in literals {
-            let mut listed = vec![0; all.len()];
-            for &code in &literal.codes {
-                self.symbolic.circuit.work += 16;
-                let lanes = self.sample.with_code(&self.symbolic.cells[literal.cell], code);
-                listed.iter_mut().zip(lanes).for_each(|(listed, lanes)| *listed |= lanes);
-            }
-            let flip = u64::from(literal.negated).wrapping_neg();
-            all.iter_mut().zip(listed).for_each(|(all, listed)| *all &= listed ^ flip);
-        }
-        all
+        let SymbolicModel { cells: table, circuit, .. } = &mut self.symbolic;
+        let most = if size == 1 { usize::MAX } else { CANDIDATES };
+        self.sample.simulator.absent_cubes(table, circuit, state, cells, size).take(most).collect()
     }
 
     /// Whether `cube` is worth ruling out as it stands. One value in the middle of a wide range is not.
@@ -164,10 +108,9 @@ impl Prover {
         let cell = self.symbolic.cells[literals[last].cell].clone();
         literals[last].codes = Vec::new();
         literals[last].negated = true;
-        while let Some(state) = {
-            let lanes = self.lanes(&literals);
-            self.sample.first(&lanes)
-        } {
+        while let Some(state) =
+            self.sample.simulator.find_literals(&self.symbolic.cells, &mut self.symbolic.circuit, &literals)
+        {
             if literals[last].codes.len() == FEW_CODES {
                 return None;
             }
@@ -192,8 +135,7 @@ impl Prover {
     /// fact must hold in those too.
     pub(crate) fn is_unseen(&mut self, cube: &Cube) -> bool {
         let Some(images) = cube.orbit(&self.symbolic.model, &self.symbolic.cells, |_| true) else { return false };
-        self.symbolic.circuit.work += 20 * images.len() as u64;
-        images.iter().all(|image| count(&self.lanes(&image.0)) == 0)
+        self.sample.simulator.lacks_all(&self.symbolic.cells, &mut self.symbolic.circuit, &images)
     }
 
     /// Adds an orbit to the facts, with the further facts that its proof needs; or else changes nothing.
@@ -218,7 +160,7 @@ impl Prover {
     }
 
     fn preserves(&mut self, transition: usize, cube: &Cube, attempt: Attempt) -> bool {
-        if self.transitions[transition].size > crate::HEAVY {
+        if self.transitions[transition].size > LARGE_CIRCUIT {
             return false;
         }
         let size = self.symbolic.circuit.size();

@@ -1,18 +1,11 @@
 //! What rules read, write and do to each other.
 //!
-//! [`Encoder`] turns code into circuits over the bits of a state, and [`Symbolic`] builds transitions from those. An
-//! [`Analysis`] asks which transitions conflict, enable each other or matter to a property, and gives the answers as
+//! An [`Analysis`] asks which transitions conflict, enable each other or matter to a property, and gives the answers as
 //! an [`Interference`](unweave_model::Interference). Whatever it cannot prove counts against a reduction.
 
 mod analysis;
 pub mod audit;
 pub mod carry_over;
-mod cells;
-mod circuit;
-mod diagram;
-mod encode;
-mod fact;
-mod footprint;
 pub mod guess;
 mod inquiry;
 mod learn;
@@ -20,34 +13,20 @@ mod prover;
 mod sample;
 mod seeds;
 mod singularity;
-mod solver;
 pub mod syntactic;
-mod transition;
-mod word;
 mod wording;
 
 pub use analysis::{Analysis, Goal, Settings};
-pub use cells::{Cell, CellSet, Cells, Coordinate};
-pub use circuit::{Bit, Circuit, Update, updated};
-pub use encode::{Effect, Encoder, Hazards, TooHard, Truth};
-pub use fact::{Cube, Literal};
-pub use footprint::Footprint;
 pub use inquiry::Inquiry;
 pub use prover::{Answer, Prover};
 pub use seeds::Seeds;
 pub use singularity::Singularity;
-pub use solver::Solver;
-pub use transition::{Condition, Instance, Symbolic, Transition};
 
 /// The most rule instances that are analysed. The tables grow with the square of their number.
 pub const MOST_INSTANCES: usize = 4096;
 
 /// The widest state that is analysed, in bits.
 pub const MOST_STATE_BITS: u32 = 1 << 15;
-
-/// Questions of up to this many gates are asked first, and those of more than `HEAVY` not at all.
-const LIGHT: usize = 3000;
-const HEAVY: usize = 20_000;
 
 /// Code is left opaque once the circuit has this many gates, which bounds the memory of an analysis.
 const MOST_GATES: usize = 1 << 19;

@@ -1,14 +1,12 @@
 //! Answers "can this hold in a reachable state?", cheapest means first: folding, the sample, SAT, and new facts.
 
 use rustc_hash::FxHashMap;
+use unweave_encoding::{
+    Bit, CellSet, Cube, LARGE_CIRCUIT, SMALL_CIRCUIT, Satisfiability, Solver, SymbolicModel, Transition, Work,
+};
 use unweave_model::{Batch, BitMatrix, Interpreter, TypeId};
 
-use crate::cells::CellSet;
-use crate::circuit::Bit;
-use crate::fact::Cube;
 use crate::sample::Sample;
-use crate::solver::Solver;
-use crate::transition::{Symbolic, Transition};
 
 /// The work that varisat may spend on one question.
 const QUESTION_BUDGET: u64 = 400_000;
@@ -34,7 +32,7 @@ impl Effort {
 
     /// The most gates that are looked into.
     pub fn largest_question(self) -> usize {
-        if self == Self::Persist { crate::HEAVY } else { crate::LIGHT }
+        if self == Self::Persist { LARGE_CIRCUIT } else { SMALL_CIRCUIT }
     }
 }
 
@@ -79,7 +77,7 @@ struct Constraint {
 
 /// An encoded model, with all that is known about its reachable states.
 pub struct Prover {
-    pub symbolic: Symbolic,
+    pub symbolic: SymbolicModel,
     pub transitions: Vec<Transition>,
     pub(crate) sample: Sample,
     pub(crate) interpreter: Interpreter,
@@ -102,7 +100,7 @@ pub struct Prover {
 
 impl Prover {
     pub(crate) fn new(
-        symbolic: Symbolic,
+        symbolic: SymbolicModel,
         transitions: Vec<Transition>,
         sample: Sample,
         symmetric: Vec<TypeId>,
@@ -132,46 +130,30 @@ impl Prover {
             learning_budget: 0,
             constraints,
         };
-        for assumption in prover.symbolic.assumptions.clone() {
+        for assumption in prover.symbolic.assumptions().to_vec() {
             prover.constrain(assumption.holds, Among::Reached);
         }
-        prover.constrain_multisets();
+        for condition in prover.symbolic.multiset_normal_form() {
+            prover.constrain(condition, Among::Reached);
+        }
         prover
     }
 
     /// Notes a condition that holds among these states.
     pub(crate) fn constrain(&mut self, condition: Bit, among: Among) {
-        let Symbolic { cells, circuit, .. } = &mut self.symbolic;
+        let SymbolicModel { cells, circuit, .. } = &mut self.symbolic;
         for holds in circuit.conjuncts(condition) {
             self.constraints.push(Constraint { holds, support: cells.support(circuit, &[holds]), among });
         }
     }
 
-    /// Multisets are in normal form: free slots are all zeros, and slots descend.
-    fn constrain_multisets(&mut self) {
-        for (at, ty) in self.symbolic.cells.multisets.clone() {
-            let slots = self.symbolic.model.types.elements(ty);
-            let bits: Vec<_> = (at..at + slots.count * slots.stride).map(|at| Bit::state(at as usize)).collect();
-            let slots: Vec<_> = bits.chunks(slots.stride as usize).take(64).collect();
-            for (index, slot) in slots.iter().enumerate() {
-                let occupied = slot[slot.len() - 1];
-                let mut conditions: Vec<_> = slot.iter().map(|&bit| self.symbolic.circuit.or(!bit, occupied)).collect();
-                if let Some(front) = index.checked_sub(1).map(|index| slots[index]) {
-                    conditions.push(self.symbolic.circuit.or(!occupied, front[front.len() - 1]));
-                    conditions.push(!self.symbolic.circuit.below(front, slot));
-                }
-                conditions.into_iter().for_each(|condition| self.constrain(condition, Among::Reached));
-            }
-        }
-    }
-
     /// The reachable states that a short concrete run met.
     pub fn sampled_states(&self) -> &Batch {
-        &self.sample.states
+        self.sample.states()
     }
 
     pub(crate) fn work(&self) -> u64 {
-        self.symbolic.circuit.work
+        self.symbolic.circuit.work()
     }
 
     /// The transitions that may write one of these cells.
@@ -192,11 +174,11 @@ impl Prover {
         if self.is_contradictory(root) {
             return Answer::TRIVIALLY_NEVER;
         }
-        let size = self.symbolic.circuit.cone(&[root]).len();
+        let size = self.symbolic.circuit.cone_size(&[root]);
         if size > effort.largest_question() {
             return Answer::Unknown;
         }
-        if let Some(state) = self.sample.find(&mut self.symbolic.circuit, root) {
+        if let Some(state) = self.sample.simulator.find(&mut self.symbolic.circuit, root) {
             return Answer::Seen(state.to_vec());
         }
         if effort == Effort::Glance {
@@ -219,15 +201,15 @@ impl Prover {
         if self.is_contradictory(root) {
             return Answer::TRIVIALLY_NEVER;
         }
-        let Symbolic { cells, circuit, model, .. } = &mut self.symbolic;
+        let SymbolicModel { cells, circuit, model, .. } = &mut self.symbolic;
         let mut solver = Solver::new(cells, circuit, QUESTION_BUDGET);
         solver.require(circuit, root);
-        circuit.work += self.constraints.len() as u64;
+        circuit.charge(Work::Visits(self.constraints.len()));
         let mut trusted = Bit::TRUE;
         for constraint in self
             .constraints
             .iter()
-            .filter(|constraint| constraint.support.is_subset(&solver.support))
+            .filter(|constraint| constraint.support.is_subset(solver.support()))
             .collect::<Vec<_>>()
         {
             match constraint.among {
@@ -238,29 +220,29 @@ impl Prover {
         }
         let mut facts = Vec::new();
         let mut assumptions = vec![trusted];
-        let mut state = self.sample.states.states().next().map_or_else(|| vec![0; model.words()], <[u64]>::to_vec);
+        let mut state = self.sample.states().states().next().map_or_else(|| vec![0; model.words()], <[u64]>::to_vec);
         loop {
             match solver.solve(circuit, &assumptions) {
-                None => return Answer::Unknown,
-                Some(true) => solver.fill(&mut state),
-                Some(false) => {
-                    let used = facts.into_iter().zip(&assumptions[1..]).filter(|&(_, &bit)| solver.needed(bit));
-                    let on_trust = trusted != Bit::TRUE && solver.needed(trusted);
+                Satisfiability::Unknown => return Answer::Unknown,
+                Satisfiability::Satisfiable => solver.read_state(&mut state),
+                Satisfiability::Unsatisfiable => {
+                    let used = facts.into_iter().zip(&assumptions[1..]).filter(|&(_, &bit)| solver.is_in_core(bit));
+                    let on_trust = trusted != Bit::TRUE && solver.is_in_core(trusted);
                     return Answer::Never { facts: used.map(|(fact, _)| fact).collect(), on_trust };
                 }
             }
             let known = facts.len();
-            for &fact in solver.support.ones().flat_map(|cell| &self.facts_at[cell]) {
+            for &fact in solver.support().ones().flat_map(|cell| &self.facts_at[cell]) {
                 let cube = &self.facts[fact].0;
-                circuit.work += 1;
-                if cube.0.iter().all(|literal| solver.support[literal.cell]) && cube.holds(cells, &state) {
+                circuit.charge(Work::Visits(1));
+                if cube.0.iter().all(|literal| solver.support()[literal.cell]) && cube.holds(cells, &state) {
                     facts.push(fact);
                     assumptions.push(!cube.encode(cells, circuit));
                 }
             }
             if facts.len() == known {
                 return solver
-                    .reasons(circuit, root)
+                    .justification(circuit, root)
                     .map_or(Answer::Unknown, |reasons| Answer::Possible(state, reasons));
             }
         }

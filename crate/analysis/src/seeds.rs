@@ -2,10 +2,8 @@
 
 use std::cmp::Reverse;
 
+use unweave_encoding::{Cells, Footprint};
 use unweave_model::{Arrange, Model};
-
-use crate::cells::Cells;
-use crate::footprint::Footprint;
 
 /// What decides between rules of equal `--@ priority`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

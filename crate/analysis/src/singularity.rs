@@ -6,13 +6,11 @@
 
 use std::rc::Rc;
 
+use unweave_encoding::{Bit, Branches, CellSet, SymbolicModel, Transition, Update, Work};
 use unweave_model::{Enabledness, InstanceId, Instances, Model, PropertyKind, ScalarKind};
 
-use crate::cells::CellSet;
-use crate::circuit::{Bit, Update};
 use crate::prover::{Among, Answer, Prover};
 use crate::sample::Sampler;
-use crate::transition::{Symbolic, Transition};
 
 /// The proof is given up after this much work.
 const BUDGET: u64 = 30_000_000;
@@ -52,7 +50,7 @@ impl Singularity {
             return None;
         }
         let sample = Sampler::new(&model, 1).finish();
-        let prover = Prover::new(Symbolic::new(model.clone()), Vec::new(), sample, Vec::new());
+        let prover = Prover::new(SymbolicModel::new(model.clone()), Vec::new(), sample, Vec::new());
         let instances = Instances::new(&model.rules);
         let mut proof =
             Self { prover, instances, is_reversible, encoded: 0, reversible: Vec::new(), events: Vec::new(), pair: 0 };
@@ -70,7 +68,7 @@ impl Singularity {
     pub fn advance(&mut self, work: u64) -> Option<bool> {
         let deadline = self.prover.work().saturating_add(work.max(1));
         while self.prover.work() < deadline {
-            self.prover.symbolic.circuit.work += 4;
+            self.prover.symbolic.circuit.charge(Work::Steps(1));
             if self.prover.work() > BUDGET {
                 return Some(false);
             } else if self.encoded < self.instances.count() {
@@ -88,14 +86,14 @@ impl Singularity {
     }
 
     fn add_harm(&mut self, harm: Bit) {
-        let Symbolic { cells, circuit, .. } = &mut self.prover.symbolic;
+        let SymbolicModel { cells, circuit, .. } = &mut self.prover.symbolic;
         self.events.push(Event::Harm(harm, cells.support(circuit, &[harm])));
     }
 
     fn encode_next(&mut self) {
         let id = InstanceId::new(self.encoded);
-        let (rule, ordinal) = self.instances.locate(id);
-        let instance = self.prover.symbolic.instance(id, rule, ordinal, false, Enabledness::Moves);
+        let (rule, _) = self.instances.locate(id);
+        let instance = self.prover.symbolic.instance(id, Branches::Joined, Enabledness::Moves);
         instance.fails.into_iter().chain(instance.hits).for_each(|harm| self.add_harm(harm));
         for transition in instance.transitions {
             match self.is_reversible[rule.index()] {

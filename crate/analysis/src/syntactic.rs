@@ -1,11 +1,10 @@
 //! Interference by read and write sets alone: the baseline that SAT improves on.
 
+use unweave_encoding::{CellSet, Cells, Footprint};
 use unweave_model::{
     BitMatrix, Enabledness, InstanceId, Instances, Interference, Model, Needs, PropertyKind, QueryId, Transition,
 };
 
-use crate::cells::{CellSet, Cells};
-use crate::footprint::Footprint;
 use crate::seeds::{self, Seeds};
 use crate::{TooLarge, check_size};
 

@@ -1,9 +1,8 @@
 //! Puts facts into the words of Murphi, for users to read and to paste into a model.
 
+use unweave_encoding::{CellSet, Cube, Literal, in_scalarset};
 use unweave_model::{RuleId, ScalarKind, TypeId};
 
-use crate::cells::{CellSet, in_scalarset};
-use crate::fact::{Cube, Literal};
 use crate::prover::Prover;
 
 /// Names for values of scalarsets. The first `given` are a rule's parameters, and the others are quantified.

@@ -1,12 +1,10 @@
 //! The conditions that transitions and failures need, each with the transitions that may make it true.
 
 use rustc_hash::FxHashMap;
+use unweave_encoding::{Bit, CellSet, test_for};
 use unweave_model::{BitMatrix, Needs, Test};
 
 use super::key::Subject;
-use crate::cells::CellSet;
-use crate::circuit::Bit;
-use crate::diagram::test_for;
 use crate::prover::Prover;
 
 /// The most conjuncts of one guard that are told apart.
@@ -81,7 +79,7 @@ impl Conditions {
         let row = test.clone().map_or(fresh, |test| *self.by_test.entry(test).or_insert(fresh));
         if row == fresh {
             let support = cells.support(circuit, &[holds]);
-            let size = circuit.cone(&[holds]).len();
+            let size = circuit.cone_size(&[holds]);
             let subject = test.as_ref().and_then(|test| Subject::of_test(&prover.symbolic, test));
             self.list.push(Condition {
                 holds,

@@ -2,16 +2,15 @@
 
 use std::mem::Discriminant;
 
+use unweave_encoding::{Cells, SymbolicModel, in_scalarset};
 use unweave_model::{Model, RuleId, ScalarKind, Test, TypeId};
 
 use super::question::Question;
-use crate::cells::{Cells, in_scalarset};
-use crate::transition::Symbolic;
 
 /// What a [`Subject`] has in common with its images under permutations.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
-    /// A rule's branch, by its trail.
+    /// A rule's branch, by its decisions.
     Transition(RuleId, Vec<bool>),
     /// A fault in a rule's guard, or else in its body.
     Failure { rule: RuleId, in_guard: bool },
@@ -33,7 +32,7 @@ impl Subject {
     }
 
     /// Nothing unless it tests one cell whose codes no permutation changes.
-    pub(super) fn of_test(symbolic: &Symbolic, test: &Test) -> Option<Self> {
+    pub(super) fn of_test(symbolic: &SymbolicModel, test: &Test) -> Option<Self> {
         let &Test::Field { offset, width: 1.., table } = test else { return None };
         let types = &symbolic.model.types;
         let cell = &symbolic.cells[symbolic.cells.at(offset)];

@@ -9,15 +9,13 @@ mod rounds;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
+use unweave_encoding::{Bit, CellSet, Transition, Work};
 use unweave_model::{BitMatrix, Interference, Needs};
 
 pub(crate) use key::{Shape, Subject, interchangeable};
 
 use crate::analysis::{Goal, Settings};
-use crate::cells::CellSet;
-use crate::circuit::Bit;
 use crate::prover::{Answer, Effort, Prover};
-use crate::transition::Transition;
 use conditions::Conditions;
 use key::Key;
 use question::Question;
@@ -96,10 +94,15 @@ impl Inquiry {
                 }
             }
         }
-        prover.symbolic.circuit.work += (count * count / 8) as u64;
+        prover.symbolic.circuit.charge(Work::MatrixEntries(count * count));
         prover.learning_budget = settings.budget / 3;
         let subject = |each: &Transition| {
-            Subject::of_instance(&model, Shape::Transition(each.rule, each.trail.clone()), each.rule, &each.arguments)
+            Subject::of_instance(
+                &model,
+                Shape::Transition(each.rule, each.decisions.clone()),
+                each.rule,
+                &each.arguments,
+            )
         };
         let fair = (0..count).filter(|&index| model.rules[prover.transitions[index].rule.index()].hints.fair);
         Self {
@@ -129,7 +132,7 @@ impl Inquiry {
         let cells = &self.prover.symbolic.cells;
         let circuit = &mut self.prover.symbolic.circuit;
         let support = cells.support(circuit, &[raised]);
-        let size = circuit.cone(&[raised]).len();
+        let size = circuit.cone_size(&[raised]);
         let is_failure = self.settings.splits() && matches!(origin, Origin::Rule(_));
         let failure =
             is_failure.then(|| Failure { needs: Needs::default(), maskers: self.prover.writers_of(support.ones()) });

@@ -1,12 +1,10 @@
 //! The questions that reductions rest on, each as a circuit that holds in the states that answer "yes".
 
+use unweave_encoding::{Bit, LARGE_CIRCUIT, Work};
 use unweave_model::{Engine, Faulted, Firing};
 
 use super::{Alarm, Inquiry};
-use crate::circuit::Bit;
 use crate::prover::{Among, Answer, Effort, Prover};
-use crate::sample::FIRING_WORK;
-use crate::word::constant_bits;
 
 /// A conflict of more gates than this is split by cases, if the two transitions share a counter with few codes.
 const WORTH_CASES: usize = 200;
@@ -81,7 +79,7 @@ impl Inquiry {
 
     /// The live alarms, failures aside, that each of these transitions may change.
     fn touched(&mut self, transitions: &[usize], effort: Effort) -> Option<Vec<Bit>> {
-        self.prover.symbolic.circuit.work += self.alarms.len() as u64 / 2;
+        self.prover.symbolic.circuit.charge(Work::OverlapTests(self.alarms.len()));
         let is_touched =
             |alarm: &&Alarm| transitions.iter().all(|&each| alarm.is_touched_by(&self.prover.transitions[each]));
         let alarms = self.alarms.iter().filter(is_touched);
@@ -123,7 +121,7 @@ impl Prover {
         let [one, other] = [first, second].map(|transition| &self.transitions[transition]);
         let size = 2 * (one.size + other.size);
         let counter = self.shared_counter(first, second);
-        let largest = if counter.is_some() { crate::HEAVY } else { effort.largest_question() };
+        let largest = if counter.is_some() { LARGE_CIRCUIT } else { effort.largest_question() };
         if both != Bit::FALSE && !one.is_opaque && !other.is_opaque && size <= largest {
             let disagree = self.disagree(first, second);
             let mut root = self.symbolic.circuit.and(both, disagree);
@@ -163,7 +161,9 @@ impl Prover {
         let first = &self.transitions[first];
         let second = &self.transitions[second];
         let is_counter = |&cell: &usize| {
-            first.tests[cell] && second.tests[cell] && (2..MOST_CASES).contains(&self.symbolic.cells[cell].largest_code)
+            first.guard_reads[cell]
+                && second.guard_reads[cell]
+                && (2..MOST_CASES).contains(&self.symbolic.cells[cell].largest_code)
         };
         first.writes.intersection(&second.writes).find(is_counter)
     }
@@ -174,15 +174,13 @@ impl Prover {
         let cells = &self.symbolic.cells;
         let circuit = &mut self.symbolic.circuit;
         let cases = (0..=cells[cell].largest_code).map(|code| {
-            let fixed: Vec<_> =
-                (cells[cell].offset..).zip(constant_bits(code.into(), cells[cell].width as usize)).collect();
-            let case = circuit.after(&fixed, &cells.none(), &[root])[0];
+            let case = circuit.after(&cells[cell].set_to(code), &cells.none(), &[root])[0];
             let applies = cells[cell].has_code(circuit, code);
             circuit.and(applies, case)
         });
         let cases: Vec<_> = cases.collect();
         let split = circuit.any(cases);
-        if circuit.cone(&[split]).len() < circuit.cone(&[root]).len() { split } else { root }
+        if circuit.cone_size(&[split]) < circuit.cone_size(&[root]) { split } else { root }
     }
 
     /// A sampled state in which the two conflict, by the interpreter. That is cheaper where their circuits are large.
@@ -193,7 +191,7 @@ impl Prover {
         let shared = if never_meet { 0 } else { self.moves_in(first) & self.moves_in(second) };
         (0..u128::BITS).filter(|&probe| shared >> probe & 1 == 1).take(8).find_map(|probe| {
             let state = self.sample.probe(probe).to_vec();
-            self.symbolic.circuit.work += 8 * FIRING_WORK;
+            self.symbolic.circuit.charge(Work::Firings(8));
             let [one, other] = [[0, 1], [1, 0]].map(|[earlier, later]| {
                 let mut middle = state.clone();
                 let mut end = state.clone();
@@ -209,7 +207,7 @@ impl Prover {
         *self.moves[index].get_or_insert_with(|| {
             let transition = &self.transitions[index];
             let mut next = vec![0; self.symbolic.model.words()];
-            self.symbolic.circuit.work += u64::from(u128::BITS) * FIRING_WORK;
+            self.symbolic.circuit.charge(Work::Firings(u128::BITS as usize));
             let moves = |&probe: &u32| {
                 let state = self.sample.probe(probe);
                 transition.selector.iter().all(|test| test.holds(state))

@@ -1,5 +1,6 @@
 //! The order in which questions are asked.
 
+use unweave_encoding::Work;
 use unweave_model::BitMatrix;
 
 use super::Inquiry;
@@ -80,11 +81,11 @@ impl Inquiry {
         if self.is_ready() && self.prover.work() >= budget {
             return false;
         }
-        self.prover.symbolic.circuit.work += 8;
+        self.prover.symbolic.circuit.charge(Work::Steps(2));
         if let Some(question) = self.agenda.pending.pop() {
             self.pose(question, effort);
         } else if let Some(questions) = self.open_questions(topic, self.agenda.row) {
-            self.prover.symbolic.circuit.work += 2 * questions.len() as u64;
+            self.prover.symbolic.circuit.charge(Work::Lookups(questions.len()));
             let is_due = |question: &Question| self.outlooks.get(question).is_none_or(|it| it.is_due(effort));
             self.agenda.pending = questions.into_iter().rev().filter(is_due).collect();
             self.agenda.row += 1;

@@ -1,7 +1,6 @@
 //! Tests the analysis against the interpreter.
 
 mod claims;
-mod encoding;
 
 use std::rc::Rc;
 

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use unweave_analysis::{Analysis, Answer, CellSet, Cells, Footprint, Inquiry, syntactic};
+use unweave_analysis::{Analysis, Answer, Inquiry, syntactic};
+use unweave_encoding::{CellSet, Cells, Footprint};
 use unweave_model::wording::counted;
 use unweave_model::{Arrange, InstanceId, Instances, Interference, Model, Rule, RuleId};
 

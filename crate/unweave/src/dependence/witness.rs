@@ -1,6 +1,6 @@
 //! Plays both orders of two rule instances from a witness, on the interpreter.
 
-use unweave_analysis::{CellSet, Symbolic};
+use unweave_encoding::{CellSet, SymbolicModel};
 use unweave_model::{Firing, InstanceId, Interpreter};
 
 use super::{Order, StepOutcome, Witness};
@@ -9,7 +9,7 @@ use crate::trace::{Narrator, Step};
 
 /// The diamond of two instances that are both enabled in `state`.
 pub(super) fn witness(
-    symbolic: &Symbolic,
+    symbolic: &SymbolicModel,
     narrator: &Narrator,
     instances: [InstanceId; 2],
     state: &[u64],

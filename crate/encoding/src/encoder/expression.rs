@@ -2,10 +2,10 @@
 
 use unweave_model::{BinaryOp, Counter, Domain, Expr, ExprKind, Quantifier, TypeId, UnaryOp};
 
-use super::TooHard;
-use super::machine::{Machine, Run, Value, displaced};
+use super::machine::{Machine, Run, TooHard, Value, displaced};
 use crate::circuit::{Bit, Circuit};
 use crate::word::Word;
+use crate::work::Work;
 
 /// Iterations of a counted loop that are unrolled while its end depends on the state.
 const UNCERTAIN_STEPS: u32 = 260;
@@ -23,7 +23,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn value(&mut self, expr: &Expr) -> Run<Value> {
-        self.spend(4)?;
+        self.spend(Work::Steps(1))?;
         let types = &self.model.types;
         let word = match &expr.kind {
             ExprKind::Constant(value) => Word::constant(*value),
@@ -213,7 +213,7 @@ impl Machine<'_> {
         let mut forks = Vec::new();
         let mut uncertain = 0;
         while left != Bit::TRUE {
-            self.spend(4)?;
+            self.spend(Work::Steps(1))?;
             let above = self.circuit.less(&to, &value);
             let below = self.circuit.less(&value, &to);
             let beyond = self.circuit.select(upwards, above, below);

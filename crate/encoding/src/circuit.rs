@@ -2,10 +2,20 @@
 
 use std::ops::Not;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use unweave_model::Arrange;
 
-use crate::cells::CellSet;
+use crate::work::Work;
+
+/// A function of up to this many gates is quick to ask about.
+pub const SMALL_CIRCUIT: usize = 3000;
+
+/// A function of more gates than this is not worth asking about.
+pub const LARGE_CIRCUIT: usize = 20_000;
+
+/// Some of a model's [`Cells`](crate::Cells), by index.
+pub type CellSet = FixedBitSet;
 
 /// A node of a [`Circuit`], or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -81,8 +91,7 @@ pub struct Circuit {
     met: Vec<u32>,
     walk: u32,
     images: Vec<Bit>,
-    /// Nodes made or walked so far, which is the unit of all budgets.
-    pub(crate) work: u64,
+    work: u64,
 }
 
 impl Circuit {
@@ -102,8 +111,19 @@ impl Circuit {
         }
     }
 
+    /// All that was done with this circuit so far, in the unit of all budgets.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Adds to [`Self::work`]. This crate's operations do so themselves; it is public for a caller's own loops.
+    #[inline]
+    pub fn charge(&mut self, work: Work) {
+        self.work += work.units();
+    }
+
     /// Promises that the nodes so far will stay, and that later ones will mostly be forgotten soon.
-    pub(crate) fn freeze(&mut self) {
+    pub fn freeze(&mut self) {
         self.frozen = self.frozen.min(self.nodes.len());
     }
 
@@ -112,7 +132,7 @@ impl Circuit {
         self.nodes.len()
     }
 
-    /// Forgets the nodes made since the circuit had this size.
+    /// Forgets the nodes made since the circuit had this size. Their bits, and solvers that were given one, are void.
     pub fn shrink(&mut self, size: usize) {
         let gates = if size >= self.frozen { &mut self.passing_gates } else { &mut self.gates };
         for node in self.nodes.drain(size..) {
@@ -161,11 +181,10 @@ impl Circuit {
                 return right;
             }
         }
-        self.work += 3;
         let fresh = Bit::of_node(self.nodes.len());
-        let gate = if fresh.node() < self.frozen {
-            // A large table misses the cache.
-            self.work += (self.gates.len() as u64 >> 16).min(4);
+        let will_last = fresh.node() < self.frozen;
+        self.charge(Work::Gate { table_size: if will_last { self.gates.len() } else { 0 } });
+        let gate = if will_last {
             *self.gates.entry((left, right)).or_insert(fresh)
         } else {
             let lasting = (right.node() < self.frozen).then(|| self.gates.get(&(left, right)).copied()).flatten();
@@ -251,8 +270,13 @@ impl Circuit {
                 }
             }
         }
-        self.work += cone.len() as u64;
+        self.charge(Work::Visits(cone.len()));
         cone
+    }
+
+    /// The number of nodes that `roots` depend on.
+    pub fn cone_size(&mut self, roots: &[Bit]) -> usize {
+        self.cone(roots).len()
     }
 
     /// Whether `root` depends on code that could not be encoded.
@@ -261,12 +285,12 @@ impl Circuit {
     }
 
     /// The smallest parts whose conjunction is `root`.
-    pub(crate) fn conjuncts(&mut self, root: Bit) -> Vec<Bit> {
+    pub fn conjuncts(&mut self, root: Bit) -> Vec<Bit> {
         self.begin_walk();
         let mut parts = Vec::new();
         let mut stack = vec![root];
         while let Some(bit) = stack.pop() {
-            self.work += 1;
+            self.charge(Work::Visits(1));
             match self.nodes[bit.node()] {
                 Node::And(left, right) if !bit.is_negated() => {
                     if std::mem::replace(&mut self.met[bit.node()], self.walk) != self.walk {

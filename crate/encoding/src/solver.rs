@@ -10,21 +10,17 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
-use crate::cells::{CellSet, Cells};
-use crate::circuit::{Bit, Circuit, Node};
-
-/// What these cost, in the unit of [`Circuit::work`].
-const SOLVER_WORK: u64 = 600;
-const GATE_WORK: u64 = 36;
-const PROOF_BYTE_WORK: u64 = 2;
+use crate::cells::Cells;
+use crate::circuit::{Bit, CellSet, Circuit, Node};
+use crate::work::{Work, proof_byte_units};
 
 /// varisat writes its proof through a buffer, which may still hold what loading wrote.
 const BUFFER_BYTES: u64 = 8192;
 
 /// The bytes of proof that may still be written.
-struct Meter(Rc<Cell<u64>>);
+struct ProofLimit(Rc<Cell<u64>>);
 
-impl io::Write for Meter {
+impl io::Write for ProofLimit {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let left = self.0.get().checked_sub(bytes.len() as u64);
         self.0.set(left.unwrap_or(0));
@@ -36,35 +32,51 @@ impl io::Write for Meter {
     }
 }
 
-/// One question. It holds only the gates that the question needs, since an answer costs time for every variable.
-pub struct Solver<'a> {
+/// Whether some state satisfies a formula.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Satisfiability {
+    Satisfiable,
+    Unsatisfiable,
+    /// The budget ran out. The solver is of no further use.
+    Unknown,
+}
+
+/// An incremental SAT solver for the bits of one circuit, over the well-typed states.
+///
+/// It holds only the gates that it was asked about, since an answer costs time for every variable. It knows nothing of
+/// the model's assumptions or of the normal form of multisets unless they are [required](Self::require).
+pub struct Solver {
     solver: varisat::Solver<'static>,
-    cells: &'a Cells,
+    cells: Rc<Cells>,
     literals: FxHashMap<u32, Lit>,
-    /// The cells that the question mentions. Each is held to the codes of its type.
-    pub support: CellSet,
+    support: CellSet,
     budget: u64,
     bytes_left: Rc<Cell<u64>>,
     model: Vec<Lit>,
 }
 
-impl<'a> Solver<'a> {
-    /// A solver that gives up after about this much work.
-    pub fn new(cells: &'a Cells, circuit: &mut Circuit, budget: u64) -> Self {
-        circuit.work += SOLVER_WORK;
+impl Solver {
+    /// A solver that gives up once all its answers together have taken about `budget` work.
+    pub fn new(cells: &Rc<Cells>, circuit: &mut Circuit, budget: u64) -> Self {
+        circuit.charge(Work::NewSolver);
         let mut solver = varisat::Solver::new();
         let bytes_left = Rc::new(Cell::new(0));
         // Of the formats, only this one allows assumptions and further clauses after an answer.
-        solver.write_proof(Meter(bytes_left.clone()), ProofFormat::Varisat);
+        solver.write_proof(ProofLimit(bytes_left.clone()), ProofFormat::Varisat);
         Self {
             solver,
-            cells,
+            cells: cells.clone(),
             literals: FxHashMap::default(),
             support: cells.none(),
             budget,
             bytes_left,
             model: Vec::new(),
         }
+    }
+
+    /// The cells that the formula mentions so far. Each is held to the codes of its type.
+    pub fn support(&self) -> &CellSet {
+        &self.support
     }
 
     fn literal(&self, bit: Bit) -> Lit {
@@ -79,7 +91,7 @@ impl<'a> Solver<'a> {
             if self.literals.contains_key(&node) {
                 continue;
             }
-            circuit.work += GATE_WORK;
+            circuit.charge(Work::NodeLoaded);
             let output = self.solver.new_lit();
             self.literals.insert(node, output);
             match circuit.node(node as usize) {
@@ -112,46 +124,48 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Whether some state meets the requirements and the assumptions; nothing if the budget ran out.
-    pub fn solve(&mut self, circuit: &mut Circuit, assumptions: &[Bit]) -> Option<bool> {
+    /// Whether some state meets the requirements and the assumptions, which count for this call only.
+    pub fn solve(&mut self, circuit: &mut Circuit, assumptions: &[Bit]) -> Satisfiability {
         let literals: Vec<_> = assumptions.iter().map(|&bit| self.load(circuit, bit)).collect();
-        // In a larger formula, more propagation lies behind each byte.
-        let byte_work = PROOF_BYTE_WORK + self.literals.len() as u64 / 500;
-        self.bytes_left.set(self.budget / byte_work + BUFFER_BYTES);
+        let variables = self.literals.len();
+        self.bytes_left.set(self.budget / proof_byte_units(variables) + BUFFER_BYTES);
         let before = self.bytes_left.get();
         self.solver.assume(&literals);
         let answer = if self.budget == 0 { None } else { self.solver.solve().ok() };
-        let spent = (before - self.bytes_left.get()) * byte_work + self.literals.len() as u64 * 4;
-        circuit.work += spent;
-        self.budget = self.budget.saturating_sub(spent);
-        if answer == Some(true) {
-            self.model = self.solver.model()?;
+        let spent = Work::Solving { variables, proof_bytes: before - self.bytes_left.get() };
+        circuit.charge(spent);
+        self.budget = self.budget.saturating_sub(spent.units());
+        if answer == Some(false) {
+            return Satisfiability::Unsatisfiable;
         }
-        answer
+        let Some(model) = answer.and_then(|_| self.solver.model()) else { return Satisfiability::Unknown };
+        self.model = model;
+        Satisfiability::Satisfiable
     }
 
-    /// After the answer no, whether it rests on this assumption.
-    pub fn needed(&self, assumption: Bit) -> bool {
+    /// After "unsatisfiable", whether that rests on this one of the assumptions.
+    pub fn is_in_core(&self, assumption: Bit) -> bool {
         self.solver.failed_core().is_some_and(|core| core.contains(&self.literal(assumption)))
     }
 
-    fn truth(&self, bit: Bit) -> bool {
+    /// After "satisfiable", the value that was found for a bit. A node that the formula lacks counts as false.
+    pub fn value(&self, bit: Bit) -> bool {
         let found = self.literals.get(&(bit.node() as u32)).and_then(|literal| self.model.get(literal.index()));
         found.is_some_and(|literal| literal.is_positive()) != bit.is_negated()
     }
 
-    /// After the answer yes, gives the mentioned cells of `state` the values that were found.
-    pub fn fill(&self, state: &mut [u64]) {
+    /// After "satisfiable", gives the mentioned cells of `state` the values that were found.
+    pub fn read_state(&self, state: &mut [u64]) {
         for cell in self.support.ones().map(|cell| &self.cells[cell]) {
             for offset in (cell.offset..cell.offset + cell.width).map(|offset| offset as usize) {
-                unweave_model::bits::write(state, offset, 1, self.truth(Bit::state(offset)).into());
+                unweave_model::bits::write(state, offset, 1, self.value(Bit::state(offset)).into());
             }
         }
     }
 
-    /// After the answer yes, cells whose values are enough to make `root` true; nothing if opaque code has a part.
-    pub fn reasons(&self, circuit: &Circuit, root: Bit) -> Option<CellSet> {
-        let mut reasons = self.cells.none();
+    /// After "satisfiable", cells whose values are enough to make `root` true; nothing if opaque code has a part.
+    pub fn justification(&self, circuit: &Circuit, root: Bit) -> Option<CellSet> {
+        let mut cells = self.cells.none();
         let mut met = FxHashSet::default();
         let mut stack = vec![root];
         while let Some(bit) = stack.pop() {
@@ -161,8 +175,8 @@ impl<'a> Solver<'a> {
             match circuit.node(bit.node()) {
                 Node::False => {}
                 Node::Opaque(_) => return None,
-                Node::State(offset) => reasons.insert(self.cells.at(offset)),
-                Node::And(left, right) => match (self.truth(left), self.truth(right)) {
+                Node::State(offset) => cells.insert(self.cells.at(offset)),
+                Node::And(left, right) => match (self.value(left), self.value(right)) {
                     (true, true) => stack.extend([left, right]),
                     (true, false) => stack.push(right),
                     (false, false) if met.contains(&right.node()) => {}
@@ -170,6 +184,6 @@ impl<'a> Solver<'a> {
                 },
             }
         }
-        Some(reasons)
+        Some(cells)
     }
 }

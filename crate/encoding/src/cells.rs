@@ -2,14 +2,10 @@
 
 use std::ops::Range;
 
-use fixedbitset::FixedBitSet;
 use unweave_model::{Model, ScalarKind, Type, TypeId, Types, bits};
 
-use crate::circuit::{Bit, Circuit, Node};
+use crate::circuit::{Bit, CellSet, Circuit, Node, Update};
 use crate::word::constant_bits;
-
-/// Some of a model's [`Cells`], by index.
-pub type CellSet = FixedBitSet;
 
 /// A scalar of the state, or the bit that says whether a multiset's slot is occupied.
 #[derive(Clone, Debug)]
@@ -36,12 +32,11 @@ pub struct Coordinate {
 pub struct Cells {
     list: Vec<Cell>,
     of_bit: Vec<u32>,
-    /// The offset and the type of every multiset.
-    pub(crate) multisets: Vec<(u32, TypeId)>,
+    multisets: Vec<(u32, TypeId)>,
 }
 
 /// The scalarset that a value of a scalar type belongs to, if any, and the value there.
-pub(crate) fn in_scalarset(types: &Types, ty: TypeId, value: i64) -> Option<(TypeId, i64)> {
+pub fn in_scalarset(types: &Types, ty: TypeId, value: i64) -> Option<(TypeId, i64)> {
     let (member, first) = types.members(ty).into_iter().rfind(|&(_, first)| first <= value)?;
     (types.scalar(member).kind == ScalarKind::Scalarset).then_some((member, value - first))
 }
@@ -75,6 +70,11 @@ impl Cell {
     /// Where it holds this code.
     pub fn has_code(&self, circuit: &mut Circuit, code: u64) -> Bit {
         circuit.same(&self.bits(), &constant_bits(code.into(), self.width as usize))
+    }
+
+    /// The update that gives it this code.
+    pub fn set_to(&self, code: u64) -> Update {
+        (self.offset..).zip(constant_bits(code.into(), self.width as usize)).collect()
     }
 
     /// Where it holds a code of its type.
@@ -133,6 +133,11 @@ impl Cells {
         &self.list
     }
 
+    /// The offset and the type of every multiset.
+    pub fn multisets(&self) -> &[(u32, TypeId)] {
+        &self.multisets
+    }
+
     /// The empty set.
     pub fn none(&self) -> CellSet {
         CellSet::with_capacity(self.list.len())
@@ -146,6 +151,13 @@ impl Cells {
     /// The cells of a span of bits.
     pub fn spanning(&self, offset: u32, width: u32) -> Range<usize> {
         if width == 0 { 0..0 } else { self.at(offset)..self.at(offset + width - 1) + 1 }
+    }
+
+    /// The cells of an update.
+    pub fn written_by(&self, update: &[(u32, Bit)]) -> CellSet {
+        let mut writes = self.none();
+        writes.extend(update.iter().map(|&(offset, _)| self.at(offset)));
+        writes
     }
 
     /// The cells that `roots` depend on.

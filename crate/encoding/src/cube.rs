@@ -1,4 +1,4 @@
-//! Facts: combinations of a few cells' values that no reachable state has.
+//! Combinations of a few cells' values, and their images under permutations of scalarsets.
 
 use unweave_model::{Arrange, Model, TypeId};
 
@@ -16,12 +16,13 @@ pub struct Literal {
     pub negated: bool,
 }
 
-/// A conjunction of literals, in the order of their cells. A fact says that some cube never holds.
+/// A conjunction of literals, in the order of their cells. Its negation is a clause.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Cube(pub Vec<Literal>);
 
 impl Cube {
-    pub(crate) fn new(mut literals: Vec<Literal>) -> Self {
+    /// The conjunction of literals in any order.
+    pub fn new(mut literals: Vec<Literal>) -> Self {
         literals.iter_mut().for_each(|literal| literal.codes.arrange());
         literals.arrange();
         Self(literals)
@@ -59,7 +60,7 @@ impl Cube {
     }
 
     /// The values in it of the scalarsets that are `wanted`.
-    pub(crate) fn mentions(&self, model: &Model, cells: &Cells, wanted: impl Fn(TypeId) -> bool) -> Vec<(TypeId, i64)> {
+    pub fn mentions(&self, model: &Model, cells: &Cells, wanted: impl Fn(TypeId) -> bool) -> Vec<(TypeId, i64)> {
         let mut mentioned = Vec::new();
         self.renamed(model, cells, &mut |scalarset, value| {
             if wanted(scalarset) && !mentioned.contains(&(scalarset, value)) {
@@ -71,7 +72,7 @@ impl Cube {
     }
 
     /// Its images, in order, under all permutations of the scalarsets that `permutes`; unless they are too many.
-    pub(crate) fn orbit(&self, model: &Model, cells: &Cells, permutes: impl Fn(TypeId) -> bool) -> Option<Vec<Self>> {
+    pub fn orbit(&self, model: &Model, cells: &Cells, permutes: impl Fn(TypeId) -> bool) -> Option<Vec<Self>> {
         let mentioned = self.mentions(model, cells, permutes);
         let mut choices = vec![Vec::new()];
         for &(scalarset, _) in &mentioned {

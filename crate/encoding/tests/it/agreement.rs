@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
-use unweave_analysis::{Bit, Cells, Circuit, Encoder, Footprint, Instance, Symbolic};
+use unweave_encoding::{Bit, Branches, Cells, Circuit, Footprint, Instance, SymbolicModel};
 use unweave_model::{Enabledness, Firing, Instances, Interpreter, Model, bits};
 use unweave_testkit::language::Dialect;
 use unweave_testkit::{coupled, language};
@@ -43,7 +43,7 @@ fn is_opaque(circuit: &mut Circuit, instance: &Instance) -> bool {
 
 /// Compares every exactly encoded instance, split into branches, and gives the number of moves compared.
 fn compare(model: &Rc<Model>, states: usize, context: &str) -> usize {
-    let mut symbolic = Symbolic::new(model.clone());
+    let mut symbolic = SymbolicModel::new(model.clone());
     let mut interpreter = Interpreter::new(model.clone());
     let instances = Instances::new(&model.rules);
     let mut random = Rng::with_seed(7);
@@ -52,7 +52,7 @@ fn compare(model: &Rc<Model>, states: usize, context: &str) -> usize {
     states.retain(|state| model.assumptions.iter().all(|&query| interpreter.test_query(query, state) == Ok(true)));
     for id in instances.ids() {
         let (rule, ordinal) = instances.locate(id);
-        let instance = symbolic.instance(id, rule, ordinal, true, Enabledness::Moves);
+        let instance = symbolic.instance(id, Branches::Split, Enabledness::Moves);
         let rule = &model.rules[rule.index()];
         let footprint = Footprint::of_rule(model, &symbolic.cells, rule, &rule.arguments(ordinal));
         let is_exact = !is_opaque(&mut symbolic.circuit, &instance);
@@ -120,9 +120,9 @@ fn bounded_loops_and_recursion_are_exact() {
         rule begin sum := 0; while n > 0 do sum := sum + n; n := n - 1; if sum > 14 then return end end end;
         rule begin for i := n to 1 by -2 do sum := i end end;";
     let model = translate(source);
-    let mut symbolic = Symbolic::new(model.clone());
+    let mut symbolic = SymbolicModel::new(model.clone());
     for id in Instances::new(&model.rules).ids() {
-        let instance = symbolic.instance(id, unweave_model::RuleId(id.0), 0, false, Enabledness::Moves);
+        let instance = symbolic.instance(id, Branches::Joined, Enabledness::Moves);
         assert!(!is_opaque(&mut symbolic.circuit, &instance), "rule {id:?}");
     }
     assert!(compare(&model, 100, source) > 100);
@@ -131,9 +131,7 @@ fn bounded_loops_and_recursion_are_exact() {
 #[test]
 fn a_loop_that_is_not_unrolled_to_its_end_is_opaque() {
     let model = translate("var n: 0..900; startstate begin end; rule begin while n > 0 do n := n - 1 end end;");
-    let mut circuit = Circuit::new(model.state.bits());
-    assert_ne!(Encoder::new(&model, &mut circuit).body(&model.rules[0], &[]).unwrap().hazards.unfinished, Bit::FALSE);
-    let mut symbolic = Symbolic::new(model);
-    let instance = symbolic.instance(Default::default(), Default::default(), 0, false, Enabledness::Moves);
+    let mut symbolic = SymbolicModel::new(model);
+    let instance = symbolic.instance(Default::default(), Branches::Joined, Enabledness::Moves);
     assert!(symbolic.circuit.is_opaque(instance.transitions[0].update[0].1));
 }

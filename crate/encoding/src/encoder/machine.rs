@@ -1,16 +1,35 @@
-//! Symbolic memory: the state, then a stack of frames. Paths fork at a condition and are joined again after it.
+//! SymbolicModel memory: the state, then a stack of frames. Paths fork at a condition and are joined again after it.
 
 use unweave_model::{Arrange, Call, Expr, Frame, Model, Operand, Place, Root, Step, Type, TypeId};
 
-use super::{Hazards, TooHard, UNROLLINGS};
 use crate::circuit::{Bit, Circuit, Update};
 use crate::word::Word;
+use crate::work::Work;
 
 /// The work that one condition or body may take.
 const WORK_LIMIT: u64 = 250_000;
 
 /// The weight of calls that is unrolled. It is below the model's own limit, which therefore needs no encoding.
 const CALL_WEIGHT: u32 = 300;
+
+/// The depths of unrolling that are worth trying, in turn.
+pub(crate) const UNROLLINGS: [u32; 3] = [3, 10, 40];
+
+/// The code needs more gates or deeper calls than one encoding may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct TooHard;
+
+/// Where running some code goes wrong, or the encoding of it does.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Exceptions {
+    pub faults: Bit,
+    /// Where a loop or recursion runs on beyond what was unrolled. Nothing else is meaningful there.
+    pub unfinished: Bit,
+}
+
+impl Exceptions {
+    pub const NONE: Self = Self { faults: Bit::FALSE, unfinished: Bit::FALSE };
+}
 
 pub(super) type Run<T> = Result<T, TooHard>;
 
@@ -39,7 +58,8 @@ pub(super) struct Splitting {
     /// The way to go at each condition that depends on the state; true beyond its end.
     pub decisions: Vec<bool>,
     pub conditions: Vec<Bit>,
-    pub trail: Vec<bool>,
+    /// The way taken at every condition, constant ones too.
+    pub all_decisions: Vec<bool>,
 }
 
 /// A path that was set aside where `condition` holds, with what it wrote.
@@ -66,7 +86,7 @@ pub(super) struct Machine<'a> {
     pub unrolling: u32,
     /// Where the code at hand is reached.
     pub path: Bit,
-    pub hazards: Hazards,
+    pub exceptions: Exceptions,
     pub abandons: Bit,
     pub covers: Vec<Bit>,
     pub splitting: Splitting,
@@ -82,13 +102,13 @@ pub(super) struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(model: &'a Model, circuit: &'a mut Circuit) -> Self {
-        circuit.work += u64::from(model.state.bits() / 16);
+        circuit.charge(Work::BitsAllocated(model.state.bits() as usize));
         Self {
             model,
             circuit,
             unrolling: UNROLLINGS[UNROLLINGS.len() - 1],
             path: Bit::TRUE,
-            hazards: Hazards::NONE,
+            exceptions: Exceptions::NONE,
             abandons: Bit::FALSE,
             covers: Vec::new(),
             splitting: Splitting::default(),
@@ -107,14 +127,14 @@ impl<'a> Machine<'a> {
         self.undo(0);
         self.memory.truncate(self.model.state.bits() as usize);
         self.path = Bit::TRUE;
-        self.hazards = Hazards::NONE;
+        self.exceptions = Exceptions::NONE;
         self.abandons = Bit::FALSE;
         self.covers.clear();
         self.splitting = Splitting::default();
         self.bound = arguments.iter().map(|&argument| Word::constant(argument)).collect();
         self.references.clear();
         self.frames.clear();
-        self.deadline = self.circuit.work + WORK_LIMIT;
+        self.deadline = self.circuit.work() + WORK_LIMIT;
         self.enter(frame, Bases::default());
     }
 
@@ -131,9 +151,9 @@ impl<'a> Machine<'a> {
     }
 
     /// Counts work, and gives up once there has been too much.
-    pub fn spend(&mut self, work: usize) -> Run<()> {
-        self.circuit.work += work as u64;
-        if self.circuit.work > self.deadline { Err(TooHard) } else { Ok(()) }
+    pub fn spend(&mut self, work: Work) -> Run<()> {
+        self.circuit.charge(work);
+        if self.circuit.work() > self.deadline { Err(TooHard) } else { Ok(()) }
     }
 
     fn enter(&mut self, frame: &'a Frame, bases: Bases) {
@@ -144,7 +164,7 @@ impl<'a> Machine<'a> {
     }
 
     fn allocate(&mut self, bits: u32) -> usize {
-        self.circuit.work += u64::from(bits / 16);
+        self.circuit.charge(Work::BitsAllocated(bits as usize));
         self.memory.resize(self.memory.len() + bits as usize, Bit::FALSE);
         self.memory.len() - bits as usize
     }
@@ -165,13 +185,13 @@ impl<'a> Machine<'a> {
 
     pub fn fault_if(&mut self, condition: Bit) {
         let faults = self.reached_with(condition);
-        self.hazards.faults = self.circuit.or(self.hazards.faults, faults);
+        self.exceptions.faults = self.circuit.or(self.exceptions.faults, faults);
     }
 
     /// Notes that the encoding stops following the path at hand.
     pub fn leave_unfinished(&mut self) {
-        let unfinished = self.reached_with(!self.hazards.faults);
-        self.hazards.unfinished = self.circuit.or(self.hazards.unfinished, unfinished);
+        let unfinished = self.reached_with(!self.exceptions.faults);
+        self.exceptions.unfinished = self.circuit.or(self.exceptions.unfinished, unfinished);
     }
 
     fn set(&mut self, offset: usize, value: Bit) {
@@ -189,7 +209,7 @@ impl<'a> Machine<'a> {
                 writes.push((offset, std::mem::replace(bit, old)));
             }
         }
-        self.circuit.work += writes.len() as u64;
+        self.circuit.charge(Work::BitsMoved(writes.len()));
         writes.arrange_by_key(|&(offset, _)| offset);
         writes.dedup_by_key(|&mut (offset, _)| offset);
         writes.retain(|&(offset, value)| self.memory[offset as usize] != value);
@@ -221,7 +241,7 @@ impl<'a> Machine<'a> {
             let mut offsets: Vec<_> = fork.writes.iter().chain(&others).map(|&(offset, _)| offset).collect();
             offsets.arrange();
             offsets.dedup();
-            self.spend(offsets.len())?;
+            self.spend(Work::BitsMoved(offsets.len()))?;
             for offset in offsets {
                 let [then, otherwise] = [&fork.writes, &others].map(|writes| {
                     let found = writes.binary_search_by_key(&offset, |&(offset, _)| offset);
@@ -236,7 +256,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn read(&mut self, address: &Address, width: u32) -> Run<Vec<Bit>> {
-        self.spend(address.len() * width as usize)?;
+        self.spend(Work::BitsMoved(address.len() * width as usize))?;
         let Some((&(_, last), others)) = address.split_last() else { return Ok(vec![Bit::FALSE; width as usize]) };
         let mut bits = self.memory[last..][..width as usize].to_vec();
         for &(condition, at) in others {
@@ -246,7 +266,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn write(&mut self, address: &[(Bit, usize)], bits: &[Bit]) -> Run<()> {
-        self.spend(address.len() * bits.len())?;
+        self.spend(Work::BitsMoved(address.len() * bits.len()))?;
         for &(condition, at) in address {
             for (offset, &bit) in (at..).zip(bits) {
                 let value = self.circuit.select(condition, bit, self.memory[offset]);
@@ -285,7 +305,7 @@ impl<'a> Machine<'a> {
         self.fault_if(!inside);
         let mut address = Address::new();
         for position in index.low.max(0)..=index.high.min(last) {
-            self.spend(whole.len())?;
+            self.spend(Work::Visits(whole.len()))?;
             let chosen = self.circuit.equal(&index, &Word::constant(position));
             for &(condition, at) in whole {
                 address.push((self.circuit.and(condition, chosen), at + position as usize * elements.stride as usize));
@@ -389,7 +409,7 @@ impl<'a> Machine<'a> {
             let slot = &self.memory[at + offset as usize..][..stride];
             slots.push(slot.iter().map(|&bit| self.circuit.and(bit, slot[stride - 1])).collect());
             for index in (1..slots.len()).rev() {
-                self.spend(1)?;
+                self.spend(Work::Visits(1))?;
                 let front = &slots[index - 1];
                 let back = &slots[index];
                 let swap = self.circuit.below(front, back);

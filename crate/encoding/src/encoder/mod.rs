@@ -7,52 +7,34 @@ mod statement;
 use unweave_model::{Expr, Frame, Model, Rule};
 
 use crate::circuit::{Bit, Circuit, Update};
+pub(crate) use machine::{Exceptions, TooHard, UNROLLINGS};
 use machine::{Machine, Splitting};
 
-/// The depths of unrolling that are worth trying, in turn.
-pub(crate) const UNROLLINGS: [u32; 3] = [3, 10, 40];
-
-/// The code needs more gates or deeper calls than one encoding may take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TooHard;
-
-/// A condition in every well-typed state.
+/// What a condition comes to in every well-typed state.
 #[derive(Clone, Copy, Debug)]
-pub struct Truth {
+pub(crate) struct Evaluation {
     /// Meaningless where it faults.
     pub holds: Bit,
-    pub hazards: Hazards,
-}
-
-/// Where running some code goes wrong, or the encoding of it does.
-#[derive(Clone, Copy, Debug)]
-pub struct Hazards {
-    pub faults: Bit,
-    /// Where a loop or recursion runs on beyond what was unrolled. Nothing else is meaningful there.
-    pub unfinished: Bit,
-}
-
-impl Hazards {
-    pub(crate) const NONE: Self = Self { faults: Bit::FALSE, unfinished: Bit::FALSE };
+    pub exceptions: Exceptions,
 }
 
 /// What a rule's body does in every well-typed state, whatever its guard.
 #[derive(Clone, Debug)]
-pub struct Effect {
+pub(crate) struct Effect {
     /// The bits that may change, with multisets in normal form. Meaningless where it faults or is abandoned.
     pub update: Update,
     pub abandons: Bit,
-    pub hazards: Hazards,
+    pub exceptions: Exceptions,
     /// Where each statement of a selected cover is hit.
     pub covers: Vec<Bit>,
     /// For a branch, the conditions under which it is taken. It says nothing of other states.
     pub conditions: Vec<Bit>,
     /// For a branch, which way each condition went, constant ones too.
-    pub trail: Vec<bool>,
+    pub decisions: Vec<bool>,
 }
 
 /// Turns one model's code into circuits.
-pub struct Encoder<'a> {
+pub(crate) struct Encoder<'a> {
     machine: Machine<'a>,
 }
 
@@ -69,10 +51,10 @@ impl<'a> Encoder<'a> {
     }
 
     /// A condition in a frame whose first bound variables are `arguments`.
-    pub fn condition(&mut self, frame: &'a Frame, arguments: &[i64], expr: &Expr) -> Result<Truth, TooHard> {
+    pub fn condition(&mut self, frame: &'a Frame, arguments: &[i64], expr: &Expr) -> Result<Evaluation, TooHard> {
         self.machine.begin(frame, arguments);
         let holds = self.machine.truth(expr)?;
-        Ok(Truth { holds, hazards: self.machine.hazards })
+        Ok(Evaluation { holds, exceptions: self.machine.exceptions })
     }
 
     /// The body of a rule instance.
@@ -107,8 +89,8 @@ impl<'a> Encoder<'a> {
         machine.run(&rule.body)?;
         let update = machine.finish()?;
         let conditions = machine.splitting.conditions.clone();
-        let trail = machine.splitting.trail.clone();
+        let decisions = machine.splitting.all_decisions.clone();
         let covers = std::mem::take(&mut machine.covers);
-        Ok(Effect { update, abandons: machine.abandons, hazards: machine.hazards, covers, conditions, trail })
+        Ok(Effect { update, abandons: machine.abandons, exceptions: machine.exceptions, covers, conditions, decisions })
     }
 }

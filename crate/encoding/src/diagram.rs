@@ -5,13 +5,14 @@ use unweave_model::{Decision, Test};
 
 use crate::cells::Cells;
 use crate::circuit::{Bit, Circuit, Node};
+use crate::work::Work;
 
 /// The most gates that are tried, and the most nodes that their diagrams may take together.
 const GATES: usize = 600;
 const DECISIONS: usize = 4000;
 
 /// The test for `root`, unless that is large or opaque.
-pub(crate) fn test_for(circuit: &mut Circuit, cells: &Cells, root: Bit) -> Option<Test> {
+pub fn test_for(circuit: &mut Circuit, cells: &Cells, root: Bit) -> Option<Test> {
     let cone = circuit.cone(&[root]);
     if cone.len() > GATES {
         return None;
@@ -36,7 +37,7 @@ pub(crate) fn test_for(circuit: &mut Circuit, cells: &Cells, root: Bit) -> Optio
                 };
                 let and = diagrams.combine(0, side(left, false), side(right, false));
                 let nand = diagrams.combine(1, side(left, true), side(right, true));
-                circuit.work += std::mem::take(&mut diagrams.work);
+                circuit.charge(Work::Steps(std::mem::take(&mut diagrams.steps)));
                 [and?, nand?]
             }
         };
@@ -67,7 +68,7 @@ struct Diagrams {
     entries: Vec<(u32, [u16; 2])>,
     unique: FxHashMap<(u32, [u16; 2]), u16>,
     combined: FxHashMap<[u16; 3], u16>,
-    work: u64,
+    steps: usize,
 }
 
 impl Diagrams {
@@ -97,7 +98,7 @@ impl Diagrams {
         if self.combined.len() > DECISIONS {
             return None;
         }
-        self.work += 4;
+        self.steps += 1;
         let operands = [low, high].map(|node| (node, self.entries[usize::from(node) - 2]));
         let top = operands[0].1.0.max(operands[1].1.0);
         let [left, right] = operands.map(|(node, (level, next))| if level == top { next } else { [node; 2] });

@@ -6,7 +6,8 @@ use unweave_model::{
     Call, Expr, ExprKind, Frame, Model, Operand, Place, ProcedureId, Root, Rule, Step, Stmt, StmtKind, Type,
 };
 
-use crate::cells::{CellSet, Cells};
+use crate::cells::Cells;
+use crate::circuit::CellSet;
 
 /// The calls of one rule that are told apart by their constant arguments.
 const DISTINCT_CALLS: usize = 2000;
@@ -20,8 +21,6 @@ pub struct Footprint {
     pub guard_reads: CellSet,
     /// How often it mentions the state.
     pub references: u32,
-    /// The nodes of code that were looked at.
-    pub(crate) work: u64,
 }
 
 impl Footprint {
@@ -109,8 +108,7 @@ struct Walker<'a> {
 
 impl<'a> Walker<'a> {
     fn new(model: &'a Model, cells: &'a Cells) -> Self {
-        let found =
-            Footprint { reads: cells.none(), writes: cells.none(), guard_reads: cells.none(), references: 0, work: 0 };
+        let found = Footprint { reads: cells.none(), writes: cells.none(), guard_reads: cells.none(), references: 0 };
         Self { model, cells, found, assumes: false, calls: FxHashSet::default(), pending: Vec::new(), draining: false }
     }
 
@@ -119,7 +117,6 @@ impl<'a> Walker<'a> {
     }
 
     fn visit(&mut self, scope: &mut Scope, node: Node) {
-        self.found.work += 2;
         match node {
             Node::Place(place) => self.touch(scope, place, false),
             Node::Expr(Expr { kind: ExprKind::Call(call), .. }) => self.call(scope, call),
@@ -179,7 +176,6 @@ impl<'a> Walker<'a> {
                 }
             };
             target.offsets = target.offsets.iter().flat_map(|at| displacements.iter().map(move |by| at + by)).collect();
-            self.found.work += target.offsets.len() as u64;
             ty = part;
         }
         target
@@ -189,7 +185,7 @@ impl<'a> Walker<'a> {
         let target = self.resolve(scope, place);
         self.found.references += u32::from(!target.offsets.is_empty());
         for offset in target.offsets {
-            let mut spans = self.cells.multisets.iter().map(|&(at, ty)| (at, self.model.types.bits(ty)));
+            let mut spans = self.cells.multisets().iter().map(|&(at, ty)| (at, self.model.types.bits(ty)));
             let outermost = target.in_multiset.then(|| spans.find(|&(at, bits)| (at..at + bits).contains(&offset)));
             let (at, bits) = outermost.flatten().unwrap_or((offset, self.model.types.bits(place.ty)));
             let cells = self.cells.spanning(at, bits);

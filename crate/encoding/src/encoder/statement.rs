@@ -4,6 +4,7 @@ use unweave_model::{Arm, Expr, Operand, Place, Stmt, StmtKind, bits};
 
 use super::machine::{Machine, Run, displaced};
 use crate::circuit::Bit;
+use crate::work::Work;
 
 impl Machine<'_> {
     pub(super) fn run(&mut self, body: &[Stmt]) -> Run<Bit> {
@@ -33,7 +34,7 @@ impl Machine<'_> {
     }
 
     fn execute(&mut self, stmt: &Stmt) -> Run<Bit> {
-        self.spend(4)?;
+        self.spend(Work::Steps(1))?;
         let types = &self.model.types;
         match &stmt.kind {
             StmtKind::Assign(target, value) => {
@@ -81,7 +82,7 @@ impl Machine<'_> {
             StmtKind::Error(_) => self.fault_if(Bit::TRUE),
             StmtKind::Assume(condition) => {
                 let holds = self.truth(condition)?;
-                let abandons = self.circuit.all([self.path, !holds, !self.hazards.faults]);
+                let abandons = self.circuit.all([self.path, !holds, !self.exceptions.faults]);
                 self.abandons = self.circuit.or(self.abandons, abandons);
             }
             StmtKind::Cover(cover, condition) => {
@@ -137,7 +138,7 @@ impl Machine<'_> {
                 splitting.conditions.push(condition.negated_if(!taken));
                 taken
             });
-            self.splitting.trail.push(taken);
+            self.splitting.all_decisions.push(taken);
             if taken {
                 chosen = &arm.body;
                 break;
