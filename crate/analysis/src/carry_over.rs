@@ -171,7 +171,11 @@ impl Fragment<'_> {
                 | StmtKind::If { .. }
                 | StmtKind::For(..)
                 | StmtKind::While(..) => (0, inner),
-                StmtKind::Assert(..) | StmtKind::Error(_) | StmtKind::PrintText(_) | StmtKind::Print(_) => (0, inner),
+                StmtKind::Assert(..)
+                | StmtKind::Error(_)
+                | StmtKind::Skip
+                | StmtKind::PrintText(_)
+                | StmtKind::Print(_) => (0, inner),
                 _ => return None,
             },
             Node::Expr(_) | Node::Place(_) => (0, inner),

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use unweave_model::{Engine, Faulted, Firing, InstanceId, Interpreter, PropertyId, Successors, Unexpanded};
+use unweave_model::{Engine, Faulted, Firing, InstanceId, Interpreter, PropertyId, Span, Successors, Unexpanded};
 
 /// Runs everything on both. A disagreement is reported, and then counts as a fault, which ends the search.
 pub struct CrossCheck {
@@ -95,6 +95,10 @@ impl Engine for CrossCheck {
 
     fn covered(&self, cover: PropertyId) -> bool {
         self.reference.covered(cover)
+    }
+
+    fn statements_run(&self) -> Vec<Span> {
+        self.reference.statements_run()
     }
 
     fn take_output(&mut self) -> String {

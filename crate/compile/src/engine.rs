@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use unweave_model::{
-    Engine, Faulted, Firing, InstanceId, Interpreter, Model, PropertyId, Successors, Unexpanded, limits,
+    Engine, Faulted, Firing, InstanceId, Interpreter, Model, PropertyId, Span, Successors, Unexpanded, limits,
 };
 
 use crate::entries;
@@ -19,6 +19,8 @@ pub struct Compiled {
     /// Generated code knows its address, and changes it.
     scratch: Box<[Cell<u64>]>,
     layout: Layout,
+    /// The statements of each basic block.
+    blocks: Vec<Vec<Span>>,
     expand: Entry,
     inspect: Entry,
     observe: Entry,
@@ -49,6 +51,7 @@ impl Compiled {
             words: model.words(),
             scratch,
             layout: plan.layout,
+            blocks: plan.blocks.spans,
             expand,
             inspect,
             observe,
@@ -201,6 +204,11 @@ impl Engine for Compiled {
 
     fn covered(&self, cover: PropertyId) -> bool {
         self.word(self.layout.covers + cover.0).get() != 0 || self.interpreter.covered(cover)
+    }
+
+    fn statements_run(&self) -> Vec<Span> {
+        let entered = (self.layout.blocks..).zip(&self.blocks).filter(|&(flag, _)| self.word(flag).get() != 0);
+        entered.flat_map(|(_, spans)| spans).copied().chain(self.interpreter.statements_run()).collect()
     }
 
     fn take_output(&mut self) -> String {

@@ -5,6 +5,7 @@
 //! *that* something faulted or printed. The interpreter says what.
 
 mod assembler;
+mod blocks;
 mod cross_check;
 mod emit;
 mod engine;

@@ -5,6 +5,7 @@
 use unweave_model::visit::{self, Node};
 use unweave_model::{Counter, Domain, Expr, ExprKind, Model, Rule, ScalarKind, Stmt, StmtKind};
 
+use crate::blocks::Blocks;
 use crate::scratch::Layout;
 
 /// The largest loop, procedure or ruleset that is expanded in place, from the most to the least generous.
@@ -24,6 +25,7 @@ pub struct Plan<'m> {
     pub state_in_locals: bool,
     pub has_multisets: bool,
     pub layout: Layout,
+    pub blocks: Blocks,
 }
 
 #[derive(Clone, Copy)]
@@ -39,13 +41,15 @@ pub struct Callee {
 impl<'m> Plan<'m> {
     pub fn new(model: &'m Model) -> Self {
         let recursive: Vec<bool> = (0..model.procedures.len()).map(|index| calls_itself(model, index)).collect();
+        let blocks = Blocks::new(model);
         let mut plan = Self {
             model,
             limit: 0,
             procedures: Vec::new(),
             state_in_locals: false,
             has_multisets: model.state.all().iter().any(|variable| model.types.holds_multiset(variable.ty)),
-            layout: Layout::new(model, &recursive),
+            layout: Layout::new(model, &recursive, blocks.spans.len()),
+            blocks,
         };
         for limit in EXPANSION_LIMITS {
             plan.limit = limit;
@@ -148,6 +152,7 @@ impl<'m> Plan<'m> {
             Node::Expr(Expr { kind: ExprKind::Quantified(_, counter, condition), .. }) => {
                 repeated(counter, self.size(Node::Expr(condition)))
             }
+            Node::Stmt(Stmt { kind: StmtKind::Skip, .. }) => 0,
             _ => {
                 let mut size = 1 + self.callee_of(node).map_or(0, |it| if it.is_inlined { it.size } else { 4 });
                 if let Node::Stmt(Stmt { kind: StmtKind::Insert { .. }, .. }) = node {

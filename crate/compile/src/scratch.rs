@@ -33,6 +33,8 @@ pub struct Layout {
     pub work: u32,
     /// A word for each property, which is not zero once it is covered.
     pub covers: u32,
+    /// A word for each basic block, which is not zero once it has been entered.
+    pub blocks: u32,
     pub idle: u32,
     pub discarded: u32,
     /// The frames of rules and calls.
@@ -41,7 +43,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(model: &Model, is_recursive: &[bool]) -> Self {
+    pub fn new(model: &Model, is_recursive: &[bool], blocks: usize) -> Self {
         let mut next = HEADER;
         // An access at a computed position touches the following word too.
         let mut region = |words: usize| {
@@ -54,6 +56,7 @@ impl Layout {
             parent: region(model.words()),
             work: region(model.words()),
             covers: region(model.properties.len()),
+            blocks: region(blocks),
             idle: region(instances),
             discarded: region(if model.assumptions.is_empty() { 0 } else { instances }),
             stack: region(stack_words(model, is_recursive)),

@@ -173,6 +173,8 @@ pub enum StmtKind {
         multiset: Place,
         slot: Expr,
     },
+    /// Does nothing. It shows that the source statement at its span has run.
+    Skip,
     PrintText(String),
     Print(Operand),
 }

@@ -1,6 +1,6 @@
 //! The one interface through which searches run a model's code, interpreted or compiled.
 
-use crate::{Batch, InstanceId, PropertyId};
+use crate::{Batch, InstanceId, PropertyId, Span};
 
 /// Some code faulted. The [`Interpreter`](crate::Interpreter) can say where and why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +52,9 @@ pub trait Engine {
 
     /// Whether this cover has been hit so far.
     fn covered(&self, cover: PropertyId) -> bool;
+
+    /// The spans of the statements that have run so far, in any order. After a fault it may have too many.
+    fn statements_run(&self) -> Vec<Span>;
 
     /// What the model has printed since the last call.
     fn take_output(&mut self) -> String;

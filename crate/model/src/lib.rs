@@ -6,6 +6,7 @@
 mod batch;
 pub mod bits;
 mod code;
+pub mod coverage;
 mod engine;
 mod fault;
 pub mod fold;

@@ -1,5 +1,8 @@
 //! A whole model: variables, procedures, rules and properties.
 
+use std::rc::Rc;
+
+use crate::coverage::Routine;
 use crate::visit::Node;
 use crate::{Expr, Property, QueryId, Root, Span, Stmt, TooWide, TypeId, Types, VariableId, limits, visit};
 
@@ -25,6 +28,8 @@ pub struct Model {
     /// What [`Engine::observe`](crate::Engine::observe) evaluates. Front ends leave it empty.
     pub observed: Vec<QueryId>,
     pub loop_limit: u32,
+    /// What the source text consists of, for naming the code that never ran.
+    pub routines: Rc<[Routine]>,
 }
 
 impl Default for Model {
@@ -41,6 +46,7 @@ impl Default for Model {
             valid_end: None,
             observed: Vec::new(),
             loop_limit: limits::DEFAULT_LOOP_LIMIT,
+            routines: Rc::default(),
         }
     }
 }

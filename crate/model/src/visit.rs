@@ -76,7 +76,7 @@ macro_rules! children {
             fn of_stmt(stmt: &'a $($mutable)? Stmt, each: &mut dyn FnMut(Self)) {
                 use StmtKind::*;
                 match &$($mutable)? stmt.kind {
-                    Return(None) | Error(_) | PrintText(_) => {}
+                    Return(None) | Error(_) | Skip | PrintText(_) => {}
                     Assign(target, value) => [Self::Expr(value), Self::Place(target)].into_iter().for_each(each),
                     Copy { target, source } => [Self::Place(source), Self::Place(target)].into_iter().for_each(each),
                     Undefine(place) | Clear(place) | Alias(_, place) => each(Self::Place(place)),

@@ -27,6 +27,8 @@ pub struct Outcome {
     pub reversible_rules: Vec<RuleId>,
     /// What the analysis proved of every reachable state, and used.
     pub facts: Vec<String>,
+    /// The spans of the statements that the safety search ran, in ascending order.
+    pub statements_run: Vec<Span>,
     pub wrong_hints: Vec<WrongHint>,
     /// What the store says of the states that it may have missed or repeated.
     pub assurance: Option<Assurance>,

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use unweave_model::{Batch, Engine, Interpreter, Model, PropertyId};
+use unweave_model::{Batch, Engine, Interpreter, Model, PropertyId, Span};
 use unweave_search::System;
 
 use crate::symmetry::Symmetries;
@@ -17,6 +17,8 @@ pub(crate) struct StartingPoint {
     pub starts: Batch,
     /// The covers that start rules hit.
     pub covered: Vec<PropertyId>,
+    /// The statements that start rules ran.
+    pub statements_run: Vec<Span>,
 }
 
 impl StartingPoint {
@@ -29,7 +31,13 @@ impl StartingPoint {
         });
         context.print(&interpreter.take_output());
         let covered = (0..context.model.properties.len()).map(PropertyId::new).filter(|&id| interpreter.covered(id));
-        Ok(Self { starts: starts?, covered: covered.collect(), symmetries: Symmetries::choose(&context), context })
+        Ok(Self {
+            starts: starts?,
+            covered: covered.collect(),
+            statements_run: interpreter.statements_run(),
+            symmetries: Symmetries::choose(&context),
+            context,
+        })
     }
 
     /// A system with this symmetry, for `self.symmetries.model` or a model derived from it.

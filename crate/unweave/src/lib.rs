@@ -24,10 +24,12 @@ mod reporting;
 mod setup;
 mod summary;
 pub mod trace;
+mod unreached;
 
 pub use check::{Check, check};
 pub use host::Host;
 pub use options::*;
 pub use quantity::{Bytes, Seconds};
 pub use report::*;
+pub use unreached::Unreached;
 pub use unweave_compile::host::{Entry, Loader, MEMORY_IMPORT};

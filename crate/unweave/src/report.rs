@@ -6,7 +6,7 @@ pub use unweave_strategy::{Phase, StopReason};
 
 use crate::language::{Diagnostic, Location};
 use crate::trace::Trace;
-use crate::{Engine, Reduce, Search, Store};
+use crate::{Engine, Reduce, Search, Store, Unreached};
 
 /// The result of a check.
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -33,6 +33,8 @@ pub struct Report {
     pub properties: Vec<PropertyResult>,
     /// Each rule, in the model's order.
     pub rules: Vec<RuleResult>,
+    /// The code that never ran, if the check finished and found nothing.
+    pub unreached: Vec<Unreached>,
     pub used: Used,
     pub memory: Memory,
     pub diagnostics: Vec<Diagnostic>,

@@ -6,6 +6,7 @@ use unweave_strategy::{Ending, Outcome};
 
 use crate::setup::Setup;
 use crate::trace::{self, Narrator};
+use crate::unreached::unreached;
 use crate::{PropertyResult, Reduce, Report, RuleResult, Verdict, ViolationKind, WrongHint, summary};
 
 impl Report {
@@ -38,7 +39,7 @@ impl Report {
         let Some(ending) = &outcome.ending else { return };
         self.verdict = Verdict::of(ending);
         match ending {
-            Ending::Holds { .. } => {}
+            Ending::Holds { .. } => self.unreached = unreached(setup, outcome),
             Ending::Violated(found) => (self.violation, self.trace) = Some(trace::tell(setup, found)).unzip(),
             Ending::Stopped(reason) => self.stopped = Some(*reason),
         }

@@ -16,8 +16,13 @@ impl<'m> Emitter<'_, 'm> {
     }
 
     pub(super) fn statement(&mut self, stmt: &'m Stmt) {
+        if !self.asm.is_live() {
+            return;
+        }
+        if let Some(block) = self.plan.blocks.starting_at(stmt) {
+            self.raise(self.plan.layout.blocks + block);
+        }
         match &stmt.kind {
-            _ if !self.asm.is_live() => {}
             // Names keep their locals until their list of statements ends.
             StmtKind::Let(variable, value) => self.scope.bound[variable.index()] = self.defined(value),
             StmtKind::Alias(reference, place) => self.scope.references[reference.index()] = self.address(place),
@@ -72,6 +77,7 @@ impl<'m> Emitter<'_, 'm> {
                 let at = self.element(at, multiset.ty, slot);
                 self.zero(at, self.types.elements(multiset.ty).stride);
             }
+            StmtKind::Skip => {}
             StmtKind::PrintText(_) => self.raise(PRINTED),
             StmtKind::Print(operand) => {
                 match operand {

@@ -96,7 +96,7 @@ impl Machine<'_> {
                 let (slot, element) = self.element(&whole, multiset.ty, slot)?;
                 self.write(&slot, &vec![Bit::FALSE; types.bits(element) as usize + 1])?;
             }
-            StmtKind::PrintText(_) => {}
+            StmtKind::Skip | StmtKind::PrintText(_) => {}
             StmtKind::Print(Operand::Value(value)) => _ = self.value(value)?,
             StmtKind::Print(Operand::Place(place)) => _ = self.address(place)?,
         }

@@ -1,5 +1,7 @@
 //! The interpreter's memory: the state, then a stack of frames, all addressed in bits.
 
+use rustc_hash::FxHashSet;
+
 use crate::{Call, Expr, Fault, FaultKind, Frame, Model, Operand, Place, Root, Span, Step, TypeId, bits, limits};
 
 /// Why code did not run to its end.
@@ -35,6 +37,7 @@ struct Bases {
 pub(super) struct Machine {
     pub memory: Vec<u64>,
     pub covered: Vec<bool>,
+    pub statements_run: FxHashSet<Span>,
     pub output: String,
     printed: usize,
     bound: Vec<i64>,
@@ -48,6 +51,7 @@ impl Machine {
         Self {
             memory: Vec::new(),
             covered: vec![false; model.properties.len()],
+            statements_run: FxHashSet::default(),
             output: String::new(),
             printed: 0,
             bound: Vec::new(),
@@ -164,6 +168,11 @@ impl Machine {
             (Ok(()) | Err(Exit::Return(_)), None) => Ok(None),
             (Err(exit), _) => Err(exit),
         }
+    }
+
+    #[inline(never)]
+    pub fn note_run(&mut self, statement: Span) {
+        self.statements_run.insert(statement);
     }
 
     pub fn may_print(&self) -> bool {

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use crate::{
     Batch, Engine, Expr, Fault, Faulted, Firing, Frame, InstanceId, Instances, Model, PropertyId, PropertyKind,
-    QueryId, Rule, Successors, Unexpanded,
+    QueryId, Rule, Span, Successors, Unexpanded,
 };
 use machine::{Exit, Machine, Scope};
 
@@ -35,6 +35,11 @@ impl Interpreter {
     /// The numbering of the model's rule instances.
     pub fn instances(&self) -> &Instances {
         &self.instances
+    }
+
+    /// Makes [`Engine::statements_run`] start afresh.
+    pub fn forget_statements_run(&mut self) {
+        self.machine.statements_run.clear();
     }
 
     /// The start states that are not discarded, labelled as instances of [`Model::starts`]; or the one that faults.
@@ -188,6 +193,10 @@ impl Engine for Interpreter {
 
     fn covered(&self, cover: PropertyId) -> bool {
         self.machine.covered[cover.index()]
+    }
+
+    fn statements_run(&self) -> Vec<Span> {
+        self.machine.statements_run.iter().copied().collect()
     }
 
     fn take_output(&mut self) -> String {

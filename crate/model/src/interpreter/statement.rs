@@ -6,6 +6,7 @@ use crate::{Expr, FaultKind, Operand, Place, Span, Stmt, StmtKind, bits};
 impl Machine {
     pub(super) fn run(&mut self, scope: Scope, body: &[Stmt]) -> Run<()> {
         for stmt in body {
+            self.note_run(stmt.span);
             self.execute(scope, stmt)?;
         }
         Ok(())
@@ -71,6 +72,7 @@ impl Machine {
                 let (offset, element) = self.element(scope, multiset.ty, slot)?;
                 bits::zero(&mut self.memory, at + offset as usize, types.bits(element) + 1);
             }
+            StmtKind::Skip => {}
             StmtKind::PrintText(text) => self.print(text),
             StmtKind::Print(operand) => self.print_operand(scope, operand)?,
         }

@@ -1,6 +1,6 @@
 //! One search with one reduction, from its analysis to a confirmed result.
 
-use unweave_model::{Instances, Interpreter, PropertyId, PropertyKind, RuleId, limits};
+use unweave_model::{Arrange, Instances, Interpreter, PropertyId, PropertyKind, RuleId, limits};
 use unweave_search::{Counterexample, Explorer, Overflow, Statistics, Status, replay};
 
 use crate::reduce::Preparation;
@@ -210,6 +210,11 @@ impl SafetySearch {
         outcome.counts = self.counts();
         outcome.symmetry = self.start.symmetries.names.clone();
         outcome.assurance = self.explorer.as_ref().map(|explorer| explorer.statistics().assurance);
+        if let Some(explorer) = &mut self.explorer {
+            outcome.statements_run = explorer.system().engine.statements_run();
+            outcome.statements_run.extend(&self.start.statements_run);
+            outcome.statements_run.arrange();
+        }
         self.preparation.account(&self.start, outcome);
         let context = self.start.context.clone();
         for (id, property) in context.selected() {

@@ -118,7 +118,7 @@ impl Walker<'_> {
                 self.write(multiset, Action::Insert, Origin::Defined);
             }
             StmtKind::Remove { multiset, slot } => self.act_on_slot(multiset, slot, Action::Remove),
-            StmtKind::PrintText(_) => {}
+            StmtKind::Skip | StmtKind::PrintText(_) => {}
             StmtKind::Print(operand) => self.operand(operand),
         }
     }

@@ -12,3 +12,4 @@ mod search;
 mod spin;
 mod symmetry;
 mod temporal;
+mod unreached;
