@@ -154,6 +154,7 @@ pub enum Action {
     Assert(Expr),
     /// Evaluates the expressions only for their faults.
     Evaluate(Vec<Expr>),
+    Print(Vec<Printed>),
     Send {
         channel: Expr,
         values: Vec<Expr>,
@@ -165,6 +166,25 @@ pub enum Action {
         arguments: Vec<Expr>,
         pid: Option<Reference>,
     },
+}
+
+/// A part of what `printf` prints.
+pub enum Printed {
+    Text(String),
+    Value(Format, Expr),
+}
+
+#[derive(Clone, Copy)]
+pub enum Format {
+    Decimal,
+    /// Without a sign, and with this many bits for each digit.
+    Digits(u32),
+    Unsigned,
+    Character,
+    /// The name of a value of this mtype.
+    Mtype(usize),
+    /// An argument that the format has no place for.
+    Omitted,
 }
 
 #[derive(Clone, PartialEq)]
@@ -311,6 +331,18 @@ impl Expr {
         self.walk(&mut |expr| found = found || test(&expr.kind));
         found
     }
+
+    pub fn may_fault(&self) -> bool {
+        self.has(|kind| match kind {
+            ExprKind::Read(reference) | ExprKind::Remote(_, _, Remote::Read(reference)) => {
+                !reference.indices.is_empty()
+            }
+            ExprKind::Binary(BinaryOp::Divide | BinaryOp::Remainder, _, by) => {
+                by.as_constant().is_none_or(|by| by == 0)
+            }
+            _ => false,
+        })
+    }
 }
 
 impl Receive {
@@ -335,13 +367,20 @@ impl Initial {
 }
 
 impl Action {
-    /// The expressions that it evaluates.
+    /// The values that it prints.
+    pub fn printed(&self) -> impl Iterator<Item = &Expr> {
+        let parts = if let Self::Print(parts) = self { &parts[..] } else { &[] };
+        parts.iter().filter_map(|part| if let Printed::Value(_, value) = part { Some(value) } else { None })
+    }
+
+    /// The expressions that a search evaluates. It prints nothing, so a printed value matters only if it may fault.
     pub fn operands(&self) -> Vec<&Expr> {
         match self {
             Self::Else => Vec::new(),
             Self::Condition(value) | Self::Assert(value) => vec![value],
             Self::Assign(target, value) => target.indices.iter().chain([value]).collect(),
             Self::Evaluate(values) => values.iter().collect(),
+            Self::Print(_) => self.printed().filter(|value| value.may_fault()).collect(),
             Self::Send { channel, values, .. } => values.iter().chain([channel]).collect(),
             Self::Receive(receive) => receive.operands(),
             Self::Run { arguments, pid, .. } => {
@@ -396,7 +435,8 @@ impl Program {
                 ClaimKind::Never(body) => bodies.push(body),
             }
         }
-        let operands = bodies.into_iter().flat_map(|body| &body.steps).flat_map(|step| step.action.operands());
+        let actions = bodies.into_iter().flat_map(|body| &body.steps).map(|step| &step.action);
+        let operands = actions.flat_map(|action| action.operands().into_iter().chain(action.printed()));
         let initial = self.leaves.iter().flat_map(|leaf| leaf.initial.operands());
         let provided = self.proctypes.iter().flat_map(|proctype| &proctype.provided);
         operands.chain(initial).chain(provided).for_each(|expr| expr.walk(each));

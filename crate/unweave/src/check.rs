@@ -93,7 +93,10 @@ impl Check {
 
     /// What the model has printed since the last call.
     pub fn take_output(&mut self) -> String {
-        self.accepted.as_ref().map(|(setup, _)| setup.context.take_output()).unwrap_or_default()
+        let Some((setup, _)) = &self.accepted else { return String::new() };
+        let output = setup.context.take_output();
+        // Like SPIN's verifier, a check of Promela prints nothing.
+        if setup.options.language == crate::Language::Promela { String::new() } else { output }
     }
 
     /// The report. Before the end it is `incomplete`, and names the rules and properties but has no counts.

@@ -260,6 +260,13 @@ impl<'p> World<'p> {
         }
     }
 
+    /// Whether the state holds a process's pid. If no process is ever removed, only prints read it.
+    pub fn stores_pid(&self, process: ProcessId) -> bool {
+        let mut printed = self.proctype(process).body.steps.iter().flat_map(|step| step.action.printed());
+        self.processes[process].pid.is_none()
+            && (self.counts_processes || printed.any(|value| value.has(|kind| *kind == ExprKind::Pid)))
+    }
+
     pub fn instances(&self, proctype: ProctypeId) -> impl Iterator<Item = ProcessId> {
         (0..self.processes.len()).filter(move |&id| self.processes[id].proctype == proctype)
     }

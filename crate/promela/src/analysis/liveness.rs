@@ -1,6 +1,7 @@
 //! Which local variables can still be read. The others are reset, so that they do not tell states apart.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
 
 use super::{NodeId, World};
 use crate::program::{LeafId, ProctypeId, reads};
@@ -10,40 +11,31 @@ const BUDGET: usize = 1 << 26;
 
 pub struct Liveness<'p> {
     leaves: &'p [LeafId],
+    /// For each position, the leaves that keep their values, and those that would if every print counted as a use.
     live: Vec<FixedBitSet>,
+    live_with_prints: Vec<FixedBitSet>,
 }
 
 impl<'p> Liveness<'p> {
     pub fn new(world: &World<'p>, proctype: ProctypeId) -> Self {
         let definition = &world.program.proctypes[proctype];
-        let flow = &world.flows[proctype];
         let leaves = &definition.leaves[..];
-        if leaves.len().saturating_mul(flow.nodes.len()) > BUDGET {
-            return Self { leaves, live: Vec::new() };
+        if leaves.len().saturating_mul(world.flows[proctype].nodes.len()) > BUDGET {
+            return Self { leaves, live: Vec::new(), live_with_prints: Vec::new() };
         }
-        let local = |leaf: LeafId| leaves.binary_search(&leaf).ok();
-        let exposed = leaves.iter().copied().filter(|leaf| world.exposed_leaves.contains(leaf));
-        let mut always = FixedBitSet::with_capacity(leaves.len());
-        always.extend(exposed.chain(definition.provided.iter().flat_map(reads)).filter_map(local));
-        let mut live = vec![always.clone(); flow.nodes.len()];
-        let sources = flow.sources();
-        let mut pending: Vec<NodeId> = (0..flow.nodes.len()).rev().collect();
-        while let Some(node) = pending.pop() {
-            let mut before = always.clone();
-            for edge in &flow.nodes[node].edges {
-                let action = &definition.body.steps[edge.step].action;
-                let mut after = live[edge.target].clone();
-                let overwritten = action.targets().into_iter().filter(|target| target.indices.is_empty());
-                overwritten.filter_map(|target| local(target.leaf)).for_each(|position| after.remove(position));
-                before.union_with(&after);
-                before.extend(action.reads().into_iter().filter_map(local));
-            }
-            if before != live[node] {
-                live[node] = before;
-                pending.extend(&sources[node]);
-            }
+        // Prints read a copy of a scalar that has other uses, so they do not keep it alive.
+        let used: FxHashSet<_> = definition.body.steps.iter().flat_map(|step| step.action.reads()).collect();
+        let is_copied = |leaf: LeafId| used.contains(&leaf) && world.program.leaves[leaf].dimensions.is_empty();
+        Self {
+            leaves,
+            live: live_sets(world, proctype, &|leaf| !is_copied(leaf)),
+            live_with_prints: live_sets(world, proctype, &|_| true),
         }
-        Self { leaves, live }
+    }
+
+    /// Whether a leaf is dead at this position, but may still be printed.
+    pub fn is_only_printed(&self, node: NodeId, leaf: LeafId) -> bool {
+        !self.is_live(node, leaf) && self.leaves.binary_search(&leaf).is_ok_and(|at| self.live_with_prints[node][at])
     }
 
     /// Whether a leaf may be read after this position, before it is overwritten. Globals always may.
@@ -56,4 +48,35 @@ impl<'p> Liveness<'p> {
         let sets = self.live.get(from).zip(self.live.get(to));
         sets.into_iter().flat_map(|(before, after)| before.difference(after)).map(|position| self.leaves[position])
     }
+}
+
+/// The live leaves at each position, by their order in the proctype.
+fn live_sets(world: &World, proctype: ProctypeId, print_is_use: &dyn Fn(LeafId) -> bool) -> Vec<FixedBitSet> {
+    let definition = &world.program.proctypes[proctype];
+    let flow = &world.flows[proctype];
+    let leaves = &definition.leaves[..];
+    let local = |leaf: LeafId| leaves.binary_search(&leaf).ok();
+    let exposed = leaves.iter().copied().filter(|leaf| world.exposed_leaves.contains(leaf));
+    let mut always = FixedBitSet::with_capacity(leaves.len());
+    always.extend(exposed.chain(definition.provided.iter().flat_map(reads)).filter_map(local));
+    let mut live = vec![always.clone(); flow.nodes.len()];
+    let sources = flow.sources();
+    let mut pending: Vec<NodeId> = (0..flow.nodes.len()).rev().collect();
+    while let Some(node) = pending.pop() {
+        let mut before = always.clone();
+        for edge in &flow.nodes[node].edges {
+            let action = &definition.body.steps[edge.step].action;
+            let mut after = live[edge.target].clone();
+            let overwritten = action.targets().into_iter().filter(|target| target.indices.is_empty());
+            overwritten.filter_map(|target| local(target.leaf)).for_each(|position| after.remove(position));
+            before.union_with(&after);
+            let printed = action.printed().flat_map(reads).filter(|&leaf| print_is_use(leaf));
+            before.extend(action.reads().into_iter().chain(printed).filter_map(local));
+        }
+        if before != live[node] {
+            live[node] = before;
+            pending.extend(&sources[node]);
+        }
+    }
+    live
 }

@@ -96,6 +96,7 @@ impl<'w> Lowerer<'w> {
             (Action::Evaluate(values), _) => {
                 self.values(here, values).into_iter().flat_map(|value| self.evaluate(value)).collect()
             }
+            (Action::Print(parts), _) => self.print(process, parts),
             (Action::Run { arguments, pid, .. }, _) => self.run(process, id, arguments, pid.as_ref()),
             _ => Vec::new(),
         }
@@ -104,7 +105,9 @@ impl<'w> Lowerer<'w> {
     pub(super) fn assign(&mut self, process: ProcessId, target: &Reference, value: Expr) -> Vec<Stmt> {
         self.note_assignment(process, target.leaf, value.as_constant());
         if target.indices.is_empty() {
-            return self.fill(Some(process), target.leaf, |_| value);
+            let mut out = self.fill(Some(process), target.leaf, |_| value);
+            out.extend(self.update_printed_copy(process, target.leaf));
+            return out;
         }
         let indices = self.values(Some(process), &target.indices);
         self.place(Some(process), target.leaf, indices).map(|place| self.store(place, value)).into_iter().collect()

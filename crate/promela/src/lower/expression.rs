@@ -35,7 +35,12 @@ impl Lowerer<'_> {
                 self.read(process, reference.leaf, indices)
             }
             Syntax::Pid => process.map_or(self.number(0), |process| self.pid(process)),
-            Syntax::ProcessCount => self.storage.count.clone().map_or_else(|| self.unavailable("`_nr_pr`"), Expr::from),
+            Syntax::ProcessCount => self
+                .storage
+                .count
+                .clone()
+                .filter(|_| self.world.counts_processes)
+                .map_or_else(|| self.unavailable("`_nr_pr`"), Expr::from),
             Syntax::Timeout => self.timeout.map_or(fold::truth(false, span), |procedure| {
                 Expr::boolean(ExprKind::Call(Call { procedure, arguments: Vec::new() }), span)
             }),
@@ -99,6 +104,8 @@ impl Lowerer<'_> {
         }
         if let Some(value) = self.known_value(process, leaf) {
             return self.number(value);
+        } else if let Some(copy) = self.storage.printed_copies.get(&(process, leaf)).filter(|_| self.reads_copies) {
+            return copy.clone().into();
         }
         match (self.place(process, leaf, indices), self.ranges.of_leaf(process, leaf).single()) {
             (Some(place), Some(value)) if place.path.is_empty() => fold::constant(value, place.ty, self.span),

@@ -5,6 +5,7 @@ mod channel;
 mod claim;
 mod expression;
 mod formula;
+mod print;
 mod process;
 mod rule;
 mod sequence;
@@ -41,6 +42,8 @@ struct Lowerer<'w> {
     /// The function that tells whether every process is blocked. Without it, `timeout` is false.
     timeout: Option<ProcedureId>,
     known: Option<unrolling::Known>,
+    /// Whether the expression that is being written is only printed.
+    reads_copies: bool,
     /// For the start state and then for each rule.
     moves: Vec<rule::Moves>,
     /// The first error. After it, the code that is written means nothing.
@@ -67,6 +70,7 @@ pub fn lower(source: &str, program: &Program) -> Outcome<(Model, Vec<Result<Quer
         span: Span::default(),
         timeout: None,
         known: None,
+        reads_copies: false,
         moves: vec![rule::Moves::default()],
         error: None,
         size: 0,

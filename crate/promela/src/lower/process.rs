@@ -52,7 +52,7 @@ impl Lowerer<'_> {
         let span = nodes[self.world.flow(id).start].span;
         let position = self.add_variable(process.name.clone(), ty, span)?;
         let ty = self.scalar_type(Values::one(self.world.processes.len() as i64).narrowest());
-        let has_pid = self.world.counts_processes && process.pid.is_none();
+        let has_pid = self.world.stores_pid(id);
         let pid = has_pid.then(|| self.add_variable(format!("{}:_pid", process.name), ty, span)).transpose()?;
         self.storage.processes.push(Variables { position, codes, gone, pid });
         Ok(())
@@ -221,6 +221,7 @@ impl Lowerer<'_> {
             let statements = self.initialise(Some(process), leaf, arguments);
             dead.extend((!statements.is_empty() && !liveness.is_live(start, leaf)).then_some(leaf));
             out.extend(statements);
+            out.extend(self.update_printed_copy(process, leaf));
             self.grow(1);
         }
         dead.into_iter().for_each(|leaf| out.extend(self.reset(Some(process), leaf)));
@@ -280,7 +281,9 @@ impl Lowerer<'_> {
 
     /// Whether a process that has ended can be removed, which SPIN does only to the newest.
     pub(super) fn can_die(&mut self, process: ProcessId) -> Expr {
-        let Some(count) = self.storage.count.clone() else { return fold::truth(false, self.span) };
+        let Some(count) = self.storage.count.clone().filter(|_| self.world.counts_processes) else {
+            return fold::truth(false, self.span);
+        };
         fold::binary(BinaryOp::Equal, fold::binary(BinaryOp::Add, self.pid(process), self.number(1)), count.into())
     }
 

@@ -19,6 +19,8 @@ pub(super) struct Storage {
     types: FxHashMap<(u32, bool, Meaning), TypeId>,
     /// Each stored leaf's variable, and the way to it.
     leaves: FxHashMap<(Option<ProcessId>, LeafId), (Root, Way)>,
+    pub printed_copies: FxHashMap<(Option<ProcessId>, LeafId), Place>,
+    pub alphabets: FxHashMap<String, TypeId>,
     /// For each channel that is not a rendezvous, a record of its length and its messages.
     pub queues: Vec<Option<Place>>,
     pub processes: Vec<super::process::Variables>,
@@ -48,11 +50,14 @@ impl Lowerer<'_> {
             {
                 self.allocate_variable(process, variable, &read)?;
             }
+            if let Some(process) = process {
+                self.allocate_printed_copies(process)?;
+            }
             for channel in (0..world.channels.len()).filter(|&channel| world.channels[channel].owner == process) {
                 self.allocate_queue(channel)?;
             }
         }
-        if world.counts_processes {
+        if world.counts_processes || (0..world.processes.len()).any(|process| world.stores_pid(process)) {
             let ty = self.scalar_type(Values::one(world.processes.len() as i64).narrowest());
             self.storage.count = Some(self.add_variable("_nr_pr".into(), ty, Span::default())?);
         }

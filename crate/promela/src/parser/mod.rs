@@ -3,6 +3,7 @@
 mod declaration;
 mod expression;
 mod message;
+mod print;
 mod statement;
 mod sugar;
 mod unit;

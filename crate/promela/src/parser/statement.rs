@@ -4,7 +4,7 @@ use unweave_model::BinaryOp;
 
 use super::{Entity, Parser};
 use crate::program::{Action, Expr, ExprKind, Label, Step, StepId, Stmt, Zone};
-use crate::text::{Kind, spell};
+use crate::text::spell;
 use crate::{Outcome, fail};
 
 impl Parser {
@@ -166,8 +166,10 @@ impl Parser {
             Action::Else
         } else if self.eat("assert") {
             Action::Assert(self.expression()?)
-        } else if self.eat("printf") || self.eat("printm") {
-            Action::Evaluate(self.between("(", ")", Self::printed)?)
+        } else if self.eat("printf") {
+            Action::Print(self.between("(", ")", Self::printf)?)
+        } else if self.eat("printm") {
+            Action::Print(self.between("(", ")", Self::printm)?)
         } else if self.eat("_") {
             self.expect("=")?;
             Action::Evaluate(vec![self.expression()?])
@@ -179,21 +181,6 @@ impl Parser {
             return self.expression_statement();
         };
         Ok(self.step(action, start))
-    }
-
-    /// The arguments of `printf`. A search prints nothing, so only those that may fault are kept.
-    fn printed(&mut self) -> Outcome<Vec<Expr>> {
-        if self.token().kind == Kind::Text {
-            self.advance();
-            if !self.eat(",") {
-                return Ok(Vec::new());
-            }
-        }
-        let may_fault = |kind: &ExprKind| match kind {
-            ExprKind::Read(reference) => !reference.indices.is_empty(),
-            kind => matches!(kind, ExprKind::Binary(BinaryOp::Divide | BinaryOp::Remainder, ..)),
-        };
-        Ok(self.list(Self::expression)?.into_iter().filter(|value| value.has(may_fault)).collect())
     }
 
     /// A condition, or what starts like one: an assignment, a send or a receive.

@@ -164,7 +164,10 @@ impl Parser {
         } else {
             let body = self.body()?;
             let acts = |action: &Action| {
-                !matches!(action, Action::Condition(_) | Action::Else | Action::Assert(_) | Action::Evaluate(_))
+                !matches!(
+                    action,
+                    Action::Condition(_) | Action::Else | Action::Assert(_) | Action::Evaluate(_) | Action::Print(_)
+                )
             };
             if let Some(step) = body.steps.iter().find(|step| acts(&step.action)) {
                 return fail(step.span, "a never claim that changes something is not supported");
