@@ -1,6 +1,6 @@
 //! The narrow interface between explorers and reductions.
 
-use unweave_model::{Batch, BitMatrix, Successors};
+use unweave_model::{Batch, BitMatrix, InstanceId, Successors};
 
 use crate::{Finding, System};
 
@@ -54,7 +54,8 @@ pub trait Graph {
     }
 
     /// Appends the canonical successors of a stored state to `out.moved`, whose earlier entries it leaves alone, and
-    /// counts their firings in the system's tally. The rest of `out` is scratch space.
+    /// counts their firings in the system's tally. The graph of a
+    /// [`Reduction`](crate::reduction::Reduction) also leaves the idle instances of `state` in `out.idle`.
     ///
     /// The same state and the same answers from `history` give the same successors in the same order. Under
     /// [`AlwaysRevisit`] they include those of any other history.
@@ -68,6 +69,17 @@ pub trait Graph {
     /// Whether [`Self::successors`] consults its history, which explorers otherwise do not keep.
     fn needs_history(&self) -> bool {
         false
+    }
+
+    /// After a partial expansion for a temporal check, the instances that change the state but were not followed.
+    fn left_out(&self) -> &[InstanceId] {
+        &[]
+    }
+
+    /// Follows the rest of an edge, from the result of its first firing or from a start state, and tells `fired` of
+    /// each further firing and its result. Only phase 1 of Twophase has any.
+    fn skip_unstored(&mut self, _state: &mut [u64], _fired: &mut dyn FnMut(InstanceId, &[u64])) -> Result<(), Finding> {
+        Ok(())
     }
 
     /// Which labels commute, if every firing is an edge and edges come in the order of their labels.

@@ -4,9 +4,9 @@ use fixedbitset::FixedBitSet;
 use unweave_model::{Formula, bits};
 use unweave_search::{Allowance, OutOfMemory};
 
-use crate::decision::Step;
 use crate::path::{Hop, Path, reach, shortest};
-use crate::space::{Halt, Space};
+use crate::state_graph::Space;
+use crate::step::{Halt, Step};
 use crate::sweep::Sweep;
 
 /// A subformula, whose operands are earlier ones.

@@ -1,20 +1,14 @@
 //! Settles one temporal property in bounded steps.
 
-use unweave_model::{Arrange, Formula, PropertyKind, QueryId};
+use unweave_model::{Formula, PropertyKind, QueryId};
 
 use crate::branching::Branching;
 use crate::nested::Nested;
 use crate::path::{Hop, Path, reach};
 use crate::replay::Witness;
-use crate::space::{Halt, Space};
+use crate::state_graph::Space;
+use crate::step::{Halt, Step};
 use crate::tableau::{TooLarge, translate};
-
-/// What one step of a search comes to.
-pub(crate) enum Step {
-    More,
-    Holds,
-    Violated(Path),
-}
 
 /// How a [`Decision`] ends.
 #[derive(Debug)]
@@ -37,7 +31,7 @@ enum Method {
 pub struct Decision(Method);
 
 impl Decision {
-    /// A check of a temporal property, in a space that knows its [`atoms`].
+    /// A check of a temporal property, in a space that knows its [`atoms`](crate::atoms).
     pub fn new(property: &PropertyKind, space: &Space) -> Result<Self, TooLarge> {
         let linear = |automaton| Nested::new(automaton, space).map(|search| Self(Method::Linear(Box::new(search))));
         let branching = |formula| Ok(Self(Method::Branching(Box::new(Branching::new(formula, space)))));
@@ -61,10 +55,10 @@ impl Decision {
 
     /// Does about as much work as expanding `work` states takes. Only a check with no outcome yet may advance.
     pub fn advance(&mut self, space: &mut Space, work: u64) -> Option<Outcome> {
-        let limit = space.system().tally.expansions.saturating_add(work);
+        let limit = space.expansions.saturating_add(work);
         for _ in 0..work.max(1).saturating_mul(2) {
             match self.step(space) {
-                Ok(Step::More) if space.system().tally.expansions < limit => {}
+                Ok(Step::More) if space.expansions < limit => {}
                 Ok(Step::More) => break,
                 Ok(Step::Holds) => return Some(Outcome::Holds),
                 Ok(Step::Violated(path)) => return Some(Outcome::Violated(space.spell_out(&path))),
@@ -121,36 +115,4 @@ fn can_get_to(from: Option<QueryId>, goal: QueryId) -> Formula {
         None => possible,
     };
     OnEveryPath(Always(claim.into()).into())
-}
-
-/// The queries that the properties observe, each once and in ascending order.
-pub fn atoms<'a>(properties: impl IntoIterator<Item = &'a PropertyKind>) -> Vec<QueryId> {
-    let mut atoms: Vec<QueryId> = properties.into_iter().flat_map(PropertyKind::queries).collect();
-    atoms.arrange();
-    atoms.dedup();
-    atoms
-}
-
-/// Whether fairness can change a property's truth. Every finite path goes on to a fair one, so it cannot change what
-/// is reachable.
-pub fn heeds_fairness(property: &PropertyKind) -> bool {
-    fn speaks_of_infinity(formula: &Formula) -> bool {
-        use Formula::*;
-        match formula {
-            Atom(_) => false,
-            OnEveryPath(path) if matches!(**path, Eventually(_) | Until(..)) => true,
-            OnSomePath(path) if matches!(**path, Always(_) | Release(..)) => true,
-            Not(inner) | Always(inner) | Eventually(inner) | OnEveryPath(inner) | OnSomePath(inner) => {
-                speaks_of_infinity(inner)
-            }
-            And(left, right) | Or(left, right) | Until(left, right) | Release(left, right) => {
-                speaks_of_infinity(left) || speaks_of_infinity(right)
-            }
-        }
-    }
-    match property {
-        PropertyKind::Ltl(_) | PropertyKind::Never(_) => true,
-        PropertyKind::Ctl(formula) => speaks_of_infinity(formula),
-        _ => false,
-    }
 }

@@ -12,12 +12,15 @@ mod list;
 mod nested;
 mod path;
 mod product;
+mod property;
 mod replay;
-mod space;
+mod state_graph;
+mod step;
 mod sweep;
 mod tableau;
 
-pub use decision::{Decision, Outcome, atoms, heeds_fairness};
+pub use decision::{Decision, Outcome};
+pub use property::{atoms, heeds_fairness};
 pub use replay::{Run, Witness, replay};
-pub use space::{Reduction, Space};
+pub use state_graph::Space;
 pub use tableau::{TooLarge, translate};

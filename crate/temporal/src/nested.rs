@@ -4,11 +4,11 @@ use unweave_model::Automaton;
 use unweave_search::store::Exact;
 use unweave_search::{OutOfMemory, Records};
 
-use crate::decision::Step;
 use crate::list::{pack, unpack};
 use crate::path::{Hop, Path, reach, shortest};
 use crate::product::Product;
-use crate::space::{Halt, Space};
+use crate::state_graph::Space;
+use crate::step::{Halt, Step};
 use crate::tableau::TooLarge;
 
 /// When a counterexample is shortened: the accepting nodes near the start that are tried, and the nodes that one search

@@ -4,7 +4,14 @@ use unweave_search::store::Exact;
 use unweave_search::{Budget, OutOfMemory, Records};
 
 use crate::list::{pack, unpack};
-use crate::space::Edge;
+
+/// An edge to a stored state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Edge {
+    pub target: u32,
+    /// The number, from 1, of the fair instance that fires; or 0.
+    pub fair: u32,
+}
 
 /// A node of some graph, with the [`Edge::fair`] of the edge that leads to it. Its low half is a stored state.
 pub type Hop = (u64, u32);

@@ -9,7 +9,7 @@ use unweave_model::{Automaton, bits};
 use crate::automaton::components;
 use crate::list::{pack, unpack};
 use crate::path::Hop;
-use crate::space::Space;
+use crate::state_graph::Space;
 use crate::tableau::TooLarge;
 
 struct Transition {

@@ -5,7 +5,7 @@ use unweave_model::{Batch, Firing, InstanceId, Interpreter, PropertyKind};
 use unweave_search::Canonical;
 
 use crate::lasso::Lasso;
-use crate::{atoms, heeds_fairness};
+use crate::property::{atoms, heeds_fairness};
 
 /// The most steps that a loop may be unrolled to, when each lap permutes the state.
 const MOST_STEPS: usize = 1 << 22;

@@ -9,7 +9,8 @@ use unweave_model::bits;
 use unweave_search::{Allowance, OutOfMemory, Records};
 
 use crate::list::{List, pack, unpack};
-use crate::space::{Edge, Space};
+use crate::path::Edge;
+use crate::state_graph::Space;
 
 /// The mark of a state whose component is finished.
 const FINISHED: u32 = u32::MAX;

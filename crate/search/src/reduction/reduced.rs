@@ -2,10 +2,12 @@
 //!
 //! Safety needs a fully expanded state to be within reach of every state. A successor that closes no cycle passes
 //! that duty on to a state that is finished earlier (depth-first) or expanded later (breadth-first).
+//! Temporal properties need one on every cycle, so no successor may close a cycle that lacks one.
 
 use unweave_model::{InstanceId, Successors};
 
 use super::chooser::{Chooser, Method};
+use super::preserved::Preserved;
 use crate::{Expansion, Finding, Graph, History, Revisit, System};
 
 /// How far the choices are followed in search of a fully expanded state.
@@ -15,26 +17,40 @@ const LOOKAHEAD: usize = 24;
 pub struct Reduced {
     system: System,
     chooser: Chooser,
+    preserved: Preserved,
     /// The chosen instances, and their canonical successors.
     kept: Vec<InstanceId>,
     canonical: Vec<u64>,
+    left_out: Vec<InstanceId>,
     probe: Vec<u64>,
     ahead: Successors,
 }
 
 impl Reduced {
     /// The part of `system` that `chooser` picks.
-    pub fn new(system: System, chooser: Chooser) -> Self {
+    pub fn new(system: System, chooser: Chooser, preserved: Preserved) -> Self {
         let ahead = Successors::new(system.words());
-        Self { system, chooser, kept: Vec::new(), canonical: Vec::new(), probe: Vec::new(), ahead }
+        Self {
+            system,
+            chooser,
+            preserved,
+            kept: Vec::new(),
+            left_out: Vec::new(),
+            canonical: Vec::new(),
+            probe: Vec::new(),
+            ahead,
+        }
     }
 
     /// Whether the chosen successors, in `self.canonical`, are enough.
     fn meets_proviso(&mut self, state: &[u64], history: &mut dyn History) -> bool {
         let mut standings = self.canonical.chunks_exact(state.len()).map(|successor| history.revisit(successor));
-        match self.chooser.method() {
-            Method::Ample(_) => standings.any(|standing| standing == Revisit::No),
-            _ => standings.any(|standing| standing != Revisit::Yes) || self.leads_to_full_expansion(state),
+        match (self.preserved, self.chooser.method()) {
+            (Preserved::Temporal, _) => standings.all(|standing| standing != Revisit::Yes),
+            (Preserved::Safety, Method::Ample(_)) => standings.any(|standing| standing == Revisit::No),
+            (Preserved::Safety, _) => {
+                standings.any(|standing| standing != Revisit::Yes) || self.leads_to_full_expansion(state)
+            }
         }
     }
 
@@ -69,6 +85,10 @@ impl Graph for Reduced {
         true
     }
 
+    fn left_out(&self) -> &[InstanceId] {
+        &self.left_out
+    }
+
     fn successors(
         &mut self,
         state: &[u64],
@@ -83,13 +103,19 @@ impl Graph for Reduced {
         self.system.tally.count(&out.idle);
         self.system.tally.count(&out.discarded);
         let moved = &out.moved.labels()[first..];
-        if let Some(kept) = self.chooser.choose(state, moved, &out.idle).filter(|kept| kept.len() < moved.len()) {
+        let is_temporal = self.preserved == Preserved::Temporal;
+        let chosen = self.chooser.choose(state, moved, &out.idle);
+        if let Some(kept) = chosen.filter(|kept| is_temporal || kept.len() < moved.len()) {
             self.kept.clear();
             self.kept.extend(kept.iter().map(|&position| moved[position]));
             self.canonical.clear();
             kept.iter().for_each(|&position| self.canonical.extend_from_slice(out.moved.state(first + position)));
             self.system.canonicalise(&mut self.canonical);
             if self.meets_proviso(state, history) {
+                if is_temporal {
+                    self.left_out.clear();
+                    self.left_out.extend(moved.iter().filter(|instance| !self.kept.contains(instance)));
+                }
                 out.moved.truncate(first);
                 for (&instance, successor) in self.kept.iter().zip(self.canonical.chunks_exact(state.len())) {
                     out.moved.push(instance, successor);

@@ -1,73 +1,95 @@
 //! Twophase with selective caching, after Nalumasu and Gopalakrishnan.
 //!
 //! Phase 1 fires deterministic rules; phase 2 expands the state where that ends, in full. Only those states are
-//! stored, and no proviso is needed. Twophase that stores every state is [`Reduced`](super::Reduced) with
+//! stored, and no proviso is needed. Twophase that stores every state is [`Reduction::Sets`](super::Reduction::Sets) with
 //! [`Method::Deterministic`](super::Method::Deterministic).
 
 use unweave_model::{Batch, InstanceId, Successors};
 
 use super::chooser::Chooser;
+use super::preserved::Preserved;
 use crate::{Expansion, Finding, Graph, History, System};
 
 /// Phase 1 ends after this many steps wherever it is, so that one expansion takes bounded time.
-const LONGEST_PHASE: u32 = 1024;
+fn longest_phase(preserved: Preserved) -> u32 {
+    match preserved {
+        Preserved::Safety => 1024,
+        Preserved::Temporal => 4096,
+    }
+}
 
 /// The graph of the states in which phase 1 ends.
-pub struct Selective {
+pub struct SelectiveCaching {
     system: System,
     chooser: Chooser,
+    preserved: Preserved,
     ahead: Successors,
     checkpoint: Vec<u64>,
+    /// The least state since the checkpoint.
     least: Vec<u64>,
 }
 
-impl Selective {
+impl SelectiveCaching {
     /// The graph of `system`, with the deterministic rules that `chooser` finds.
-    pub fn new(system: System, chooser: Chooser) -> Self {
+    pub fn new(system: System, chooser: Chooser, preserved: Preserved) -> Self {
         let ahead = Successors::new(system.words());
-        Self { system, chooser, ahead, checkpoint: Vec::new(), least: Vec::new() }
+        Self { system, chooser, preserved, ahead, checkpoint: Vec::new(), least: Vec::new() }
     }
 
-    /// Takes `state` to where phase 1 ends, and checks the states before that. `passes` is told of each state.
+    /// Takes `state` to where phase 1 ends, and tells `fired` of each firing and its result.
     ///
-    /// A cycle is noticed by Brent's method and ends at its least state, wherever it was entered.
-    fn phase1(&mut self, state: &mut [u64], mut passes: impl FnMut(&[u64])) -> Result<(), Finding> {
-        for step in 0..LONGEST_PHASE {
-            passes(state);
+    /// A cycle is noticed by Brent's method: each state is compared with a checkpoint that moves ever more rarely.
+    fn phase_one(&mut self, state: &mut [u64], mut fired: impl FnMut(InstanceId, &[u64])) -> Result<(), Finding> {
+        let is_safety = self.preserved == Preserved::Safety;
+        for step in 0..longest_phase(self.preserved) {
             self.ahead.clear();
             if let Err(finding) = self.system.expand(state, &mut self.ahead) {
-                return self.system.inspect(state).and(Err(finding));
+                return if is_safety { self.system.inspect(state).and(Err(finding)) } else { Ok(()) };
             }
             let Some(&[only]) = self.chooser.choose(state, self.ahead.moved.labels(), &self.ahead.idle) else {
                 return Ok(());
             };
-            self.system.inspect(state)?;
-            self.system.tally.count(&self.ahead.moved.labels()[only..=only]);
-            self.system.tally.count(&self.ahead.idle);
-            if (step + 1).is_power_of_two() {
+            let instance = self.ahead.moved.labels()[only];
+            if is_safety {
+                self.system.inspect(state)?;
+                self.system.tally.count(&[instance]);
+                self.system.tally.count(&self.ahead.idle);
+            }
+            if step == 0 || (step + u32::from(is_safety)).is_power_of_two() {
                 state.clone_into(&mut self.checkpoint);
                 state.clone_into(&mut self.least);
-            } else if *state < *self.least {
+            } else if is_safety && *state < *self.least {
                 self.least.copy_from_slice(state);
             }
             state.copy_from_slice(self.ahead.moved.state(only));
+            if !is_safety {
+                self.system.canonicalise(state);
+            }
+            fired(instance, state);
             if *state == *self.checkpoint {
-                state.copy_from_slice(&self.least);
+                if is_safety {
+                    state.copy_from_slice(&self.least);
+                }
                 return Ok(());
             }
         }
-        passes(state);
         Ok(())
     }
 
+    /// Takes the states from `first` on to the canonical ends of their phases.
     fn finish_all(&mut self, out: &mut Batch, first: usize) -> Result<(), Finding> {
-        (first..out.len()).try_for_each(|index| self.phase1(out.state_mut(index), |_| {}))?;
-        self.system.canonicalise(out.flat_from(first));
+        if self.preserved == Preserved::Temporal {
+            self.system.canonicalise(out.flat_from(first));
+        }
+        (first..out.len()).try_for_each(|index| self.phase_one(out.state_mut(index), |_, _| {}))?;
+        if self.preserved == Preserved::Safety {
+            self.system.canonicalise(out.flat_from(first));
+        }
         Ok(())
     }
 }
 
-impl Graph for Selective {
+impl Graph for SelectiveCaching {
     fn system(&mut self) -> &mut System {
         &mut self.system
     }
@@ -91,6 +113,10 @@ impl Graph for Selective {
         Ok(Expansion::Full)
     }
 
+    fn skip_unstored(&mut self, state: &mut [u64], fired: &mut dyn FnMut(InstanceId, &[u64])) -> Result<(), Finding> {
+        self.phase_one(state, fired)
+    }
+
     fn spell_out(&mut self, from: Option<&[u64]>, to: &[u64], out: &mut Batch) {
         let mut entries = Successors::new(to.len());
         match from {
@@ -103,8 +129,9 @@ impl Graph for Selective {
         let was_muted = std::mem::replace(&mut self.system.tally.muted, true);
         for entry in entries.moved.states() {
             let mut path = Batch::new(to.len());
+            path.push(InstanceId(0), entry);
             // A finding only ends the path: its state has been passed.
-            _ = self.phase1(&mut entry.to_vec(), |state| path.push(InstanceId(0), state));
+            _ = self.phase_one(&mut entry.to_vec(), |instance, state| path.push(instance, state));
             self.system.canonicalise(path.flat_from(0));
             if let Some(length) = path.states().position(|state| state == target) {
                 path.states().take(length).for_each(|state| out.push(InstanceId(0), state));

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use unweave_analysis::{Analysis, Goal, MOST_INSTANCES, MOST_STATE_BITS, Settings, TooLarge, syntactic};
 use unweave_model::{Instances, Interpreter, Model, QueryId};
-use unweave_search::reduction::{Chooser, Method};
+use unweave_search::reduction::{Chooser, Method, Reduction};
 
 use crate::{Context, Reduce, Seeds};
 
@@ -23,6 +23,7 @@ enum Stage {
 pub(crate) struct Independence {
     instances: usize,
     method: Method,
+    caches_selectively: bool,
     stage: Stage,
     /// The facts that were proved on the way, in the model's language.
     pub facts: Vec<String>,
@@ -69,7 +70,8 @@ impl Independence {
             context.note(format!("The search ran without \"{reduce}\": {}.", too_large(reason)));
             Stage::Done(None)
         });
-        Self { instances, method, stage, facts: Vec::new(), was_cut_short: false, work: 0 }
+        let caches_selectively = reduce == Reduce::TwophaseSelective;
+        Self { instances, method, caches_selectively, stage, facts: Vec::new(), was_cut_short: false, work: 0 }
     }
 
     /// Does about as much work as expanding `work` states takes, and says whether the analysis is over.
@@ -103,11 +105,12 @@ impl Independence {
         }
     }
 
-    /// A chooser, once the analysis is over; nothing if there is no reduction.
-    pub fn chooser(&self) -> Option<Chooser> {
+    /// The reduction, once the analysis is over.
+    pub fn reduction(&self) -> Reduction {
         match &self.stage {
-            Stage::Done(Some(chooser)) => Some(Chooser::clone(chooser)),
-            _ => None,
+            Stage::Done(Some(chooser)) if self.caches_selectively => Reduction::SelectiveCaching(chooser.clone()),
+            Stage::Done(Some(chooser)) => Reduction::Sets(chooser.clone()),
+            _ => Reduction::None,
         }
     }
 }

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use unweave_analysis::guess::{self, Guess};
 use unweave_model::{Interpreter, Model, QueryId};
-use unweave_search::reduction::{Reduced, Selective};
-use unweave_search::{Counterexample, Graph, Unreduced, replay};
+use unweave_search::reduction::{Preserved, Reduction};
+use unweave_search::{Counterexample, Graph, replay};
 
 use super::Independence;
 use crate::starting_point::StartingPoint;
@@ -46,18 +46,15 @@ impl PartialOrder {
             return None;
         }
         let mut system = start.system(self.model.clone());
-        Some(match independence.chooser() {
-            Some(chooser) if self.reduce == Reduce::TwophaseSelective => Box::new(Selective::new(system, chooser)),
-            Some(chooser) => Box::new(Reduced::new(system, chooser)),
-            None => {
-                self.reduce = Reduce::None;
-                // The interpreter's search stays free of any analysis, as it is the reference for all others.
-                if start.context.loader().is_some() && system.canonical.is_none() {
-                    system.commuting = unweave_analysis::syntactic::commuting(&self.model);
-                }
-                Box::new(Unreduced(system))
+        let reduction = independence.reduction();
+        if let Reduction::None = reduction {
+            self.reduce = Reduce::None;
+            // The interpreter's search stays free of any analysis, as it is the reference for all others.
+            if start.context.loader().is_some() && system.canonical.is_none() {
+                system.commuting = unweave_analysis::syntactic::commuting(&self.model);
             }
-        })
+        }
+        Some(reduction.graph(system, Preserved::Safety))
     }
 
     /// The units of analysis spent.

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use unweave_model::wording::counted;
 use unweave_model::{Interpreter, Model, PropertyId};
 use unweave_search::Deadlock;
-use unweave_temporal::{Decision, Outcome, Reduction, Space, TooLarge, atoms, heeds_fairness};
+use unweave_search::reduction::Reduction;
+use unweave_temporal::{Decision, Outcome, Space, TooLarge, atoms, heeds_fairness};
 
 use super::confirm;
 use crate::reduce::Independence;
@@ -80,14 +81,10 @@ impl TemporalSearch {
         let ending = match &mut self.stage {
             Stage::Analysing(independence) => {
                 if independence.advance(work) {
-                    let reduction = match independence.chooser().map(Box::new) {
-                        Some(chooser) if self.plan.reduce == Reduce::TwophaseSelective => Reduction::Selective(chooser),
-                        Some(chooser) => Reduction::Sets(chooser),
-                        None => {
-                            self.plan.reduce = Reduce::None;
-                            Reduction::None
-                        }
-                    };
+                    let reduction = independence.reduction();
+                    if let Reduction::None = reduction {
+                        self.plan.reduce = Reduce::None;
+                    }
                     self.stage = Stage::Searching(Box::new(self.space(reduction)), None);
                 }
                 return None;

@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use unweave_model::{Automaton, AutomatonEdge, AutomatonState, Interpreter, Model, PropertyKind, QueryId};
+use unweave_search::reduction::Reduction;
 use unweave_search::{Budget, Deadlock, System};
-use unweave_temporal::{Decision, Outcome, Reduction, Space, atoms, replay};
+use unweave_temporal::{Decision, Outcome, Space, atoms, replay};
 
 use crate::oracle::Oracle;
 use crate::{model, seeds};
