@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use unweave_encoding::{Bit, Branches, Instance, SymbolicModel, Work};
-use unweave_model::{Enabledness, InstanceId, Instances, Interference, Model, PropertyKind, QueryId, RuleId, TypeId};
+use unweave_model::{InstanceId, Instances, Interference, Model, PropertyKind, RuleId};
 
-use crate::inquiry::{Inquiry, Origin, Shape, Subject, interchangeable};
-use crate::prover::{Among, Prover};
+use crate::limits::{MOST_GATES, MOST_INSTANCES, TooLarge, check_size};
+use crate::prover::{Prover, States};
+use crate::relations::{Origin, Relations, Shape, Subject, interchangeable};
 use crate::sample::{Sample, Sampler};
-use crate::seeds::{self, Seeds};
-use crate::{TooLarge, check_size};
+use crate::seeds;
+use crate::settings::{Goal, Settings};
 
 /// The states in a sample.
 const SAMPLE_SIZE: usize = 2048;
@@ -17,53 +18,10 @@ const SAMPLE_SIZE: usize = 2048;
 /// The most work that a reduction is worth when the sample turns out to be the whole state space.
 const SMALL_MODEL_BUDGET: u64 = 5_000_000;
 
-/// What the answers are for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Goal {
-    /// Ample sets: whole instances, whole guards, and no visible transition in a set.
-    Ample,
-    /// Stubborn sets: branches, conjuncts of guards, and harm that is hidden from single transitions.
-    Stubborn,
-    /// A report. It is like [`Self::Ample`], but keeps witnesses and does not trust the invariants.
-    Explain,
-}
-
-/// How to analyse.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    pub goal: Goal,
-    /// Faults, invariants, covers and deadlock are always preserved. With queries here, so are the order in which they
-    /// change and weak fairness.
-    pub watched: Option<Vec<QueryId>>,
-    pub seeds: Seeds,
-    /// The scalarsets in which rules and properties are known to be symmetric.
-    pub symmetric: Vec<TypeId>,
-    /// What is not settled after about this much work stays dependent. A unit takes some tens of nanoseconds.
-    pub budget: u64,
-}
-
-impl Settings {
-    /// Enough for the largest protocols at hand, and a few seconds at most.
-    pub const DEFAULT_BUDGET: u64 = 120_000_000;
-
-    /// Settings with the default budget, which know of no symmetry.
-    pub fn new(goal: Goal) -> Self {
-        Self { goal, watched: None, seeds: Seeds::default(), symmetric: Vec::new(), budget: Self::DEFAULT_BUDGET }
-    }
-
-    pub(crate) fn enabledness(&self) -> Enabledness {
-        if self.watched.is_some() { Enabledness::Fires } else { Enabledness::Moves }
-    }
-
-    pub(crate) fn splits(&self) -> bool {
-        self.goal == Goal::Stubborn
-    }
-}
-
 enum Stage {
     Sampling(Box<(SymbolicModel, Sampler)>),
     Encoding(Box<(SymbolicModel, Sample, Vec<Instance>)>),
-    Asking(Box<Inquiry>),
+    Asking(Box<Relations>),
 }
 
 /// An analysis in progress.
@@ -91,7 +49,7 @@ impl Analysis {
         match &self.stage {
             Some(Stage::Sampling(sampling)) => sampling.0.circuit.work(),
             Some(Stage::Encoding(encoding)) => encoding.0.circuit.work(),
-            Some(Stage::Asking(inquiry)) => inquiry.prover.work(),
+            Some(Stage::Asking(relations)) => relations.prover.work(),
             None => 0,
         }
     }
@@ -99,7 +57,7 @@ impl Analysis {
     /// A rough measure of progress, from 0 to 1.
     pub fn progress(&self) -> f64 {
         let spent = self.work() as f64 / self.settings.budget.max(1) as f64;
-        self.inquiry().map_or(0.0, Inquiry::progress).max(spent).min(1.0)
+        self.relations().map_or(0.0, Relations::progress).max(spent).min(1.0)
     }
 
     /// Does about this much work, and says whether the analysis is over.
@@ -109,9 +67,9 @@ impl Analysis {
             let (stage, is_over) = match self.stage.take().expect("it is always put back") {
                 Stage::Sampling(sampling) => (self.sample(sampling), false),
                 Stage::Encoding(encoding) => (self.encode(encoding), false),
-                Stage::Asking(mut inquiry) => {
-                    let is_over = !inquiry.step();
-                    (Stage::Asking(inquiry), is_over)
+                Stage::Asking(mut relations) => {
+                    let is_over = !relations.step();
+                    (Stage::Asking(relations), is_over)
                 }
             };
             self.stage = Some(stage);
@@ -142,54 +100,55 @@ impl Analysis {
         let (symbolic, _, encoded) = &mut *encoding;
         if encoded.len() == self.instances.count() {
             let (symbolic, sample, encoded) = *encoding;
-            return Stage::Asking(Box::new(self.inquire(symbolic, sample, encoded)));
+            return Stage::Asking(Box::new(self.begin_questions(symbolic, sample, encoded)));
         }
         let instance = InstanceId::new(encoded.len());
         symbolic.leaves_opaque =
-            symbolic.circuit.work() > self.settings.budget / 3 || symbolic.circuit.size() > crate::MOST_GATES;
+            symbolic.circuit.work() > self.settings.budget / 3 || symbolic.circuit.size() > MOST_GATES;
         // Branches multiply the rows and columns of the tables.
-        let has_room = self.instances.count() <= crate::MOST_INSTANCES / 4;
+        let has_room = self.instances.count() <= MOST_INSTANCES / 4;
         let splits = self.settings.splits() && has_room && symbolic.circuit.work() < self.settings.budget / 6;
         let branches = if splits { Branches::Split } else { Branches::Joined };
         encoded.push(symbolic.instance(instance, branches, self.settings.enabledness()));
         Stage::Encoding(encoding)
     }
 
-    fn inquire(&self, mut symbolic: SymbolicModel, sample: Sample, mut encoded: Vec<Instance>) -> Inquiry {
+    fn begin_questions(&self, mut symbolic: SymbolicModel, sample: Sample, mut encoded: Vec<Instance>) -> Relations {
         symbolic.leaves_opaque = false;
         let watched = self.watched(&mut symbolic, &encoded);
         let transitions = encoded.iter_mut().flat_map(|instance| std::mem::take(&mut instance.transitions)).collect();
         let symmetric = interchangeable(&self.model, &symbolic.cells, &self.settings.symmetric);
-        let mut inquiry = Inquiry::new(Prover::new(symbolic, transitions, sample, symmetric), &self.settings, watched);
+        let mut relations =
+            Relations::new(Prover::new(symbolic, transitions, sample, symmetric), &self.settings, watched);
         for (id, instance) in self.instances.ids().zip(&encoded) {
             let (rule, ordinal) = self.instances.locate(id);
             let arguments = self.model.rules[rule.index()].arguments(ordinal);
             for (fails, in_guard) in instance.fails.into_iter().zip([true, false]) {
                 let subject = Subject::of_instance(&self.model, Shape::Failure { rule, in_guard }, rule, &arguments);
-                inquiry.add_alarm(fails, Origin::Rule(Some(subject)));
+                relations.add_target(fails, Origin::Rule(Some(subject)));
             }
-            instance.hits.iter().for_each(|&hit| inquiry.add_alarm(hit, Origin::Rule(None)));
+            instance.hits.iter().for_each(|&hit| relations.add_target(hit, Origin::Rule(None)));
         }
         for property in self.model.properties.iter().filter(|property| property.selected) {
             let (PropertyKind::Invariant(query) | PropertyKind::Cover(Some(query))) = property.kind else { continue };
-            let condition = inquiry.prover.symbolic.query(query);
+            let condition = relations.prover.symbolic.query(query);
             let is_invariant = matches!(property.kind, PropertyKind::Invariant(_));
             for harm in [condition.faults, condition.holds.negated_if(is_invariant)] {
-                for part in inquiry.prover.symbolic.circuit.conjuncts(!harm) {
-                    inquiry.add_alarm(!part, if is_invariant { Origin::Invariant } else { Origin::Cover });
+                for part in relations.prover.symbolic.circuit.conjuncts(!harm) {
+                    relations.add_target(!part, if is_invariant { Origin::Invariant } else { Origin::Cover });
                 }
             }
             if is_invariant && self.trusts(property) {
-                inquiry.prover.constrain(condition.holds, Among::Good);
+                relations.prover.constrain(condition.holds, States::PassingInvariants);
             }
         }
-        inquiry
+        relations
     }
 
     fn trusts(&self, invariant: &unweave_model::Property) -> bool {
         match self.settings.goal {
             Goal::Ample | Goal::Stubborn => self.settings.watched.is_none(),
-            Goal::Explain => crate::guess::is_guess(invariant),
+            Goal::Explain => crate::strengthening::is_strengthening(invariant),
         }
     }
 
@@ -208,29 +167,29 @@ impl Analysis {
         watched
     }
 
-    /// The questions and their answers so far, once the model has been encoded.
-    pub fn inquiry(&self) -> Option<&Inquiry> {
+    /// The relations as far as they are known, once the model has been encoded.
+    pub fn relations(&self) -> Option<&Relations> {
         match &self.stage {
-            Some(Stage::Asking(inquiry)) => Some(inquiry),
+            Some(Stage::Asking(relations)) => Some(relations),
             _ => None,
         }
     }
 
     /// The same, to ask further questions.
-    pub fn inquiry_mut(&mut self) -> Option<&mut Inquiry> {
+    pub fn relations_mut(&mut self) -> Option<&mut Relations> {
         match &mut self.stage {
-            Some(Stage::Asking(inquiry)) => Some(inquiry),
+            Some(Stage::Asking(relations)) => Some(relations),
             _ => None,
         }
     }
 
     /// What has been shown so far, once the model has been encoded. It is sound at any time, and improves.
     pub fn interference(&self) -> Option<Interference> {
-        let inquiry = self.inquiry().filter(|inquiry| inquiry.is_ready())?;
-        let earliest = Some(&inquiry.prover.sample.earliest[..]);
-        Some(inquiry.interference(&seeds::ranks(
+        let relations = self.relations().filter(|relations| relations.is_ready())?;
+        let earliest = Some(&relations.prover.sample.earliest[..]);
+        Some(relations.interference(&seeds::ranks(
             &self.model,
-            &inquiry.prover.symbolic.cells,
+            &relations.prover.symbolic.cells,
             self.settings.seeds,
             earliest,
         )))

@@ -19,7 +19,7 @@ use unweave_model::{ScalarKind, Step, Stmt, StmtKind, Type, TypeId, Types, Varia
 use crate::prover::Prover;
 
 /// A model with one scalarset made smaller, whose answers hold for the original.
-pub struct Smaller {
+pub struct SmallInstance {
     pub model: Rc<Model>,
     pub scalarset: TypeId,
     pub size: u32,
@@ -27,9 +27,9 @@ pub struct Smaller {
     spare: usize,
 }
 
-impl Smaller {
+impl SmallInstance {
     /// Whether the facts that an analysis of the smaller model proved hold for the original.
-    pub fn admits(&self, prover: &Prover) -> bool {
+    pub fn facts_carry_over(&self, prover: &Prover) -> bool {
         let cells = &prover.symbolic.cells;
         prover
             .facts
@@ -39,7 +39,7 @@ impl Smaller {
 }
 
 /// The model at its bound, if one of the `symmetric` scalarsets is in the fragment and larger than that.
-pub fn smaller(model: &Model, symmetric: &[TypeId]) -> Option<Smaller> {
+pub fn at_bound(model: &Model, symmetric: &[TypeId]) -> Option<SmallInstance> {
     let scalarset = symmetric.iter().copied().max_by_key(|&ty| model.types.scalar(ty).count())?;
     let fragment = Fragment { model, scalarset };
     let is_elsewhere = |ty: TypeId| matches!(&model.types[ty], Type::Scalar(it) if matches!(&it.kind, ScalarKind::Union(members) if members.contains(&scalarset)));
@@ -66,7 +66,7 @@ pub fn smaller(model: &Model, symmetric: &[TypeId]) -> Option<Smaller> {
     }
     // Two rules and the element in which their orders differ; or a rule and a property, before and after it.
     let size = variables + (2 * rule + 1).max(rule + 2 * property).max(rule + 2);
-    (model.types.scalar(scalarset).count() > size as u64).then(|| Smaller {
+    (model.types.scalar(scalarset).count() > size as u64).then(|| SmallInstance {
         model: Rc::new(resized(model, scalarset, size as u32)),
         scalarset,
         size: size as u32,

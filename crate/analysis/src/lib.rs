@@ -1,42 +1,44 @@
-//! What rules read, write and do to each other.
+//! Which rules are independent, which enable each other, and which are visible to a property.
 //!
-//! An [`Analysis`] asks which transitions conflict, enable each other or matter to a property, and gives the answers as
-//! an [`Interference`](unweave_model::Interference). Whatever it cannot prove counts against a reduction.
+//! An [`Analysis`] puts these questions to the circuits of `unweave-encoding`, and proves facts about the reachable states
+//! where an answer needs them. It gives an [`Interference`](unweave_model::Interference), from which a search chooses
+//! ample and stubborn sets. Whatever it cannot prove counts against a reduction.
+//!
+//! These two rules write the same variable, so read and write sets call them dependent. SAT shows that they commute.
+//!
+//! ```
+//! use std::rc::Rc;
+//! use unweave_analysis::{Analysis, Goal, SeedOrder, Settings, syntactic};
+//! use unweave_model::source::Request;
+//!
+//! let source = "var x: 0..7; startstate x := 0 end; rule x := (x + 1) % 8 end; rule x := (x + 2) % 8 end;";
+//! let model = Rc::new(unweave_murphi::translate(&Request { source, ..Request::default() }).model.unwrap());
+//! assert!(syntactic::interference(&model, SeedOrder::default(), None).unwrap().conflicts.get(0, 1));
+//!
+//! let mut analysis = Analysis::new(model, Settings::new(Goal::Ample)).unwrap();
+//! while !analysis.advance(100_000) {}
+//! assert!(!analysis.interference().unwrap().conflicts.get(0, 1));
+//! ```
 
 mod analysis;
 pub mod audit;
 pub mod carry_over;
-pub mod guess;
-mod inquiry;
-mod learn;
+mod describe;
+mod induction;
+mod limits;
 mod prover;
+mod relations;
 mod sample;
 mod seeds;
+mod settings;
 mod singularity;
+pub mod strengthening;
 pub mod syntactic;
-mod wording;
 
-pub use analysis::{Analysis, Goal, Settings};
-pub use inquiry::Inquiry;
+pub use analysis::Analysis;
+pub use limits::{MOST_INSTANCES, MOST_STATE_BITS, TooLarge};
 pub use prover::{Answer, Prover};
-pub use seeds::Seeds;
+pub use relations::Relations;
+pub use seeds::SeedOrder;
+pub use settings::{Goal, Settings};
 pub use singularity::Singularity;
-
-/// The most rule instances that are analysed. The tables grow with the square of their number.
-pub const MOST_INSTANCES: usize = 4096;
-
-/// The widest state that is analysed, in bits.
-pub const MOST_STATE_BITS: u32 = 1 << 15;
-
-/// Code is left opaque once the circuit has this many gates, which bounds the memory of an analysis.
-const MOST_GATES: usize = 1 << 19;
-
-/// The model has more than [`MOST_INSTANCES`] or [`MOST_STATE_BITS`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TooLarge;
-
-fn check_size(model: &unweave_model::Model) -> Result<(), TooLarge> {
-    let fits =
-        unweave_model::Instances::new(&model.rules).count() <= MOST_INSTANCES && model.state.bits() <= MOST_STATE_BITS;
-    fits.then_some(()).ok_or(TooLarge)
-}

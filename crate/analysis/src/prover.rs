@@ -15,41 +15,41 @@ const QUESTION_BUDGET: u64 = 400_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
     /// Constant folding and the sample.
-    Glance,
+    Simulation,
     /// SAT, and new facts about single cells.
-    Solve,
+    Sat,
     /// SAT, and new facts that relate cells.
-    Prove,
-    /// Like [`Self::Solve`], for large circuits.
-    Persist,
+    RelationalFacts,
+    /// Like [`Self::Sat`], for large circuits.
+    LargeCircuits,
 }
 
 impl Effort {
     /// The same, but without seeking facts that relate cells.
-    pub fn without_relations(self) -> Self {
-        if self == Self::Prove { Self::Solve } else { self }
+    pub fn without_relational_facts(self) -> Self {
+        if self == Self::RelationalFacts { Self::Sat } else { self }
     }
 
     /// The most gates that are looked into.
     pub fn largest_question(self) -> usize {
-        if self == Self::Persist { LARGE_CIRCUIT } else { SMALL_CIRCUIT }
+        if self == Self::LargeCircuits { LARGE_CIRCUIT } else { SMALL_CIRCUIT }
     }
 }
 
 /// Which states a question ranges over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Among {
+pub(crate) enum States {
     /// Those that a search can get to, which includes the first bad one on each path.
-    Reached,
+    Reachable,
     /// Those that also pass the invariants and guesses that the search checks.
-    Good,
+    PassingInvariants,
 }
 
 /// Whether something can hold in a reachable state.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
     /// It cannot. The proof rests on these facts, and perhaps on a guess or a checked invariant.
-    Never { facts: Vec<usize>, on_trust: bool },
+    Never { facts: Vec<usize>, assumes_invariants: bool },
     /// It does in this state, which a concrete run reached.
     Seen(Vec<u64>),
     /// It does in this state, which may be unreachable. The values of these cells are to blame.
@@ -65,14 +65,14 @@ impl Answer {
     }
 
     /// It cannot, and no fact is needed to see that.
-    pub const TRIVIALLY_NEVER: Self = Self::Never { facts: Vec::new(), on_trust: false };
+    pub const TRIVIALLY_NEVER: Self = Self::Never { facts: Vec::new(), assumes_invariants: false };
 }
 
 /// A condition that holds in the states in question, with the cells that it reads.
 struct Constraint {
     holds: Bit,
     support: CellSet,
-    among: Among,
+    among: States,
 }
 
 /// An encoded model, with all that is known about its reachable states.
@@ -131,16 +131,16 @@ impl Prover {
             constraints,
         };
         for assumption in prover.symbolic.assumptions().to_vec() {
-            prover.constrain(assumption.holds, Among::Reached);
+            prover.constrain(assumption.holds, States::Reachable);
         }
         for condition in prover.symbolic.multiset_normal_form() {
-            prover.constrain(condition, Among::Reached);
+            prover.constrain(condition, States::Reachable);
         }
         prover
     }
 
     /// Notes a condition that holds among these states.
-    pub(crate) fn constrain(&mut self, condition: Bit, among: Among) {
+    pub(crate) fn constrain(&mut self, condition: Bit, among: States) {
         let SymbolicModel { cells, circuit, .. } = &mut self.symbolic;
         for holds in circuit.conjuncts(condition) {
             self.constraints.push(Constraint { holds, support: cells.support(circuit, &[holds]), among });
@@ -170,7 +170,7 @@ impl Prover {
     }
 
     /// Whether `root` can hold in a reachable state.
-    pub(crate) fn ask(&mut self, root: Bit, among: Among, effort: Effort) -> Answer {
+    pub(crate) fn ask(&mut self, root: Bit, among: States, effort: Effort) -> Answer {
         if self.is_contradictory(root) {
             return Answer::TRIVIALLY_NEVER;
         }
@@ -181,7 +181,7 @@ impl Prover {
         if let Some(state) = self.sample.simulator.find(&mut self.symbolic.circuit, root) {
             return Answer::Seen(state.to_vec());
         }
-        if effort == Effort::Glance {
+        if effort == Effort::Simulation {
             return Answer::Unknown;
         }
         loop {
@@ -197,7 +197,7 @@ impl Prover {
     }
 
     /// Asks varisat. Facts are added only as its answers break them, since few matter to any one question.
-    pub(crate) fn solve(&mut self, root: Bit, among: Among) -> Answer {
+    pub(crate) fn solve(&mut self, root: Bit, among: States) -> Answer {
         if self.is_contradictory(root) {
             return Answer::TRIVIALLY_NEVER;
         }
@@ -213,9 +213,11 @@ impl Prover {
             .collect::<Vec<_>>()
         {
             match constraint.among {
-                Among::Reached => solver.require(circuit, constraint.holds),
-                Among::Good if among == Among::Good => trusted = circuit.and(trusted, constraint.holds),
-                Among::Good => {}
+                States::Reachable => solver.require(circuit, constraint.holds),
+                States::PassingInvariants if among == States::PassingInvariants => {
+                    trusted = circuit.and(trusted, constraint.holds)
+                }
+                States::PassingInvariants => {}
             }
         }
         let mut facts = Vec::new();
@@ -227,8 +229,8 @@ impl Prover {
                 Satisfiability::Satisfiable => solver.read_state(&mut state),
                 Satisfiability::Unsatisfiable => {
                     let used = facts.into_iter().zip(&assumptions[1..]).filter(|&(_, &bit)| solver.is_in_core(bit));
-                    let on_trust = trusted != Bit::TRUE && solver.is_in_core(trusted);
-                    return Answer::Never { facts: used.map(|(fact, _)| fact).collect(), on_trust };
+                    let assumes_invariants = trusted != Bit::TRUE && solver.is_in_core(trusted);
+                    return Answer::Never { facts: used.map(|(fact, _)| fact).collect(), assumes_invariants };
                 }
             }
             let known = facts.len();

@@ -7,7 +7,7 @@ use unweave_model::{Arrange, Model};
 
 /// What decides between rules of equal `--@ priority`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Seeds {
+pub enum SeedOrder {
     /// Rules that come late in a transaction go first, so that it ends before the next begins. How late a rule comes is
     /// learnt from a concrete run: it is the length of the shortest run that enabled it.
     #[default]
@@ -19,12 +19,12 @@ pub enum Seeds {
 }
 
 /// Each rule's place in the order. Without the `earliest` steps from a sample, references stand in for transactions.
-pub(crate) fn ranks(model: &Model, cells: &Cells, seeds: Seeds, earliest: Option<&[u32]>) -> Vec<u32> {
+pub(crate) fn ranks(model: &Model, cells: &Cells, seeds: SeedOrder, earliest: Option<&[u32]>) -> Vec<u32> {
     let mut order: Vec<_> = (0..model.rules.len()).collect();
     order.arrange_by_key(|&index| {
         let rule = &model.rules[index];
-        let lateness = earliest.filter(|_| seeds == Seeds::Transactions).map(|earliest| earliest[index]);
-        let references = (seeds != Seeds::Source).then(|| Footprint::of_rule(model, cells, rule, &[]).references);
+        let lateness = earliest.filter(|_| seeds == SeedOrder::Transactions).map(|earliest| earliest[index]);
+        let references = (seeds != SeedOrder::Source).then(|| Footprint::of_rule(model, cells, rule, &[]).references);
         (Reverse(rule.hints.priority.unwrap_or(0)), Reverse(lateness), references)
     });
     let mut ranks = vec![0; order.len()];

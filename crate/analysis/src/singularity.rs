@@ -9,7 +9,7 @@ use std::rc::Rc;
 use unweave_encoding::{Bit, Branches, CellSet, SymbolicModel, Transition, Update, Work};
 use unweave_model::{Enabledness, InstanceId, Instances, Model, PropertyKind, ScalarKind};
 
-use crate::prover::{Among, Answer, Prover};
+use crate::prover::{Answer, Prover, States};
 use crate::sample::Sampler;
 
 /// The proof is given up after this much work.
@@ -17,7 +17,7 @@ const BUDGET: u64 = 30_000_000;
 
 /// Something that must not depend on two reversible firings at once.
 enum Event {
-    Harm(Bit, CellSet),
+    Bad(Bit, CellSet),
     Firing(usize),
 }
 
@@ -46,7 +46,7 @@ impl Singularity {
     /// A proof for the marked rules. There is none for models that are too large, or whose assumptions a progenitor
     /// may break.
     pub fn new(model: Rc<Model>, is_reversible: Vec<bool>) -> Option<Self> {
-        if crate::check_size(&model).is_err() || !model.assumptions.is_empty() {
+        if crate::limits::check_size(&model).is_err() || !model.assumptions.is_empty() {
             return None;
         }
         let sample = Sampler::new(&model, 1).finish();
@@ -57,8 +57,8 @@ impl Singularity {
         for property in model.properties.iter().filter(|property| property.selected) {
             if let PropertyKind::Invariant(query) = property.kind {
                 let invariant = proof.prover.symbolic.query(query);
-                let harm = proof.prover.symbolic.circuit.or(invariant.faults, !invariant.holds);
-                proof.add_harm(harm);
+                let bad = proof.prover.symbolic.circuit.or(invariant.faults, !invariant.holds);
+                proof.add_bad_condition(bad);
             }
         }
         Some(proof)
@@ -85,16 +85,16 @@ impl Singularity {
         None
     }
 
-    fn add_harm(&mut self, harm: Bit) {
+    fn add_bad_condition(&mut self, bad: Bit) {
         let SymbolicModel { cells, circuit, .. } = &mut self.prover.symbolic;
-        self.events.push(Event::Harm(harm, cells.support(circuit, &[harm])));
+        self.events.push(Event::Bad(bad, cells.support(circuit, &[bad])));
     }
 
     fn encode_next(&mut self) {
         let id = InstanceId::new(self.encoded);
         let (rule, _) = self.instances.locate(id);
         let instance = self.prover.symbolic.instance(id, Branches::Joined, Enabledness::Moves);
-        instance.fails.into_iter().chain(instance.hits).for_each(|harm| self.add_harm(harm));
+        instance.fails.into_iter().chain(instance.hits).for_each(|bad| self.add_bad_condition(bad));
         for transition in instance.transitions {
             match self.is_reversible[rule.index()] {
                 true => self.reversible.push(self.prover.transitions.len()),
@@ -113,26 +113,26 @@ impl Singularity {
         let transitions = &self.prover.transitions;
         let [first, second] = pair.map(|index| &transitions[index]);
         let bears_on = |transition: &Transition| match &self.events[self.events.len() - 1] {
-            Event::Harm(_, support) => !transition.writes.is_disjoint(support),
+            Event::Bad(_, support) => !transition.writes.is_disjoint(support),
             Event::Firing(other) => touch(transition, &transitions[*other]),
         };
         if !bears_on(second) || !bears_on(first) && !touch(first, second) {
             return true;
         }
         let exception = match self.events[self.events.len() - 1] {
-            Event::Harm(harm, _) => self.harm_needs_both(pair, harm),
+            Event::Bad(bad, _) => self.bad_condition_needs_both(pair, bad),
             Event::Firing(other) => self.firing_needs_both(pair, other),
         };
-        let answer = self.prover.solve(exception, Among::Reached);
+        let answer = self.prover.solve(exception, States::Reachable);
         self.prover.symbolic.circuit.shrink(size);
         matches!(answer, Answer::Never { .. })
     }
 
-    fn harm_needs_both(&mut self, [first, second]: [usize; 2], harm: Bit) -> Bit {
+    fn bad_condition_needs_both(&mut self, [first, second]: [usize; 2], bad: Bit) -> Bit {
         let [both, by_first, by_second] = [&[first, second][..], &[first], &[second]].map(|firings| {
             let Sequence { enabled, update, writes } = self.sequence(firings);
-            let harmed = self.prover.symbolic.circuit.after(&update, &writes, &[harm])[0];
-            self.prover.symbolic.circuit.and(enabled, harmed)
+            let after = self.prover.symbolic.circuit.after(&update, &writes, &[bad])[0];
+            self.prover.symbolic.circuit.and(enabled, after)
         });
         self.prover.symbolic.circuit.all([both, !by_first, !by_second])
     }

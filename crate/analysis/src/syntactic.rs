@@ -5,8 +5,8 @@ use unweave_model::{
     BitMatrix, Enabledness, InstanceId, Instances, Interference, Model, Needs, PropertyKind, QueryId, Transition,
 };
 
-use crate::seeds::{self, Seeds};
-use crate::{TooLarge, check_size};
+use crate::limits::{TooLarge, check_size};
+use crate::seeds::{self, SeedOrder};
 
 /// The footprint of every rule instance.
 pub fn footprints(model: &Model, cells: &Cells) -> Vec<Footprint> {
@@ -54,7 +54,7 @@ pub fn checked_cells(model: &Model, cells: &Cells) -> CellSet {
 
 /// Two instances conflict if one writes a cell that the other touches. That covers faults too: to hide one, a rule
 /// must write what the failing code reads. With `watched` queries, they and weak fairness are preserved as well.
-pub fn interference(model: &Model, seeds: Seeds, watched: Option<&[QueryId]>) -> Result<Interference, TooLarge> {
+pub fn interference(model: &Model, seeds: SeedOrder, watched: Option<&[QueryId]>) -> Result<Interference, TooLarge> {
     check_size(model)?;
     let cells = Cells::new(model);
     let instances = Instances::new(&model.rules);

@@ -1,6 +1,12 @@
 //! Writes the JavaScript glue for the WebAssembly module.
 //!
 //! This stands in for the `wasm-bindgen` command, so that `Cargo.lock` keeps it in step with the library.
+//!
+//! A program has no doc tests. Every build of the module runs it like this:
+//!
+//! ```sh
+//! cargo run --package unweave-bindings --profile tool -- MODULE.wasm www/generated
+//! ```
 
 use anyhow::{Result, bail};
 use wasm_bindgen_cli_support::Bindgen;

@@ -2,7 +2,7 @@
 
 use unweave_model::{Batch, BitMatrix, InstanceId, Successors};
 
-use crate::{Finding, System};
+use crate::{BadState, System};
 
 /// What following an edge to some state would mean for the cycle proviso.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +17,7 @@ pub enum Revisit {
 
 /// What an explorer knows that a proviso needs.
 pub trait History {
-    /// The standing of a canonical state, seen from the state being expanded.
+    /// What an edge to this canonical state, from the state being expanded, would mean.
     fn revisit(&mut self, state: &[u64]) -> Revisit;
 }
 
@@ -43,7 +43,7 @@ pub trait Graph {
     fn system(&mut self) -> &mut System;
 
     /// Appends the canonical states to start from.
-    fn starts(&mut self, out: &mut Batch) -> Result<(), Finding> {
+    fn starts(&mut self, out: &mut Batch) -> Result<(), BadState> {
         let system = self.system();
         let first = out.len();
         for (&label, state) in system.starts.labels().iter().zip(system.starts.states()) {
@@ -64,7 +64,7 @@ pub trait Graph {
         state: &[u64],
         history: &mut dyn History,
         out: &mut Successors,
-    ) -> Result<Expansion, Finding>;
+    ) -> Result<Expansion, BadState>;
 
     /// Whether [`Self::successors`] consults its history, which explorers otherwise do not keep.
     fn needs_history(&self) -> bool {
@@ -78,7 +78,11 @@ pub trait Graph {
 
     /// Follows the rest of an edge, from the result of its first firing or from a start state, and tells `fired` of
     /// each further firing and its result. Only phase 1 of Twophase has any.
-    fn skip_unstored(&mut self, _state: &mut [u64], _fired: &mut dyn FnMut(InstanceId, &[u64])) -> Result<(), Finding> {
+    fn skip_unstored(
+        &mut self,
+        _state: &mut [u64],
+        _fired: &mut dyn FnMut(InstanceId, &[u64]),
+    ) -> Result<(), BadState> {
         Ok(())
     }
 
@@ -88,13 +92,13 @@ pub trait Graph {
     }
 
     /// Checks a state that has just been stored.
-    fn inspect(&mut self, state: &[u64]) -> Result<(), Finding> {
+    fn inspect(&mut self, state: &[u64]) -> Result<(), BadState> {
         self.system().inspect(state)
     }
 
     /// Appends the states that lie strictly between `from` and `to`, one firing apart up to symmetry.
     ///
-    /// `to` is a successor of `from`, or the state of a [`Finding`] that came up while `from` was expanded. Without
+    /// `to` is a successor of `from`, or the state of a [`BadState`] that came up while `from` was expanded. Without
     /// `from`, the same holds for [`Self::starts`], and the first state, or else `to`, is a start state.
     fn spell_out(&mut self, _from: Option<&[u64]>, _to: &[u64], _out: &mut Batch) {}
 }
@@ -107,7 +111,7 @@ impl Graph for Unreduced {
         &mut self.0
     }
 
-    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, Finding> {
+    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, BadState> {
         let first = out.moved.len();
         out.idle.clear();
         out.discarded.clear();
@@ -123,7 +127,7 @@ impl Graph for Unreduced {
         self.0.commuting.as_ref().filter(|_| self.0.canonical.is_none())
     }
 
-    fn inspect(&mut self, state: &[u64]) -> Result<(), Finding> {
+    fn inspect(&mut self, state: &[u64]) -> Result<(), BadState> {
         self.0.inspect(state)
     }
 }

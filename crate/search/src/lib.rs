@@ -2,6 +2,27 @@
 //!
 //! An [`Explorer`] visits the states of a [`Graph`] and remembers them in a [`Store`](store::Store). A reduction is
 //! just another graph over the same [`System`]. Nothing here sees syntax, a clock or a thread.
+//!
+//! A breadth-first search finds a shortest way to a broken invariant: 0, 3, 6, 7.
+//!
+//! ```
+//! use std::rc::Rc;
+//! use unweave_model::{Interpreter, source::Request};
+//! use unweave_search::{BreadthFirst, Budget, Deadlock, Explorer, Status, System, Unreduced, store::Exact};
+//!
+//! let source = "var x: 0..9; startstate x := 0 end;
+//!     rule x < 7 ==> x := x + 3 end; rule x < 9 ==> x := x + 1 end; invariant x != 7;";
+//! let model = Rc::new(unweave_murphi::translate(&Request { source, ..Request::default() }).model.unwrap());
+//! let mut interpreter = Interpreter::new(model.clone());
+//! let starts = interpreter.start_states().unwrap();
+//! let system = System::new(&model, Box::new(interpreter), starts, Deadlock::Off);
+//!
+//! let budget = Budget::new(1 << 24);
+//! let store = Exact::new(system.bits(), &budget);
+//! let mut explorer = BreadthFirst::new(Box::new(Unreduced(system)), Box::new(store), &budget);
+//! let Status::Found(counterexample) = explorer.advance(1000) else { panic!() };
+//! assert_eq!(counterexample.path.len(), 4);
+//! ```
 
 mod budget;
 mod explorer;
@@ -19,4 +40,4 @@ pub use explorer::{BreadthFirst, Counterexample, DepthFirst, Explorer, Overflow,
 pub use graph::{AlwaysRevisit, Expansion, Graph, History, Revisit, Unreduced};
 pub use hash::hash_state;
 pub use records::Records;
-pub use system::{Canonical, Deadlock, Finding, Flaw, System, Tally};
+pub use system::{BadState, Canonical, Deadlock, Flaw, System, Tally};

@@ -33,12 +33,12 @@ pub enum Flaw {
 
 /// A bad state.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Finding {
+pub struct BadState {
     pub flaw: Flaw,
     pub state: Box<[u64]>,
 }
 
-impl Finding {
+impl BadState {
     /// The flaw, with a copy of the state.
     #[cold]
     pub fn new(flaw: Flaw, state: &[u64]) -> Self {
@@ -114,40 +114,40 @@ impl System {
 
     /// Appends everything that fires in `state`, neither canonicalised nor counted, and judges deadlock on it.
     #[inline]
-    pub fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), Finding> {
+    pub fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), BadState> {
         let changing = out.moved.len() + out.discarded.len();
         let idle = out.idle.len();
         self.tally.expansions += 1;
         self.engine.expand(state, out).map_err(|why| match why {
-            Unexpanded::Faulted => Finding::new(Flaw::Fault, state),
-            Unexpanded::Overflow => Finding::new(Flaw::Overflow, state),
+            Unexpanded::Faulted => BadState::new(Flaw::Fault, state),
+            Unexpanded::Overflow => BadState::new(Flaw::Overflow, state),
         })?;
         if out.moved.len() + out.discarded.len() > changing {
             return Ok(());
         }
-        self.judge_standstill(state, out.idle.len() > idle)
+        self.check_deadlock(state, out.idle.len() > idle)
     }
 
     /// Judges a state that no rule changes.
-    pub fn judge_standstill(&mut self, state: &[u64], some_rule_idles: bool) -> Result<(), Finding> {
+    pub fn check_deadlock(&mut self, state: &[u64], some_rule_idles: bool) -> Result<(), BadState> {
         if self.deadlock == Deadlock::Off || self.deadlock == Deadlock::Stuck && some_rule_idles {
             return Ok(());
         }
         match self.engine.is_valid_end(state) {
             Ok(true) => Ok(()),
-            Ok(false) => Err(Finding::new(Flaw::Deadlock, state)),
-            Err(Faulted) => Err(Finding::new(Flaw::Fault, state)),
+            Ok(false) => Err(BadState::new(Flaw::Deadlock, state)),
+            Err(Faulted) => Err(BadState::new(Flaw::Fault, state)),
         }
     }
 
     /// Checks the invariants and covers in a state, and counts it as examined.
     #[inline]
-    pub fn inspect(&mut self, state: &[u64]) -> Result<(), Finding> {
+    pub fn inspect(&mut self, state: &[u64]) -> Result<(), BadState> {
         self.tally.examined += u64::from(!self.tally.muted);
         match self.engine.inspect(state) {
             Ok(None) => Ok(()),
-            Ok(Some(invariant)) => Err(Finding::new(Flaw::Invariant(invariant), state)),
-            Err(Faulted) => Err(Finding::new(Flaw::Fault, state)),
+            Ok(Some(invariant)) => Err(BadState::new(Flaw::Invariant(invariant), state)),
+            Err(Faulted) => Err(BadState::new(Flaw::Fault, state)),
         }
     }
 

@@ -113,7 +113,7 @@ choice! {
     }
 }
 
-impl From<Seeds> for unweave_analysis::Seeds {
+impl From<Seeds> for unweave_analysis::SeedOrder {
     fn from(seeds: Seeds) -> Self {
         match seeds {
             Seeds::Transactions => Self::Transactions,

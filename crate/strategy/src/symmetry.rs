@@ -5,7 +5,7 @@ use std::rc::Rc;
 use unweave_model::wording::listed;
 use unweave_model::{Arrange, Model, PropertyId, TypeId};
 use unweave_search::Canonical;
-use unweave_symmetry::{Canonicaliser, MOST_VALUES, Obstacle, Order, Reason, permutable};
+use unweave_symmetry::{Asymmetry, Canonicaliser, MOST_VALUES, OrderDependence, Reason, permutable};
 
 use crate::{Context, Engine, Symmetry};
 
@@ -29,7 +29,7 @@ impl Symmetries {
             return Self::none(context);
         }
         let model = context.model_with(|id| !context.model.properties[id.index()].kind.is_temporal());
-        let order = Order::of(&model);
+        let order = OrderDependence::of(&model);
         order
             .scalarsets()
             .iter()
@@ -44,10 +44,10 @@ impl Symmetries {
         if context.settings.symmetry == Symmetry::Off {
             return Self::without(model);
         }
-        let order = Order::of(&model);
+        let order = OrderDependence::of(&model);
         // A property for each process names them one by one, which no declaration makes symmetric.
         let is_named =
-            |set: TypeId| order.obstacles().iter().any(|it| it.scalarset == set && it.reason == Reason::Number);
+            |set: TypeId| order.asymmetries().iter().any(|it| it.scalarset == set && it.reason == Reason::Number);
         for &set in order.scalarsets().iter().filter(|&&set| is_named(set)) {
             let name = name(&model, set);
             context
@@ -56,7 +56,12 @@ impl Symmetries {
         Self::trusting(context, model, &order, |set| !is_named(set))
     }
 
-    fn trusting(context: &Context, model: Rc<Model>, order: &Order, may_trust: impl Fn(TypeId) -> bool) -> Self {
+    fn trusting(
+        context: &Context,
+        model: Rc<Model>,
+        order: &OrderDependence,
+        may_trust: impl Fn(TypeId) -> bool,
+    ) -> Self {
         let is_trusted = context.settings.symmetry == Symmetry::On;
         let mut wanted = if is_trusted { order.scalarsets().to_vec() } else { order.symmetric_if_strict() };
         wanted.retain(|&set| may_trust(set));
@@ -113,13 +118,13 @@ fn name(model: &Model, scalarset: TypeId) -> String {
 }
 
 /// The note on a scalarset that is not shown to be symmetric.
-fn objection(context: &Context, order: &Order, scalarset: TypeId) -> Option<String> {
-    let mut obstacles = order.obstacles().iter().filter(|obstacle| obstacle.scalarset == scalarset);
+fn objection(context: &Context, order: &OrderDependence, scalarset: TypeId) -> Option<String> {
+    let mut asymmetries = order.asymmetries().iter().filter(|asymmetry| asymmetry.scalarset == scalarset);
     let name = name(&context.model, scalarset);
-    let first = obstacles.next()?;
-    let line = |obstacle: &Obstacle| context.source.line(obstacle.span);
+    let first = asymmetries.next()?;
+    let line = |asymmetry: &Asymmetry| context.source.line(asymmetry.span);
     let mut why = explain(&first.reason, line(first));
-    let mut lines: Vec<u32> = obstacles.map(line).filter(|&other| other != line(first)).collect();
+    let mut lines: Vec<u32> = asymmetries.map(line).filter(|&other| other != line(first)).collect();
     lines.arrange();
     lines.dedup();
     if !lines.is_empty() {

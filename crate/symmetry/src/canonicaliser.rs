@@ -96,13 +96,13 @@ impl Canonicaliser {
 
     /// The generated module, and calls of it on these states with what the plain code makes of them.
     #[doc(hidden)]
-    pub fn specimens(&mut self, states: &[u64]) -> Option<(Vec<u8>, Vec<Specimen>)> {
-        let mut specimens = Vec::new();
+    pub fn test_vectors(&mut self, states: &[u64]) -> Option<(Vec<u8>, Vec<TestVector>)> {
+        let mut test_vectors = Vec::new();
         if let Method::Sorting(sorter) = &self.method {
             let tables = sorter.tables.words.clone();
             let mut expected = states.to_vec();
             self.canonicalise(&mut expected);
-            specimens.push(Specimen { export: 0, states: states.to_vec(), tables, expected_at: 0, expected });
+            test_vectors.push(TestVector { export: 0, states: states.to_vec(), tables, expected_at: 0, expected });
         }
         if let Method::Labelling(labeller) = &mut self.method {
             for state in states.chunks_exact(self.words) {
@@ -114,7 +114,7 @@ impl Canonicaliser {
                 let mut add = |export, expected_at, expected| {
                     let states = padded.clone();
                     let tables = tables.clone();
-                    specimens.push(Specimen { export, states, tables, expected_at, expected });
+                    test_vectors.push(TestVector { export, states, tables, expected_at, expected });
                 };
                 kernel.sign(&padded);
                 let signatures = 2 * padded.len() + Column::Signature as usize * kernel.shape.vertices;
@@ -125,14 +125,14 @@ impl Canonicaliser {
             }
             labeller.reset_colours();
         }
-        Some((self.module()?, specimens))
+        Some((self.module()?, test_vectors))
     }
 }
 
 /// A test of generated code. Memory holds the states, as much room again, and the tables. The export is called with
 /// the addresses of those three, after which the expected words must lie this many words from the first.
 #[doc(hidden)]
-pub struct Specimen {
+pub struct TestVector {
     pub export: u32,
     pub states: Vec<u64>,
     pub tables: Vec<u64>,

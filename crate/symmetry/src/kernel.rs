@@ -5,7 +5,7 @@
 use unweave_compile::host::Entry;
 use unweave_model::bits;
 
-use crate::shape::{Bag, Chunk, Shape};
+use crate::shape::{Chunk, Multiset, Shape};
 
 /// A table with a word for each vertex.
 #[derive(Clone, Copy)]
@@ -111,7 +111,7 @@ impl Kernel {
             Some([_, permute]) => self.run(permute, state, image),
             None => self.permute_plainly(state, image),
         }
-        self.shape.bags.iter().for_each(|bag| sort(bag, image));
+        self.shape.multisets.iter().for_each(|multiset| sort(multiset, image));
     }
 
     #[inline]
@@ -174,15 +174,15 @@ fn involved(shape: &Shape, chunk: &Chunk, contents: u64) -> impl Iterator<Item =
 
 /// Restores a multiset's normal form. Its occupied slots are still in front.
 #[inline]
-fn sort(bag: &Bag, state: &mut [u64]) {
-    let slot = |index: u32| (bag.offset + index * bag.stride) as usize;
-    for next in 1..bag.slots {
+fn sort(multiset: &Multiset, state: &mut [u64]) {
+    let slot = |index: u32| (multiset.offset + index * multiset.stride) as usize;
+    for next in 1..multiset.slots {
         if bits::read(state, slot(next + 1) - 1, 1) == 0 {
             return;
         }
         let mut index = next;
-        while index > 0 && bits::compare(state, slot(index - 1), slot(index), bag.stride).is_lt() {
-            bits::swap(state, slot(index - 1), slot(index), bag.stride);
+        while index > 0 && bits::compare(state, slot(index - 1), slot(index), multiset.stride).is_lt() {
+            bits::swap(state, slot(index - 1), slot(index), multiset.stride);
             index -= 1;
         }
     }

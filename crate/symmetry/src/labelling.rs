@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use crate::express::Express;
+use crate::fast_path::FastPath;
 use crate::kernel::{Column, Kernel};
 
 /// Leaves and automorphisms that are remembered for pruning. Forgetting some costs only time.
@@ -51,7 +51,7 @@ struct Leaf {
 /// Finds representatives for any shape of state.
 pub struct Labeller {
     pub kernel: Kernel,
-    express: Option<Express>,
+    fast_path: Option<FastPath>,
     /// The states at hand, and a word of slack.
     batch: Vec<u64>,
     unit: Partition,
@@ -79,7 +79,7 @@ impl Labeller {
         }
         let mut labeller = Self {
             unit: Partition { order: (0..shape.movable() as u32).collect(), colours, ties: shape.scalarsets.clone() },
-            express: Express::new(&kernel),
+            fast_path: FastPath::new(&kernel),
             batch: Vec::new(),
             spare: Vec::new(),
             old_ties: Vec::new(),
@@ -104,7 +104,8 @@ impl Labeller {
         self.batch.push(0);
         for (index, result) in states.chunks_exact_mut(words).enumerate() {
             let state = &self.batch[index * words..][..=words];
-            if !self.express.as_mut().is_some_and(|express| express.canonicalise(&mut self.kernel, state, result)) {
+            if !self.fast_path.as_mut().is_some_and(|fast_path| fast_path.canonicalise(&mut self.kernel, state, result))
+            {
                 result.copy_from_slice(&state[..words]);
                 self.label(result);
                 self.reset_colours();

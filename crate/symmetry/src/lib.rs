@@ -1,10 +1,28 @@
 //! Canonical representatives of states, and when a scalarset may be trusted.
 //!
-//! [`Order`] finds the scalarsets whose values a model's code treats alike, and [`Canonicaliser`] maps each state to
-//! the one representative of its orbit under their permutations.
+//! [`OrderDependence`] finds the scalarsets whose values a model's code treats alike, and [`Canonicaliser`] maps each
+//! state to the one representative of its orbit under their permutations.
+//!
+//! The two start states differ only in which node is busy, so they have the same representative.
+//!
+//! ```
+//! use std::rc::Rc;
+//! use unweave_model::{Interpreter, source::Request};
+//! use unweave_symmetry::{Canonicaliser, OrderDependence};
+//!
+//! let source = "type Node: scalarset(2); var busy: array [Node] of boolean;
+//!     ruleset n: Node do startstate busy[n] := true end; rule busy[n] := false end end;";
+//! let model = Rc::new(unweave_murphi::translate(&Request { source, ..Request::default() }).model.unwrap());
+//! let mut starts = Interpreter::new(model.clone()).start_states().unwrap();
+//! assert_ne!(starts.state(0), starts.state(1));
+//!
+//! let symmetric = OrderDependence::of(&model).symmetric();
+//! Canonicaliser::new(&model, &symmetric).canonicalise(starts.flat_from(0));
+//! assert_eq!(starts.state(0), starts.state(1));
+//! ```
 
 mod canonicaliser;
-mod express;
+mod fast_path;
 mod generate;
 mod kernel;
 mod labelling;
@@ -12,6 +30,6 @@ mod order;
 mod rows;
 mod shape;
 
-pub use canonicaliser::{Canonicaliser, Specimen};
-pub use order::{Obstacle, Order, Reason, scalarsets};
+pub use canonicaliser::{Canonicaliser, TestVector};
+pub use order::{Asymmetry, OrderDependence, Reason, scalarsets};
 pub use shape::{MOST_VALUES, permutable};

@@ -80,7 +80,7 @@ pub struct Fact {
 
 /// A multiset whose slots must be sorted again after a permutation.
 #[derive(Clone, Copy, Debug)]
-pub struct Bag {
+pub struct Multiset {
     pub offset: u32,
     pub stride: u32,
     pub slots: u32,
@@ -97,7 +97,7 @@ pub struct Shape {
     pub vertex_of: Vec<u32>,
     pub facts: Vec<Fact>,
     /// Inner ones first.
-    pub bags: Vec<Bag>,
+    pub multisets: Vec<Multiset>,
 }
 
 impl Shape {
@@ -114,7 +114,7 @@ impl Shape {
             scalarsets: ranges,
             vertex_of: Vec::new(),
             facts: Vec::new(),
-            bags: Vec::new(),
+            multisets: Vec::new(),
         };
         shape.vertices = shape.movable();
         let mut builder = Builder {
@@ -235,7 +235,7 @@ impl Builder<'_> {
             }
         }
         if slots.count > 1 {
-            self.shape.bags.push(Bag { offset, stride: slots.stride, slots: slots.count });
+            self.shape.multisets.push(Multiset { offset, stride: slots.stride, slots: slots.count });
         }
     }
 

@@ -1,4 +1,4 @@
-//! Paths and lassos through a [`Space`](crate::Space), and the breadth-first search that finds short ones.
+//! Paths and lassos through a [`StateGraph`](crate::StateGraph), and the breadth-first search that finds short ones.
 
 use unweave_search::store::Exact;
 use unweave_search::{Budget, OutOfMemory, Records};

@@ -1,4 +1,4 @@
-//! The product of a space with a Büchi automaton and with a counter for weak fairness.
+//! The product of a graph with a Büchi automaton and with a counter for weak fairness.
 //!
 //! A node is a stored state, and a *phase*: the state of the automaton, which has yet to read it, and the counter. The
 //! counter rests at 0 until the automaton accepts. It then waits for each fair instance in turn to fire or be disabled,
@@ -9,11 +9,11 @@ use unweave_model::{Automaton, bits};
 use crate::automaton::components;
 use crate::list::{pack, unpack};
 use crate::path::Hop;
-use crate::state_graph::Space;
+use crate::state_graph::StateGraph;
 use crate::tableau::TooLarge;
 
 struct Transition {
-    /// Atoms of the space, each with the value that it must have.
+    /// Atoms of the graph, each with the value that it must have.
     condition: Vec<(usize, bool)>,
     target: u32,
     /// Whether a run can come back after taking it. If not, counting so far was in vain.
@@ -37,20 +37,20 @@ pub struct Product {
 }
 
 impl Product {
-    pub fn new(automaton: &Automaton, space: &Space) -> Result<Self, TooLarge> {
+    pub fn new(automaton: &Automaton, graph: &StateGraph) -> Result<Self, TooLarge> {
         let component = components(automaton);
         let states = automaton.states.iter().enumerate().map(|(from, state)| State {
             accepting: state.accepting,
             fatal: state.fatal,
             transitions: (state.edges.iter())
                 .map(|edge| Transition {
-                    condition: edge.condition.iter().map(|&(query, value)| (space.atom(query), value)).collect(),
+                    condition: edge.condition.iter().map(|&(query, value)| (graph.atom(query), value)).collect(),
                     target: edge.target,
                     recurs: component[from] == component[edge.target as usize],
                 })
                 .collect(),
         });
-        let counter_bits = u32::BITS - space.fair_count.leading_zeros();
+        let counter_bits = u32::BITS - graph.fair_count.leading_zeros();
         let product = Self { states: states.collect(), counter_bits, backwards: false };
         if product.phases() > u32::MAX.into() { Err(TooLarge) } else { Ok(product) }
     }
@@ -60,8 +60,8 @@ impl Product {
         (self.states.len() as u64) << self.counter_bits
     }
 
-    pub fn starts(&self, space: &Space) -> Vec<u64> {
-        space.starts.iter().filter(|_| !self.states.is_empty()).map(|&state| pack(state, 0)).collect()
+    pub fn starts(&self, graph: &StateGraph) -> Vec<u64> {
+        graph.starts.iter().filter(|_| !self.states.is_empty()).map(|&state| pack(state, 0)).collect()
     }
 
     #[inline]
@@ -83,29 +83,29 @@ impl Product {
 
     /// The next successor of a node whose state is expanded.
     #[inline]
-    pub fn next(&self, space: &Space, node: u64, cursor: &mut Cursor) -> Option<Hop> {
+    pub fn next(&self, graph: &StateGraph, node: u64, cursor: &mut Cursor) -> Option<Hop> {
         let (automaton, counter) = self.split(node);
         let state = node as u32;
-        let is_met = |&(atom, value): &(usize, bool)| space.holds(state, atom) == value;
+        let is_met = |&(atom, value): &(usize, bool)| graph.holds(state, atom) == value;
         loop {
             let transition = automaton.transitions.get(cursor.0 as usize)?;
-            if cursor.1 == space.degree(state) || cursor.1 == 0 && !transition.condition.iter().all(is_met) {
+            if cursor.1 == graph.degree(state) || cursor.1 == 0 && !transition.condition.iter().all(is_met) {
                 *cursor = (cursor.0 + 1, 0);
                 continue;
             }
-            let edge = space.edge(state, if self.backwards { space.degree(state) - 1 - cursor.1 } else { cursor.1 });
+            let edge = graph.edge(state, if self.backwards { graph.degree(state) - 1 - cursor.1 } else { cursor.1 });
             cursor.1 += 1;
             let is_counting = transition.recurs && (counter > 0 || automaton.accepting);
             let is_owed =
-                |&fair: &u32| fair != edge.fair && bits::read(space.demands(state), fair as usize - 1, 1) == 1;
-            let counter = if is_counting { (counter.max(1)..=space.fair_count).find(is_owed) } else { None };
+                |&fair: &u32| fair != edge.fair && bits::read(graph.enabled_fair(state), fair as usize - 1, 1) == 1;
+            let counter = if is_counting { (counter.max(1)..=graph.fair_count).find(is_owed) } else { None };
             return Some((pack(edge.target, transition.target << self.counter_bits | counter.unwrap_or(0)), edge.fair));
         }
     }
 
     /// Appends the successors of a node. There are none if its state is not expanded.
-    pub fn successors(&self, space: &Space, node: u64, hops: &mut Vec<Hop>) {
+    pub fn successors(&self, graph: &StateGraph, node: u64, hops: &mut Vec<Hop>) {
         let mut cursor = (0, 0);
-        hops.extend(std::iter::from_fn(|| self.next(space, node, &mut cursor)));
+        hops.extend(std::iter::from_fn(|| self.next(graph, node, &mut cursor)));
     }
 }

@@ -12,7 +12,7 @@ pub fn atoms<'a>(properties: impl IntoIterator<Item = &'a PropertyKind>) -> Vec<
 
 /// Whether fairness can change a property's truth. Every finite path goes on to a fair one, so it cannot change what
 /// is reachable.
-pub fn heeds_fairness(property: &PropertyKind) -> bool {
+pub fn depends_on_fairness(property: &PropertyKind) -> bool {
     fn speaks_of_infinity(formula: &Formula) -> bool {
         use Formula::*;
         match formula {

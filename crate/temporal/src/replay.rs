@@ -5,7 +5,7 @@ use unweave_model::{Batch, Firing, InstanceId, Interpreter, PropertyKind};
 use unweave_search::Canonical;
 
 use crate::lasso::Lasso;
-use crate::property::{atoms, heeds_fairness};
+use crate::property::{atoms, depends_on_fairness};
 
 /// The most steps that a loop may be unrolled to, when each lap permutes the state.
 const MOST_STEPS: usize = 1 << 22;
@@ -100,7 +100,8 @@ impl Run {
             PropertyKind::Never(automaton) => lasso.is_accepted_by(automaton),
             _ => true,
         };
-        is_refuted && (self.loop_start.is_none() || !heeds_fairness(property) || self.is_fair(loop_start, interpreter))
+        is_refuted
+            && (self.loop_start.is_none() || !depends_on_fairness(property) || self.is_fair(loop_start, interpreter))
     }
 
     /// Whether each fair instance fires or is disabled somewhere on the loop.

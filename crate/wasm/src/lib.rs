@@ -1,4 +1,13 @@
 //! The checker as a WebAssembly module. This is the only crate that knows JavaScript.
+//!
+//! Its exports need a JavaScript host, so no doc test can run them. The worker calls them like this, and every test
+//! of the library and the command goes through it:
+//!
+//! ```js
+//! const check = new Check(source, new Options({ reduce: "none" }));
+//! while (check.advance(10000)) console.log(check.progress());
+//! console.log(check.report().verdict);
+//! ```
 
 mod check;
 mod convert;

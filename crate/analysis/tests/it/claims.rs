@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use unweave_analysis::audit::Audit;
-use unweave_analysis::{Analysis, Goal, Seeds, Settings, syntactic};
+use unweave_analysis::{Analysis, Goal, SeedOrder, Settings, syntactic};
 use unweave_model::{BitMatrix, Interference, Model};
 use unweave_testkit::language::Dialect;
 use unweave_testkit::{coupled, language};
@@ -32,7 +32,7 @@ fn claims_hold_in_random_models() {
         let settings = Settings { budget, watched: (seed % 7 == 0).then(Vec::new), ..Settings::new(goal) };
         let by_sat = analyse(&model, settings, u64::MAX).interference().unwrap();
         assert_eq!(audit(&model, by_sat), None, "seed {seed}\n{source}");
-        let by_syntax = syntactic::interference(&model, Seeds::default(), None).unwrap();
+        let by_syntax = syntactic::interference(&model, SeedOrder::default(), None).unwrap();
         assert_eq!(audit(&model, by_syntax), None, "seed {seed}, by syntax\n{source}");
     }
 }

@@ -7,7 +7,7 @@ use super::trail::Trail;
 use super::{Explorer, Statistics, Status, advance_by, counterexample, overflow};
 use crate::records::BitLog;
 use crate::store::{Lookup, Store};
-use crate::{Budget, Expansion, Finding, Graph, History, Records, Revisit, System};
+use crate::{BadState, Budget, Expansion, Graph, History, Records, Revisit, System};
 
 /// States are expanded until this many successors wait, which the store then takes together.
 const BATCH: usize = 240;
@@ -83,12 +83,12 @@ impl BreadthFirst {
     fn step(&mut self) -> Result<bool, Status> {
         self.successors.clear();
         self.ends.clear();
-        let finding = if self.started { self.expand_batch()? } else { self.start()? };
+        let bad_state = if self.started { self.expand_batch()? } else { self.start()? };
         // The states before the bad one come first, as if there were no batches.
         self.store_batch()?;
-        if let Some(finding) = finding {
+        if let Some(bad_state) = bad_state {
             let state = self.state.clone();
-            return Err(self.blame(self.expanded, &state, finding));
+            return Err(self.blame(self.expanded, &state, bad_state));
         }
         if self.expanded == self.level_end && self.expanded < self.stored {
             self.depth += u64::from(self.expanded > 0);
@@ -97,17 +97,17 @@ impl BreadthFirst {
         Ok(self.expanded < self.stored)
     }
 
-    fn start(&mut self) -> Result<Option<Finding>, Status> {
+    fn start(&mut self) -> Result<Option<BadState>, Status> {
         self.started = true;
-        if let Err(finding) = self.graph.starts(&mut self.successors.moved) {
+        if let Err(bad_state) = self.graph.starts(&mut self.successors.moved) {
             let path = Batch::new(self.state.len());
-            return Err(overflow(&finding, 0).unwrap_or_else(|| counterexample(&mut *self.graph, path, finding)));
+            return Err(overflow(&bad_state, 0).unwrap_or_else(|| counterexample(&mut *self.graph, path, bad_state)));
         }
         self.ends.push(self.successors.moved.len() as u32);
         Ok(None)
     }
 
-    fn expand_batch(&mut self) -> Result<Option<Finding>, Status> {
+    fn expand_batch(&mut self) -> Result<Option<BadState>, Status> {
         while self.expanded < self.level_end && self.successors.moved.len() + self.ends.len() < BATCH {
             if let Some(queue) = &mut self.queue {
                 queue.retire_before(self.expanded as usize);
@@ -123,9 +123,9 @@ impl BreadthFirst {
                         full.push((expansion == Expansion::Full).into(), 1)?;
                     }
                 }
-                Err(finding) => {
+                Err(bad_state) => {
                     self.successors.moved.truncate(before);
-                    return Ok(Some(finding));
+                    return Ok(Some(bad_state));
                 }
             }
             self.followed += (self.successors.moved.len() - before) as u64;
@@ -152,9 +152,9 @@ impl BreadthFirst {
                 self.trail.mark(state)?;
             }
             self.stored += 1;
-            if let Err(finding) = self.graph.inspect(state) {
+            if let Err(bad_state) = self.graph.inspect(state) {
                 let state = state.to_vec();
-                return Err(self.blame(self.stored - 1, &state, finding));
+                return Err(self.blame(self.stored - 1, &state, bad_state));
             }
         }
         Ok(())
@@ -181,11 +181,11 @@ impl BreadthFirst {
         Ok(())
     }
 
-    /// The way to a finding that came up at a stored state.
+    /// The way to a bad state that came up at a stored state.
     #[cold]
-    fn blame(&mut self, number: u32, state: &[u64], finding: Finding) -> Status {
+    fn blame(&mut self, number: u32, state: &[u64], bad_state: BadState) -> Status {
         let lineage = self.trail.lineage(number);
-        if let Some(status) = overflow(&finding, lineage.len()) {
+        if let Some(status) = overflow(&bad_state, lineage.len()) {
             return status;
         }
         let path = match self.store.as_exact() {
@@ -199,7 +199,7 @@ impl BreadthFirst {
                 path
             }
         };
-        counterexample(&mut *self.graph, path, finding)
+        counterexample(&mut *self.graph, path, bad_state)
     }
 }
 

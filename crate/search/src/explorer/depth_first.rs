@@ -5,7 +5,7 @@ use unweave_model::{Batch, InstanceId, Successors, limits};
 use super::stack::Stack;
 use super::{Explorer, Statistics, Status, advance_by, counterexample, overflow};
 use crate::store::Store;
-use crate::{Budget, Expansion, Finding, Graph, System};
+use crate::{BadState, Budget, Expansion, Graph, System};
 
 /// The topmost frames keep their successors. Lower ones compute theirs again, which keeps a deep stack small.
 const MOST_REMEMBERED: usize = 64;
@@ -85,7 +85,7 @@ impl DepthFirst {
             Some(starts) => starts,
             None => {
                 let mut starts = Batch::new(self.state.len());
-                self.graph.starts(&mut starts).map_err(|finding| self.blame(finding))?;
+                self.graph.starts(&mut starts).map_err(|bad_state| self.blame(bad_state))?;
                 self.starts.insert((starts, 0))
             }
         };
@@ -119,7 +119,7 @@ impl DepthFirst {
                 return Err(full.into());
             }
         }
-        self.graph.inspect(&self.state).map_err(|finding| self.blame(finding))?;
+        self.graph.inspect(&self.state).map_err(|bad_state| self.blame(bad_state))?;
         self.expand()
     }
 
@@ -132,19 +132,19 @@ impl DepthFirst {
         match self.graph.successors(self.stack.state(height - 1), &mut &self.stack, successors) {
             Ok(Expansion::Full) => self.stack.mark_full(),
             Ok(Expansion::Partial) => {}
-            Err(finding) => return Err(self.blame(finding)),
+            Err(bad_state) => return Err(self.blame(bad_state)),
         }
         Ok(())
     }
 
     #[cold]
-    fn blame(&mut self, finding: Finding) -> Status {
-        if let Some(status) = overflow(&finding, self.stack.len()) {
+    fn blame(&mut self, bad_state: BadState) -> Status {
+        if let Some(status) = overflow(&bad_state, self.stack.len()) {
             return status;
         }
         let mut path = Batch::new(self.state.len());
         (0..self.stack.len()).for_each(|frame| path.push(InstanceId(0), self.stack.state(frame)));
-        counterexample(&mut *self.graph, path, finding)
+        counterexample(&mut *self.graph, path, bad_state)
     }
 }
 

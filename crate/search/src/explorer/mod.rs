@@ -12,7 +12,7 @@ pub use breadth_first::BreadthFirst;
 pub use depth_first::DepthFirst;
 
 use crate::store::Assurance;
-use crate::{Finding, Flaw, Graph, OutOfMemory, System};
+use crate::{BadState, Flaw, Graph, OutOfMemory, System};
 
 /// A way to a bad state.
 #[derive(Clone, Debug)]
@@ -86,26 +86,26 @@ fn advance_by<E: Explorer>(explorer: &mut E, work: u64, step: impl Fn(&mut E) ->
     Status::Running
 }
 
-/// Why a finding that came up after this many stored states gets no counterexample.
-fn overflow(finding: &Finding, depth: usize) -> Option<Status> {
-    match finding.flaw {
+/// Why a bad state that came up after this many stored states gets no counterexample.
+fn overflow(bad_state: &BadState, depth: usize) -> Option<Status> {
+    match bad_state.flaw {
         Flaw::Overflow => Some(Status::Overflow(Overflow::Successors)),
-        _ => Batch::new(finding.state.len()).would_overflow(depth).then_some(Status::Overflow(Overflow::Path)),
+        _ => Batch::new(bad_state.state.len()).would_overflow(depth).then_some(Status::Overflow(Overflow::Path)),
     }
 }
 
-/// Turns a path of stored states, from whose end `finding` came up, into one of single firings.
-fn counterexample(graph: &mut dyn Graph, mut stored: Batch, finding: Finding) -> Status {
+/// Turns a path of stored states, from whose end `bad_state` came up, into one of single firings.
+fn counterexample(graph: &mut dyn Graph, mut stored: Batch, bad_state: BadState) -> Status {
     graph.system().tally.muted = true;
-    if stored.states().next_back() != Some(&*finding.state) {
-        stored.push(InstanceId(0), &finding.state);
+    if stored.states().next_back() != Some(&*bad_state.state) {
+        stored.push(InstanceId(0), &bad_state.state);
     }
-    let mut path = Batch::new(finding.state.len());
+    let mut path = Batch::new(bad_state.state.len());
     let mut previous = None;
     for state in stored.states() {
         graph.spell_out(previous, state, &mut path);
         path.push(InstanceId(0), state);
         previous = Some(state);
     }
-    Status::Found(Counterexample { flaw: finding.flaw, path })
+    Status::Found(Counterexample { flaw: bad_state.flaw, path })
 }

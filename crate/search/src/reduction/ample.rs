@@ -5,9 +5,9 @@ use super::chooser::{Chooser, DisabledDependents, Sets, insert, lowest};
 impl Chooser {
     /// Whether the first invisible seed gives an ample set, which is then the chosen one.
     pub(super) fn ample(&mut self, disabled_dependents: DisabledDependents) -> bool {
-        let Sets { enabled, barred, members: dependents, chosen: ample, .. } = &mut self.sets;
+        let Sets { enabled, forbidden, members: dependents, chosen: ample, .. } = &mut self.sets;
         let words = enabled.len();
-        let Some(seed) = lowest(words, |word| enabled[word] & !barred[word]) else { return false };
+        let Some(seed) = lowest(words, |word| enabled[word] & !forbidden[word]) else { return false };
         ample.fill(0);
         dependents.fill(0);
         insert(dependents, seed);
@@ -15,7 +15,7 @@ impl Chooser {
             insert(ample, next);
             dependents.iter_mut().zip(self.conflicts.row(next)).for_each(|(dependents, more)| *dependents |= more);
         }
-        if (0..words).any(|word| ample[word] & barred[word] != 0) {
+        if (0..words).any(|word| ample[word] & forbidden[word] != 0) {
             return false;
         }
         // Condition C1: no dependent transition may fire before a member does.

@@ -6,7 +6,7 @@ use unweave_model::{Arrange, BitMatrix, Enabledness, Engine, InstanceId, Interfe
 /// Marks an instance that has not exactly one transition.
 const SPLIT: u32 = u32::MAX;
 
-/// A rule that is tried as a seed this often in a rehearsal, and never gives a set, is not tried again.
+/// A rule that is tried as a seed this often in a sample, and never gives a set, is not tried again.
 const FUTILE_TRIES: u32 = 48;
 
 /// How an ample set deals with a disabled transition that depends on it.
@@ -48,9 +48,9 @@ pub struct Chooser {
     pub(super) conflicts: BitMatrix,
     pub(super) enablers: BitMatrix,
     /// The transitions that are visible, or were found not to be worth trying.
-    shunned: Vec<u64>,
+    excluded: Vec<u64>,
     /// The transitions that conflict with nothing.
-    lone: Vec<u64>,
+    independent: Vec<u64>,
     pub(super) sets: Sets,
     /// For each successor, its transition.
     taken: Vec<u32>,
@@ -62,7 +62,7 @@ pub struct Chooser {
 pub(super) struct Sets {
     pub enabled: Vec<u64>,
     /// The enabled transitions that a chosen set must not hold.
-    pub barred: Vec<u64>,
+    pub forbidden: Vec<u64>,
     pub members: Vec<u64>,
     pub unexplored: Vec<u64>,
     pub chosen: Vec<u64>,
@@ -102,17 +102,18 @@ impl Chooser {
             transitions.iter().map(|transition| &transition.needs).chain(&interference.failures).cloned().collect();
         let empty = || vec![0; conflicts.stride()];
         let mut branches = vec![Vec::new(); instances];
-        let mut shunned = empty();
-        let mut lone = empty();
+        let mut excluded = empty();
+        let mut independent = empty();
         for (index, transition) in transitions.iter().enumerate() {
             branches[transition.instance.index()].push(index as u32);
             if transition.visible {
-                insert(&mut shunned, index);
+                insert(&mut excluded, index);
             } else if conflicts.ones(index).all(|other| other == index) {
-                insert(&mut lone, index);
+                insert(&mut independent, index);
             }
         }
-        let sets = Sets { enabled: empty(), barred: empty(), members: empty(), unexplored: empty(), chosen: empty() };
+        let sets =
+            Sets { enabled: empty(), forbidden: empty(), members: empty(), unexplored: empty(), chosen: empty() };
         let counts_idle = interference.enabledness == Enabledness::Fires;
         Self {
             method,
@@ -124,8 +125,8 @@ impl Chooser {
             needs,
             conflicts,
             enablers,
-            shunned,
-            lone,
+            excluded,
+            independent,
             sets,
             taken: Vec::new(),
             kept: Vec::new(),
@@ -146,9 +147,9 @@ impl Chooser {
         }
     }
 
-    /// Fills in the sets of enabled and barred transitions.
+    /// Fills in the sets of enabled and forbidden transitions.
     #[inline]
-    fn survey(&mut self, state: &[u64], moved: &[InstanceId], idle: &[InstanceId]) -> Option<()> {
+    fn mark_enabled(&mut self, state: &[u64], moved: &[InstanceId], idle: &[InstanceId]) -> Option<()> {
         self.sets.enabled.iter_mut().for_each(|word| *word = 0);
         self.taken.clear();
         for &instance in moved {
@@ -156,13 +157,15 @@ impl Chooser {
             insert(&mut self.sets.enabled, transition);
             self.taken.push(transition as u32);
         }
-        for ((barred, enabled), shunned) in self.sets.barred.iter_mut().zip(&self.sets.enabled).zip(&self.shunned) {
-            *barred = enabled & shunned;
+        for ((forbidden, enabled), excluded) in
+            self.sets.forbidden.iter_mut().zip(&self.sets.enabled).zip(&self.excluded)
+        {
+            *forbidden = enabled & excluded;
         }
         for &instance in if self.counts_idle { idle } else { &[] } {
             let transition = self.transition(instance, state)?;
             insert(&mut self.sets.enabled, transition);
-            insert(&mut self.sets.barred, transition);
+            insert(&mut self.sets.forbidden, transition);
         }
         Some(())
     }
@@ -174,7 +177,7 @@ impl Chooser {
 
     /// Tries every seed in some reachable states, and gives up on the rules that never give a set. That saves the
     /// time of failing again in every state, and the choice still depends on the state alone.
-    pub fn rehearse<'s>(&mut self, engine: &mut dyn Engine, states: impl Iterator<Item = &'s [u64]>) {
+    pub fn drop_futile_seeds<'s>(&mut self, engine: &mut dyn Engine, states: impl Iterator<Item = &'s [u64]>) {
         if let Method::Ample(_) = self.method {
             return;
         }
@@ -182,7 +185,9 @@ impl Chooser {
         let mut record = FxHashMap::<u32, (u32, bool)>::default();
         for state in states {
             let mut out = Successors::new(state.len());
-            if engine.expand(state, &mut out).is_err() || self.survey(state, out.moved.labels(), &out.idle).is_none() {
+            if engine.expand(state, &mut out).is_err()
+                || self.mark_enabled(state, out.moved.labels(), &out.idle).is_none()
+            {
                 continue;
             }
             for seed in self.taken.clone().into_iter().map(|seed| seed as usize).filter(|_| out.moved.len() > 1) {
@@ -193,7 +198,7 @@ impl Chooser {
         }
         for (transition, rank) in self.ranks.iter().enumerate() {
             if record.get(rank).is_some_and(|&(tries, succeeded)| tries >= FUTILE_TRIES && !succeeded) {
-                insert(&mut self.shunned, transition);
+                insert(&mut self.excluded, transition);
             }
         }
     }
@@ -207,13 +212,14 @@ impl Chooser {
         if limit < 2 {
             return None;
         }
-        self.survey(state, moved, idle)?;
+        self.mark_enabled(state, moved, idle)?;
         self.kept.clear();
-        let Sets { enabled, barred, .. } = &self.sets;
+        let Sets { enabled, forbidden, .. } = &self.sets;
         if !matches!(self.method, Method::Ample(_))
-            && let Some(lone) = lowest(enabled.len(), |word| enabled[word] & !barred[word] & self.lone[word])
+            && let Some(independent) =
+                lowest(enabled.len(), |word| enabled[word] & !forbidden[word] & self.independent[word])
         {
-            self.kept.extend(self.taken.iter().position(|&transition| transition as usize == lone));
+            self.kept.extend(self.taken.iter().position(|&transition| transition as usize == independent));
             return Some(&self.kept);
         }
         let found = match (self.method, self.conflicts.stride()) {

@@ -8,7 +8,7 @@ use unweave_model::{InstanceId, Successors};
 
 use super::chooser::{Chooser, Method};
 use super::preserved::Preserved;
-use crate::{Expansion, Finding, Graph, History, Revisit, System};
+use crate::{BadState, Expansion, Graph, History, Revisit, System};
 
 /// How far the choices are followed in search of a fully expanded state.
 const LOOKAHEAD: usize = 24;
@@ -44,12 +44,12 @@ impl Reduced {
 
     /// Whether the chosen successors, in `self.canonical`, are enough.
     fn meets_proviso(&mut self, state: &[u64], history: &mut dyn History) -> bool {
-        let mut standings = self.canonical.chunks_exact(state.len()).map(|successor| history.revisit(successor));
+        let mut revisits = self.canonical.chunks_exact(state.len()).map(|successor| history.revisit(successor));
         match (self.preserved, self.chooser.method()) {
-            (Preserved::Temporal, _) => standings.all(|standing| standing != Revisit::Yes),
-            (Preserved::Safety, Method::Ample(_)) => standings.any(|standing| standing == Revisit::No),
+            (Preserved::Temporal, _) => revisits.all(|revisit| revisit != Revisit::Yes),
+            (Preserved::Safety, Method::Ample(_)) => revisits.any(|revisit| revisit == Revisit::No),
             (Preserved::Safety, _) => {
-                standings.any(|standing| standing != Revisit::Yes) || self.leads_to_full_expansion(state)
+                revisits.any(|revisit| revisit != Revisit::Yes) || self.leads_to_full_expansion(state)
             }
         }
     }
@@ -94,7 +94,7 @@ impl Graph for Reduced {
         state: &[u64],
         history: &mut dyn History,
         out: &mut Successors,
-    ) -> Result<Expansion, Finding> {
+    ) -> Result<Expansion, BadState> {
         let first = out.moved.len();
         out.idle.clear();
         out.discarded.clear();

@@ -15,7 +15,7 @@ impl Chooser {
     pub(super) fn stubborn<const WORDS: usize>(&mut self, state: &[u64], mut limit: u32) -> bool {
         let words = if WORDS == 0 { self.conflicts.stride() } else { WORDS };
         let mut found = false;
-        while let Some(seed) = lowest(words, |word| self.sets.enabled[word] & !self.sets.barred[word]) {
+        while let Some(seed) = lowest(words, |word| self.sets.enabled[word] & !self.sets.forbidden[word]) {
             if let Some(size) = self.close::<WORDS>(state, seed, limit) {
                 self.sets.chosen[..words].copy_from_slice(&self.sets.members[..words]);
                 found = true;
@@ -25,18 +25,18 @@ impl Chooser {
                 }
             }
             // A later set that holds this seed would hardly be smaller than the seed's own.
-            insert(&mut self.sets.barred, seed);
+            insert(&mut self.sets.forbidden, seed);
         }
         found
     }
 
-    /// The number of enabled members in the closure of `seed`, unless it reaches `limit` or one of them is barred.
+    /// The number of enabled members in the closure of `seed`, unless it reaches `limit` or one of them is forbidden.
     #[inline]
     pub(super) fn close<const WORDS: usize>(&mut self, state: &[u64], seed: usize, limit: u32) -> Option<u32> {
         let words = if WORDS == 0 { self.conflicts.stride() } else { WORDS };
-        let Sets { enabled, barred, members, unexplored, .. } = &mut self.sets;
+        let Sets { enabled, forbidden, members, unexplored, .. } = &mut self.sets;
         let enabled = &enabled[..words];
-        let barred = &barred[..words];
+        let forbidden = &forbidden[..words];
         let members = &mut members[..words];
         let unexplored = &mut unexplored[..words];
         members.fill(0);
@@ -47,7 +47,7 @@ impl Chooser {
         loop {
             for (word, needed) in needed[..words].iter().enumerate() {
                 let fresh = needed & !members[word];
-                if fresh & barred[word] != 0 {
+                if fresh & forbidden[word] != 0 {
                     return None;
                 }
                 size += (fresh & enabled[word]).count_ones();
@@ -76,7 +76,7 @@ impl Chooser {
                     for word in 0..words {
                         let fresh = enablers[word] & !members[word];
                         cost += fresh.count_ones() + (fresh & enabled[word]).count_ones() * ENABLED_COST;
-                        cost += u32::from(fresh & barred[word] != 0) * ENABLED_COST * 64;
+                        cost += u32::from(fresh & forbidden[word] != 0) * ENABLED_COST * 64;
                     }
                     if cost < least {
                         least = cost;

@@ -8,7 +8,7 @@ use unweave_model::{Batch, InstanceId, Successors};
 
 use super::chooser::Chooser;
 use super::preserved::Preserved;
-use crate::{Expansion, Finding, Graph, History, System};
+use crate::{BadState, Expansion, Graph, History, System};
 
 /// Phase 1 ends after this many steps wherever it is, so that one expansion takes bounded time.
 fn longest_phase(preserved: Preserved) -> u32 {
@@ -39,12 +39,12 @@ impl SelectiveCaching {
     /// Takes `state` to where phase 1 ends, and tells `fired` of each firing and its result.
     ///
     /// A cycle is noticed by Brent's method: each state is compared with a checkpoint that moves ever more rarely.
-    fn phase_one(&mut self, state: &mut [u64], mut fired: impl FnMut(InstanceId, &[u64])) -> Result<(), Finding> {
+    fn phase_one(&mut self, state: &mut [u64], mut fired: impl FnMut(InstanceId, &[u64])) -> Result<(), BadState> {
         let is_safety = self.preserved == Preserved::Safety;
         for step in 0..longest_phase(self.preserved) {
             self.ahead.clear();
-            if let Err(finding) = self.system.expand(state, &mut self.ahead) {
-                return if is_safety { self.system.inspect(state).and(Err(finding)) } else { Ok(()) };
+            if let Err(bad_state) = self.system.expand(state, &mut self.ahead) {
+                return if is_safety { self.system.inspect(state).and(Err(bad_state)) } else { Ok(()) };
             }
             let Some(&[only]) = self.chooser.choose(state, self.ahead.moved.labels(), &self.ahead.idle) else {
                 return Ok(());
@@ -77,7 +77,7 @@ impl SelectiveCaching {
     }
 
     /// Takes the states from `first` on to the canonical ends of their phases.
-    fn finish_all(&mut self, out: &mut Batch, first: usize) -> Result<(), Finding> {
+    fn finish_all(&mut self, out: &mut Batch, first: usize) -> Result<(), BadState> {
         if self.preserved == Preserved::Temporal {
             self.system.canonicalise(out.flat_from(first));
         }
@@ -94,14 +94,14 @@ impl Graph for SelectiveCaching {
         &mut self.system
     }
 
-    fn starts(&mut self, out: &mut Batch) -> Result<(), Finding> {
+    fn starts(&mut self, out: &mut Batch) -> Result<(), BadState> {
         let first = out.len();
         let starts = &self.system.starts;
         starts.labels().iter().zip(starts.states()).for_each(|(&label, state)| out.push(label, state));
         self.finish_all(out, first)
     }
 
-    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, Finding> {
+    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, BadState> {
         let first = out.moved.len();
         out.idle.clear();
         out.discarded.clear();
@@ -113,7 +113,7 @@ impl Graph for SelectiveCaching {
         Ok(Expansion::Full)
     }
 
-    fn skip_unstored(&mut self, state: &mut [u64], fired: &mut dyn FnMut(InstanceId, &[u64])) -> Result<(), Finding> {
+    fn skip_unstored(&mut self, state: &mut [u64], fired: &mut dyn FnMut(InstanceId, &[u64])) -> Result<(), BadState> {
         self.phase_one(state, fired)
     }
 
@@ -130,7 +130,7 @@ impl Graph for SelectiveCaching {
         for entry in entries.moved.states() {
             let mut path = Batch::new(to.len());
             path.push(InstanceId(0), entry);
-            // A finding only ends the path: its state has been passed.
+            // A bad state only ends the path: it has been passed.
             _ = self.phase_one(&mut entry.to_vec(), |instance, state| path.push(instance, state));
             self.system.canonicalise(path.flat_from(0));
             if let Some(length) = path.states().position(|state| state == target) {

@@ -5,24 +5,24 @@
 //! Algorithm 1 walks each tree whole. Inverses that undo too much only add states that no run reaches, which is why
 //! a violation counts only once it has been replayed.
 
-mod ancestry;
+mod inference;
 mod inverse;
-mod survey;
+mod progenitors;
 
 use rustc_hash::FxHashSet;
 use unweave_model::{Batch, InstanceId, Successors};
 
+pub use inference::{InferredInverses, InverseInference, WhyIrreversible};
 pub use inverse::Inverse;
-pub use survey::{Refusal, Survey, Surveyed};
 
-use crate::{Expansion, Finding, Flaw, Graph, History, System};
-use ancestry::Ancestry;
+use crate::{BadState, Expansion, Flaw, Graph, History, System};
+use progenitors::Progenitors;
 
 /// How much of a progenitor's surroundings is searched.
 #[derive(Clone, Debug)]
 pub enum Algorithm {
     /// Algorithm 1: every state that undoes to it.
-    Whole,
+    Exhaustive,
     /// Algorithm 2: itself and its successors by the marked instances, which include all that have inverses.
     ///
     /// They must be singular, with invariants and faults counted among the rules. It does not find all deadlocks.
@@ -32,7 +32,7 @@ pub enum Algorithm {
 /// The graph of progenitors.
 pub struct Reversible {
     system: System,
-    ancestry: Ancestry,
+    progenitors: Progenitors,
     algorithm: Algorithm,
     unexpanded: Batch,
     successors: Successors,
@@ -40,14 +40,14 @@ pub struct Reversible {
 }
 
 impl Reversible {
-    /// The inverses come from a [`Survey`], which makes sure that undoing ends.
+    /// The inverses come from an [`InverseInference`], which makes sure that undoing ends.
     pub fn new(system: System, inverses: Vec<Inverse>, algorithm: Algorithm) -> Self {
         let words = system.words();
         let unexpanded = Batch::new(words);
         let successors = Successors::new(words);
-        let ancestry = Ancestry::new(inverses, words);
+        let progenitors = Progenitors::new(inverses, words);
         let emitted = FxHashSet::default();
-        Self { system, ancestry, algorithm, unexpanded, successors, emitted }
+        Self { system, progenitors, algorithm, unexpanded, successors, emitted }
     }
 
     /// The local search. It appends the progenitors that it leads to, and ends early at a state that is `goal` or has
@@ -57,7 +57,7 @@ impl Reversible {
         progenitor: &[u64],
         goal: Option<&[u64]>,
         out: &mut Batch,
-    ) -> Result<Option<Vec<u64>>, Finding> {
+    ) -> Result<Option<Vec<u64>>, BadState> {
         let mut state = progenitor.to_vec();
         self.unexpanded.clear();
         self.emitted.clear();
@@ -68,7 +68,7 @@ impl Reversible {
             }
             self.sort_successors(progenitor, &state, out);
             if out.has_overflowed() || self.unexpanded.has_overflowed() {
-                return Err(Finding::new(Flaw::Overflow, &state));
+                return Err(BadState::new(Flaw::Overflow, &state));
             }
             let Some(last) = self.unexpanded.len().checked_sub(1) else { return Ok(None) };
             state.copy_from_slice(self.unexpanded.state(last));
@@ -77,7 +77,7 @@ impl Reversible {
         }
     }
 
-    fn expand(&mut self, state: &[u64]) -> Result<(), Finding> {
+    fn expand(&mut self, state: &[u64]) -> Result<(), BadState> {
         self.successors.clear();
         self.system.expand(state, &mut self.successors)?;
         for fired in [self.successors.moved.labels(), &self.successors.idle, &self.successors.discarded] {
@@ -94,12 +94,12 @@ impl Reversible {
             let is_local = match &self.algorithm {
                 Algorithm::Singular(reversible) if reversible[label.index()] => state == progenitor,
                 algorithm => {
-                    let (parent, root) = self.ancestry.of(&mut self.system, next);
+                    let (parent, root) = self.progenitors.of(&mut self.system, next);
                     if root != progenitor && !self.emitted.contains(root) {
                         self.emitted.insert(root.into());
                         out.push(label, root);
                     }
-                    matches!(algorithm, Algorithm::Whole) && parent == Some(state)
+                    matches!(algorithm, Algorithm::Exhaustive) && parent == Some(state)
                 }
             };
             if is_local && !self.unexpanded.states().skip(siblings).any(|sibling| sibling == next) {
@@ -114,16 +114,16 @@ impl Graph for Reversible {
         &mut self.system
     }
 
-    fn starts(&mut self, out: &mut Batch) -> Result<(), Finding> {
+    fn starts(&mut self, out: &mut Batch) -> Result<(), BadState> {
         let mut starts = self.system.starts.clone();
         self.system.canonicalise(starts.flat_from(0));
         for (&label, start) in starts.labels().iter().zip(starts.states()) {
-            out.push(label, self.ancestry.of(&mut self.system, start).1);
+            out.push(label, self.progenitors.of(&mut self.system, start).1);
         }
         Ok(())
     }
 
-    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, Finding> {
+    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, BadState> {
         self.local_search(state, None, &mut out.moved).map(|_| Expansion::Full)
     }
 
@@ -135,7 +135,7 @@ impl Graph for Reversible {
         let mut backwards = Vec::new();
         while state != from {
             let parent = match self.algorithm {
-                Algorithm::Whole => self.ancestry.of(&mut self.system, &state).0.unwrap_or(from).to_vec(),
+                Algorithm::Exhaustive => self.progenitors.of(&mut self.system, &state).0.unwrap_or(from).to_vec(),
                 Algorithm::Singular(_) => from.to_vec(),
             };
             backwards.push(std::mem::replace(&mut state, parent));

@@ -12,7 +12,7 @@ use crate::{Context, Reduce, Seeds};
 pub const WORK_PER_STATE: u64 = 25;
 
 /// The sampled states in which a chooser learns which seeds are futile.
-const REHEARSED_STATES: usize = 256;
+const SEED_TRIAL_STATES: usize = 256;
 
 enum Stage {
     Running(Box<Analysis>),
@@ -35,7 +35,7 @@ pub(crate) struct Independence {
 
 /// The settings for analysing `model`.
 pub fn analysis_settings(model: &Rc<Model>, seeds: Seeds, goal: Goal) -> Settings {
-    let symmetric = unweave_symmetry::Order::of(model).symmetric();
+    let symmetric = unweave_symmetry::OrderDependence::of(model).symmetric();
     Settings { seeds: seeds.into(), symmetric, ..Settings::new(goal) }
 }
 
@@ -82,15 +82,15 @@ impl Independence {
         if !is_over {
             return false;
         }
-        if let Some(inquiry) = analysis.inquiry() {
-            self.facts = inquiry.used_facts().map(|fact| inquiry.prover.describe_fact(fact)).collect();
-            self.was_cut_short = inquiry.was_cut_short() && analysis.work() >= Settings::DEFAULT_BUDGET;
+        if let Some(relations) = analysis.relations() {
+            self.facts = relations.used_facts().map(|fact| relations.prover.describe_fact(fact)).collect();
+            self.was_cut_short = relations.was_cut_short() && analysis.work() >= Settings::DEFAULT_BUDGET;
         }
-        let chooser = analysis.interference().zip(analysis.inquiry()).map(|(interference, inquiry)| {
+        let chooser = analysis.interference().zip(analysis.relations()).map(|(interference, relations)| {
             let mut chooser = Chooser::new(&interference, self.instances, self.method);
-            let sample = inquiry.prover.sampled_states();
-            let states = sample.states().step_by(sample.len().div_ceil(REHEARSED_STATES).max(1));
-            chooser.rehearse(&mut Interpreter::new(inquiry.prover.symbolic.model.clone()), states);
+            let sample = relations.prover.sampled_states();
+            let states = sample.states().step_by(sample.len().div_ceil(SEED_TRIAL_STATES).max(1));
+            chooser.drop_futile_seeds(&mut Interpreter::new(relations.prover.symbolic.model.clone()), states);
             Box::new(chooser)
         });
         self.stage = Stage::Done(chooser);

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use unweave_analysis::guess::{self, Guess};
+use unweave_analysis::strengthening::{self, Strengthening};
 use unweave_model::{Interpreter, Model, QueryId};
 use unweave_search::reduction::{Preserved, Reduction};
 use unweave_search::{Counterexample, Graph, replay};
@@ -16,16 +16,17 @@ pub(crate) struct PartialOrder {
     reduce: Reduce,
     /// The model to search, which checks each guess by a query.
     model: Rc<Model>,
-    guesses: Vec<(Guess, QueryId)>,
+    guesses: Vec<(Strengthening, QueryId)>,
     wrong_hints: Vec<WrongHint>,
     /// Started by the first step, so that its time counts as analysis.
     independence: Option<Independence>,
 }
 
 /// The model with its guesses as further invariants, and the query of each.
-pub fn with_guesses(model: &Rc<Model>, guesses: Vec<Guess>) -> (Rc<Model>, Vec<(Guess, QueryId)>) {
+pub fn with_guesses(model: &Rc<Model>, guesses: Vec<Strengthening>) -> (Rc<Model>, Vec<(Strengthening, QueryId)>) {
     let mut model = model.clone();
-    let checked = guesses.into_iter().map(|guess| (guess, guess::add_as_invariant(Rc::make_mut(&mut model), guess)));
+    let checked =
+        guesses.into_iter().map(|guess| (guess, strengthening::add_as_invariant(Rc::make_mut(&mut model), guess)));
     let checked = checked.collect();
     (model, checked)
 }
@@ -33,7 +34,7 @@ pub fn with_guesses(model: &Rc<Model>, guesses: Vec<Guess>) -> (Rc<Model>, Vec<(
 impl PartialOrder {
     pub fn new(start: &StartingPoint, reduce: Reduce) -> Self {
         let uses_sat = !matches!(reduce, Reduce::None | Reduce::Static);
-        let guesses = if uses_sat { guess::guesses(&start.symmetries.model) } else { Vec::new() };
+        let guesses = if uses_sat { strengthening::of_model(&start.symmetries.model) } else { Vec::new() };
         let (model, guesses) = with_guesses(&start.symmetries.model, guesses);
         Self { reduce, model, guesses, wrong_hints: Vec::new(), independence: None }
     }

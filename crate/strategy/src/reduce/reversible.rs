@@ -3,7 +3,7 @@
 use unweave_analysis::Singularity;
 use unweave_model::wording::listed;
 use unweave_model::{Instances, PropertyKind, RuleId};
-use unweave_search::reversible::{Algorithm, Refusal, Reversible, Survey, Surveyed};
+use unweave_search::reversible::{Algorithm, InferredInverses, InverseInference, Reversible, WhyIrreversible};
 use unweave_search::{Deadlock, Graph, System, Unreduced};
 
 use super::WORK_PER_STATE;
@@ -18,9 +18,9 @@ const SAMPLE_SIZE: u32 = 30_000;
 enum Stage {
     #[default]
     Due,
-    Surveying(System, Box<Survey>),
+    Inferring(System, Box<InverseInference>),
     /// The last of these sets of rules is being tried.
-    Proving(System, Surveyed, Vec<Vec<bool>>, Box<Singularity>),
+    Proving(System, InferredInverses, Vec<Vec<bool>>, Box<Singularity>),
 }
 
 #[derive(Default)]
@@ -44,26 +44,26 @@ impl ReversibleRules {
                     self.notes.push("No rule was undone: a cover could be hit in a state that no run reaches.".into());
                     return Some(Box::new(Unreduced(system)));
                 }
-                let survey = Survey::new(model, &mut system, SAMPLE_SIZE, &start.context.budget);
-                Stage::Surveying(system, Box::new(survey))
+                let inference = InverseInference::new(model, &mut system, SAMPLE_SIZE, &start.context.budget);
+                Stage::Inferring(system, Box::new(inference))
             }
-            Stage::Surveying(mut system, mut survey) => match survey.advance(&mut system, work) {
-                None => Stage::Surveying(system, survey),
-                Some(surveyed) => {
+            Stage::Inferring(mut system, mut inference) => match inference.advance(&mut system, work) {
+                None => Stage::Inferring(system, inference),
+                Some(inferred) => {
                     // Further rules that can be undone often spoil the singularity of the requests.
-                    let mut sets = vec![surveyed.is_spontaneous.clone(), reversible_rules(&surveyed)];
+                    let mut sets = vec![inferred.fires_at_start.clone(), reversible_rules(&inferred)];
                     sets.dedup();
                     sets.retain(|set| set.contains(&true) && start.context.settings.deadlock == Deadlock::Off);
-                    return self.try_last(start, system, surveyed, sets);
+                    return self.try_last(start, system, inferred, sets);
                 }
             },
-            Stage::Proving(system, surveyed, mut sets, mut proof) => {
+            Stage::Proving(system, inferred, mut sets, mut proof) => {
                 match proof.advance(work.saturating_mul(WORK_PER_STATE)) {
-                    None => Stage::Proving(system, surveyed, sets, proof),
+                    None => Stage::Proving(system, inferred, sets, proof),
                     Some(is_singular) => {
                         return match sets.pop().filter(|_| is_singular) {
-                            None => self.try_last(start, system, surveyed, sets),
-                            singular => Some(self.graph(start, system, surveyed, singular)),
+                            None => self.try_last(start, system, inferred, sets),
+                            singular => Some(self.graph(start, system, inferred, singular)),
                         };
                     }
                 }
@@ -77,22 +77,23 @@ impl ReversibleRules {
         &mut self,
         start: &StartingPoint,
         system: System,
-        surveyed: Surveyed,
+        inferred: InferredInverses,
         sets: Vec<Vec<bool>>,
     ) -> Option<Box<dyn Graph>> {
         match sets.last().and_then(|set| Singularity::new(start.symmetries.model.clone(), set.clone())) {
-            None => return Some(self.graph(start, system, surveyed, None)),
-            Some(proof) => self.stage = Stage::Proving(system, surveyed, sets, Box::new(proof)),
+            None => return Some(self.graph(start, system, inferred, None)),
+            Some(proof) => self.stage = Stage::Proving(system, inferred, sets, Box::new(proof)),
         }
         None
     }
 
-    fn take_note(&mut self, start: &StartingPoint, surveyed: &Surveyed, used: &[bool]) {
+    fn take_note(&mut self, start: &StartingPoint, inferred: &InferredInverses, used: &[bool]) {
         for (index, rule) in start.context.model.rules.iter().enumerate() {
             if used[index] {
                 self.rules.push(RuleId::new(index));
             } else if rule.hints.reversible {
-                let reason = surveyed.refusals[index].map_or("with it, the rules were not proved singular", reason);
+                let reason =
+                    inferred.why_irreversible[index].map_or("with it, the rules were not proved singular", reason);
                 self.notes.push(format!("The rule \"{}\" was not undone: {reason}.", rule.name));
             }
         }
@@ -102,12 +103,12 @@ impl ReversibleRules {
         &mut self,
         start: &StartingPoint,
         mut system: System,
-        mut surveyed: Surveyed,
+        mut inferred: InferredInverses,
         singular: Option<Vec<bool>>,
     ) -> Box<dyn Graph> {
         let is_singular = singular.is_some();
-        let used = singular.unwrap_or_else(|| reversible_rules(&surveyed));
-        self.take_note(start, &surveyed, &used);
+        let used = singular.unwrap_or_else(|| reversible_rules(&inferred));
+        self.take_note(start, &inferred, &used);
         system.tally.expansions = 0;
         system.engine.take_output();
         if self.rules.is_empty() {
@@ -124,16 +125,16 @@ impl ReversibleRules {
         self.notes.push(format!("States were stored with {} undone. {how}", listed(&names)));
         let instances = Instances::new(rules);
         let marks: Vec<_> = instances.ids().map(|instance| used[instances.locate(instance).0.index()]).collect();
-        surveyed.inverses.retain(|inverse| marks[inverse.instance.index()]);
-        let algorithm = if is_singular { Algorithm::Singular(marks) } else { Algorithm::Whole };
-        Box::new(Reversible::new(system, surveyed.inverses, algorithm))
+        inferred.inverses.retain(|inverse| marks[inverse.instance.index()]);
+        let algorithm = if is_singular { Algorithm::Singular(marks) } else { Algorithm::Exhaustive };
+        Box::new(Reversible::new(system, inferred.inverses, algorithm))
     }
 
     /// From 0 to 1.
     pub fn fraction_done(&self) -> f64 {
         match &self.stage {
             Stage::Due => 0.0,
-            Stage::Surveying(_, survey) => survey.fraction_done(),
+            Stage::Inferring(_, inference) => inference.fraction_done(),
             Stage::Proving(..) => 1.0,
         }
     }
@@ -150,17 +151,21 @@ impl ReversibleRules {
     }
 }
 
-fn reversible_rules(surveyed: &Surveyed) -> Vec<bool> {
-    surveyed.refusals.iter().map(Option::is_none).collect()
+fn reversible_rules(inferred: &InferredInverses) -> Vec<bool> {
+    inferred.why_irreversible.iter().map(Option::is_none).collect()
 }
 
-fn reason(refusal: Refusal) -> &'static str {
-    match refusal {
-        Refusal::NeverFired => "it changed nothing in the states that were sampled",
-        Refusal::Consumes => "it takes an element out of a multiset, which the next state cannot give back",
-        Refusal::TooManyCases => "what it changes depends on too much for an inverse to be derived",
-        Refusal::NotEssential => "undoing it can lead to a state that is unreachable, or no nearer to the start",
-        Refusal::Untested => "it fires too late in the sampled states for its inverse to be tested",
-        Refusal::Cyclic => "undoing it could go on for ever",
+fn reason(why: WhyIrreversible) -> &'static str {
+    match why {
+        WhyIrreversible::NeverFired => "it changed nothing in the states that were sampled",
+        WhyIrreversible::RemovesFromMultiset => {
+            "it takes an element out of a multiset, which the next state cannot give back"
+        }
+        WhyIrreversible::TooManyCases => "what it changes depends on too much for an inverse to be derived",
+        WhyIrreversible::NotEssential => {
+            "undoing it can lead to a state that is unreachable, or no nearer to the start"
+        }
+        WhyIrreversible::Untested => "it fires too late in the sampled states for its inverse to be tested",
+        WhyIrreversible::Cyclic => "undoing it could go on for ever",
     }
 }

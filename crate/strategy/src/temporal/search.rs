@@ -6,7 +6,7 @@ use unweave_model::wording::counted;
 use unweave_model::{Interpreter, Model, PropertyId};
 use unweave_search::Deadlock;
 use unweave_search::reduction::Reduction;
-use unweave_temporal::{Decision, Outcome, Space, TooLarge, atoms, heeds_fairness};
+use unweave_temporal::{Outcome, PropertyCheck, StateGraph, TooLarge, atoms, depends_on_fairness};
 
 use super::confirm;
 use crate::reduce::Independence;
@@ -23,7 +23,7 @@ pub(super) struct Plan {
 
 enum Stage {
     Analysing(Box<Independence>),
-    Searching(Box<Space>, Option<Decision>),
+    Searching(Box<StateGraph>, Option<PropertyCheck>),
 }
 
 pub(super) struct TemporalSearch {
@@ -44,7 +44,7 @@ pub(super) struct TemporalSearch {
 impl TemporalSearch {
     pub fn new(context: Rc<Context>, plan: Plan) -> Self {
         let kinds = || plan.properties.iter().map(|property| &context.model.properties[property.index()].kind);
-        let fairness = kinds().any(heeds_fairness) && context.model.rules.iter().any(|rule| rule.hints.fair);
+        let fairness = kinds().any(depends_on_fairness) && context.model.rules.iter().any(|rule| rule.hints.fair);
         let mut symmetries =
             Symmetries::without(context.model_with(|property| plan.properties.binary_search(&property).is_ok()));
         if plan.may_permute && !fairness {
@@ -85,13 +85,13 @@ impl TemporalSearch {
                     if let Reduction::None = reduction {
                         self.plan.reduce = Reduce::None;
                     }
-                    self.stage = Stage::Searching(Box::new(self.space(reduction)), None);
+                    self.stage = Stage::Searching(Box::new(self.graph(reduction)), None);
                 }
                 return None;
             }
-            Stage::Searching(space, slot @ None) => match Decision::new(&property.kind, space) {
-                Ok(decision) => {
-                    *slot = Some(if self.backwards { decision.backwards() } else { decision });
+            Stage::Searching(graph, slot @ None) => match PropertyCheck::new(&property.kind, graph) {
+                Ok(check) => {
+                    *slot = Some(if self.backwards { check.backwards() } else { check });
                     return None;
                 }
                 Err(TooLarge) => {
@@ -100,13 +100,13 @@ impl TemporalSearch {
                     Some(Ending::Stopped(StopReason::Failure))
                 }
             },
-            Stage::Searching(space, slot @ Some(_)) => {
-                let outcome = slot.as_mut()?.advance(space, work);
+            Stage::Searching(graph, slot @ Some(_)) => {
+                let outcome = slot.as_mut()?.advance(graph, work);
                 // The safety search has printed all that the model has to say.
-                space.system().engine.take_output();
+                graph.system().engine.take_output();
                 let outcome = outcome?;
                 *slot = None;
-                let canonical = space.system().canonical.as_deref_mut();
+                let canonical = graph.system().canonical.as_deref_mut();
                 match outcome {
                     Outcome::Holds => Some(Ending::Holds { exhaustive: true }),
                     Outcome::OutOfMemory => Some(Ending::Stopped(StopReason::Memory)),
@@ -126,12 +126,12 @@ impl TemporalSearch {
         ending.map(|ending| (id, ending))
     }
 
-    fn space(&self, reduction: Reduction) -> Space {
+    fn graph(&self, reduction: Reduction) -> StateGraph {
         let starts = Interpreter::new(self.context.model.clone()).start_states();
         let mut system = self.context.system(self.model.clone(), &starts.expect("the safety search started from them"));
         system.canonical = self.symmetries.canonical(&self.context);
         system.deadlock = Deadlock::Off;
-        Space::new(&self.model, system, self.fairness, reduction, &self.context.budget)
+        StateGraph::new(&self.model, system, self.fairness, reduction, &self.context.budget)
     }
 
     /// The number of properties that are dealt with.
@@ -143,8 +143,8 @@ impl TemporalSearch {
     pub fn give_up(&mut self) {
         self.handled += usize::from(self.backwards);
         self.backwards = !self.backwards;
-        if let Stage::Searching(_, decision) = &mut self.stage {
-            *decision = None;
+        if let Stage::Searching(_, check) = &mut self.stage {
+            *check = None;
         }
     }
 
@@ -161,10 +161,10 @@ impl TemporalSearch {
 
     /// Says what was used. The outcome's counts are those of the safety search.
     pub fn leave_notes(&self) {
-        let Stage::Searching(space, _) = &self.stage else { return };
+        let Stage::Searching(graph, _) = &self.stage else { return };
         let mut means = Vec::from_iter((self.plan.reduce != Reduce::None).then(|| format!("\"{}\"", self.plan.reduce)));
         means.extend((!self.symmetries.names.is_empty()).then(|| "symmetry".into()));
-        let states = counted(space.state_count() as u64, "state");
+        let states = counted(graph.state_count() as u64, "state");
         let means = means.join(" and ");
         match self.unconfirmed[..] {
             _ if means.is_empty() => {}
@@ -185,11 +185,11 @@ impl TemporalSearch {
         let start = Counts { phase: self.phase(), analysed: 1.0, ..Counts::default() };
         match &mut self.stage {
             Stage::Analysing(independence) => Counts { analysed: independence.fraction_done(), ..start },
-            Stage::Searching(space, decision) => Counts {
-                states: space.state_count() as u64,
-                examined: space.system().tally.expansions,
-                transitions: space.edge_total() as u64,
-                queue: decision.as_ref().map_or(0, Decision::depth) as u64,
+            Stage::Searching(graph, check) => Counts {
+                states: graph.state_count() as u64,
+                examined: graph.system().tally.expansions,
+                transitions: graph.edge_total() as u64,
+                queue: check.as_ref().map_or(0, PropertyCheck::depth) as u64,
                 ..start
             },
         }

@@ -3,8 +3,8 @@
 use unweave_model::TypeId;
 
 use super::idiom::Combiner;
-use super::log::{Access, Action, Base, Exit, Leg, Log, Loop, Value};
-use super::{Findings, Reason, Shortcut};
+use super::log::{Access, Action, Base, Exit, Log, Loop, Segment, Value};
+use super::{Findings, Reason, ShortCircuit};
 
 /// The most pairs of accesses that one search may compare.
 const PAIRS: usize = 50_000_000;
@@ -18,8 +18,8 @@ pub fn judge(log: &Log, scalarsets: &[TypeId], findings: &mut Findings) {
         return;
     }
     for each in log.loops.iter().filter(|each| !each.scalarsets.is_empty()) {
-        match shortcuts(log, each) {
-            Ok(shortcuts) => findings.shortcuts.extend(shortcuts),
+        match short_circuits(log, each) {
+            Ok(short_circuits) => findings.short_circuits.extend(short_circuits),
             Err(reason) => findings.object(&each.scalarsets, each.span, &reason),
         }
     }
@@ -29,13 +29,16 @@ pub fn judge(log: &Log, scalarsets: &[TypeId], findings: &mut Findings) {
 }
 
 /// What must be evaluated in full for the loop's order not to matter, or why it matters anyway.
-fn shortcuts(log: &Log, each: &Loop) -> Result<Vec<Shortcut>, Reason> {
-    let shortcut = |site, risks: &[_]| Shortcut { site, scalarsets: each.scalarsets.clone(), risks: risks.to_vec() };
-    let mut shortcuts = Vec::new();
+fn short_circuits(log: &Log, each: &Loop) -> Result<Vec<ShortCircuit>, Reason> {
+    let short_circuit =
+        |site, risks: &[_]| ShortCircuit { site, scalarsets: each.scalarsets.clone(), risks: risks.to_vec() };
+    let mut short_circuits = Vec::new();
     match each.exit {
         Exit::Never => {}
         Exit::ReturnsAnything => return Err(Reason::EarlyExit),
-        Exit::Decided | Exit::Returns(_) => shortcuts.push(shortcut(each.site, &log.risks[each.risks.clone()])),
+        Exit::Decided | Exit::Returns(_) => {
+            short_circuits.push(short_circuit(each.site, &log.risks[each.risks.clone()]))
+        }
     }
     let accesses = &log.accesses[each.accesses.clone()];
     let is_lasting = |access: &&Access| match access.path.base {
@@ -55,7 +58,7 @@ fn shortcuts(log: &Log, each: &Loop) -> Result<Vec<Shortcut>, Reason> {
         let mut rivals = accesses.iter().filter(|other| may_collide(each, write, other)).peekable();
         if let (Some(_), Action::Combine(Combiner::Or | Combiner::And, index)) = (rivals.peek(), write.action) {
             let (site, risks) = &log.accumulations[index];
-            shortcuts.push(shortcut(*site, &log.risks[risks.clone()]));
+            short_circuits.push(short_circuit(*site, &log.risks[risks.clone()]));
         }
         if let Some(rival) =
             rivals.find(|other| !commute(each, write.action, other.action) && !is_spared(log, write, other))
@@ -65,7 +68,7 @@ fn shortcuts(log: &Log, each: &Loop) -> Result<Vec<Shortcut>, Reason> {
             return Err(if overwrite { Reason::LastWins(name) } else { Reason::CarriedOver(name) });
         }
     }
-    Ok(shortcuts)
+    Ok(short_circuits)
 }
 
 /// Whether two accesses may touch the same storage in different iterations.
@@ -101,11 +104,11 @@ fn commute(each: &Loop, first: Action, second: Action) -> bool {
 /// Whether one access is an insertion, and the other stays inside an element that the rule chose, whose slot is taken.
 fn is_spared(log: &Log, first: &Access, second: &Access) -> bool {
     [(first, second), (second, first)].into_iter().any(|(insertion, other)| {
-        let depth = insertion.path.legs.len();
+        let depth = insertion.path.segments.len();
         insertion.action == Action::Insert
             && insertion.path.base == other.path.base
-            && matches!(other.path.legs.get(depth), Some(Leg::Slot(slot)) if log.choices.contains(slot))
-            && (other.action != Action::Remove || other.path.legs.len() > depth + 1)
+            && matches!(other.path.segments.get(depth), Some(Segment::Slot(slot)) if log.choices.contains(slot))
+            && (other.action != Action::Remove || other.path.segments.len() > depth + 1)
     })
 }
 
@@ -140,7 +143,7 @@ fn stale_choice<'a>(log: &'a Log) -> Option<&'a Access<'a>> {
     let with = |test: fn(Action) -> bool| log.accesses.iter().enumerate().filter(move |(_, each)| test(each.action));
     let is_refill = |&(position, write): &(usize, &Access)| {
         let frees = |(earlier, other): (usize, &Access)| {
-            let is_inside = other.action != Action::Remove && other.path.legs.len() > write.path.legs.len();
+            let is_inside = other.action != Action::Remove && other.path.segments.len() > write.path.segments.len();
             !is_inside && other.path.may_meet(&write.path) && log.may_precede(earlier, position)
         };
         write.action != Action::Insert
@@ -149,10 +152,10 @@ fn stale_choice<'a>(log: &'a Log) -> Option<&'a Access<'a>> {
     let refills: Vec<_> =
         with(|action| matches!(action, Action::Insert | Action::Copy | Action::Unknown)).filter(is_refill).collect();
     let is_stale = |&(position, access): &(usize, &Access)| {
-        let is_choice = |leg: &Leg| matches!(leg, Leg::Slot(value) if log.choices.contains(value));
-        access.path.legs.iter().rposition(is_choice).is_some_and(|depth| {
+        let is_choice = |segment: &Segment| matches!(segment, Segment::Slot(value) if log.choices.contains(value));
+        access.path.segments.iter().rposition(is_choice).is_some_and(|depth| {
             refills.iter().any(|&(earlier, refill)| {
-                refill.path.legs.len() <= depth
+                refill.path.segments.len() <= depth
                     && refill.path.may_meet(&access.path)
                     && log.may_precede(earlier, position)
             })

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use unweave_model::{Interpreter, Model, Type, TypeId, Types, VariableId, bits};
 
-use super::log::{Base, Leg, Origin, Path};
+use super::log::{Base, Origin, Path, Segment};
 
 /// A variable and the fields that lead into it. It stands for every element of the arrays on the way.
 type Region = (VariableId, Vec<u32>);
@@ -75,6 +75,9 @@ impl Definedness {
 
 fn region(path: &Path) -> Option<Region> {
     let Base::State(variable) = path.base else { return None };
-    let fields = path.legs.iter().filter_map(|leg| if let Leg::Field(field) = leg { Some(*field) } else { None });
+    let fields = path
+        .segments
+        .iter()
+        .filter_map(|segment| if let Segment::Field(field) = segment { Some(*field) } else { None });
     Some((variable, fields.collect()))
 }

@@ -4,7 +4,7 @@ use unweave_model::*;
 
 use super::Reason;
 use super::log::{Action, Exit, Origin, Value};
-use super::walk::{Known, Recipe, Walker};
+use super::walk::{Computation, Known, Walker};
 
 impl Walker<'_> {
     pub fn defined(&mut self, expr: &Expr) -> Value {
@@ -64,7 +64,7 @@ impl Walker<'_> {
                 self.compare([left, right], values);
             }
             ExprKind::Binary(operator, left, right) => {
-                let recipe = Recipe::Binary(*operator, self.number(left), self.number(right));
+                let recipe = Computation::Binary(*operator, self.number(left), self.number(right));
                 value = self.cook(recipe);
                 if !operator.compares() {
                     self.may_fail();
@@ -111,7 +111,7 @@ impl Walker<'_> {
             self.may_fail();
         }
         if let Value::Constant(constant) = known.value {
-            known.value = self.cook(Recipe::Convert(constant, operand.ty));
+            known.value = self.cook(Computation::Convert(constant, operand.ty));
         }
         known
     }

@@ -32,7 +32,7 @@ pub enum Base {
 
 /// A step of a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Leg {
+pub enum Segment {
     Field(u32),
     Index(Value),
     Slot(Value),
@@ -42,25 +42,27 @@ pub enum Leg {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Path {
     pub base: Base,
-    pub legs: Vec<Leg>,
+    pub segments: Vec<Segment>,
 }
 
 impl Path {
     pub fn of(base: Base) -> Self {
-        Self { base, legs: Vec::new() }
+        Self { base, segments: Vec::new() }
     }
 
     /// Whether the two may share storage, given a test for indices that are known to differ.
     pub fn meets(&self, other: &Self, differ: impl Fn(Value, Value) -> bool) -> bool {
-        let parts = |legs: (&Leg, &Leg)| match legs {
-            (Leg::Field(left), Leg::Field(right)) => left != right,
-            (Leg::Index(Value::Constant(left)), Leg::Index(Value::Constant(right))) => left != right,
-            (Leg::Index(left), Leg::Index(right)) | (Leg::Slot(left), Leg::Slot(right)) => differ(*left, *right),
+        let parts = |segments: (&Segment, &Segment)| match segments {
+            (Segment::Field(left), Segment::Field(right)) => left != right,
+            (Segment::Index(Value::Constant(left)), Segment::Index(Value::Constant(right))) => left != right,
+            (Segment::Index(left), Segment::Index(right)) | (Segment::Slot(left), Segment::Slot(right)) => {
+                differ(*left, *right)
+            }
             _ => false,
         };
         self.base == Base::Anywhere
             || other.base == Base::Anywhere
-            || self.base == other.base && !self.legs.iter().zip(&other.legs).any(parts)
+            || self.base == other.base && !self.segments.iter().zip(&other.segments).any(parts)
     }
 
     /// Whether the two may share storage.
@@ -70,8 +72,8 @@ impl Path {
 
     /// Whether this always includes all of `other`.
     pub fn covers(&self, other: &Self) -> bool {
-        let is_fixed = |leg: &Leg| matches!(leg, Leg::Field(_) | Leg::Index(Value::Constant(_)));
-        self.base == other.base && other.legs.starts_with(&self.legs) && self.legs.iter().all(is_fixed)
+        let is_fixed = |segment: &Segment| matches!(segment, Segment::Field(_) | Segment::Index(Value::Constant(_)));
+        self.base == other.base && other.segments.starts_with(&self.segments) && self.segments.iter().all(is_fixed)
     }
 }
 

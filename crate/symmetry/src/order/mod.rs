@@ -46,7 +46,7 @@ pub enum Reason {
 
 /// Code that is not shown to treat a scalarset's values alike.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Obstacle {
+pub struct Asymmetry {
     pub scalarset: TypeId,
     /// The loop, or other code.
     pub span: Span,
@@ -54,7 +54,7 @@ pub struct Obstacle {
 }
 
 /// Code that stops early, and so may or may not reach a failure, but is symmetric otherwise.
-struct Shortcut {
+struct ShortCircuit {
     site: Site,
     scalarsets: Vec<TypeId>,
     /// What must be defined for it not to fail; `None` stands for any other failure.
@@ -64,27 +64,27 @@ struct Shortcut {
 /// What has been found so far.
 #[derive(Default)]
 struct Findings {
-    obstacles: Vec<Obstacle>,
-    shortcuts: Vec<Shortcut>,
+    asymmetries: Vec<Asymmetry>,
+    short_circuits: Vec<ShortCircuit>,
 }
 
 impl Findings {
     fn object(&mut self, scalarsets: &[TypeId], span: Span, reason: &Reason) {
         for &scalarset in scalarsets {
-            if !self.obstacles.iter().any(|known| known.scalarset == scalarset && known.span == span) {
-                self.obstacles.push(Obstacle { scalarset, span, reason: reason.clone() });
+            if !self.asymmetries.iter().any(|known| known.scalarset == scalarset && known.span == span) {
+                self.asymmetries.push(Asymmetry { scalarset, span, reason: reason.clone() });
             }
         }
     }
 }
 
 /// How a model's rules, assumptions and selected properties depend on the order of each scalarset.
-pub struct Order {
+pub struct OrderDependence {
     scalarsets: Vec<TypeId>,
     findings: Findings,
 }
 
-impl Order {
+impl OrderDependence {
     /// Analyses a model.
     pub fn of(model: &Rc<Model>) -> Self {
         let scalarsets = scalarsets(&model.types);
@@ -100,10 +100,10 @@ impl Order {
         };
         model.rules.iter().for_each(|rule| judge(walker.rule(rule)));
         queries(model).into_iter().for_each(|query| judge(walker.query(&model.queries[query.index()])));
-        if !findings.shortcuts.is_empty() {
+        if !findings.short_circuits.is_empty() {
             definedness.solve(model);
             let is_safe = |risk: &Option<Path>| risk.as_ref().is_some_and(|path| definedness.holds(path));
-            findings.shortcuts.retain(|shortcut| !shortcut.risks.iter().all(is_safe));
+            findings.short_circuits.retain(|short_circuit| !short_circuit.risks.iter().all(is_safe));
         }
         Self { scalarsets, findings }
     }
@@ -114,21 +114,23 @@ impl Order {
     }
 
     /// What stands in the way of symmetry, in the order of the rules.
-    pub fn obstacles(&self) -> &[Obstacle] {
-        &self.findings.obstacles
+    pub fn asymmetries(&self) -> &[Asymmetry] {
+        &self.findings.asymmetries
     }
 
     /// The scalarsets in which the model is symmetric as it stands, failures included, in all permutations of its
     /// reachable states. Its start states need not be.
     pub fn symmetric(&self) -> Vec<TypeId> {
         let mut scalarsets = self.symmetric_if_strict();
-        scalarsets.retain(|set| !self.findings.shortcuts.iter().any(|shortcut| shortcut.scalarsets.contains(set)));
+        scalarsets.retain(|set| {
+            !self.findings.short_circuits.iter().any(|short_circuit| short_circuit.scalarsets.contains(set))
+        });
         scalarsets
     }
 
     /// The scalarsets in which the model that [`Self::strict`] gives is symmetric.
     pub fn symmetric_if_strict(&self) -> Vec<TypeId> {
-        let is_free = |set: &TypeId| !self.obstacles().iter().any(|obstacle| obstacle.scalarset == *set);
+        let is_free = |set: &TypeId| !self.asymmetries().iter().any(|asymmetry| asymmetry.scalarset == *set);
         self.scalarsets.iter().copied().filter(is_free).collect()
     }
 
@@ -136,8 +138,10 @@ impl Order {
     /// for all elements; or nothing if there is none. It fails wherever the model does, and perhaps elsewhere. Where it
     /// does not fail, the two agree.
     pub fn strict(&self, model: &Model, scalarsets: &[TypeId]) -> Option<Model> {
-        let matters = |shortcut: &&Shortcut| shortcut.scalarsets.iter().any(|set| scalarsets.contains(set));
-        let sites: Vec<Site> = self.findings.shortcuts.iter().filter(matters).map(|shortcut| shortcut.site).collect();
+        let matters =
+            |short_circuit: &&ShortCircuit| short_circuit.scalarsets.iter().any(|set| scalarsets.contains(set));
+        let sites: Vec<Site> =
+            self.findings.short_circuits.iter().filter(matters).map(|short_circuit| short_circuit.site).collect();
         (!sites.is_empty()).then(|| strict::derive(model, &sites))
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use unweave_model::*;
 
-use super::log::{Access, Action, Base, Exit, Leg, Log, Loop, Origin, Path, Serial, Value};
+use super::log::{Access, Action, Base, Exit, Log, Loop, Origin, Path, Segment, Serial, Value};
 use super::{Reason, idiom, strict::Site};
 
 /// Nodes that the analysis may visit. Inlining can take exponential time.
@@ -38,7 +38,7 @@ pub struct Activation<'m> {
 
 /// A computation that gives the same value each time.
 #[derive(PartialEq, Eq, Hash)]
-pub enum Recipe {
+pub enum Computation {
     /// The contents of a place, since the given moment.
     Load(Path, Serial),
     Binary(BinaryOp, Value, Value),
@@ -56,7 +56,7 @@ pub struct Walker<'m> {
     pub apart: Vec<(Value, Value)>,
     /// When each variable was last written. [`Base::Anywhere`] stands for all.
     pub written: FxHashMap<Base, Serial>,
-    recipes: FxHashMap<Recipe, Value>,
+    recipes: FxHashMap<Computation, Value>,
     /// The multiset that each slot was first used on.
     pub owners: FxHashMap<Value, Path>,
     serial: Serial,
@@ -137,7 +137,7 @@ impl<'m> Walker<'m> {
         Value::Computed(self.next_serial())
     }
 
-    pub fn cook(&mut self, recipe: Recipe) -> Value {
+    pub fn cook(&mut self, recipe: Computation) -> Value {
         let fresh = self.fresh();
         *self.recipes.entry(recipe).or_insert(fresh)
     }
@@ -229,28 +229,28 @@ impl<'m> Walker<'m> {
         };
         let mut ty = self.model.root_type(frame, place.root);
         for step in &place.path {
-            let (leg, part) = match (step, &self.model.types[ty]) {
-                (Step::Field(field), _) => (Leg::Field(*field), self.model.types.field(ty, *field).1),
+            let (segment, part) = match (step, &self.model.types[ty]) {
+                (Step::Field(field), _) => (Segment::Field(*field), self.model.types.field(ty, *field).1),
                 (Step::Index(expr), &Type::Array { index, element }) => {
                     self.fit(expr, index);
-                    (Leg::Index(self.defined(expr)), element)
+                    (Segment::Index(self.defined(expr)), element)
                 }
                 (Step::Index(expr), _) => (self.slot(&path, expr), self.model.types.elements(ty).ty),
             };
-            path.legs.push(leg);
+            path.segments.push(segment);
             ty = part;
         }
         path
     }
 
     /// A step into a multiset. A slot means something only in the multiset that it was chosen from.
-    pub fn slot(&mut self, multiset: &Path, slot: &Expr) -> Leg {
+    pub fn slot(&mut self, multiset: &Path, slot: &Expr) -> Segment {
         let value = self.defined(slot);
         let is_variable = matches!(value, Value::Variable(_));
         if !is_variable || self.owners.entry(value).or_insert_with(|| multiset.clone()) != multiset {
             self.log.objections.push((self.scalarsets.to_vec(), slot.span, Reason::Slot));
         }
-        Leg::Slot(value)
+        Segment::Slot(value)
     }
 
     pub fn referent(&mut self, place: &Place) -> Referent {
@@ -272,7 +272,7 @@ impl<'m> Walker<'m> {
             assigned
         } else {
             let since = [path.base, Base::Anywhere].map(|base| self.written.get(&base).copied().unwrap_or(0));
-            self.cook(Recipe::Load(path.clone(), since[0].max(since[1])))
+            self.cook(Computation::Load(path.clone(), since[0].max(since[1])))
         };
         Known { value, origin: Origin::Copied(path) }
     }
@@ -285,8 +285,8 @@ impl<'m> Walker<'m> {
 
     pub fn act_on_slot(&mut self, multiset: &Place, slot: &Expr, action: Action) {
         let mut path = self.path(multiset);
-        let leg = self.slot(&path, slot);
-        path.legs.push(leg);
+        let segment = self.slot(&path, slot);
+        path.segments.push(segment);
         self.act(multiset, path, action);
     }
 

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use fastrand::Rng;
 use serde_json::json;
-use unweave_symmetry::{Canonicaliser, Order};
+use unweave_symmetry::{Canonicaliser, OrderDependence};
 
 use crate::model;
 use crate::oracle::random_state;
@@ -22,14 +22,14 @@ fn generated_code_agrees_with_the_reference() {
         let model = model(&unweave_testkit::symmetric::shape(seed));
         let mut rng = Rng::with_seed(seed);
         let states: Vec<u64> = (0..8).flat_map(|_| random_state(&model, &mut rng)).collect();
-        let mut canonicaliser = Canonicaliser::new(&model, Order::of(&model).scalarsets());
-        let (module, specimens) = canonicaliser.specimens(&states).expect("the shapes are small");
-        let calls = specimens.iter().map(|each| {
+        let mut canonicaliser = Canonicaliser::new(&model, OrderDependence::of(&model).scalarsets());
+        let (module, test_vectors) = canonicaliser.test_vectors(&states).expect("the shapes are small");
+        let calls = test_vectors.iter().map(|each| {
             json!({ "name": each.export, "states": hex(&each.states), "tables": hex(&each.tables),
                     "from": each.expected_at * 8, "length": each.expected.len() * 8 })
         });
         cases.push(json!({ "module": module, "calls": calls.collect::<Vec<_>>() }));
-        expected.extend(specimens.iter().map(|each| (seed, each.export, hex(&each.expected))));
+        expected.extend(test_vectors.iter().map(|each| (seed, each.export, hex(&each.expected))));
     }
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/it/call.mjs");
     let mut node = Command::new("node").arg(script).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();

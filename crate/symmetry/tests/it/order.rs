@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::rc::Rc;
 
 use unweave_model::{Engine, Interpreter, Model, Successors, TypeId};
-use unweave_symmetry::{Order, Reason};
+use unweave_symmetry::{OrderDependence, Reason};
 
 use crate::model;
 use crate::oracle::{all_permutations, permute};
@@ -54,8 +54,8 @@ fn random_models_that_pass_are_symmetric() {
     let mut lopsided = 0;
     for source in seeds.map(unweave_testkit::symmetric::model) {
         let original = model(&source);
-        let order = Order::of(&original);
-        if !order.obstacles().is_empty() {
+        let order = OrderDependence::of(&original);
+        if !order.asymmetries().is_empty() {
             lopsided += usize::from(!is_symmetric(&original, order.scalarsets()));
             continue;
         }
@@ -123,8 +123,8 @@ fn the_usual_loops_are_recognised() {
         "flag := forall i: N do a[i] -> level[i] > 0 end",
         "flag := some(); clear u; clear a",
     ] {
-        let order = Order::of(&model(&with_body(body)));
-        assert_eq!(order.symmetric(), order.scalarsets(), "{body}: {:?}", order.obstacles());
+        let order = OrderDependence::of(&model(&with_body(body)));
+        assert_eq!(order.symmetric(), order.scalarsets(), "{body}: {:?}", order.asymmetries());
     }
 }
 
@@ -136,7 +136,7 @@ fn a_failure_that_may_be_skipped_needs_the_strict_model() {
         "a[n] := loose[n]; flag := some()",
         "flag := exists i: N do 1 / level[i] = 1 end",
     ] {
-        let order = Order::of(&model(&with_body(body)));
+        let order = OrderDependence::of(&model(&with_body(body)));
         assert_eq!((order.symmetric().len(), order.symmetric_if_strict().len()), (1, 2), "{body}");
     }
 }
@@ -162,10 +162,10 @@ fn an_obstacle_is_named() {
         ("net := spare; p := net[c].source", "net[c]", Reason::Slot),
     ] {
         let source = with_body(body);
-        let order = Order::of(&model(&source));
-        let obstacle = order.obstacles().first().unwrap_or_else(|| panic!("{body}"));
-        assert_eq!(obstacle.reason, reason, "{body}");
-        assert!(source[obstacle.span.start as usize..].starts_with(start), "{body}");
+        let order = OrderDependence::of(&model(&source));
+        let asymmetry = order.asymmetries().first().unwrap_or_else(|| panic!("{body}"));
+        assert_eq!(asymmetry.reason, reason, "{body}");
+        assert!(source[asymmetry.span.start as usize..].starts_with(start), "{body}");
         assert_eq!(order.symmetric().len(), usize::from(reason != Reason::Slot), "{body}");
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use fastrand::Rng;
 use unweave_model::{Model, bits};
-use unweave_symmetry::{Canonicaliser, Order, permutable};
+use unweave_symmetry::{Canonicaliser, OrderDependence, permutable};
 
 use crate::model;
 use crate::oracle::{all_permutations, permute, random_permutation, random_state};
@@ -21,7 +21,7 @@ fn random_shapes_agree_with_trying_every_permutation() {
         let source = unweave_testkit::symmetric::shape(seed);
         let mut rng = Rng::with_seed(seed);
         let model = model(&source);
-        let scalarsets = Order::of(&model).scalarsets().to_vec();
+        let scalarsets = OrderDependence::of(&model).scalarsets().to_vec();
         let mut canonicaliser = Canonicaliser::new(&model, &scalarsets);
         let permutations = all_permutations(&model.types, &scalarsets);
         for _ in 0..6 {
@@ -46,7 +46,7 @@ fn state_of(model: &Model, mut value: impl FnMut(usize) -> i64) -> Vec<u64> {
 
 fn structure(size: usize, variable: &str) -> (std::rc::Rc<Model>, Canonicaliser) {
     let model = model(&format!("type N: scalarset({size}); var x: {variable}; startstate begin end;"));
-    let canonicaliser = Canonicaliser::new(&model, Order::of(&model).scalarsets());
+    let canonicaliser = Canonicaliser::new(&model, OrderDependence::of(&model).scalarsets());
     (model, canonicaliser)
 }
 
@@ -68,7 +68,7 @@ fn counts_the_known_numbers_of_unlabelled_structures() {
 #[test]
 fn regular_states_of_twelve_processes_need_few_permutations() {
     let (model, mut canonicaliser) = structure(12, "array [N] of N");
-    let scalarsets = Order::of(&model).scalarsets().to_vec();
+    let scalarsets = OrderDependence::of(&model).scalarsets().to_vec();
     let mut rng = Rng::with_seed(1);
     let mut seen = HashSet::new();
     let cycles: [&[i64]; 7] = [&[1; 12], &[2; 6], &[3; 4], &[12], &[6, 6], &[3, 3, 2, 2, 2], &[4, 3, 2, 2, 1]];
@@ -93,6 +93,6 @@ fn regular_states_of_twelve_processes_need_few_permutations() {
 #[test]
 fn a_huge_scalarset_is_left_out() {
     let model = model("type A: scalarset(1000000); B: scalarset(3); var a: A; b: B; startstate begin end;");
-    let kept = permutable(&model.types, Order::of(&model).scalarsets());
+    let kept = permutable(&model.types, OrderDependence::of(&model).scalarsets());
     assert_eq!(kept.iter().map(|&set| model.types.name(set)).collect::<Vec<_>>(), [Some("B")]);
 }

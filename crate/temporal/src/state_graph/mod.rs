@@ -21,7 +21,7 @@ use crate::step::Halt;
 const OPEN: u64 = 1 << 63;
 
 /// A system's states, each with its edges and with the atoms and fair instances that hold or are enabled in it.
-pub struct Space {
+pub struct StateGraph {
     graph: Box<dyn Graph>,
     /// A copy of the system's count, which is read after every step.
     pub(crate) expansions: u64,
@@ -42,7 +42,7 @@ pub struct Space {
     /// Every state before this one is expanded.
     frontier: u32,
     /// Set while an expansion is half done, and for good if memory ran out in one.
-    is_torn: bool,
+    is_half_expanded: bool,
     state: Vec<u64>,
     enabled: Successors,
 }
@@ -70,7 +70,7 @@ fn intern(states: &mut Exact, records: &mut Records, state: &[u64]) -> Result<u3
     Ok(number)
 }
 
-impl Space {
+impl StateGraph {
     /// An empty graph. The system runs `model`, which observes its [`atoms`](crate::atoms), and does not look for
     /// deadlock. Without `fairness`, fair rules are like any other.
     pub fn new(model: &Model, mut system: System, fairness: bool, reduction: Reduction, budget: &Budget) -> Self {
@@ -100,7 +100,7 @@ impl Space {
             starts: Vec::new(),
             handled_starts: 0,
             frontier: 0,
-            is_torn: false,
+            is_half_expanded: false,
             state: vec![0; words],
             enabled: Successors::new(words),
         }
@@ -127,7 +127,7 @@ impl Space {
 
     /// The position of an atom, for [`Self::holds`].
     pub(crate) fn atom(&self, query: QueryId) -> usize {
-        self.atoms.binary_search(&query).expect("the space was made for this property")
+        self.atoms.binary_search(&query).expect("the graph was made for this property")
     }
 
     #[inline]
@@ -137,7 +137,7 @@ impl Space {
 
     /// A bit for each fair instance that is enabled in an expanded state.
     #[inline]
-    pub(crate) fn demands(&self, state: u32) -> &[u64] {
+    pub(crate) fn enabled_fair(&self, state: u32) -> &[u64] {
         &self.records.get(state as usize)[1 + self.atoms.len().div_ceil(64)..]
     }
 
@@ -158,7 +158,7 @@ impl Space {
     }
 
     /// Stores one more start state, or says that all are stored.
-    pub(crate) fn has_started(&mut self) -> Result<bool, Halt> {
+    pub(crate) fn poll_starts(&mut self) -> Result<bool, Halt> {
         if self.handled_starts == self.start_count {
             return Ok(true);
         }
@@ -172,9 +172,9 @@ impl Space {
     }
 
     /// Does one step towards expanding every state, or says that all are.
-    pub(crate) fn is_complete(&mut self) -> Result<bool, Halt> {
+    pub(crate) fn poll_complete(&mut self) -> Result<bool, Halt> {
         let is_complete = self.frontier as usize == self.state_count();
-        self.frontier += u32::from(!is_complete && self.is_ready(self.frontier)?);
+        self.frontier += u32::from(!is_complete && self.poll_expanded(self.frontier)?);
         Ok(is_complete)
     }
 
@@ -183,7 +183,7 @@ impl Space {
     /// What follows a partial expansion is searched depth-first, up to full expansions, before anything else is. So a
     /// cycle of partial expansions would have to lead back to that stack, which the proviso refuses.
     #[inline]
-    pub(crate) fn is_ready(&mut self, state: u32) -> Result<bool, Halt> {
+    pub(crate) fn poll_expanded(&mut self, state: u32) -> Result<bool, Halt> {
         if self.degree(state) > 0 {
             return Ok(true);
         }
@@ -213,15 +213,15 @@ impl Space {
         self.enabled.clear();
         let mut stack = PartialExpansions { expanding: number, states: &mut self.states, records: &self.records };
         // After memory ran out, a stored state may lack its record.
-        let history: &mut dyn History = if self.is_torn { &mut AlwaysRevisit } else { &mut stack };
+        let history: &mut dyn History = if self.is_half_expanded { &mut AlwaysRevisit } else { &mut stack };
         let expansion = self.graph.successors(&self.state, history, &mut self.enabled);
         self.expansions = self.graph.system().tally.expansions;
-        let expansion = expansion.map_err(|finding| match finding.flaw {
+        let expansion = expansion.map_err(|bad_state| match bad_state.flaw {
             Flaw::Overflow => Halt::OutOfMemory,
             _ => Halt::Fault(number),
         })?;
         self.label(number, expansion).map_err(|Faulted| Halt::Fault(number))?;
-        if std::mem::replace(&mut self.is_torn, true) {
+        if std::mem::replace(&mut self.is_half_expanded, true) {
             return Err(Halt::OutOfMemory);
         }
         let first = self.edge_total();
@@ -232,19 +232,20 @@ impl Space {
             self.open.push()?[0] = pack(number, 0);
             self.records.get_mut(number as usize)[0] |= OPEN;
         }
-        self.is_torn = false;
+        self.is_half_expanded = false;
         Ok(())
     }
 
     /// Notes the atoms that hold in the state being expanded, and the fair instances that are enabled, followed or not.
     fn label(&mut self, number: u32, expansion: Expansion) -> Result<(), Faulted> {
-        let (atoms, demands) = self.records.get_mut(number as usize)[1..].split_at_mut(self.atoms.len().div_ceil(64));
+        let (atoms, enabled_fair) =
+            self.records.get_mut(number as usize)[1..].split_at_mut(self.atoms.len().div_ceil(64));
         self.graph.system().engine.observe(&self.state, atoms)?;
         let left_out = if expansion == Expansion::Partial { self.graph.left_out() } else { &[] };
         for instances in [self.enabled.moved.labels(), &self.enabled.idle, left_out] {
             for instance in instances {
                 if let Some(bit) = self.fair_numbers[instance.index()].checked_sub(1) {
-                    bits::write(demands, bit as usize, 1, 1);
+                    bits::write(enabled_fair, bit as usize, 1, 1);
                 }
             }
         }

@@ -2,11 +2,11 @@
 
 use unweave_model::Successors;
 
-use super::Space;
+use super::StateGraph;
 use crate::path::Path;
 use crate::replay::{Move, Witness};
 
-impl Space {
+impl StateGraph {
     /// A path as single firings.
     pub(crate) fn spell_out(&mut self, path: &Path) -> Witness {
         let mut witness = Witness::default();

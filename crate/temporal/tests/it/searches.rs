@@ -6,26 +6,26 @@ use fastrand::Rng;
 use unweave_model::{Automaton, AutomatonEdge, AutomatonState, Interpreter, Model, PropertyKind, QueryId};
 use unweave_search::reduction::Reduction;
 use unweave_search::{Budget, Deadlock, System};
-use unweave_temporal::{Decision, Outcome, Space, atoms, replay};
+use unweave_temporal::{Outcome, PropertyCheck, StateGraph, atoms, replay};
 
 use crate::oracle::Oracle;
 use crate::{model, seeds};
 
-fn space(model: &Rc<Model>, budget: u64) -> Space {
+fn graph(model: &Rc<Model>, budget: u64) -> StateGraph {
     let observed = atoms(model.properties.iter().map(|property| &property.kind));
     let model = Rc::new(Model { observed, ..Model::clone(model) });
     let mut interpreter = Interpreter::new(model.clone());
     let starts = interpreter.start_states().unwrap();
     let system = System::new(&model, Box::new(interpreter), starts, Deadlock::Off);
-    Space::new(&model, system, true, Reduction::None, &Budget::new(budget))
+    StateGraph::new(&model, system, true, Reduction::None, &Budget::new(budget))
 }
 
-fn decide(space: &mut Space, property: &PropertyKind, work: u64) -> Outcome {
-    let mut decision = Decision::new(property, space).unwrap();
+fn decide(graph: &mut StateGraph, property: &PropertyKind, work: u64) -> Outcome {
+    let mut check = PropertyCheck::new(property, graph).unwrap();
     if work % 2 == 1 {
-        decision = decision.backwards();
+        check = check.backwards();
     }
-    std::iter::repeat_with(|| decision.advance(space, work)).flatten().next().unwrap()
+    std::iter::repeat_with(|| check.advance(graph, work)).flatten().next().unwrap()
 }
 
 /// An automaton that need not ignore stuttering.
@@ -51,13 +51,13 @@ fn random_properties_agree_with_fixed_points() {
         let rng = &mut Rng::with_seed(seed);
         let model = model(&source);
         let oracle = Oracle::new(&model);
-        let mut space = space(&model, 1 << 26);
+        let mut graph = graph(&model, 1 << 26);
         let mut properties: Vec<_> = model.properties.iter().map(|property| property.kind.clone()).collect();
         let atoms = atoms(&properties);
         properties.extend((0..3).map(|_| random_claim(rng, &atoms)));
         rng.shuffle(&mut properties);
         for property in &properties {
-            let outcome = decide(&mut space, property, rng.u64(1..50));
+            let outcome = decide(&mut graph, property, rng.u64(1..50));
             if let Outcome::Violated(witness) = &outcome {
                 let mut interpreter = Interpreter::new(model.clone());
                 let run = replay(&mut interpreter, None, witness).unwrap();
@@ -81,17 +81,17 @@ const LONG_CLIMB: &str = "var n: 0..100000; startstate begin n := 0 end; rule n 
 #[test]
 fn a_deep_search_needs_no_call_stack() {
     let model = model(LONG_CLIMB);
-    let mut space = space(&model, 1 << 26);
-    assert!(model.properties.iter().all(|each| matches!(decide(&mut space, &each.kind, 1000), Outcome::Holds)));
+    let mut graph = graph(&model, 1 << 26);
+    assert!(model.properties.iter().all(|each| matches!(decide(&mut graph, &each.kind, 1000), Outcome::Holds)));
 }
 
 #[test]
 fn a_small_budget_gives_no_verdict() {
     let model = model(LONG_CLIMB);
     for budget in [0, 20_000, 100_000, 1_000_000] {
-        let mut space = space(&model, budget);
+        let mut graph = graph(&model, budget);
         assert!(
-            model.properties.iter().all(|each| matches!(decide(&mut space, &each.kind, 1000), Outcome::OutOfMemory))
+            model.properties.iter().all(|each| matches!(decide(&mut graph, &each.kind, 1000), Outcome::OutOfMemory))
         );
     }
 }

@@ -7,7 +7,7 @@ mod witness;
 use std::rc::Rc;
 
 use unweave_analysis::audit::Audit;
-use unweave_analysis::{Analysis, Goal, Settings, carry_over, guess};
+use unweave_analysis::{Analysis, Goal, Settings, carry_over, strengthening};
 use unweave_model::source::Diagnostic;
 use unweave_model::{Interpreter, Model};
 use unweave_strategy::reduce::{WORK_PER_STATE, analysis_settings, too_large, with_guesses};
@@ -35,10 +35,10 @@ pub struct Survey {
 
 struct Running {
     setup: Setup,
-    guesses: Vec<guess::Guess>,
+    guesses: Vec<strengthening::Strengthening>,
     may_carry_over: bool,
     wants_audit: bool,
-    analysis: Option<(Analysis, Option<carry_over::Smaller>)>,
+    analysis: Option<(Analysis, Option<carry_over::SmallInstance>)>,
     audit: Option<Audit>,
 }
 
@@ -50,7 +50,7 @@ impl Survey {
         let rejected = setup.is_none();
         let seconds = host.now() - started;
         let running = setup.map(|setup| {
-            let guesses = guess::guesses(&setup.model);
+            let guesses = strengthening::of_model(&setup.model);
             Running { setup, guesses, may_carry_over: !audit, wants_audit: audit, analysis: None, audit: None }
         });
         Self { running, report: Dependence { version: 1, rejected, diagnostics, seconds, ..Dependence::default() } }
@@ -100,7 +100,7 @@ impl Survey {
         if has_ended || smaller.is_none() {
             table::fill(report, &mut analysis, &setup.source);
         }
-        report.complete = has_ended && analysis.inquiry().is_some_and(|inquiry| !inquiry.was_cut_short());
+        report.complete = has_ended && analysis.relations().is_some_and(|relations| !relations.was_cut_short());
         report.carried_over = smaller.map(|smaller| CarriedOver {
             scalarset: setup.model.types.name(smaller.scalarset).unwrap_or("scalarset").into(),
             analysed: smaller.size,
@@ -117,10 +117,10 @@ impl Survey {
 }
 
 impl Running {
-    fn begin(&self) -> Result<(Analysis, Option<carry_over::Smaller>), String> {
+    fn begin(&self) -> Result<(Analysis, Option<carry_over::SmallInstance>), String> {
         let (model, _) = with_guesses(&self.setup.model, self.guesses.clone());
         let settings: Settings = analysis_settings(&model, self.setup.options.seeds, Goal::Explain);
-        let smaller = self.may_carry_over.then(|| carry_over::smaller(&model, &settings.symmetric)).flatten();
+        let smaller = self.may_carry_over.then(|| carry_over::at_bound(&model, &settings.symmetric)).flatten();
         let analysed = smaller.as_ref().map_or(model, |smaller| smaller.model.clone());
         let analysis = Analysis::new(analysed.clone(), settings).map_err(too_large)?;
         table::check_size(&analysed)?;
@@ -139,10 +139,12 @@ impl Running {
         if !analysis.advance(work.saturating_mul(WORK_PER_STATE)) {
             return Ok(false);
         }
-        let Some((inquiry, interference)) = analysis.inquiry().zip(analysis.interference()) else { return Ok(true) };
-        let model = inquiry.prover.symbolic.model.clone();
-        let wrong = wrong_guesses(&model, self.guesses.len(), inquiry.prover.sampled_states());
-        if !wrong.is_empty() || smaller.as_ref().is_some_and(|smaller| !smaller.admits(&inquiry.prover)) {
+        let Some((relations, interference)) = analysis.relations().zip(analysis.interference()) else {
+            return Ok(true);
+        };
+        let model = relations.prover.symbolic.model.clone();
+        let wrong = wrong_guesses(&model, self.guesses.len(), relations.prover.sampled_states());
+        if !wrong.is_empty() || smaller.as_ref().is_some_and(|smaller| !smaller.facts_carry_over(&relations.prover)) {
             self.may_carry_over &= !wrong.is_empty();
             for index in wrong.into_iter().rev() {
                 let span = self.guesses.remove(index).span;

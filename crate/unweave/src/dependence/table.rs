@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use unweave_analysis::{Analysis, Answer, Inquiry, syntactic};
+use unweave_analysis::{Analysis, Answer, Relations, syntactic};
 use unweave_encoding::{CellSet, Cells, Footprint};
 use unweave_model::wording::counted;
 use unweave_model::{Arrange, InstanceId, Instances, Interference, Model, Rule, RuleId};
@@ -19,7 +19,7 @@ const MOST_PAIRS: usize = 500_000;
 
 struct Table<'a> {
     model: &'a Model,
-    inquiry: &'a mut Inquiry,
+    relations: &'a mut Relations,
     interference: Interference,
     instances: Instances,
     footprints: Vec<Footprint>,
@@ -51,20 +51,20 @@ pub(super) fn check_size(model: &Model) -> Result<(), String> {
 
 /// Fills in the rules, pairs and facts, if the analysis has got as far as any.
 pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &Source) {
-    let Some((interference, inquiry)) = analysis.interference().zip(analysis.inquiry_mut()) else { return };
-    let model = inquiry.prover.symbolic.model.clone();
+    let Some((interference, relations)) = analysis.interference().zip(analysis.relations_mut()) else { return };
+    let model = relations.prover.symbolic.model.clone();
     let instances = Instances::new(&model.rules);
     let mut transitions = vec![None; instances.count()];
     for (index, transition) in interference.transitions.iter().enumerate() {
         transitions[transition.instance.index()] = Some(index);
     }
-    let footprints = syntactic::footprints(&model, &inquiry.prover.symbolic.cells);
-    let rule_footprints = rule_footprints(&model, &inquiry.prover.symbolic.cells);
+    let footprints = syntactic::footprints(&model, &relations.prover.symbolic.cells);
+    let rule_footprints = rule_footprints(&model, &relations.prover.symbolic.cells);
     let narrator = Narrator::new(&model, source);
-    let facts = inquiry.used_facts().collect();
+    let facts = relations.used_facts().collect();
     let mut table = Table {
         model: &model,
-        inquiry,
+        relations,
         interference,
         instances,
         footprints,
@@ -74,13 +74,13 @@ pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &So
         facts,
     };
     let rules = || (0..model.rules.len()).map(RuleId::new);
-    let observed = syntactic::checked_cells(&model, &table.inquiry.prover.symbolic.cells);
+    let observed = syntactic::checked_cells(&model, &table.relations.prover.symbolic.cells);
     report.rules = rules().map(|rule| table.rule(rule, &observed, source)).collect();
     for first in rules() {
         report.pairs.extend(rules().skip(first.index()).filter_map(|second| table.pair(first, second)));
     }
-    report.facts = table.facts.iter().map(|&fact| table.inquiry.prover.describe_fact(fact)).collect();
-    report.sampled = table.inquiry.prover.sampled_states().len() as u32;
+    report.facts = table.facts.iter().map(|&fact| table.relations.prover.describe_fact(fact)).collect();
+    report.sampled = table.relations.prover.sampled_states().len() as u32;
 }
 
 /// Says which parameters of one type are equal: those of one name, and any others that happen to be.
@@ -106,7 +106,7 @@ impl Table<'_> {
     /// The names of the variables that these cells lie in.
     fn variables(&self, cells: &CellSet) -> Vec<String> {
         let variables = self.model.state.all();
-        let table = &self.inquiry.prover.symbolic.cells;
+        let table = &self.relations.prover.symbolic.cells;
         let owner = |cell: usize| variables.partition_point(|variable| variable.offset <= table[cell].offset) - 1;
         let mut owners: Vec<_> = cells.ones().map(owner).collect();
         owners.dedup();
@@ -115,7 +115,7 @@ impl Table<'_> {
 
     fn rule(&self, id: RuleId, observed: &CellSet, source: &Source) -> RuleAccess {
         let rule = &self.model.rules[id.index()];
-        let cells = &self.inquiry.prover.symbolic.cells;
+        let cells = &self.relations.prover.symbolic.cells;
         let mut reads = cells.none();
         let mut writes = cells.none();
         let mut visibility = Visibility::Syntax;
@@ -142,7 +142,7 @@ impl Table<'_> {
         let [Some(first), Some(second)] = pair.map(|instance| self.transitions[instance]) else {
             return (pair.map(InstanceId::new), const { &Answer::TRIVIALLY_NEVER });
         };
-        let (transitions, answer) = self.inquiry.conflict(first, second);
+        let (transitions, answer) = self.relations.conflict(first, second);
         (transitions.map(|transition| self.interference.transitions[transition].instance), answer)
     }
 
@@ -187,16 +187,16 @@ impl Table<'_> {
     }
 
     fn case(&mut self, pattern: String, relation: Relation, pairs: &[[usize; 2]], starts: [u32; 2]) -> PairCase {
-        let mut shared = self.inquiry.prover.symbolic.cells.none();
+        let mut shared = self.relations.prover.symbolic.cells.none();
         let mut facts = Vec::new();
         let mut uses_hint = false;
         for &pair in pairs {
             shared.union_with(&self.footprints[pair[0]].shared_with(&self.footprints[pair[1]]));
-            if let Answer::Never { facts: used, on_trust } = self.answer(pair).1 {
-                let orbits = used.iter().map(|&fact| self.inquiry.prover.facts[fact].1);
+            if let Answer::Never { facts: used, assumes_invariants } = self.answer(pair).1 {
+                let orbits = used.iter().map(|&fact| self.relations.prover.facts[fact].1);
                 facts
                     .extend(orbits.filter_map(|orbit| self.facts.binary_search(&orbit).ok()).map(|index| index as u32));
-                uses_hint |= on_trust;
+                uses_hint |= assumes_invariants;
             }
         }
         facts.arrange();
@@ -208,14 +208,14 @@ impl Table<'_> {
         if let Answer::Possible(state, reasons) = &answer {
             let owners = instances.map(|instance| self.instances.locate(instance));
             suggestion = self
-                .inquiry
+                .relations
                 .prover
                 .suggest(state, reasons, &owners)
                 .map(|(rule, text)| Suggestion { rule: rule.0, line: format!("--@ strengthen {text}") });
         }
         let witness = match &answer {
             Answer::Seen(state) | Answer::Possible(state, _) => {
-                let prover = &self.inquiry.prover;
+                let prover = &self.relations.prover;
                 let touched = instances.map(|it| &self.footprints[it.index()]).map(|it| &it.reads | &it.writes);
                 let touched = &touched[0] | &touched[1];
                 let met = matches!(answer, Answer::Seen(_));
@@ -226,7 +226,7 @@ impl Table<'_> {
         let reason = match (&witness, relation) {
             (Some(witness), _) => witness::reason(witness),
             (_, Relation::Syntax) => "Neither writes what the other reads or writes.".into(),
-            (_, Relation::Sat) if self.never_meet(pairs) => match self.may_idle(pairs) {
+            (_, Relation::Sat) if self.never_co_enabled(pairs) => match self.may_idle(pairs) {
                 true => "They are never enabled together, unless one of them would change nothing.".into(),
                 false => "They are never enabled together.".into(),
             },
@@ -254,12 +254,15 @@ impl Table<'_> {
     }
 
     fn may_idle(&self, pairs: &[[usize; 2]]) -> bool {
-        let is_idler = |transition: usize| self.inquiry.prover.transitions[transition].may_idle;
+        let is_idler = |transition: usize| self.relations.prover.transitions[transition].may_idle;
         pairs.iter().flatten().any(|&instance| self.transitions[instance].is_none_or(is_idler))
     }
 
-    fn never_meet(&mut self, pairs: &[[usize; 2]]) -> bool {
+    fn never_co_enabled(&mut self, pairs: &[[usize; 2]]) -> bool {
         let transitions = pairs.iter().filter_map(|pair| self.transitions[pair[0]].zip(self.transitions[pair[1]]));
-        transitions.collect::<Vec<_>>().into_iter().all(|(first, second)| self.inquiry.never_meet(first, second))
+        transitions
+            .collect::<Vec<_>>()
+            .into_iter()
+            .all(|(first, second)| self.relations.never_co_enabled(first, second))
     }
 }

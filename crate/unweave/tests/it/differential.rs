@@ -8,10 +8,10 @@ use unweave::{Bytes, Deadlock, Options, Reduce, Report, Search, Store, Symmetry,
 use unweave_analysis::{Analysis, Goal, Settings};
 use unweave_model::source::Request;
 use unweave_model::{BitMatrix, Instances, Interference, Interpreter, Model, StmtKind, Successors};
-use unweave_search::reduction::{Chooser, Method, Reduced};
+use unweave_search::reduction::{Chooser, Method, Preserved, Reduction};
 use unweave_search::store::Exact;
 use unweave_search::{
-    Budget, DepthFirst, Expansion, Explorer, Finding, Graph, History, Revisit, Status, System, Unreduced,
+    BadState, Budget, DepthFirst, Expansion, Explorer, Graph, History, Revisit, Status, System, Unreduced,
 };
 use unweave_testkit::coupled;
 
@@ -83,7 +83,7 @@ enum Omission {
 }
 
 /// A graph that is never told of a cycle.
-struct Forgetful(Reduced);
+struct Forgetful(Box<dyn Graph>);
 
 struct NoCycles;
 
@@ -98,7 +98,7 @@ impl Graph for Forgetful {
         self.0.system()
     }
 
-    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, Finding> {
+    fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, BadState> {
         self.0.successors(state, &mut NoCycles, out)
     }
 }
@@ -128,9 +128,9 @@ fn finds_violation_without(model: &Rc<Model>, omission: Option<Omission>) -> boo
         interference.enablers = BitMatrix::new(interference.enablers.rows(), interference.transitions.len());
     }
     let chooser = Chooser::new(&interference, Instances::new(&model.rules).count(), Method::Stubborn);
-    finds_violation(model, |system| match Reduced::new(system, chooser) {
+    finds_violation(model, |system| match Reduction::Sets(Box::new(chooser)).graph(system, Preserved::Safety) {
         reduced if omission == Some(Omission::Proviso) => Box::new(Forgetful(reduced)),
-        reduced => Box::new(reduced),
+        reduced => reduced,
     })
 }
 

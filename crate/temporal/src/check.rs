@@ -2,15 +2,15 @@
 
 use unweave_model::{Formula, PropertyKind, QueryId};
 
-use crate::branching::Branching;
-use crate::nested::Nested;
+use crate::ctl::CtlCheck;
+use crate::nested_dfs::NestedDfs;
 use crate::path::{Hop, Path, reach};
 use crate::replay::Witness;
-use crate::state_graph::Space;
+use crate::state_graph::StateGraph;
 use crate::step::{Halt, Step};
 use crate::tableau::{TooLarge, translate};
 
-/// How a [`Decision`] ends.
+/// How a [`PropertyCheck`] ends.
 #[derive(Debug)]
 pub enum Outcome {
     Holds,
@@ -21,20 +21,20 @@ pub enum Outcome {
 }
 
 enum Method {
-    Linear(Box<Nested>),
-    Branching(Box<Branching>),
+    Linear(Box<NestedDfs>),
+    Branching(Box<CtlCheck>),
     /// The automaton accepts nothing. States that it cut off are still visited, since an atom may fault in them.
     Finishing,
 }
 
 /// The check of one property.
-pub struct Decision(Method);
+pub struct PropertyCheck(Method);
 
-impl Decision {
-    /// A check of a temporal property, in a space that knows its [`atoms`](crate::atoms).
-    pub fn new(property: &PropertyKind, space: &Space) -> Result<Self, TooLarge> {
-        let linear = |automaton| Nested::new(automaton, space).map(|search| Self(Method::Linear(Box::new(search))));
-        let branching = |formula| Ok(Self(Method::Branching(Box::new(Branching::new(formula, space)))));
+impl PropertyCheck {
+    /// A check of a temporal property, in a graph that knows its [`atoms`](crate::atoms).
+    pub fn new(property: &PropertyKind, graph: &StateGraph) -> Result<Self, TooLarge> {
+        let linear = |automaton| NestedDfs::new(automaton, graph).map(|search| Self(Method::Linear(Box::new(search))));
+        let branching = |formula| Ok(Self(Method::Branching(Box::new(CtlCheck::new(formula, graph)))));
         match property {
             PropertyKind::Ltl(formula) => linear(&translate(&Formula::Not(formula.clone().into()))?),
             PropertyKind::Never(automaton) => linear(automaton),
@@ -54,19 +54,19 @@ impl Decision {
     }
 
     /// Does about as much work as expanding `work` states takes. Only a check with no outcome yet may advance.
-    pub fn advance(&mut self, space: &mut Space, work: u64) -> Option<Outcome> {
-        let limit = space.expansions.saturating_add(work);
+    pub fn advance(&mut self, graph: &mut StateGraph, work: u64) -> Option<Outcome> {
+        let limit = graph.expansions.saturating_add(work);
         for _ in 0..work.max(1).saturating_mul(2) {
-            match self.step(space) {
-                Ok(Step::More) if space.expansions < limit => {}
+            match self.step(graph) {
+                Ok(Step::More) if graph.expansions < limit => {}
                 Ok(Step::More) => break,
                 Ok(Step::Holds) => return Some(Outcome::Holds),
-                Ok(Step::Violated(path)) => return Some(Outcome::Violated(space.spell_out(&path))),
+                Ok(Step::Violated(path)) => return Some(Outcome::Violated(graph.spell_out(&path))),
                 Err(Halt::OutOfMemory) => return Some(Outcome::OutOfMemory),
                 Err(Halt::Fault(state)) => {
                     self.0 = Method::Finishing;
-                    let path = path_to(space, state);
-                    return Some(path.map_or(Outcome::OutOfMemory, |path| Outcome::Fault(space.spell_out(&path))));
+                    let path = path_to(graph, state);
+                    return Some(path.map_or(Outcome::OutOfMemory, |path| Outcome::Fault(graph.spell_out(&path))));
                 }
             }
         }
@@ -74,14 +74,14 @@ impl Decision {
     }
 
     #[inline]
-    fn step(&mut self, space: &mut Space) -> Result<Step, Halt> {
-        if !space.has_started()? {
+    fn step(&mut self, graph: &mut StateGraph) -> Result<Step, Halt> {
+        if !graph.poll_starts()? {
             return Ok(Step::More);
         }
         match &mut self.0 {
-            Method::Branching(check) => check.step(space),
-            Method::Finishing => Ok(if space.is_complete()? { Step::Holds } else { Step::More }),
-            Method::Linear(search) => match search.step(space)? {
+            Method::Branching(check) => check.step(graph),
+            Method::Finishing => Ok(if graph.poll_complete()? { Step::Holds } else { Step::More }),
+            Method::Linear(search) => match search.step(graph)? {
                 Step::Holds => {
                     self.0 = Method::Finishing;
                     Ok(Step::More)
@@ -97,12 +97,12 @@ impl Decision {
     }
 }
 
-fn path_to(space: &Space, state: u32) -> Option<Path> {
-    let starts: Vec<u64> = space.starts.iter().map(|&start| start.into()).collect();
+fn path_to(graph: &StateGraph, state: u32) -> Option<Path> {
+    let starts: Vec<u64> = graph.starts.iter().map(|&start| start.into()).collect();
     let successors = |node: u64, hops: &mut Vec<Hop>| {
-        hops.extend(space.edges(node as u32).map(|edge| (u64::from(edge.target), edge.fair)));
+        hops.extend(graph.edges(node as u32).map(|edge| (u64::from(edge.target), edge.fair)));
     };
-    let hops = reach(&space.budget, &starts, usize::MAX, successors, |node| node == state.into()).ok()??;
+    let hops = reach(&graph.budget, &starts, usize::MAX, successors, |node| node == state.into()).ok()??;
     Some(Path::new(&hops))
 }
 

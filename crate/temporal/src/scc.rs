@@ -10,12 +10,13 @@ use unweave_search::{Allowance, OutOfMemory, Records};
 
 use crate::list::{List, pack, unpack};
 use crate::path::Edge;
-use crate::state_graph::Space;
+use crate::state_graph::StateGraph;
 
 /// The mark of a state whose component is finished.
 const FINISHED: u32 = u32::MAX;
 
-pub struct Sweep {
+/// One such search.
+pub struct SccSearch {
     /// The goals, and the states that have been shown to have a path.
     pub reached: FixedBitSet,
     /// If it is given room, the states of the fair components that are found.
@@ -30,15 +31,15 @@ pub struct Sweep {
     /// For each unfinished component: its first mark with the fair instance that led there, and then a bit for each
     /// fair instance that is enabled all through it and fires nowhere in it.
     roots: Records,
-    owed: Vec<u64>,
+    starved: Vec<u64>,
     _allowance: Allowance,
 }
 
-impl Sweep {
-    /// A search of a space that is complete.
-    pub fn new(space: &Space, goal: FixedBitSet, forever: bool) -> Result<Self, OutOfMemory> {
-        let budget = &space.budget;
-        let words = if forever { space.fair_count.div_ceil(64) as usize } else { 0 };
+impl SccSearch {
+    /// A search of a graph that is complete.
+    pub fn new(graph: &StateGraph, goal: FixedBitSet, forever: bool) -> Result<Self, OutOfMemory> {
+        let budget = &graph.budget;
+        let words = if forever { graph.fair_count.div_ceil(64) as usize } else { 0 };
         let mut allowance = budget.allowance();
         Ok(Self {
             marks: allowance.zeros(goal.len())?,
@@ -48,29 +49,29 @@ impl Sweep {
             active: List::new(budget),
             frames: Records::new(1, budget),
             roots: Records::new(1 + words, budget),
-            owed: vec![0; words],
+            starved: vec![0; words],
             _allowance: allowance,
         })
     }
 
     /// Does one step towards settling a state, and says whether it is settled. Ask for no other state until it is.
-    pub fn settle(&mut self, space: &Space, hold: &FixedBitSet, state: u32) -> Result<bool, OutOfMemory> {
+    pub fn settle(&mut self, graph: &StateGraph, hold: &FixedBitSet, state: u32) -> Result<bool, OutOfMemory> {
         let Some(top) = self.frames.len().checked_sub(1) else {
             let is_settled = !hold[state as usize] || self.reached[state as usize] || self.marks[state as usize] != 0;
             if !is_settled {
-                self.enter(space, Edge { target: state, fair: 0 })?;
+                self.enter(graph, Edge { target: state, fair: 0 })?;
             }
             return Ok(is_settled);
         };
         let (state, followed) = unpack(self.frames.get(top)[0]);
-        for index in followed..space.degree(state) {
-            let edge = space.edge(state, index);
+        for index in followed..graph.degree(state) {
+            let edge = graph.edge(state, index);
             let mark = self.marks[edge.target as usize];
             match mark {
                 _ if self.reached[edge.target as usize] => {}
                 0 if hold[edge.target as usize] => {
                     self.frames.get_mut(top)[0] = pack(state, index + 1);
-                    return self.enter(space, edge).map(|()| false);
+                    return self.enter(graph, edge).map(|()| false);
                 }
                 0 | FINISHED => continue,
                 _ if self.merge(mark, edge.fair) => {}
@@ -90,13 +91,13 @@ impl Sweep {
         Ok(false)
     }
 
-    fn enter(&mut self, space: &Space, Edge { target, fair }: Edge) -> Result<(), OutOfMemory> {
+    fn enter(&mut self, graph: &StateGraph, Edge { target, fair }: Edge) -> Result<(), OutOfMemory> {
         self.active.push(target)?;
         self.marks[target as usize] = self.active.len() as u32;
         self.frames.push()?[0] = pack(target, 0);
         let root = self.roots.push()?;
         root[0] = pack(self.active.len() as u32, fair);
-        root[1..].copy_from_slice(&space.demands(target)[..self.owed.len()]);
+        root[1..].copy_from_slice(&graph.enabled_fair(target)[..self.starved.len()]);
         Ok(())
     }
 
@@ -106,22 +107,22 @@ impl Sweep {
 
     /// Joins the components on the cycle that an edge to `mark` closes, and says whether a path may stay in the result.
     fn merge(&mut self, mark: u32, mut fair: u32) -> bool {
-        self.owed.fill(u64::MAX);
+        self.starved.fill(u64::MAX);
         loop {
             let (first, entry) = self.root();
-            let owed = &mut self.roots.get_mut(self.roots.len() - 1)[1..];
-            self.owed.iter_mut().zip(&*owed).for_each(|(all, one)| *all &= one);
+            let starved = &mut self.roots.get_mut(self.roots.len() - 1)[1..];
+            self.starved.iter_mut().zip(&*starved).for_each(|(all, one)| *all &= one);
             if self.forever && fair > 0 {
-                bits::write(&mut self.owed, fair as usize - 1, 1, 0);
+                bits::write(&mut self.starved, fair as usize - 1, 1, 0);
             }
             if first <= mark {
-                owed.copy_from_slice(&self.owed);
+                starved.copy_from_slice(&self.starved);
                 break;
             }
             fair = entry;
             self.roots.pop();
         }
-        let is_fair = self.forever && self.owed.iter().all(|&word| word == 0);
+        let is_fair = self.forever && self.starved.iter().all(|&word| word == 0);
         if is_fair && !self.core.is_empty() {
             self.core.extend((self.root().0 as usize - 1..self.active.len()).map(|at| self.active.get(at) as usize));
         }

@@ -2,68 +2,35 @@
 //! question is refuted, so the tables are sound whenever the work stops.
 
 mod conditions;
-mod key;
+mod formulas;
+mod pattern;
 mod question;
 mod rounds;
+mod schedule;
+mod target;
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use unweave_encoding::{Bit, CellSet, Transition, Work};
+use unweave_encoding::{Bit, Transition, Work};
 use unweave_model::{BitMatrix, Interference, Needs};
 
-pub(crate) use key::{Shape, Subject, interchangeable};
+pub(crate) use pattern::{Shape, Subject, interchangeable};
+pub(crate) use target::Origin;
 
-use crate::analysis::{Goal, Settings};
 use crate::prover::{Answer, Effort, Prover};
+use crate::settings::{Goal, Settings};
 use conditions::Conditions;
-use key::Key;
+use pattern::Pattern;
 use question::Question;
-use rounds::{Agenda, Outlook};
+use schedule::{Position, Retry};
+use target::{Failure, Target};
 
-/// Where an alarm comes from.
-pub(crate) enum Origin {
-    /// A fault of a rule, or a hit of a cover statement in it.
-    Rule(Option<Subject>),
-    Cover,
-    Invariant,
-}
-
-/// A condition that a search must not miss: a fault, a broken part of an invariant, or a cover's hit.
-struct Alarm {
-    raised: Bit,
-    support: CellSet,
-    size: usize,
-    subject: Option<Subject>,
-    /// Whether it stands for something that is taken on trust elsewhere, so that no trust may be used against it.
-    trusted: bool,
-    /// False once it is shown that it cannot be raised.
-    live: bool,
-    failure: Option<Failure>,
-}
-
-/// For stubborn sets, a rule's alarm is like a transition that is never enabled: it has a guard, and conflicts.
-struct Failure {
-    needs: Needs,
-    maskers: BitMatrix,
-}
-
-impl Alarm {
-    fn live_failure(&self) -> Option<&Failure> {
-        self.failure.as_ref().filter(|_| self.live)
-    }
-
-    /// Whether it is live, is no failure, and may be changed by the transition.
-    fn is_touched_by(&self, transition: &Transition) -> bool {
-        self.live && self.failure.is_none() && !self.support.is_disjoint(&transition.writes)
-    }
-}
-
-/// The questions about one model.
-pub struct Inquiry {
+/// Dependence, enabling and visibility among one model's transitions, as far as they are known.
+pub struct Relations {
     pub prover: Prover,
     settings: Settings,
-    alarms: Vec<Alarm>,
+    targets: Vec<Target>,
     watched: Vec<Bit>,
     subjects: Vec<Subject>,
     needs: Vec<Needs>,
@@ -73,15 +40,15 @@ pub struct Inquiry {
     conflicts: BitMatrix,
     /// The pairs for which [`Question::Preempts`] is refuted.
     never_preempts: BitMatrix,
-    silences: Vec<bool>,
-    shows: Vec<bool>,
-    outlooks: FxHashMap<Question, Outlook>,
-    answers: FxHashMap<Key, (Effort, Question, Answer)>,
-    agenda: Agenda,
+    visible_to_safety: Vec<bool>,
+    visible_to_temporal: Vec<bool>,
+    retries: FxHashMap<Question, Retry>,
+    answers: FxHashMap<Pattern, (Effort, Question, Answer)>,
+    position: Position,
     used_facts: BTreeSet<usize>,
 }
 
-impl Inquiry {
+impl Relations {
     pub(crate) fn new(mut prover: Prover, settings: &Settings, watched: Vec<Bit>) -> Self {
         let count = prover.transitions.len();
         let model = prover.symbolic.model.clone();
@@ -107,7 +74,7 @@ impl Inquiry {
         let fair = (0..count).filter(|&index| model.rules[prover.transitions[index].rule.index()].hints.fair);
         Self {
             settings: settings.clone(),
-            alarms: Vec::new(),
+            targets: Vec::new(),
             watched,
             subjects: prover.transitions.iter().map(subject).collect(),
             needs: Vec::new(),
@@ -115,33 +82,33 @@ impl Inquiry {
             conflicts: touching.clone(),
             touching,
             never_preempts: BitMatrix::new(count, count),
-            silences: vec![true; count],
-            shows: vec![settings.watched.is_some(); count],
-            outlooks: fair.map(|transition| (Question::Shows(transition), Outlook::Hopeless)).collect(),
+            visible_to_safety: vec![true; count],
+            visible_to_temporal: vec![settings.watched.is_some(); count],
+            retries: fair.map(|transition| (Question::VisibleToTemporal(transition), Retry::Never)).collect(),
             answers: FxHashMap::default(),
-            agenda: Agenda::default(),
+            position: Position::default(),
             used_facts: BTreeSet::new(),
             prover,
         }
     }
 
-    pub(crate) fn add_alarm(&mut self, raised: Bit, origin: Origin) {
-        if raised == Bit::FALSE {
+    pub(crate) fn add_target(&mut self, holds: Bit, origin: Origin) {
+        if holds == Bit::FALSE {
             return;
         }
         let cells = &self.prover.symbolic.cells;
         let circuit = &mut self.prover.symbolic.circuit;
-        let support = cells.support(circuit, &[raised]);
-        let size = circuit.cone_size(&[raised]);
+        let support = cells.support(circuit, &[holds]);
+        let size = circuit.cone_size(&[holds]);
         let is_failure = self.settings.splits() && matches!(origin, Origin::Rule(_));
         let failure =
-            is_failure.then(|| Failure { needs: Needs::default(), maskers: self.prover.writers_of(support.ones()) });
+            is_failure.then(|| Failure { needs: Needs::default(), hiders: self.prover.writers_of(support.ones()) });
         let trusted = matches!(origin, Origin::Invariant);
         let subject = if let Origin::Rule(subject) = origin { subject } else { None };
-        self.alarms.push(Alarm { raised, support, size, subject, trusted, live: true, failure });
+        self.targets.push(Target { holds, support, size, subject, trusted, live: true, failure });
     }
 
-    /// Finds the needs of a transition or, after those, of an alarm. False past the last.
+    /// Finds the needs of a transition or, after those, of a target. False past the last.
     fn find_needs(&mut self, index: usize) -> bool {
         let prover = &mut self.prover;
         let conditions = &mut self.conditions;
@@ -157,94 +124,94 @@ impl Inquiry {
             conditions.want(&self.needs[index]);
             return true;
         }
-        let Some(Alarm { raised, failure, .. }) = self.alarms.get_mut(index - self.needs.len()) else { return false };
+        let Some(Target { holds, failure, .. }) = self.targets.get_mut(index - self.needs.len()) else { return false };
         if let Some(failure) = failure {
             failure.needs =
-                if in_parts { conditions.parts(prover, *raised) } else { conditions.whole(prover, *raised, None) };
+                if in_parts { conditions.parts(prover, *holds) } else { conditions.whole(prover, *holds, None) };
         }
         true
     }
 
-    /// The transitions that `transition` may keep from raising an alarm.
+    /// The transitions that `transition` may keep from making a target true.
     fn preemptable(&self, transition: usize) -> BitMatrix {
         let mut cells = self.prover.symbolic.cells.none();
-        let alarms = self.alarms.iter().take_while(|_| self.silences[transition]);
-        alarms
-            .filter(|alarm| alarm.is_touched_by(&self.prover.transitions[transition]))
-            .for_each(|alarm| cells.union_with(&alarm.support));
+        let targets = self.targets.iter().take_while(|_| self.visible_to_safety[transition]);
+        targets
+            .filter(|target| target.is_touched_by(&self.prover.transitions[transition]))
+            .for_each(|target| cells.union_with(&target.support));
         let mut others = self.prover.writers_of(cells.ones());
         self.never_preempts.ones(transition).chain([transition]).for_each(|other| others.set(0, other, false));
         others
     }
 
-    fn key(&self, question: Question) -> Option<Key> {
+    fn pattern(&self, question: Question) -> Option<Pattern> {
         let subjects: &[&Subject] = match question {
-            Question::Raised(alarm) => &[self.alarms[alarm].subject.as_ref()?],
-            Question::Masks { transition, alarm } => {
-                &[&self.subjects[transition], self.alarms[alarm].subject.as_ref()?]
+            Question::Reachable(target) => &[self.targets[target].subject.as_ref()?],
+            Question::HidesFailure { transition, target } => {
+                &[&self.subjects[transition], self.targets[target].subject.as_ref()?]
             }
             Question::Enables { transition, condition } => {
                 &[&self.subjects[transition], self.conditions.list[condition].subject.as_ref()?]
             }
-            Question::Meet(first, second) | Question::Conflict(first, second) | Question::Preempts(first, second) => {
-                &[&self.subjects[first], &self.subjects[second]]
-            }
-            Question::Silences(transition) => &[&self.subjects[transition]],
+            Question::CoEnabled(first, second)
+            | Question::Conflict(first, second)
+            | Question::Preempts(first, second) => &[&self.subjects[first], &self.subjects[second]],
+            Question::VisibleToSafety(transition) => &[&self.subjects[transition]],
             // A temporal property's queries are not among the code that is known to be symmetric.
-            Question::Shows(_) => return None,
+            Question::VisibleToTemporal(_) => return None,
         };
-        Some(Key::new(&self.prover.symbolic.model, &self.prover.symmetric, question, subjects))
+        Some(Pattern::new(&self.prover.symbolic.model, &self.prover.symmetric, question, subjects))
     }
 
     /// Asks a question, unless one of its pattern has been asked, and says whether it is refuted.
-    fn pose(&mut self, question: Question, effort: Effort) -> bool {
+    fn ask(&mut self, question: Question, effort: Effort) -> bool {
         let keeps_witness = self.settings.goal == Goal::Explain && matches!(question, Question::Conflict(..));
-        let key = (keeps_witness || !self.prover.symmetric.is_empty()).then(|| self.key(question)).flatten();
-        let known = key.as_ref().and_then(|key| self.answers.get(key));
+        let pattern = (keeps_witness || !self.prover.symmetric.is_empty()).then(|| self.pattern(question)).flatten();
+        let known = pattern.as_ref().and_then(|pattern| self.answers.get(pattern));
         let known = known
             .filter(|(tried, _, answer)| *tried == effort || matches!(answer, Answer::Never { .. } | Answer::Seen(_)));
         let answer = known.map(|(_, _, answer)| answer.clone()).unwrap_or_else(|| {
             let answer = self.answer(question, effort);
-            self.answers.extend(key.map(|key| (key, (effort, question, answer.clone()))));
+            self.answers.extend(pattern.map(|pattern| (pattern, (effort, question, answer.clone()))));
             answer
         });
-        let outlook = match answer {
-            Answer::Never { facts, on_trust } => {
+        let retry = match answer {
+            Answer::Never { facts, assumes_invariants } => {
                 self.used_facts.extend(facts.into_iter().map(|fact| self.prover.facts[fact].1));
-                self.refute(question, on_trust);
+                self.refute(question, assumes_invariants);
                 return true;
             }
-            Answer::Unknown if effort == Effort::Glance => return false,
-            Answer::Unknown if effort < Effort::Persist => Outlook::Persistence,
-            Answer::Possible(..) => Outlook::Facts,
-            Answer::Seen(_) | Answer::Unknown => Outlook::Hopeless,
+            Answer::Unknown if effort == Effort::Simulation => return false,
+            Answer::Unknown if effort < Effort::LargeCircuits => Retry::With(Effort::LargeCircuits),
+            Answer::Possible(..) => Retry::With(Effort::RelationalFacts),
+            Answer::Seen(_) | Answer::Unknown => Retry::Never,
         };
-        self.outlooks.insert(question, outlook);
+        self.retries.insert(question, retry);
         false
     }
 
-    fn refute(&mut self, question: Question, on_trust: bool) {
+    fn refute(&mut self, question: Question, assumes_invariants: bool) {
         match question {
-            Question::Raised(alarm) => {
-                self.alarms[alarm].live = false;
-                if !on_trust {
-                    self.prover.rule_out_failure(self.alarms[alarm].raised);
+            Question::Reachable(target) => {
+                self.targets[target].live = false;
+                if !assumes_invariants {
+                    self.prover.rule_out_failure(self.targets[target].holds);
                 }
             }
             Question::Enables { transition, condition } => {
                 self.conditions.list[condition].enablers.set(0, transition, false)
             }
-            Question::Meet(..) => {}
+            Question::CoEnabled(..) => {}
             Question::Conflict(first, second) => {
                 self.conflicts.set(first, second, false);
                 self.conflicts.set(second, first, false);
             }
-            Question::Masks { transition, alarm } => {
-                self.alarms[alarm].failure.iter_mut().for_each(|it| it.maskers.set(0, transition, false))
+            Question::HidesFailure { transition, target } => {
+                self.targets[target].failure.iter_mut().for_each(|it| it.hiders.set(0, transition, false))
             }
-            Question::Silences(transition) => self.silences[transition] = false,
+            Question::VisibleToSafety(transition) => self.visible_to_safety[transition] = false,
             Question::Preempts(first, second) => self.never_preempts.set(first, second, true),
-            Question::Shows(transition) => self.shows[transition] = false,
+            Question::VisibleToTemporal(transition) => self.visible_to_temporal[transition] = false,
         }
     }
 
@@ -254,9 +221,9 @@ impl Inquiry {
     }
 
     /// Whether the facts at hand show that two transitions are never enabled together.
-    pub fn never_meet(&mut self, first: usize, second: usize) -> bool {
+    pub fn never_co_enabled(&mut self, first: usize, second: usize) -> bool {
         self.prover.learning_budget = 0;
-        self.prover.work() < self.settings.budget * 3 / 2 && self.pose(Question::Meet(first, second), Effort::Solve)
+        self.prover.work() < self.settings.budget * 3 / 2 && self.ask(Question::CoEnabled(first, second), Effort::Sat)
     }
 
     /// For [`Goal::Explain`], what is known about a conflict between two transitions, the earlier one first. A witness
@@ -265,7 +232,7 @@ impl Inquiry {
         if !self.touching.get(first, second) {
             return ([first, second], const { &Answer::TRIVIALLY_NEVER });
         }
-        match self.key(Question::Conflict(first, second)).and_then(|key| self.answers.get(&key)) {
+        match self.pattern(Question::Conflict(first, second)).and_then(|pattern| self.answers.get(&pattern)) {
             Some((_, Question::Conflict(first, second), answer)) => ([*first, *second], answer),
             _ => ([first, second], &Answer::Unknown),
         }
@@ -275,10 +242,10 @@ impl Inquiry {
         let count = self.prover.transitions.len();
         let splits = self.settings.splits();
         let failures = self
-            .alarms
+            .targets
             .iter()
-            .filter_map(Alarm::live_failure)
-            .filter(|failure| failure.maskers.ones(0).next().is_some());
+            .filter_map(Target::live_failure)
+            .filter(|failure| failure.hiders.ones(0).next().is_some());
         let failures: Vec<_> = failures.collect();
         let mut conflicts = BitMatrix::new(count, count + failures.len());
         let mut enablers = BitMatrix::new(self.conditions.list.len(), count);
@@ -289,7 +256,7 @@ impl Inquiry {
             }
         }
         for (column, failure) in (count..).zip(&failures) {
-            failure.maskers.ones(0).for_each(|row| conflicts.set(row, column, true));
+            failure.hiders.ones(0).for_each(|row| conflicts.set(row, column, true));
         }
         for (row, condition) in self.conditions.list.iter().enumerate() {
             enablers.unite(row, condition.enablers.row(0));
@@ -298,7 +265,7 @@ impl Inquiry {
             instance: transition.instance,
             selector: transition.selector.clone(),
             needs: self.needs[index].clone(),
-            visible: self.shows[index] || !splits && self.silences[index],
+            visible: self.visible_to_temporal[index] || !splits && self.visible_to_safety[index],
             rank: ranks[transition.rule.index()],
         };
         Interference {

@@ -7,7 +7,7 @@
 use unweave_encoding::{CellSet, Cube, LARGE_CIRCUIT, Literal, SymbolicModel};
 use unweave_model::bits;
 
-use crate::prover::{Among, Answer, Effort, Prover};
+use crate::prover::{Answer, Effort, Prover, States};
 
 /// The work that one witness is worth, when facts may and may not relate cells.
 const RELATION_BUDGET: u64 = 6_000_000;
@@ -37,9 +37,9 @@ struct Attempt {
 impl Prover {
     /// Whether a new fact was proved that the `reasons` of `state` break.
     pub(crate) fn learn_against(&mut self, state: &[u64], reasons: &CellSet, effort: Effort) -> bool {
-        let budget = if effort == Effort::Prove { RELATION_BUDGET } else { SINGLE_CELL_BUDGET };
+        let budget = if effort == Effort::RelationalFacts { RELATION_BUDGET } else { SINGLE_CELL_BUDGET };
         let started = self.work();
-        let effort = if effort == Effort::Persist { Effort::Solve } else { effort };
+        let effort = if effort == Effort::LargeCircuits { Effort::Sat } else { effort };
         let attempt = Attempt { effort, deadline: started + budget.min(self.learning_budget), depth: 0 };
         let has_learnt = self.sample.has_starts && self.learning_budget > 0 && self.rule_out(state, reasons, attempt);
         self.learning_budget = self.learning_budget.saturating_sub(self.work() - started);
@@ -54,9 +54,9 @@ impl Prover {
         let usable = |&cell: &usize| slots_stay || !self.symbolic.cells[cell].in_multiset;
         let cells: Vec<_> = reasons.ones().filter(usable).collect();
         let mut tries = TRIES;
-        for size in 1..=if attempt.effort == Effort::Prove { 3 } else { 1 } {
+        for size in 1..=if attempt.effort == Effort::RelationalFacts { 3 } else { 1 } {
             for exact in self.candidates(state, &cells, size) {
-                for cube in self.widened(&exact).into_iter().chain(self.is_telling(&exact).then_some(exact)) {
+                for cube in self.widened(&exact).into_iter().chain(self.is_worth_trying(&exact).then_some(exact)) {
                     let Some(orbit) = self.plausible_orbit(&cube, attempt.effort) else { continue };
                     if self.prove(orbit, attempt) {
                         return true;
@@ -90,7 +90,7 @@ impl Prover {
     }
 
     /// Whether `cube` is worth ruling out as it stands. One value in the middle of a wide range is not.
-    fn is_telling(&self, cube: &Cube) -> bool {
+    fn is_worth_trying(&self, cube: &Cube) -> bool {
         cube.0.iter().all(|literal| {
             let largest = self.symbolic.cells[literal.cell].largest_code;
             largest <= TOO_MANY_CODES || [0, 1, largest].contains(&literal.codes[0])
@@ -125,7 +125,7 @@ impl Prover {
             return None;
         }
         if !self.is_unseen(cube) {
-            self.rejected.insert(cube.clone(), Effort::Prove);
+            self.rejected.insert(cube.clone(), Effort::RelationalFacts);
             return None;
         }
         cube.orbit(&self.symbolic.model, &self.symbolic.cells, |scalarset| self.symmetric.contains(&scalarset))
@@ -172,7 +172,7 @@ impl Prover {
             if self.work() > attempt.deadline {
                 break false;
             }
-            match self.solve(breaks, Among::Good) {
+            match self.solve(breaks, States::PassingInvariants) {
                 Answer::Never { .. } => break true,
                 Answer::Possible(state, reasons) if self.rule_out(&state, &reasons, deeper) => {}
                 _ => break false,

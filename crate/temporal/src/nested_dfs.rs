@@ -7,7 +7,7 @@ use unweave_search::{OutOfMemory, Records};
 use crate::list::{pack, unpack};
 use crate::path::{Hop, Path, reach, shortest};
 use crate::product::Product;
-use crate::state_graph::Space;
+use crate::state_graph::StateGraph;
 use crate::step::{Halt, Step};
 use crate::tableau::TooLarge;
 
@@ -63,7 +63,7 @@ impl Colours {
 }
 
 /// The search for a fair run that an automaton accepts.
-pub struct Nested {
+pub struct NestedDfs {
     pub product: Product,
     colours: Colours,
     /// Nodes, each with its cursor. The inner search continues on top of the outer one.
@@ -73,10 +73,10 @@ pub struct Nested {
     starts: Option<std::vec::IntoIter<u64>>,
 }
 
-impl Nested {
-    pub fn new(automaton: &Automaton, space: &Space) -> Result<Self, TooLarge> {
-        let product = Product::new(automaton, space)?;
-        let budget = &space.budget;
+impl NestedDfs {
+    pub fn new(automaton: &Automaton, graph: &StateGraph) -> Result<Self, TooLarge> {
+        let product = Product::new(automaton, graph)?;
+        let budget = &graph.budget;
         let index = (product.phases() > 32).then(|| Exact::new(64, budget));
         let colours = Colours { index, words: Records::new(1, budget) };
         Ok(Self { product, colours, stack: Records::new(2, budget), seed: None, starts: None })
@@ -87,19 +87,19 @@ impl Nested {
     }
 
     /// Pushes or pops one node.
-    pub fn step(&mut self, space: &mut Space) -> Result<Step, Halt> {
-        let Some(top) = self.stack.len().checked_sub(1) else { return self.start(space) };
+    pub fn step(&mut self, graph: &mut StateGraph) -> Result<Step, Halt> {
+        let Some(top) = self.stack.len().checked_sub(1) else { return self.start(graph) };
         let node = self.stack.get(top)[0];
         let mut cursor = unpack(self.stack.get(top)[1]);
-        if !space.is_ready(node as u32)? {
+        if !graph.poll_expanded(node as u32)? {
             return Ok(Step::More);
         }
-        while let Some((next, _)) = self.product.next(space, node, &mut cursor) {
+        while let Some((next, _)) = self.product.next(graph, node, &mut cursor) {
             self.stack.get_mut(top)[1] = pack(cursor.0, cursor.1);
             let accepts = || self.seed.is_some() || self.product.is_accepting(node) || self.product.is_accepting(next);
             let colour = match (self.colours.get(next)?, self.seed) {
-                _ if self.product.is_fatal(next) => return Ok(Step::Violated(self.fatal_path(space))),
-                (Colour::Cyan, _) if accepts() => return Ok(Step::Violated(self.lasso(space, next))),
+                _ if self.product.is_fatal(next) => return Ok(Step::Violated(self.fatal_path(graph))),
+                (Colour::Cyan, _) if accepts() => return Ok(Step::Violated(self.lasso(graph, next))),
                 (Colour::White, None) => Colour::Cyan,
                 (Colour::Blue, Some(_)) => Colour::Red,
                 _ => continue,
@@ -123,8 +123,8 @@ impl Nested {
         Ok(Step::More)
     }
 
-    fn start(&mut self, space: &mut Space) -> Result<Step, Halt> {
-        match self.starts.get_or_insert_with(|| self.product.starts(space).into_iter()).next() {
+    fn start(&mut self, graph: &mut StateGraph) -> Result<Step, Halt> {
+        match self.starts.get_or_insert_with(|| self.product.starts(graph).into_iter()).next() {
             None => Ok(Step::Holds),
             Some(start) if self.product.is_fatal(start) => Ok(Step::Violated(Path::new(&[(start, 0)]))),
             Some(start) if self.colours.get(start)? == Colour::White => self.push(start, Colour::Cyan),
@@ -139,25 +139,25 @@ impl Nested {
     }
 
     /// The nodes on the stack, and then the successor that the top one has got to.
-    fn hops(&self, space: &Space) -> Vec<Hop> {
+    fn hops(&self, graph: &StateGraph) -> Vec<Hop> {
         let taken = |height: usize| {
             let (transition, edge) = unpack(self.stack.get(height)[1]);
-            self.product.next(space, self.stack.get(height)[0], &mut (transition, edge - 1))
+            self.product.next(graph, self.stack.get(height)[0], &mut (transition, edge - 1))
         };
         std::iter::once((self.stack.get(0)[0], 0)).chain((0..self.stack.len()).filter_map(taken)).collect()
     }
 
     /// A path to the state on which the automaton takes a fatal edge.
-    fn fatal_path(&self, space: &mut Space) -> Path {
-        let shorter = self.route(space, None, 10 * EFFORT, |node| self.product.is_fatal(node));
-        let hops = shorter.unwrap_or_else(|| self.hops(space));
+    fn fatal_path(&self, graph: &mut StateGraph) -> Path {
+        let shorter = self.route(graph, None, 10 * EFFORT, |node| self.product.is_fatal(node));
+        let hops = shorter.unwrap_or_else(|| self.hops(graph));
         Path::new(&hops[..hops.len() - 1])
     }
 
     /// A lasso, now that the top of the stack leads back to `closing`. A depth-first search's own is needlessly long, so
     /// breadth-first searches get some effort to find a better one.
-    fn lasso(&self, space: &mut Space, closing: u64) -> Path {
-        let hops = self.hops(space);
+    fn lasso(&self, graph: &mut StateGraph, closing: u64) -> Path {
+        let hops = self.hops(graph);
         let entry = hops.iter().position(|hop| hop.0 == closing).expect("a cyan node is on the stack");
         let mut best = Path::new(&hops[..=entry]).looped(&hops[entry + 1..]);
         let found = hops[entry..].iter().map(|hop| hop.0).find(|&node| self.product.is_accepting(node));
@@ -168,10 +168,10 @@ impl Nested {
                 0 => Some(node) == found,
                 _ => self.product.is_accepting(node) && !tried.contains(&node),
             };
-            let Some(stem) = self.route(space, None, effort, is_candidate) else { continue };
+            let Some(stem) = self.route(graph, None, effort, is_candidate) else { continue };
             let seed = stem[stem.len() - 1].0;
             tried.push(seed);
-            let Some(cycle) = self.route(space, Some(seed), effort, |node| node == seed) else { continue };
+            let Some(cycle) = self.route(graph, Some(seed), effort, |node| node == seed) else { continue };
             best = std::cmp::min_by_key(best, Path::new(&stem).looped(&cycle[1..]), |path| path.edges.len());
         }
         best
@@ -180,21 +180,21 @@ impl Nested {
     /// A shortest path to a goal, from the start or else in at least one step from a node.
     fn route(
         &self,
-        space: &mut Space,
+        graph: &mut StateGraph,
         from: Option<u64>,
         effort: usize,
         is_goal: impl Fn(u64) -> bool,
     ) -> Option<Vec<Hop>> {
-        let budget = space.budget.clone();
-        let starts = self.product.starts(space);
+        let budget = graph.budget.clone();
+        let starts = self.product.starts(graph);
         let mut steps = 0;
         let mut has_halted = false;
         let successors = |node: u64, hops: &mut Vec<Hop>| {
-            while !has_halted && steps < effort && space.degree(node as u32) == 0 {
-                has_halted = space.is_ready(node as u32).is_err();
+            while !has_halted && steps < effort && graph.degree(node as u32) == 0 {
+                has_halted = graph.poll_expanded(node as u32).is_err();
                 steps += 1;
             }
-            self.product.successors(space, node, hops);
+            self.product.successors(graph, node, hops);
         };
         let found = match from {
             Some(source) => shortest(&budget, &[source], effort, successors, |(node, _)| is_goal(node)),

@@ -46,7 +46,7 @@ impl Subject {
 
 /// A value, as far as it matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Place {
+enum PatternValue {
     Exactly(i64),
     /// The so-manyth interchangeable value to be met.
     Fresh(TypeId, usize),
@@ -54,23 +54,23 @@ enum Place {
 
 /// What is left of a question without the names of interchangeable values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Key(Discriminant<Question>, Vec<Shape>, Vec<Place>);
+pub(super) struct Pattern(Discriminant<Question>, Vec<Shape>, Vec<PatternValue>);
 
-impl Key {
+impl Pattern {
     pub fn new(model: &Model, symmetric: &[TypeId], question: Question, subjects: &[&Subject]) -> Self {
         let mut met = Vec::new();
         let place = |&(ty, value): &(TypeId, i64)| {
             let member = if symmetric.is_empty() { None } else { in_scalarset(&model.types, ty, value) };
             let Some(member) = member.filter(|(scalarset, _)| symmetric.contains(scalarset)) else {
-                return Place::Exactly(value);
+                return PatternValue::Exactly(value);
             };
             if !met.contains(&member) {
                 met.push(member);
             }
-            Place::Fresh(member.0, met.iter().take_while(|&&known| known != member).count())
+            PatternValue::Fresh(member.0, met.iter().take_while(|&&known| known != member).count())
         };
-        let pattern = subjects.iter().flat_map(|subject| &subject.values).map(place).collect();
-        Self(std::mem::discriminant(&question), subjects.iter().map(|subject| subject.shape.clone()).collect(), pattern)
+        let values = subjects.iter().flat_map(|subject| &subject.values).map(place).collect();
+        Self(std::mem::discriminant(&question), subjects.iter().map(|subject| subject.shape.clone()).collect(), values)
     }
 }
 

@@ -10,14 +10,14 @@ use crate::kernel::Kernel;
 /// Ranking compares every pair of values, which has no branches to mispredict, but pays only up to this many.
 const MOST_VALUES: usize = 24;
 
-pub struct Express {
+pub struct FastPath {
     scalarsets: Vec<Range<u32>>,
     /// The vertex that goes to each position.
     order: Vec<u32>,
     image: Vec<u64>,
 }
 
-impl Express {
+impl FastPath {
     pub fn new(kernel: &Kernel) -> Option<Self> {
         let shape = &kernel.shape;
         shape.scalarsets.iter().all(|values| values.len() <= MOST_VALUES).then(|| Self {

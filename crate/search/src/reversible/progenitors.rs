@@ -1,12 +1,12 @@
 //! Undoes rules until a progenitor is reached.
 
-use super::Inverse;
+use super::inverse::Inverse;
 use crate::{System, hash_state};
 
 const MEMO_WORDS: usize = 1 << 16;
 
 /// Finds parents and progenitors of canonical states. Neighbours share most of their way back, so it remembers.
-pub(super) struct Ancestry {
+pub(super) struct Progenitors {
     inverses: Vec<Inverse>,
     words: usize,
     /// A state, its parent and its progenitor in each entry. An entry whose first two are equal is free.
@@ -16,7 +16,7 @@ pub(super) struct Ancestry {
     spare: Vec<u64>,
 }
 
-impl Ancestry {
+impl Progenitors {
     pub fn new(inverses: Vec<Inverse>, words: usize) -> Self {
         let entries = 1 << (MEMO_WORDS / (3 * words)).max(1).ilog2();
         Self { inverses, words, memo: vec![0; entries * 3 * words], chain: Vec::new(), spare: vec![0; words] }

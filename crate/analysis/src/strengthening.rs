@@ -10,7 +10,7 @@ const MARK: &str = "\0strengthen";
 
 /// One `--@ strengthen` hint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Guess {
+pub struct Strengthening {
     pub rule: RuleId,
     /// Its place among the rule's strengthenings.
     pub index: usize,
@@ -18,16 +18,16 @@ pub struct Guess {
 }
 
 /// Every guess of a model.
-pub fn guesses(model: &Model) -> Vec<Guess> {
+pub fn of_model(model: &Model) -> Vec<Strengthening> {
     let of_rule = |(rule, code): (usize, &Rule)| {
-        let guess = |(index, hint): (usize, &Expr)| Guess { rule: RuleId::new(rule), index, span: hint.span };
+        let guess = |(index, hint): (usize, &Expr)| Strengthening { rule: RuleId::new(rule), index, span: hint.span };
         code.hints.strengthenings.iter().enumerate().map(guess).collect::<Vec<_>>()
     };
     model.rules.iter().enumerate().flat_map(of_rule).collect()
 }
 
 /// Adds a guess to the model's invariants. It is broken where the guess is false or faults.
-pub fn add_as_invariant(model: &mut Model, guess: Guess) -> QueryId {
+pub fn add_as_invariant(model: &mut Model, guess: Strengthening) -> QueryId {
     let rule = &model.rules[guess.rule.index()];
     let span = guess.span;
     let guard = Expr::boolean(ExprKind::All(rule.guard.clone()), span);
@@ -51,6 +51,6 @@ pub fn add_as_invariant(model: &mut Model, guess: Guess) -> QueryId {
     query
 }
 
-pub(crate) fn is_guess(property: &Property) -> bool {
+pub(crate) fn is_strengthening(property: &Property) -> bool {
     property.name == MARK
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use unweave_encoding::{Bit, CellSet, test_for};
 use unweave_model::{BitMatrix, Needs, Test};
 
-use super::key::Subject;
+use super::pattern::Subject;
 use crate::prover::Prover;
 
 /// The most conjuncts of one guard that are told apart.

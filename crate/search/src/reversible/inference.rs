@@ -16,11 +16,11 @@ const MOST_INVERSES: usize = 2048;
 
 /// Why a rule is not undone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Refusal {
+pub enum WhyIrreversible {
     /// It changed no state in the sample.
     NeverFired,
     /// It takes elements out of a multiset.
-    Consumes,
+    RemovesFromMultiset,
     TooManyCases,
     /// Undoing it led to a state that is unreachable or no nearer to the start.
     NotEssential,
@@ -30,13 +30,13 @@ pub enum Refusal {
     Cyclic,
 }
 
-/// The result of a [`Survey`].
-pub struct Surveyed {
+/// The result of an [`InverseInference`].
+pub struct InferredInverses {
     pub inverses: Vec<Inverse>,
     /// For each rule, why it has no inverse.
-    pub refusals: Vec<Option<Refusal>>,
+    pub why_irreversible: Vec<Option<WhyIrreversible>>,
     /// For each rule, whether it has an inverse and fires in a start state, as a request does.
-    pub is_spontaneous: Vec<bool>,
+    pub fires_at_start: Vec<bool>,
 }
 
 /// Inverses of one rule that have the same effects.
@@ -108,7 +108,7 @@ enum Stage {
 }
 
 /// A search for inverses, in bounded steps.
-pub struct Survey {
+pub struct InverseInference {
     parts: Parts,
     instances: Instances,
     nominated: Vec<bool>,
@@ -120,11 +120,11 @@ pub struct Survey {
     cases: Vec<u8>,
     family_index: FxHashMap<(RuleId, Vec<Effect>), usize>,
     families: Vec<Family>,
-    refusals: Vec<Refusal>,
+    why_irreversible: Vec<WhyIrreversible>,
 }
 
-impl Survey {
-    /// A survey of about `size` states of `system`, which runs `model`.
+impl InverseInference {
+    /// An inference from about `size` states of `system`, which runs `model`.
     pub fn new(model: &Model, system: &mut System, size: u32, budget: &Budget) -> Self {
         Self {
             parts: Parts::new(model),
@@ -138,7 +138,7 @@ impl Survey {
             cases: vec![0; system.instances()],
             family_index: FxHashMap::default(),
             families: Vec::new(),
-            refusals: vec![Refusal::NeverFired; model.rules.len()],
+            why_irreversible: vec![WhyIrreversible::NeverFired; model.rules.len()],
         }
     }
 
@@ -153,7 +153,7 @@ impl Survey {
     }
 
     /// Works on about `work` states, and gives the result once there is one.
-    pub fn advance(&mut self, system: &mut System, work: u64) -> Option<Surveyed> {
+    pub fn advance(&mut self, system: &mut System, work: u64) -> Option<InferredInverses> {
         let mut state = vec![0; system.words()];
         let mut found = Successors::new(system.words());
         for _ in 0..work.max(1) {
@@ -183,11 +183,11 @@ impl Survey {
     fn propose(&mut self, state: &[u64], found: &Successors) {
         for (&instance, next) in found.moved.labels().iter().zip(found.moved.states()) {
             let rule = self.instances.locate(instance).0;
-            if self.refusals[rule.index()] == Refusal::TooManyCases {
+            if self.why_irreversible[rule.index()] == WhyIrreversible::TooManyCases {
                 continue;
             }
             let Some(inverse) = self.parts.invert(instance, state, next) else {
-                self.refusals[rule.index()] = Refusal::Consumes;
+                self.why_irreversible[rule.index()] = WhyIrreversible::RemovesFromMultiset;
                 continue;
             };
             if self.proposed.contains(&inverse) {
@@ -195,7 +195,7 @@ impl Survey {
             }
             self.cases[instance.index()] += 1;
             if self.cases[instance.index()] > CASES_PER_INSTANCE || self.proposed.len() == MOST_INVERSES {
-                self.refusals[rule.index()] = Refusal::TooManyCases;
+                self.why_irreversible[rule.index()] = WhyIrreversible::TooManyCases;
                 continue;
             }
             let effects = inverse.effects();
@@ -213,12 +213,12 @@ impl Survey {
     fn drop_doubtful(&mut self) {
         let latest = if self.sample.is_cut_short { self.sample.levels.len() / 3 } else { usize::MAX };
         self.families.retain(|family| {
-            let refusal = &mut self.refusals[family.rule.index()];
+            let why = &mut self.why_irreversible[family.rule.index()];
             let is_late = family.first_depth > latest && !self.nominated[family.rule.index()];
-            if is_late && *refusal != Refusal::TooManyCases {
-                *refusal = Refusal::Untested;
+            if is_late && *why != WhyIrreversible::TooManyCases {
+                *why = WhyIrreversible::Untested;
             }
-            !is_late && *refusal != Refusal::TooManyCases
+            !is_late && *why != WhyIrreversible::TooManyCases
         });
     }
 
@@ -238,18 +238,18 @@ impl Survey {
                 self.sample.states.find(&parent).is_some_and(|parent| parent < level_start)
             });
             if !is_essential {
-                self.refusals[family.rule.index()] = Refusal::NotEssential;
+                self.why_irreversible[family.rule.index()] = WhyIrreversible::NotEssential;
             }
             is_essential
         });
     }
 
     /// Keeps the families for which undoing provably ends: each uses up something that no later one gives back.
-    fn conclude(&mut self) -> Surveyed {
+    fn conclude(&mut self) -> InferredInverses {
         let mut open = std::mem::take(&mut self.families);
         let mut inverses = Vec::new();
-        let mut is_spontaneous = vec![false; self.refusals.len()];
-        open.iter().for_each(|family| is_spontaneous[family.rule.index()] |= family.first_depth == 1);
+        let mut fires_at_start = vec![false; self.why_irreversible.len()];
+        open.iter().for_each(|family| fires_at_start[family.rule.index()] |= family.first_depth == 1);
         loop {
             let restored: FxHashSet<_> = open
                 .iter()
@@ -271,10 +271,10 @@ impl Survey {
                 break;
             }
         }
-        open.iter().for_each(|family| self.refusals[family.rule.index()] = Refusal::Cyclic);
-        let mut refusals: Vec<_> = self.refusals.iter().copied().map(Some).collect();
-        inverses.iter().for_each(|inverse| refusals[self.instances.locate(inverse.instance).0.index()] = None);
-        is_spontaneous.iter_mut().zip(&refusals).for_each(|(is, refusal)| *is &= refusal.is_none());
-        Surveyed { inverses, refusals, is_spontaneous }
+        open.iter().for_each(|family| self.why_irreversible[family.rule.index()] = WhyIrreversible::Cyclic);
+        let mut why_irreversible: Vec<_> = self.why_irreversible.iter().copied().map(Some).collect();
+        inverses.iter().for_each(|inverse| why_irreversible[self.instances.locate(inverse.instance).0.index()] = None);
+        fires_at_start.iter_mut().zip(&why_irreversible).for_each(|(is, why)| *is &= why.is_none());
+        InferredInverses { inverses, why_irreversible, fires_at_start }
     }
 }

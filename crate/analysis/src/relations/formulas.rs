@@ -1,37 +1,18 @@
-//! The questions that reductions rest on, each as a circuit that holds in the states that answer "yes".
+//! Each question as a circuit that holds in the states that answer "yes".
 
 use unweave_encoding::{Bit, LARGE_CIRCUIT, Work};
 use unweave_model::{Engine, Faulted, Firing};
 
-use super::{Alarm, Inquiry};
-use crate::prover::{Among, Answer, Effort, Prover};
+use super::Relations;
+use super::question::Question;
+use super::target::Target;
+use crate::prover::{Answer, Effort, Prover, States};
 
 /// A conflict of more gates than this is split by cases, if the two transitions share a counter with few codes.
 const WORTH_CASES: usize = 200;
 const MOST_CASES: u64 = 65;
 
-/// Something that is taken to be so until it is refuted. Numbers are indices of transitions, unless they say otherwise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Question {
-    /// The alarm with this index can be raised.
-    Raised(usize),
-    /// The transition can make the condition with this index true.
-    Enables { transition: usize, condition: usize },
-    /// The two can be enabled together.
-    Meet(usize, usize),
-    /// Where both are enabled, one can disable the other, or their order can matter.
-    Conflict(usize, usize),
-    /// The transition can silence this failure's alarm.
-    Masks { transition: usize, alarm: usize },
-    /// The transition can silence one of the alarms that are not dealt with as failures.
-    Silences(usize),
-    /// The first, by going first, can keep the second from raising one of those.
-    Preempts(usize, usize),
-    /// The transition can change something that a temporal property watches.
-    Shows(usize),
-}
-
-impl Inquiry {
+impl Relations {
     pub(super) fn answer(&mut self, question: Question, effort: Effort) -> Answer {
         let nodes = self.prover.symbolic.circuit.size();
         let answer = self.try_answer(question, effort).unwrap_or(Answer::Unknown);
@@ -43,47 +24,47 @@ impl Inquiry {
     fn try_answer(&mut self, question: Question, effort: Effort) -> Option<Answer> {
         let fits = |size: usize| (size <= effort.largest_question()).then_some(());
         let (root, among) = match question {
-            Question::Raised(alarm) => {
-                let Alarm { raised, size, trusted, .. } = self.alarms[alarm];
+            Question::Reachable(target) => {
+                let Target { holds, size, trusted, .. } = self.targets[target];
                 fits(size)?;
-                (raised, if trusted { Among::Reached } else { Among::Good })
+                (holds, if trusted { States::Reachable } else { States::PassingInvariants })
             }
             Question::Enables { transition, condition } => {
                 let condition = &self.conditions.list[condition];
                 fits(condition.size)?;
-                (self.prover.falsifies(transition, &[!condition.holds]), Among::Good)
+                (self.prover.falsifies(transition, &[!condition.holds]), States::PassingInvariants)
             }
-            Question::Meet(first, second) => (self.prover.both_enabled(first, second), Among::Good),
+            Question::CoEnabled(first, second) => (self.prover.both_enabled(first, second), States::PassingInvariants),
             Question::Conflict(first, second) => return Some(self.prover.conflict(first, second, effort)),
-            Question::Masks { transition, alarm } => {
-                fits(self.alarms[alarm].size)?;
-                (self.prover.falsifies(transition, &[self.alarms[alarm].raised]), Among::Reached)
+            Question::HidesFailure { transition, target } => {
+                fits(self.targets[target].size)?;
+                (self.prover.falsifies(transition, &[self.targets[target].holds]), States::Reachable)
             }
-            Question::Silences(transition) => {
-                let alarms = self.touched(&[transition], effort)?;
-                (self.prover.falsifies(transition, &alarms), Among::Reached)
+            Question::VisibleToSafety(transition) => {
+                let targets = self.touched(&[transition], effort)?;
+                (self.prover.falsifies(transition, &targets), States::Reachable)
             }
             Question::Preempts(first, second) => {
-                let alarms = self.touched(&[first, second], effort)?;
-                (self.prover.preempts(first, second, &alarms), Among::Good)
+                let targets = self.touched(&[first, second], effort)?;
+                (self.prover.preempts(first, second, &targets), States::PassingInvariants)
             }
-            Question::Shows(transition) => {
+            Question::VisibleToTemporal(transition) => {
                 let both_ways: Vec<_> = self.watched.iter().flat_map(|&watched| [watched, !watched]).collect();
-                (self.prover.falsifies(transition, &both_ways), Among::Good)
+                (self.prover.falsifies(transition, &both_ways), States::PassingInvariants)
             }
         };
         // To rule out a bad state by facts is to verify the model, which is the search's job.
-        let effort = if among == Among::Reached { effort.without_relations() } else { effort };
+        let effort = if among == States::Reachable { effort.without_relational_facts() } else { effort };
         Some(self.prover.ask(root, among, effort))
     }
 
-    /// The live alarms, failures aside, that each of these transitions may change.
+    /// The live targets, failures aside, that each of these transitions may change.
     fn touched(&mut self, transitions: &[usize], effort: Effort) -> Option<Vec<Bit>> {
-        self.prover.symbolic.circuit.charge(Work::OverlapTests(self.alarms.len()));
+        self.prover.symbolic.circuit.charge(Work::OverlapTests(self.targets.len()));
         let is_touched =
-            |alarm: &&Alarm| transitions.iter().all(|&each| alarm.is_touched_by(&self.prover.transitions[each]));
-        let alarms = self.alarms.iter().filter(is_touched);
-        alarms.map(|alarm| (alarm.size <= effort.largest_question()).then_some(alarm.raised)).collect()
+            |target: &&Target| transitions.iter().all(|&each| target.is_touched_by(&self.prover.transitions[each]));
+        let targets = self.targets.iter().filter(is_touched);
+        targets.map(|target| (target.size <= effort.largest_question()).then_some(target.holds)).collect()
     }
 }
 
@@ -125,15 +106,17 @@ impl Prover {
         if both != Bit::FALSE && !one.is_opaque && !other.is_opaque && size <= largest {
             let disagree = self.disagree(first, second);
             let mut root = self.symbolic.circuit.and(both, disagree);
-            if let Some(counter) = counter.filter(|_| size > WORTH_CASES && effort > Effort::Glance) {
+            if let Some(counter) = counter.filter(|_| size > WORTH_CASES && effort > Effort::Simulation) {
                 root = self.by_cases(root, counter);
             }
-            return self.ask(root, Among::Good, effort);
+            return self.ask(root, States::PassingInvariants, effort);
         }
         match self.concrete_conflict(first, second) {
             Some(state) => Answer::Seen(state),
             // They may still turn out never to be enabled together.
-            None => Some(self.ask(both, Among::Good, effort)).filter(Answer::is_never).unwrap_or(Answer::Unknown),
+            None => Some(self.ask(both, States::PassingInvariants, effort))
+                .filter(Answer::is_never)
+                .unwrap_or(Answer::Unknown),
         }
     }
 
@@ -187,8 +170,8 @@ impl Prover {
     fn concrete_conflict(&mut self, first: usize, second: usize) -> Option<Vec<u64>> {
         let [one, other] = [first, second].map(|transition| &self.transitions[transition]);
         let instances = [one.instance, other.instance];
-        let never_meet = one.excludes(other);
-        let shared = if never_meet { 0 } else { self.moves_in(first) & self.moves_in(second) };
+        let never_co_enabled = one.excludes(other);
+        let shared = if never_co_enabled { 0 } else { self.moves_in(first) & self.moves_in(second) };
         (0..u128::BITS).filter(|&probe| shared >> probe & 1 == 1).take(8).find_map(|probe| {
             let state = self.sample.probe(probe).to_vec();
             self.symbolic.circuit.charge(Work::Firings(8));

@@ -1,0 +1,48 @@
+//! What an analysis is for, and how much it may cost.
+
+use unweave_model::{Enabledness, QueryId, TypeId};
+
+use crate::seeds::SeedOrder;
+
+/// What the answers are for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// Ample sets: whole instances, whole guards, and no visible transition in a set.
+    Ample,
+    /// Stubborn sets: branches, conjuncts of guards, and failures that single transitions hide.
+    Stubborn,
+    /// A report. It is like [`Self::Ample`], but keeps witnesses and does not trust the invariants.
+    Explain,
+}
+
+/// How to analyse.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub goal: Goal,
+    /// Faults, invariants, covers and deadlock are always preserved. With queries here, so are the order in which they
+    /// change and weak fairness.
+    pub watched: Option<Vec<QueryId>>,
+    pub seeds: SeedOrder,
+    /// The scalarsets in which rules and properties are known to be symmetric.
+    pub symmetric: Vec<TypeId>,
+    /// What is not settled after about this much work stays dependent. A unit takes some tens of nanoseconds.
+    pub budget: u64,
+}
+
+impl Settings {
+    /// Enough for the largest protocols at hand, and a few seconds at most.
+    pub const DEFAULT_BUDGET: u64 = 120_000_000;
+
+    /// Settings with the default budget, which know of no symmetry.
+    pub fn new(goal: Goal) -> Self {
+        Self { goal, watched: None, seeds: SeedOrder::default(), symmetric: Vec::new(), budget: Self::DEFAULT_BUDGET }
+    }
+
+    pub(crate) fn enabledness(&self) -> Enabledness {
+        if self.watched.is_some() { Enabledness::Fires } else { Enabledness::Moves }
+    }
+
+    pub(crate) fn splits(&self) -> bool {
+        self.goal == Goal::Stubborn
+    }
+}
