@@ -2,7 +2,13 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    include: ["tests/**/*.test.{js,ts}"],
+    projects: [
+      { extends: true, test: { name: "main", include: ["tests/**/*.test.{js,ts}"] } },
+      {
+        extends: true,
+        test: { name: "single-file", include: ["tests/playground/*.test.js"], env: { UNWEAVE_PAGE: "single-file" } },
+      },
+    ],
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 2,

@@ -32,22 +32,26 @@ export function singleFile(fileName) {
     {
       name: "inline-page",
       enforce: "post",
-      generateBundle(_, bundle) {
-        /** @param {string} ending */
-        function take(ending) {
-          const file = Object.values(bundle).find((each) => each.fileName.endsWith(ending));
-          if (!file) throw new Error(`The build has no ${ending} file.`);
-          Reflect.deleteProperty(bundle, file.fileName);
-          return file.type === "chunk" ? file.code : String(file.source);
-        }
-        // HTML gives these a meaning even inside a script.
-        const script = take(".js").replace(/<(?=!--|\/?script)/gi, "\\x3C");
-        const source = take(".html")
-          .replace(/<link rel="stylesheet"[^>]*>/, () => `<style>${take(".css")}</style>`)
-          .replace(/<script [^>]*><\/script>/, () => `<script type="module">${script}</script>`);
-        const [left] = Object.keys(bundle);
-        if (left) throw new Error(`${left} is not inside ${fileName}.`);
-        this.emitFile({ type: "asset", fileName, source });
+      // Vite completes dynamic imports in this same hook, and must come first.
+      generateBundle: {
+        order: "post",
+        handler(_, bundle) {
+          /** @param {string} ending */
+          function take(ending) {
+            const file = Object.values(bundle).find((each) => each.fileName.endsWith(ending));
+            if (!file) throw new Error(`The build has no ${ending} file.`);
+            Reflect.deleteProperty(bundle, file.fileName);
+            return file.type === "chunk" ? file.code : String(file.source);
+          }
+          // HTML gives these a meaning even inside a script.
+          const script = take(".js").replace(/<(?=!--|\/?script)/gi, "\\x3C");
+          const source = take(".html")
+            .replace(/<link rel="stylesheet"[^>]*>/, () => `<style>${take(".css")}</style>`)
+            .replace(/<script [^>]*><\/script>/, () => `<script type="module">${script}</script>`);
+          const [left] = Object.keys(bundle);
+          if (left) throw new Error(`${left} is not inside ${fileName}.`);
+          this.emitFile({ type: "asset", fileName, source });
+        },
       },
     },
   ];

@@ -36,5 +36,6 @@ export function buildWasm(profile) {
     const passes = ["-Oz", "--reorder-functions-by-name", "--strip-debug"];
     runPackage("binaryen/bin/wasm-opt", [wasmFile, ...passes, ...features, "--output", wasmFile]);
   }
+  run(process.execPath, ["scripts/templates.js"]);
   writeFileSync(stamp, digest);
 }

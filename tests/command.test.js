@@ -39,8 +39,10 @@ test("says once how to get the shortest trace, unless this is it", () => {
 
 test.each(["check", "deps"])("%s names the language of a model that was read in the other one", (command) => {
   const promela = "active proctype p() { skip }";
-  expect(run(`${command} -`, promela).stderr).toContain("--language promela");
-  expect(run(`${command} -`, SAVINGS["UTF-16 and CRLF"](`\n${promela}`)).stderr).toContain("--language promela");
+  expect(run(`${command} - --language murphi`, promela).stderr).toContain("--language promela");
+  expect(run(`${command} - --language murphi`, SAVINGS["UTF-16 and CRLF"](`\n${promela}`)).stderr).toContain(
+    "--language promela",
+  );
   expect(run(`${command} - --language promela`, COUNTER).stderr).toContain("--language murphi");
   expect(run(`${command} -`, COUNTER.replace("count + 1", "cuont + 1")).stderr).not.toContain("--language");
 });
@@ -126,4 +128,17 @@ test.each(["check", "deps", "serve"])("the manual names every flag of %s", (name
   const flags = run(`${name} --help`).stdout.match(/(?<=^ {2})--[\w-]+/gm);
   const manual = readFileSync("docs/command.md", "utf8");
   expect(flags.filter((flag) => !manual.includes(`\`${flag}`))).toEqual([]);
+});
+
+test("waits for standard input that is a non-blocking pipe", async () => {
+  // Node makes the pipe non-blocking as soon as anything asks for this stream.
+  const preload = "data:text/javascript,process.stdin;console.error('ready')";
+  const child = spawn(process.execPath, ["--import", preload, COMMAND, "check", "-"]);
+  onTestFinished(() => child.kill());
+  const exited = once(child, "exit");
+  child.stdin.write(COUNTER.slice(0, 20));
+  await once(child.stderr, "data");
+  await Promise.race([exited, new Promise((resolve) => setTimeout(resolve, 1000))]);
+  child.stdin.end(COUNTER.slice(20));
+  expect((await exited)[0]).toBe(0);
 });

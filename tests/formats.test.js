@@ -1,5 +1,6 @@
 // Stored work must open for ever, so the files in fixtures/ never change.
 
+import { createHash } from "node:crypto";
 import { deflateSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { Drafts } from "../www/formats/drafts";
@@ -9,6 +10,7 @@ import { FormatError } from "../www/formats/reading";
 import { readTraceFile } from "../www/formats/trace-file";
 import { toCsv } from "../www/text/csv";
 import { numbering } from "../www/text/steps";
+import { LATCH } from "./samples.js";
 import { fixture } from "./support/files.js";
 
 const WORK = { name: "counter.m", options: { constants: { LIMIT: "5" }, reduce: "none" }, watches: ["count * 2"] };
@@ -32,6 +34,27 @@ test("version 1 of a link, a trace file and a draft can be read", async () => {
   const [draft] = new Drafts(storageOf([["unweave.draft.1", fixture("draft-v1.json")]])).list();
   for (const work of [link.work, file.model, draft.work]) expect(work).toMatchObject(WORK);
   for (const { path } of [link, file]) expect(path.steps.map(({ rule }) => rule)).toEqual(["up", "up", "up", "up"]);
+});
+
+test("version 2 of each has all the files, and is written only for several", async () => {
+  const link = await unpackLink(fixture("link-v2.txt").trim());
+  const file = readTraceFile(fixture("trace-v2.json"));
+  const [draft] = new Drafts(storageOf([["unweave.draft.1", fixture("draft-v2.json")]])).list();
+  for (const { name, source, files } of [link.work, file.model, draft.work]) {
+    expect({ [name]: source, ...files }).toEqual(LATCH);
+  }
+  expect(link.path).toEqual(file.path);
+  expect(await packLink(link)).toMatch(/^#v2=/);
+  expect(await packLink({ work: { ...link.work, files: {} } })).toMatch(/^#v1=/);
+});
+
+test("no link is made that Firefox would refuse, but one from before is read", async () => {
+  const noise = createHash("shake256", { outputLength: 800_000 }).digest("base64");
+  const work = { ...WORK, source: noise };
+  await expect(packLink({ work })).rejects.toThrow("too large for a link");
+  const link = `#v1=${await pack(JSON.stringify(work))}`;
+  expect(link.length).toBeGreaterThan(2 ** 20);
+  expect((await unpackLink(link)).work.source).toBe(noise);
 });
 
 test("a link keeps any text", async () => {
@@ -63,7 +86,7 @@ test("no change to a character of a link, and no cut, goes unnoticed", async () 
 test("a link that unpacks to too much, or is from a newer version, says so", async () => {
   const huge = deflateSync(Buffer.alloc(LARGEST_UNPACKED + 1)).toString("base64url");
   await expect(unpackLink(`#v1=${huge}`)).rejects.toThrow("more than 16 MiB");
-  await expect(unpackLink("#v2=AAAA")).rejects.toThrow("newer");
+  await expect(unpackLink("#v3=AAAA")).rejects.toThrow("newer");
 });
 
 test("whatever stands in a link or a trace file, it is read or refused", async () => {
@@ -78,7 +101,7 @@ test("whatever stands in a link or a trace file, it is read or refused", async (
   const step = { rule: "up", parameters: [{ name: "i", value: "1" }], instance: 0 };
   const trace = { startRule: step, steps: [step], loopStart: 0 };
   const refusals = [];
-  for (const variant of variants({ ...file.model, trace })) {
+  for (const variant of variants({ ...file.model, files: { "a.h": "" }, trace })) {
     await unpackLink(`#v1=${await pack(JSON.stringify(variant))}`).catch((error) => refusals.push(error));
   }
   for (const variant of variants({ ...file, violation: null, trace })) {

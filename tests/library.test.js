@@ -93,3 +93,17 @@ test("explains dependence", async () => {
   });
   expect(report.pairs).toContainEqual(expect.objectContaining({ first: 0, second: 1, relation: "sat" }));
 });
+
+test("every verdict names the constants that were replaced", async () => {
+  const stuck = `const LIMIT: 0; ${STUCK_IN_A_RULE}`;
+  const reports = await Promise.all([
+    check(COUNTER, { constants: { LIMIT: 2 } }),
+    check(COUNTER, { constants: { LIMIT: 5 } }),
+    check(COUNTER, { constants: { LIMIT: "nonsense" } }),
+    check(stuck, { constants: { LIMIT: 1 }, time: 0.1 }),
+  ]);
+  expect(reports.map(({ verdict }) => verdict)).toEqual(["verified", "violated", "rejected", "incomplete"]);
+  for (const { summary, constants } of reports)
+    expect(summary).toContain(`. Replaced constant: LIMIT = ${constants.LIMIT}.`);
+  expect((await check(COUNTER)).summary).not.toContain("Replaced");
+});

@@ -68,3 +68,22 @@ startstate count := 0 end;
 rule "nest" true ==> count := ${"(0 * count + ".repeat(90)}1${")".repeat(90)} end;
 rule "recurse" count = 1 ==> count := down(0) end;
 `;
+
+/** A model of three files, by their paths. It is right unless ROOM is below 2. */
+export const LATCH = {
+  "latch.pml": `#include "parts/latch.h"
+active [2] proctype user() {
+  take();
+  give()
+}
+`,
+  "parts/latch.h": `#ifndef LATCH_H
+#define LATCH_H
+#include "sizes.h"
+bit latch; byte served;
+inline take() { atomic { !latch -> latch = 1 } }
+inline give() { served++; assert(served <= ROOM); latch = 0 }
+#endif
+`,
+  "parts/sizes.h": "#define ROOM 2\n",
+};

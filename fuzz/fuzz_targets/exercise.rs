@@ -7,7 +7,7 @@ use unweave_model::{QueryId, limits, visit};
 pub fn exercise(source: &str, translate: fn(&Request) -> Translation) -> bool {
     let expressions = [source.lines().next().unwrap_or_default().to_owned()];
     let Translation { model, diagnostics, outline, .. } =
-        translate(&Request { source, constants: &[], expressions: &expressions });
+        translate(&Request { source, expressions: &expressions, ..Request::default() });
     let spans = diagnostics.iter().filter_map(|diagnostic| diagnostic.span).chain(outline.folds);
     for span in spans.chain(outline.symbols.iter().map(|symbol| symbol.span)) {
         assert!(source.get(span.start as usize..span.end as usize).is_some(), "{span:?} is not in the text");

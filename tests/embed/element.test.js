@@ -4,8 +4,9 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { LATCH } from "../samples.js";
 import { accessibilityFaults, expectStatus, newPage, serve } from "../support/browser.js";
-import { folderWith, fromSlides, inProject, SAVINGS } from "../support/files.js";
+import { fixture, folderWith, fromSlides, inProject, SAVINGS } from "../support/files.js";
 import { blockUnder, guidePolicy } from "../support/manual.js";
 
 const COUNTER = `const N: 3;
@@ -209,4 +210,44 @@ test("the iframe serves a page that forbids scripts", async () => {
   await expectStatus(page).toContain("after 3 steps");
   await page.goto(link.replace("index.html", "embed.html").slice(0, -9));
   expect(await page.getByRole("alert").textContent()).toContain("damaged");
+});
+
+test("a demo takes included files from its children, its attribute or a link", async () => {
+  const listed = '<unweave-model src="model/latch.pml" files="parts/latch.h parts/sizes.h" const="ROOM=1">';
+  const files = Object.fromEntries(Object.entries(LATCH).map(([path, text]) => [`model/${path}`, text]));
+  const frame = `<iframe src="unweave/embed.html?autorun${fixture("link-v2.txt").trim()}"></iframe>`;
+  const body = `${frame}${blockUnder("embedding", "Several files")}${listed}</unweave-model>`;
+  const { page, demo } = await visit(pageWith(body), { files });
+  await expectStatus(page.frameLocator("iframe")).toContain("line 6 of latch.h");
+  const summaryOf = (element) => element.evaluate(async (model) => (await model.check()).summary);
+  expect(await summaryOf(page.locator("unweave-model").last())).toMatch(/line 6 of latch.h.*ROOM = 1/);
+
+  expect(await summaryOf(demo)).toContain("Verified");
+  await demo.getByRole("tab", { name: "sizes.h" }).click();
+  await demo.getByRole("textbox", { name: "Model" }).fill("#define N 9");
+  expect(await summaryOf(demo)).toContain("Violated");
+  await expect.poll(() => demo.getByRole("link").getAttribute("href")).toContain("#v2=");
+});
+
+test("a constant does not pass to a model that the reader pastes, until Restore", async () => {
+  const { page, demo } = await visit(pageWith(inline('const="N=9" deadlock="off"')));
+  const summary = () => demo.evaluate(async (model) => (await model.check()).summary);
+  expect(await summary()).toMatch(/^Verified.*N = 9/);
+  await demo.getByRole("textbox", { name: "Model" }).press("ControlOrMeta+a");
+  await page.keyboard.insertText(COUNTER.replaceAll("count", "other"));
+  expect(await summary()).toMatch(/^Violated(?!.*Replaced)/);
+  await demo.getByRole("button", { name: "Restore" }).click();
+  expect(await summary()).toMatch(/^Verified.*N = 9/);
+});
+
+test("the guide's policy allows the marks under an error", async () => {
+  const origin = await serve(inProject("dist/site"), { "access-control-allow-origin": "*" });
+  const html = pageWith(inline("", "var x: nothing;"), `<script src="${origin}/embed.js"></script>`);
+  const { page, demo } = await visit(html, { headers: guidePolicy(origin) });
+  const image = await demo
+    .locator(".cm-lintRange-error")
+    .first()
+    .evaluate((mark) => getComputedStyle(mark).backgroundImage);
+  const load = (source) => Object.assign(new Image(), { src: source }).decode();
+  await page.evaluate(load, JSON.parse(image.slice("url(".length, -1)));
 });

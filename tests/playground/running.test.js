@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { COUNTER, DEEP, ENDLESS, MARKUP, STUCK_IN_A_RULE, WORKERS } from "../samples.js";
-import { open } from "../support/playground.js";
+import { IS_SINGLE_FILE, open } from "../support/playground.js";
 
 const storedStates = async (ui) => Number((await ui.page.locator("dd").first().innerText()).replaceAll(",", ""));
 
@@ -80,7 +80,7 @@ test("a huge model, name and output are drawn only in part", async () => {
   expect((await ui.page.locator("unweave-search .stack").innerText()).length).toBeLessThan(120_000);
 });
 
-test("a failed download of the checker is reported, and tried again", async () => {
+test.skipIf(IS_SINGLE_FILE)("a failed download of the checker is reported, and tried again", async () => {
   const ui = await open({ source: COUNTER, prepare: (page) => page.route("**/*.wasm", (route) => route.abort()) });
   await ui.shows("could not be downloaded", ui.notices);
   expect(await ui.check()).toContain("could not be downloaded");

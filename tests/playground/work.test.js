@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { BROKEN_COUNTER, COUNTER } from "../samples.js";
 import { SPOILT_STORAGE } from "../support/browser.js";
 import { SAVINGS, fixture } from "../support/files.js";
-import { open } from "../support/playground.js";
+import { IS_SINGLE_FILE, open } from "../support/playground.js";
 
 const drafts = (ui) =>
   ui.page.evaluate(() =>
@@ -69,7 +69,7 @@ test("a shared link holds the model, its options and its trace; a damaged one sa
   await guest.shows("it is damaged or cut short", guest.notices);
 });
 
-test("a model is loaded from an address, with a visible error if that fails", async () => {
+test.skipIf(IS_SINGLE_FILE)("a model is loaded from an address, with a visible error if that fails", async () => {
   const body = SAVINGS["big-endian UTF-16"](COUNTER);
   const prepare = (page) => page.route("**/site/counter.m", (route) => route.fulfill({ body }));
   const ui = await open({ address: "?model=counter.m", prepare });

@@ -85,13 +85,18 @@ export async function uploadBy(button, name, content) {
   await chooser.setFiles({ name, mimeType: "text/plain", buffer: Buffer.from(content) });
 }
 
-export async function dropOn(target, name, content) {
-  const transferOf = ([name, bytes]) => {
+export function dropOn(target, name, content) {
+  return dropAllOn(target, { [name]: content });
+}
+
+export async function dropAllOn(target, files) {
+  const transferOf = (entries) => {
     const transfer = new DataTransfer();
-    transfer.items.add(new File([new Uint8Array(bytes)], name));
+    for (const [name, bytes] of entries) transfer.items.add(new File([new Uint8Array(bytes)], name));
     return transfer;
   };
-  const dataTransfer = await target.page().evaluateHandle(transferOf, [name, [...Buffer.from(content)]]);
+  const entries = Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]]);
+  const dataTransfer = await target.page().evaluateHandle(transferOf, entries);
   await target.dispatchEvent("drop", { dataTransfer });
 }
 

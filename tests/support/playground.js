@@ -1,9 +1,16 @@
 // The playground as its tests drive it. It is served under a sub-path, as on a project's pages.
 
+import { pathToFileURL } from "node:url";
 import { expect } from "vitest";
 import { packLink } from "../../www/formats/link";
 import { downloadBy, newPage, serve, uploadBy } from "./browser.js";
 import { inProject } from "./files.js";
+
+/** The tests run a second time, on the single file from disk. */
+export const IS_SINGLE_FILE = process.env.UNWEAVE_PAGE === "single-file";
+
+const pageAddress = async () =>
+  IS_SINGLE_FILE ? pathToFileURL(inProject("dist/unweave.html")).href : `${await serve(inProject("dist"))}/site/`;
 
 class Playground {
   constructor(page) {
@@ -78,10 +85,10 @@ class Playground {
 /** Opens the page, in a profile of its own unless `beside` names a page to share one with. */
 export async function open({ source, options = {}, address = "", beside, prepare, ...profile } = {}) {
   const page = await (beside ? beside.page.context().newPage() : newPage(profile));
-  const origin = beside ? new URL(beside.page.url()).origin : await serve(inProject("dist"));
+  const base = beside ? beside.page.url().replace(/[?#].*/s, "") : await pageAddress();
   await prepare?.(page);
   const link = source === undefined ? "" : await packLink({ work: { name: "test.m", source, options, watches: [] } });
-  await page.goto(`${origin}/site/${address}${link}`);
+  await page.goto(`${base}${address}${link}`);
   const playground = new Playground(page);
   if (source === undefined) await playground.editor.waitFor();
   else await expect.poll(async () => (await playground.source()) === source).toBe(true);

@@ -2,7 +2,7 @@
 
 import type { Options, Progress, Verdict } from "../generated/types";
 import { start } from "../library/node";
-import { rejection } from "../library/stand-in";
+import { rejection } from "../library/unanswered";
 import { formatBytes, formatCount, formatSeconds, formatShort } from "../text/format";
 import type { Flag, Subcommand } from "./arguments";
 import { MODEL_FLAGS, printProblems, readModel } from "./model-file";
@@ -47,7 +47,7 @@ export default {
   refusal: rejection,
 
   async run(args) {
-    const model = readModel(args);
+    const model = await readModel(args);
     const status = new StatusLine();
     const run = start(model.source, {
       ...model.options,
@@ -63,7 +63,7 @@ export default {
     if (args.has("json")) {
       printJson(report);
     } else {
-      await printProblems(model, report.diagnostics);
+      printProblems(model, report.diagnostics);
       if (report.verdict !== "rejected") printReport(model.path, report, args.has("verbose"));
     }
     return EXIT_CODES[report.verdict];

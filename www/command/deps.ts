@@ -2,7 +2,7 @@
 
 import type { Dependence, Options, PairCase, Relation, RuleAccess, Witness } from "../generated/types";
 import { dependence } from "../library/node";
-import { rejectedDependence } from "../library/stand-in";
+import { rejectedDependence } from "../library/unanswered";
 import {
   countRelations,
   describeCarryOver,
@@ -33,7 +33,7 @@ export default {
   refusal: rejectedDependence,
 
   async run(args) {
-    const model = readModel(args);
+    const model = await readModel(args);
     const status = new StatusLine();
     const interrupt = new AbortController();
     process.once("SIGINT", () => interrupt.abort());
@@ -49,7 +49,7 @@ export default {
     if (args.has("json")) {
       printJson(report);
     } else {
-      await printProblems(model, report.diagnostics);
+      printProblems(model, report.diagnostics);
       if (!report.rejected) printDependence(report);
     }
     return report.rejected ? 2 : report.audit?.failure ? 1 : report.complete ? 0 : 3;

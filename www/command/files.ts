@@ -8,19 +8,46 @@ import { UsageError } from "./arguments";
 /** More than any source that the checker takes, in any encoding. It keeps a wrong file from filling the memory. */
 const LARGEST_FILE = 32 << 20;
 
+const WAIT_MS = 5;
+
 /** The bytes of a file, or of standard input for `-`. */
 export function readInput(path: string): Uint8Array {
+  return path === "-" ? readToEnd(path, () => 0) : readFile(path);
+}
+
+export function readFile(path: string): Uint8Array {
+  return readToEnd(path, () => openSync(path, "r"));
+}
+
+function readToEnd(path: string, open: () => number): Uint8Array {
   const buffer = Buffer.allocUnsafe(LARGEST_FILE + 1);
   let length = 0;
+  let file;
   try {
-    const file = path === "-" ? 0 : openSync(path, "r");
-    for (let read; (read = readSync(file, buffer, length, buffer.length - length, null)) > 0;) length += read;
-    if (file !== 0) closeSync(file);
+    file = open();
+    for (let read; (read = readWhenReady(file, buffer.subarray(length))) > 0;) length += read;
   } catch (error) {
     throw new UsageError(whyUnreadable(path, error as NodeJS.ErrnoException));
+  } finally {
+    if (file) closeSync(file);
   }
   if (length > LARGEST_FILE) throw new UsageError(`${path} is larger than ${LARGEST_FILE >> 20} MiB.`);
   return new Uint8Array(buffer.subarray(0, length));
+}
+
+/** Waits for bytes even on a pipe that its owner has made non-blocking. */
+function readWhenReady(file: number, into: Buffer): number {
+  for (;;) {
+    try {
+      return readSync(file, into, 0, into.length, null);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      // This is how a pipe ends on Windows.
+      if (code === "EOF") return 0;
+      if (code !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, WAIT_MS);
+    }
+  }
 }
 
 function whyUnreadable(path: string, error: NodeJS.ErrnoException): string {

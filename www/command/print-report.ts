@@ -21,7 +21,7 @@ export function printDiagnostics(path: string, diagnostics: Diagnostic[]): void 
       const lines = [inert(message), excerpt && inertLines(excerpt), help && inert(`help: ${help}`)]
         .filter(Boolean)
         .join("\n");
-      console.error(`${inert(path)}:${location.line}:${location.column}: ${label} ${lines}\n`);
+      console.error(`${inert(location.file ?? path)}:${location.line}:${location.column}: ${label} ${lines}\n`);
     } else {
       console.error(`${label} ${inert(joinSentences(message, help))}`);
     }
@@ -30,6 +30,8 @@ export function printDiagnostics(path: string, diagnostics: Diagnostic[]): void 
 
 export function printReport(path: string, report: Report, withDetails: boolean): void {
   const others = report.properties.filter(({ name }) => name !== report.violation?.property);
+  const namesFiles = report.rules.some(({ location }) => (location.file ?? path) !== path);
+  const traceLines = (heading: string, trace: Trace) => linesOfTrace(heading, trace, namesFiles);
   printSections([
     ...others.map(({ name, trace }) => (trace ? traceLines(`Trace against "${name}"`, trace) : [])),
     ...report.wrongHints.map(({ message, trace }) =>
@@ -47,13 +49,14 @@ export function printReport(path: string, report: Report, withDetails: boolean):
   ]);
 }
 
-function traceLines(heading: string, trace: Trace): string[] {
+function linesOfTrace(heading: string, trace: Trace, namesFiles: boolean): string[] {
   const { start, startRule, steps, loopStart } = trace;
   const numberOf = numbering(trace);
   const width = String(numberOf()).length + 2;
   const detail = (text: string) => " ".repeat(width + 4) + inert(text);
   const title = (number: number, step: Step) => {
-    const place = paint("dim", `line ${step.location.line}`);
+    const { file, line } = step.location;
+    const place = paint("dim", namesFiles ? `${file}:${line}` : `line ${line}`);
     const failure = step.fails ? paint("red", "  fails") : "";
     return `${String(number).padStart(width)}  ${paint("bold", describeFiring(step))}  ${place}${failure}`;
   };
@@ -75,8 +78,8 @@ function traceLines(heading: string, trace: Trace): string[] {
 
 function culpritLines(path: string, { violation }: Report): string[] {
   if (!violation?.conjunct) return [];
-  const { line, column } = violation.conjunct.location;
-  return [inert(`${path}:${line}:${column}: this is false: ${describeConjunct(violation.conjunct)}`)];
+  const { file, line, column } = violation.conjunct.location;
+  return [inert(`${file ?? path}:${line}:${column}: this is false: ${describeConjunct(violation.conjunct)}`)];
 }
 
 function propertyLines({ properties }: Report): string[] {

@@ -9,6 +9,13 @@ export function download(name: string, content: Blob | string, type = "text/plai
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+/** Asks the user for one file or more. */
+export function chooseFiles(chosen: (files: File[]) => void): void {
+  const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
+  input.onchange = () => input.files?.length && chosen([...input.files]);
+  input.click();
+}
+
 /** Asks the user for a file. */
 export function chooseFile(accept: string, chosen: (file: File) => void): void {
   const input = Object.assign(document.createElement("input"), { type: "file", accept });

@@ -2,11 +2,11 @@
 
 import { css, html, type TemplateResult } from "lit";
 import type { Diagnostic, Location } from "../generated/types";
-import { joinSentences } from "../text/describe";
+import { describeLine, joinSentences } from "../text/describe";
 
 export function renderProblems(problems: Diagnostic[], goTo: (location: Location) => void): TemplateResult {
   const item = ({ severity, message, help, location }: Diagnostic) => {
-    const label = `${severity === "error" ? "Error" : "Warning"}${location ? `, line ${location.line}` : ""}:`;
+    const label = `${severity === "error" ? "Error" : "Warning"}${location ? `, ${describeLine(location)}` : ""}:`;
     return html`<li>
       <button class="link" @click=${() => location && goTo(location)}>
         <b class=${severity === "error" ? "bad" : "muted"}>${label}</b> ${joinSentences(message, help)}

@@ -6,6 +6,8 @@ export const OPTION_ATTRIBUTES = ["reduce", "symmetry", "deadlock", "search", "s
 export const ATTRIBUTES = [
   ...OPTION_ATTRIBUTES,
   "src",
+  "files",
+  "file-name",
   "language",
   "const",
   "property",

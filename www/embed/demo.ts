@@ -5,7 +5,9 @@ import { customElement, property, query, state } from "lit/decorators.js";
 import { guard } from "lit/directives/guard.js";
 import type { Series } from "../components/chart";
 import "../components/editor/editor";
-import { type Editor, normaliseLineEnds } from "../components/editor/editor";
+import { type Editor, normaliseFiles, normaliseLineEnds } from "../components/editor/editor";
+import type { Erasure } from "../components/editor/erasure";
+import { fileTabStyles, renderFileTabs } from "../components/file-tabs";
 import { LiveOutline } from "../components/live-outline";
 import type { Mark } from "../components/locate";
 import { problemStyles, renderProblems } from "../components/problems";
@@ -14,13 +16,17 @@ import "../components/trace/trace";
 import "../components/verdict";
 import { packLink } from "../formats/link";
 import { fetchText } from "../formats/read-text";
+import { fileOptions, type Work } from "../formats/work";
 import type { Options, Progress, Report } from "../generated/types";
 import { type Run, start } from "../library/browser";
 import { browserHost } from "../library/browser-host";
+import { constantsNamedIn, constantsNotDeclaredIn } from "../text/constants";
 import { messageOf } from "../text/errors";
+import { languageOf, nameInLanguage } from "../text/language";
 import type { Attributes } from "./attributes";
 import { renderConstants, renderOptions } from "./controls";
 import { HostTheme } from "./host-theme";
+import { fetchIncluded } from "./included-files";
 import { fileNameIn, misspellings, readSettings } from "./settings";
 import { demoStyles } from "./styles";
 import { inTurn } from "./turns";
@@ -37,9 +43,14 @@ export class Demo extends LitElement {
   @property({ attribute: false }) unknownAttributes: string[] = [];
   /** The author's text. While it is missing, it is fetched from `src`. */
   @property({ attribute: false }) original?: string;
+  /** The author's other files, beside those that the attribute `files` lists. */
+  @property({ attribute: false }) givenFiles: Record<string, string> = {};
 
   @state() report?: Report;
   @state() private edited?: string;
+  @state() private fetchedFiles: Record<string, string> = {};
+  @state() private editedFiles: Record<string, string> = {};
+  @state() private shownFile?: string;
   /** What the reader has set, over the author's options. */
   @state() private choices: Partial<Options> = {};
   @state() private run?: Run;
@@ -54,11 +65,13 @@ export class Demo extends LitElement {
   readonly #inView = new IntersectionObserver((entries) => this.#autorun(entries));
   #settings = readSettings({});
   #fetching?: Promise<void>;
+  #fetchingFiles?: { from: string; done: Promise<void>; failure?: string };
+  #authorsFiles: Record<string, string> = {};
   /** The model and options of the report, and of the link. */
   #checked?: string;
   #linked?: string;
 
-  static override styles = [tokens, base, problemStyles, demoStyles];
+  static override styles = [tokens, base, problemStyles, fileTabStyles, demoStyles];
 
   constructor() {
     super();
@@ -76,9 +89,22 @@ export class Demo extends LitElement {
     return this.edited ?? normaliseLineEnds(this.original ?? "");
   }
 
+  get files(): Record<string, string> {
+    return { ...this.#authorsFiles, ...this.editedFiles };
+  }
+
+  get #work(): Work {
+    const { source, settings } = this;
+    const language = this.#settings.options.language ?? languageOf(settings["file-name"] ?? "", source);
+    const name = settings["file-name"] || fileNameIn(settings.src) || nameInLanguage("model.m", language);
+    const files = Object.entries(this.files).filter(([path]) => path !== name);
+    const options = { ...this.#settings.options, ...this.choices, language };
+    return { name, source, files: files.length > 0 ? Object.fromEntries(files) : undefined, options, watches: [] };
+  }
+
   get #options(): Partial<Options> {
-    const { options } = this.#settings;
-    return { ...options, ...this.choices, constants: { ...options.constants, ...this.choices.constants } };
+    const work = this.#work;
+    return { ...work.options, ...fileOptions(work) };
   }
 
   get #request() {
@@ -92,7 +118,13 @@ export class Demo extends LitElement {
 
   /** Also drops the reader's edits where the text is the same as before. */
   replaceModel(text: string | undefined): void {
-    [this.original, this.edited] = [text, undefined];
+    this.original = text;
+    this.edited = undefined;
+    this.#dropChosenConstants();
+  }
+
+  #dropChosenConstants() {
+    this.choices = Object.fromEntries(Object.entries(this.choices).filter(([name]) => name !== "constants"));
   }
 
   stop(): void {
@@ -101,7 +133,8 @@ export class Demo extends LitElement {
 
   async check(): Promise<Report> {
     await this.updateComplete;
-    await this.#fetching;
+    await Promise.all([this.#fetching, this.#fetchingFiles?.done]);
+    await this.updateComplete;
     if (this.original === undefined) throw new Error(this.failure);
     this.stop();
     const request = this.#request;
@@ -137,8 +170,33 @@ export class Demo extends LitElement {
     }
   }
 
-  override willUpdate(changed: PropertyValues<this>): void {
-    if (changed.has("settings")) this.#settings = readSettings(this.settings);
+  #fetchFiles() {
+    const { files = "", src } = this.settings;
+    const from = JSON.stringify([files, src]);
+    if (from === this.#fetchingFiles?.from) return;
+    const adopt = (fetched: Record<string, string>, failure?: string) => {
+      if (this.#fetchingFiles?.from !== from) return;
+      this.#fetchingFiles.failure = failure;
+      this.fetchedFiles = fetched;
+    };
+    this.fetchedFiles = {};
+    this.#fetchingFiles = { from, done: fetchIncluded(files, src).then(adopt, (error) => adopt({}, messageOf(error))) };
+  }
+
+  override willUpdate(changed: PropertyValues): void {
+    if (changed.has("settings")) {
+      const before = JSON.stringify(this.#settings.options.constants);
+      this.#settings = readSettings(this.settings);
+      if (JSON.stringify(this.#settings.options.constants) !== before) this.#dropChosenConstants();
+      this.#fetchFiles();
+    }
+    if (changed.has("givenFiles") || changed.has("fetchedFiles")) {
+      this.#authorsFiles = normaliseFiles({ ...this.fetchedFiles, ...this.givenFiles });
+    }
+    if (changed.has("original") || changed.has("givenFiles")) {
+      this.editedFiles = {};
+      this.shownFile = undefined;
+    }
     if (changed.has("original")) {
       this.stop();
       this.run = this.report = this.edited = this.failure = undefined;
@@ -167,13 +225,12 @@ export class Demo extends LitElement {
   }
 
   async #makeLink() {
-    const { playground, src } = this.settings;
+    const { playground } = this.settings;
     const trace = this.#request === this.#checked ? this.report?.trace : undefined;
     const linked = JSON.stringify([playground, Boolean(trace), this.#request]);
     if (linked === this.#linked) return;
     this.#linked = linked;
-    const name = fileNameIn(src) || (this.#options.language === "promela" ? "model.pml" : "model.m");
-    const work = { name, source: this.source, options: this.#options, watches: [] };
+    const work = this.#work;
     const fragment = await packLink({ work, path: trace ?? undefined })
       .catch(() => packLink({ work }))
       .catch(() => undefined);
@@ -183,11 +240,27 @@ export class Demo extends LitElement {
   }
 
   #restore() {
-    [this.edited, this.choices, this.marks] = [undefined, {}, []];
+    this.edited = undefined;
+    this.editedFiles = {};
+    this.choices = {};
+    this.marks = [];
+  }
+
+  #edit(file: string | undefined, text: string) {
+    if (file === undefined) this.edited = text;
+    else this.editedFiles = { ...this.editedFiles, [file]: text };
+    this.#keepConstants(constantsNamedIn([this.source, ...Object.values(this.files)], this.#options.constants));
+  }
+
+  /** A replaced constant belongs to the text that declared it, and not to a model that is pasted in its place. */
+  #keepConstants(constants: Options["constants"]) {
+    const isFewer = Object.keys(constants).length < Object.keys(this.#options.constants ?? {}).length;
+    if (isFewer) this.choices = { ...this.choices, constants };
   }
 
   override render() {
-    const problems = [...misspellings(this.unknownAttributes), ...this.#settings.problems, this.failure ?? []].flat();
+    const failures = [this.failure ?? [], this.#fetchingFiles?.failure ?? []].flat();
+    const problems = [...misspellings(this.unknownAttributes), ...this.#settings.problems, ...failures];
     return html`<div class="demo">
       ${problems.map((problem) => html`<p class="callout bad" role="alert">${problem}</p>`)}
       ${
@@ -200,22 +273,30 @@ export class Demo extends LitElement {
 
   #model() {
     if (!this.#settings.panels.has("model")) return nothing;
-    return html`<unweave-editor
-      .style=${`max-height: ${Math.round(this.#settings.lines * 20.15 + 16)}px`}
-      .source=${this.source}
-      .language=${this.#settings.options.language}
-      .readonly=${this.settings.readonly !== undefined}
-      .analysis=${this.#outline.analysis}
-      .marks=${this.marks}
-      @edit=${({ detail }: CustomEvent<string>) => (this.edited = detail)}
-      @run=${() => this.check()}
-    ></unweave-editor>`;
+    const { name, source, files = {}, options } = this.#work;
+    const shown = Object.keys(files).find((path) => path === this.shownFile);
+    const show = (path: string | null) => (this.shownFile = path ?? undefined);
+    const erase = ({ detail: { text, isWhole } }: CustomEvent<Erasure>) =>
+      this.#keepConstants(isWhole && shown === undefined ? {} : constantsNotDeclaredIn(text, options.constants));
+    return html`${renderFileTabs({ main: name, files, shown, show })}<unweave-editor
+        .style=${`max-height: ${Math.round(this.#settings.lines * 20.15 + 16)}px`}
+        .source=${shown === undefined ? source : files[shown]}
+        .file=${shown ?? this.#options.fileName ?? null}
+        .language=${options.language}
+        .readonly=${this.settings.readonly !== undefined}
+        .analysis=${this.#outline.analysis}
+        .marks=${this.marks}
+        @erase=${erase}
+        @edit=${({ detail }: CustomEvent<string>) => this.#edit(shown, detail)}
+        @show-file=${({ detail }: CustomEvent<string | null>) => show(detail)}
+        @run=${() => this.check()}
+      ></unweave-editor>`;
   }
 
   #toolbar() {
     const { panels } = this.#settings;
     const choose = (choices: Partial<Options>) => (this.choices = { ...this.choices, ...choices });
-    const isChanged = this.edited !== undefined || Object.keys(this.choices).length > 0;
+    const isChanged = this.edited !== undefined || Object.keys({ ...this.editedFiles, ...this.choices }).length > 0;
     return html`<div class="toolbar row">
       <button class="primary" @click=${() => (this.run ? this.stop() : this.check())}>
         ${this.run ? "Stop" : "Check"}

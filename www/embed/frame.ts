@@ -1,6 +1,7 @@
 // embed.html: one demo that fills an iframe. Its query holds attributes, and its fragment may be a share link's.
 
 import { isShareLink, unpackLink } from "../formats/link";
+import { hasFiles } from "../formats/work";
 import { messageOf } from "../text/errors";
 import { setAttributes } from "./attributes";
 import { defineModelElement } from "./model-element";
@@ -16,6 +17,12 @@ async function makeElement(): Promise<HTMLElement> {
   if (isShareLink(location.hash)) {
     const { work } = await unpackLink(location.hash);
     element.source = work.source;
+    if (hasFiles(work)) {
+      element.setAttribute("file-name", work.name);
+      element.files = work.files ?? {};
+    }
+    // The link's model is a stranger's, and must not include this site's files.
+    query.delete("files");
     setAttributes(element, Object.entries(attributesFor(work.options)));
   } else if (!query.has("src")) {
     throw new Error("its address has neither ?src= nor the fragment of a share link");

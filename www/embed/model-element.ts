@@ -42,6 +42,8 @@ function dedent(text: string): string {
   return body.map((line) => `${line.slice(shared)}\n`).join("");
 }
 
+const isOwnMarkup = (node: Node) => node instanceof Element && !node.hasAttribute("data-file");
+
 export class ModelElement extends HTMLElement {
   static readonly observedAttributes = ATTRIBUTES;
 
@@ -51,6 +53,7 @@ export class ModelElement extends HTMLElement {
   #loading?: Promise<Demo>;
   #demo?: Demo;
   #source?: string;
+  #files?: Record<string, string>;
 
   constructor() {
     super();
@@ -59,9 +62,11 @@ export class ModelElement extends HTMLElement {
     sheet.replaceSync(STYLES);
     this.#root.adoptedStyleSheets = [sheet];
     this.#root.append(this.#fallback);
-    // A page may have set the property before the element was defined.
-    const early = Object.getOwnPropertyDescriptor(this, "source");
-    if (early && Reflect.deleteProperty(this, "source")) this.source = early.value;
+    // A page may have set the properties before the element was defined.
+    for (const name of ["source", "files"] as const) {
+      const early = Object.getOwnPropertyDescriptor(this, name);
+      if (early && Reflect.deleteProperty(this, name)) this[name] = early.value;
+    }
   }
 
   /** The model's text, with the reader's edits. */
@@ -72,6 +77,16 @@ export class ModelElement extends HTMLElement {
   set source(text: string) {
     this.#source = text;
     this.#demo?.replaceModel(text);
+  }
+
+  /** The text of each file that the model may include, by its path, with the reader's edits. */
+  get files(): Record<string, string> {
+    return this.#demo?.files ?? this.#files ?? this.#inlineFiles();
+  }
+
+  set files(files: Record<string, string>) {
+    this.#files = files;
+    if (this.#demo) this.#demo.givenFiles = files;
   }
 
   /** The latest report, which the event `unweave-report` also carries. */
@@ -109,7 +124,14 @@ export class ModelElement extends HTMLElement {
   }
 
   #inlineSource(): string {
-    return dedent((this.querySelector("script, code") ?? this).textContent ?? "");
+    const marked = this.querySelector(":is(script, code):not([data-file], [data-file] *)");
+    const unmarked = [...this.childNodes].filter((node) => node instanceof Text || isOwnMarkup(node));
+    return dedent((marked ? [marked] : unmarked).map((node) => node.textContent).join(""));
+  }
+
+  #inlineFiles(): Record<string, string> {
+    const parts = [...this.querySelectorAll<HTMLElement>("[data-file]")];
+    return Object.fromEntries(parts.map((part) => [part.dataset.file, dedent(part.textContent ?? "")]));
   }
 
   #configure(demo: Demo) {
@@ -135,6 +157,7 @@ export class ModelElement extends HTMLElement {
     this.#loading ??= (async () => {
       await Promise.all([origin?.load(), new Promise<void>(whenParsed)]);
       const demo = document.createElement("unweave-demo");
+      demo.givenFiles = this.#files ?? this.#inlineFiles();
       this.#configure(demo);
       this.#root.replaceChildren(demo);
       return (this.#demo = demo);

@@ -1,8 +1,8 @@
 // What a demo's attributes mean.
 
-import type { Language, Options } from "../generated/types";
+import type { Options } from "../generated/types";
 import { parseConstants } from "../text/constants";
-import { languageOf } from "../text/language";
+import { languageOfName } from "../text/language";
 import { suggestion, suggestionOrChoices } from "../text/suggestion";
 import { ATTRIBUTES, type Attributes, OPTION_ATTRIBUTES } from "./attributes";
 
@@ -13,7 +13,8 @@ const DEFAULT_MEMORY = "256M";
 const DEFAULT_LINES = 20;
 
 export interface Settings {
-  options: Partial<Options> & { language: Language };
+  /** They have no `language` if only the text can tell it. */
+  options: Partial<Options>;
   panels: Set<string>;
   /** The most lines that the editor shows without scrolling. */
   lines: number;
@@ -54,11 +55,12 @@ export function readSettings(attributes: Attributes): Settings {
   const lines = Number(attributes.lines ?? DEFAULT_LINES);
   if (!(lines > 0)) problems.push(`Write lines as a number, not "${attributes.lines}".`);
 
+  const language = (["murphi", "promela"] as const).find((each) => each === attributes.language);
   const chosen = OPTION_ATTRIBUTES.filter((name) => attributes[name]).map((name) => [name, attributes[name]]);
   const options: Settings["options"] = {
     memory: DEFAULT_MEMORY,
     ...Object.fromEntries(chosen),
-    language: (attributes.language ?? languageOf(fileNameIn(attributes.src))) === "promela" ? "promela" : "murphi",
+    language: language ?? languageOfName(fileNameIn(attributes.src)),
     constants: constants ?? {},
     properties: (attributes.property ?? "")
       .split(";")

@@ -27,7 +27,7 @@ export interface Bench {
   /** Checks the model, or else `source`. The goal's own settings win over `defaults`, and `overrides` over those. */
   check(defaults: Partial<Options>, source?: string, overrides?: Partial<Options>): Promise<Report>;
   /** Works out which rules depend on each other. */
-  survey(): Promise<Dependence>;
+  analyse(): Promise<Dependence>;
 }
 
 const passed = (message: string, report?: Report): Outcome => ({ status: "passed", message, report });
@@ -137,9 +137,9 @@ export const JUDGES: Record<GoalKind, (subject: string, bench: Bench) => Promise
       : failed(`${count}, and ${formatCount(Number(most))} is the limit.`);
   },
 
-  async independent(subject, { check, survey }) {
+  async independent(subject, { check, analyse }) {
     const names: string[] = rulePair(subject) ?? [];
-    const dependence = await survey();
+    const dependence = await analyse();
     const { rules, pairs, complete } = dependence;
     if (rules.length === 0) return rejection(dependence) ?? UNSETTLED;
     const unclear = rejection(dependence) ?? names.map((name) => ambiguity(name, rules, "rule")).find(Boolean);

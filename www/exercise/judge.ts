@@ -4,7 +4,7 @@ import type { Options, Report } from "../generated/types";
 import { type Host } from "../library/host";
 import { Run } from "../library/run";
 import { Service } from "../library/service";
-import { Survey } from "../library/survey";
+import { DependenceRun } from "../library/dependence-run";
 import { parseConstants } from "../text/constants";
 import { messageOf } from "../text/errors";
 import { findEscape } from "./containment";
@@ -100,7 +100,7 @@ export async function judge(
       regions,
       source,
       check: (defaults, other = source, overrides) => check(other, { ...defaults, ...chosen, ...overrides }),
-      survey: () => new Survey(host, source, { ...common, ...chosen, signal }).report,
+      analyse: () => new DependenceRun(host, source, { ...common, ...chosen, signal }).report,
     };
     outcomes.push(signal?.aborted ? STOPPED : await JUDGES[goal.kind](goal.subject, bench));
     onOutcomes?.([...outcomes]);

@@ -1,7 +1,7 @@
 // Models saved in the browser. Each has a key of its own, so tabs that edit different ones never meet.
 
-import { FormatError, isRecord, parseJson } from "./reading";
-import { readWork, type Work } from "./work";
+import { expectVersion, FormatError, isRecord, parseJson } from "./reading";
+import { readWork, versionFor, type Work, WORK_VERSION } from "./work";
 
 const PREFIX = "unweave.draft.";
 
@@ -35,7 +35,8 @@ export class Drafts {
   read(id: string): Draft | undefined {
     try {
       const value = parseJson(this.storage().getItem(PREFIX + id) ?? "");
-      if (!isRecord(value) || value.version !== 1) throw new FormatError("it is no draft");
+      if (!isRecord(value)) throw new FormatError("it is no draft");
+      expectVersion(value.version, WORK_VERSION);
       return { id, revision: String(value.revision), savedAt: Number(value.savedAt) || 0, work: readWork(value) };
     } catch {
       return undefined;
@@ -47,7 +48,7 @@ export class Drafts {
     const isUntouched = previous && this.read(previous.id)?.revision === previous.revision;
     const draft = { id: isUntouched ? previous.id : freshId(), revision: freshId(), savedAt: Date.now(), work };
     const { id, revision, savedAt } = draft;
-    this.storage().setItem(PREFIX + id, JSON.stringify({ version: 1, revision, savedAt, ...work }));
+    this.storage().setItem(PREFIX + id, JSON.stringify({ version: versionFor(work), revision, savedAt, ...work }));
     return draft;
   }
 

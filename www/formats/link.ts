@@ -1,9 +1,9 @@
-// Share links: `#v1=` and then packed JSON.
+// Share links: `#v1=` or `#v2=`, and then packed JSON.
 
 import type { Path } from "../generated/types";
-import { pack, unpack } from "./packing";
+import { openable, pack, unpack } from "./packing";
 import { expectVersion, isRecord, parseJson } from "./reading";
-import { readPath, readWork, type Work } from "./work";
+import { readPath, readWork, versionFor, type Work, WORK_VERSION } from "./work";
 
 export interface Shared {
   work: Work;
@@ -12,7 +12,7 @@ export interface Shared {
 
 /** The fragment, with its `#`, of a link that opens this work. */
 export async function packLink({ work, path }: Shared): Promise<string> {
-  return `#v1=${await pack(JSON.stringify({ ...work, trace: path && readPath(path) }))}`;
+  return openable(`#v${versionFor(work)}=${await pack(JSON.stringify({ ...work, trace: path && readPath(path) }))}`);
 }
 
 export function isShareLink(fragment: string): boolean {
@@ -20,7 +20,7 @@ export function isShareLink(fragment: string): boolean {
 }
 
 export async function unpackLink(fragment: string): Promise<Shared> {
-  expectVersion(/^#v(\d+)=/.exec(fragment)?.[1]);
-  const value = parseJson(await unpack(fragment.slice(4)));
+  expectVersion(/^#v(\d+)=/.exec(fragment)?.[1], WORK_VERSION);
+  const value = parseJson(await unpack(fragment.slice(fragment.indexOf("=") + 1)));
   return { work: readWork(value), path: isRecord(value) && value.trace != null ? readPath(value.trace) : undefined };
 }

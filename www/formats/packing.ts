@@ -5,6 +5,15 @@ import { FormatError } from "./reading";
 /** The most bytes that a link may unpack to. */
 export const LARGEST_UNPACKED = 16 << 20;
 
+/** Firefox opens no address above 1,048,576 characters. This leaves room for what stands before the `#`. */
+const LONGEST_FRAGMENT = 1_040_000;
+
+/** The fragment of a new link, if every browser can open it. Longer links are still read. */
+export function openable(fragment: string): string {
+  if (fragment.length > LONGEST_FRAGMENT) throw new FormatError("it is too large for a link");
+  return fragment;
+}
+
 export async function pack(text: string): Promise<string> {
   const bytes = new Blob([text]);
   if (bytes.size > LARGEST_UNPACKED) throw new FormatError("it is too large for a link");

@@ -21,11 +21,11 @@ function parsePastedJson(text: string): unknown {
   }
 }
 
-/** Every format is at version 1. */
-export function expectVersion(version: unknown): void {
-  if (version === 1 || version === "1") return;
-  const isNewer = (typeof version === "number" || typeof version === "string") && Number(version) > 1;
-  throw new FormatError(isNewer ? "it was made by a newer Unweave" : "it does not say which version it is of");
+/** Every version from 1 to the latest can be read. */
+export function expectVersion(version: unknown, latest = 1): void {
+  const number = typeof version === "number" || typeof version === "string" ? Number(version) : NaN;
+  if (Number.isInteger(number) && number >= 1 && number <= latest) return;
+  throw new FormatError(number > latest ? "it was made by a newer Unweave" : "it does not say which version it is of");
 }
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>

@@ -2,18 +2,18 @@
 
 import type { Path, Trace, Violation } from "../generated/types";
 import { expectVersion, FormatError, isRecord, parseJson } from "./reading";
-import { readPath, readWork, type Work } from "./work";
+import { readPath, readWork, versionFor, type Work, WORK_VERSION } from "./work";
 
 const FORMAT = "unweave-trace";
 
 export function writeTraceFile(model: Work, trace: Trace, violation: Violation | null): string {
-  return JSON.stringify({ format: FORMAT, version: 1, model, violation, trace });
+  return JSON.stringify({ format: FORMAT, version: versionFor(model), model, violation, trace });
 }
 
 /** Also reads the report of `unweave check --json`, which has a trace and no model. */
 export function readTraceFile(text: string): { path: Path; model?: Work } {
   const value = parseJson(text);
   if (!isRecord(value)) throw new FormatError("it holds no trace");
-  if (value.format === FORMAT) expectVersion(value.version);
+  if (value.format === FORMAT) expectVersion(value.version, WORK_VERSION);
   return { path: readPath(value.trace), model: value.model == null ? undefined : readWork(value.model) };
 }

@@ -1,14 +1,30 @@
 // A model with its settings, as drafts, links and trace files all hold it.
 
 import type { Move, Options, Path } from "../generated/types";
-import { FormatError, isRecord } from "./reading";
+import { languageOf, nameInLanguage } from "../text/language";
+import { FormatError, isRecord, isTextList } from "./reading";
 
 export interface Work {
   name: string;
   source: string;
+  /** The other files, which `#include` may name, by their paths. */
+  files?: Record<string, string>;
   options: Partial<Options>;
   /** Expressions shown beside a trace. */
   watches: string[];
+}
+
+/** The version of the formats that hold work. Version 2 added `files`. */
+export const WORK_VERSION = 2;
+
+export const hasFiles = ({ files = {} }: Pick<Work, "files">): boolean => Object.keys(files).length > 0;
+
+/** The earliest version that can hold this work, so that an older copy of Unweave opens all that it can. */
+export const versionFor = (work: Work): number => (hasFiles(work) ? WORK_VERSION : 1);
+
+/** The options that give the checker the files. One file needs no name, and so renaming it outdates no result. */
+export function fileOptions({ name, files }: Pick<Work, "name" | "files">): Partial<Options> {
+  return hasFiles({ files }) ? { fileName: name, files } : {};
 }
 
 const isPlain = (value: unknown) => typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
@@ -21,19 +37,30 @@ const plainEntries = (value: unknown) =>
 export function readWork(value: unknown): Work {
   if (!isRecord(value) || typeof value.source !== "string") throw new FormatError("it holds no model");
   const options = isRecord(value.options) ? value.options : {};
-  // These are the library's own, and never reach the checker.
-  const forChecker = Object.entries(plainEntries(options)).filter(([name]) => !/^(signal$|on[A-Z])/.test(name));
+  // These are the library's own, or are made from the work's other fields.
+  const isOwn = (option: string) => /^(signal$|on[A-Z]|files$|fileName$)/.test(option);
+  const forChecker = Object.entries(plainEntries(options)).filter(([option]) => !isOwn(option));
+  const given = typeof value.name === "string" ? value.name.slice(0, 200) : undefined;
+  const language = (options.language ?? languageOf(given ?? "", value.source)) === "promela" ? "promela" : "murphi";
+  const name = given ?? nameInLanguage("model.m", language);
   return {
-    name: typeof value.name === "string" ? value.name.slice(0, 200) : "model.m",
+    name,
     source: value.source,
+    ...(value.files == null ? {} : { files: readFiles(value.files, name) }),
     options: {
       ...Object.fromEntries(forChecker),
-      language: options.language === "promela" ? "promela" : "murphi",
+      language,
       constants: plainEntries(options.constants) as Options["constants"],
       properties: strings(options.properties),
     },
     watches: strings(value.watches).slice(0, 100),
   };
+}
+
+function readFiles(value: unknown, mainName: string): Record<string, string> {
+  if (!isRecord(value) || !isTextList(Object.values(value))) throw new FormatError("one of its files is not text");
+  if (Object.hasOwn(value, mainName)) throw new FormatError("two of its files have the same name");
+  return value as Record<string, string>;
 }
 
 function readMove(value: unknown): Move {

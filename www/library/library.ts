@@ -4,7 +4,7 @@ import type { Dependence, Report } from "../generated/types";
 import type { ModelSource } from "../worker/protocol";
 import type { Host } from "./host";
 import { type CheckOptions, Run } from "./run";
-import { type DependenceOptions, Survey } from "./survey";
+import { type DependenceOptions, DependenceRun } from "./dependence-run";
 
 export type * from "../generated/types";
 export type { CheckOptions, DependenceOptions, ModelSource, Run };
@@ -30,6 +30,6 @@ export function libraryOn(host: Host): Library {
   return {
     start,
     check: async (source, options) => start(source, options).report,
-    dependence: async (source, options) => new Survey(host, checked(source), options ?? {}).report,
+    dependence: async (source, options) => new DependenceRun(host, checked(source), options ?? {}).report,
   };
 }

@@ -1,14 +1,14 @@
 // One check.
 
-import type { Options, Progress, Report } from "../generated/types";
-import type { CheckEvent, ModelSource } from "../worker/protocol";
+import type { Progress, Report, ReportTemplates } from "../generated/types";
+import type { CheckEvent, ModelOptions, ModelSource } from "../worker/protocol";
 import { Refusal, WorkerError } from "./connection";
 import type { Host } from "./host";
-import { interruption, rejection } from "./stand-in";
+import { interruption, rejection } from "./unanswered";
 import { Task } from "./task";
 
 /** The checker's options, and the ways to follow and end a check. */
-export interface CheckOptions extends Partial<Options> {
+export interface CheckOptions extends ModelOptions {
   /** Called up to ten times a second, more often at first, and once at the end. */
   onProgress?: (progress: Progress) => void;
   /** Gets what the model prints. */
@@ -33,7 +33,9 @@ export class Run extends Task {
 
   async #finish(source: ModelSource, { onProgress, onOutput, signal, ...options }: CheckOptions): Promise<Report> {
     let progress: Progress | undefined;
+    let templates: ReportTemplates | undefined;
     const hear = (event: CheckEvent) => {
+      if (event.kind === "templates") templates = event.templates;
       if (event.kind === "outline") this.outline = event.report;
       if (event.kind === "output") onOutput?.(event.text);
       if (event.kind !== "progress") return;
@@ -46,7 +48,7 @@ export class Run extends Task {
       if (error instanceof Refusal) return rejection(error.message);
       if (!(error instanceof WorkerError)) throw error;
       const { outline, stopped = "failure", elapsedMs } = this;
-      return interruption({ outline, progress, seconds: elapsedMs / 1000, stopped, cause: error.reason });
+      return interruption({ templates, outline, progress, seconds: elapsedMs / 1000, stopped, cause: error.reason });
     }
   }
 }

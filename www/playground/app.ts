@@ -6,7 +6,8 @@ import type { Mark } from "../components/locate";
 import { base, tokens } from "../components/styles";
 import "../components/verdict";
 import type { Location } from "../generated/types";
-import { joinSentences } from "../text/describe";
+import { describeLine, joinSentences } from "../text/describe";
+import { capitalised } from "../text/format";
 import "./header";
 import { describeOptions } from "./options";
 import "./search";
@@ -14,7 +15,7 @@ import type { SourcePane } from "./source-pane";
 import "./source-pane";
 import "./splitter";
 import "./trace";
-import { openAtStart, openFile } from "./transfer";
+import { openAtStart, openFiles } from "./transfer";
 import { View } from "./view";
 import { type Tab, TABS, Workspace } from "./workspace";
 
@@ -155,10 +156,10 @@ export class Playground extends View {
     });
     addEventListener("dragover", (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
     addEventListener("drop", (event) => {
-      const file = event.dataTransfer?.files[0];
-      if (!file) return;
+      const files = [...(event.dataTransfer?.files ?? [])];
+      if (files.length === 0) return;
       event.preventDefault();
-      void openFile(workspace, file);
+      void openFiles(workspace, files);
     });
   }
 
@@ -266,7 +267,7 @@ export class Playground extends View {
         .stale=${workspace.freshReport === undefined}
       >
         <ul class="rejection small" ?hidden=${errors.length === 0}>
-          ${errors.map(({ message, help, location }) => html`<li>${location ? `Line ${location.line}: ` : ""}${joinSentences(message, help)}</li>`)}
+          ${errors.map(({ message, help, location }) => html`<li>${location ? `${capitalised(describeLine(location))}: ` : ""}${joinSentences(message, help)}</li>`)}
         </ul>
       </unweave-verdict>
     </div>`;

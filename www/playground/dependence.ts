@@ -34,15 +34,14 @@ export class DependencePanel extends View {
   /** The model with only those options that bear on dependence. */
   get #question(): Question {
     const { source, options } = this.workspace.question;
-    const { language, constants, properties, symmetry, loopLimit } = options;
-    return { source, options: definedOnly({ language, constants, properties, symmetry, loopLimit }) };
+    const { language, fileName, files, constants, properties, symmetry, loopLimit } = options;
+    return { source, options: definedOnly({ language, fileName, files, constants, properties, symmetry, loopLimit }) };
   }
 
   override willUpdate(): void {
     const question = this.#question;
-    const { analysis } = this.workspace;
-    // The outline arrives when the typing pauses.
-    if (this.hidden || analysis?.source !== question.source) return;
+    const analysis = this.workspace.freshAnalysis;
+    if (this.hidden || !analysis) return;
     const isBroken = analysis.outline.diagnostics.some(({ severity }) => severity === "error");
     if (!(isBroken && this.known) && !isSameQuestion(question, (this.running ?? this.known)?.question))
       void this.#analyse(question);

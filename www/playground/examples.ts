@@ -4,7 +4,7 @@ import openingText from "../../models/box-office.m?raw";
 import index from "../../models/index.json";
 import type { Work } from "../formats/work";
 import type { Options } from "../generated/types";
-import { languageOf } from "../text/language";
+import { languageOf, nameInLanguage } from "../text/language";
 
 export interface Example {
   file: string;
@@ -20,7 +20,7 @@ export interface Example {
 export const EXAMPLES = index as unknown as [Example, ...Example[]];
 
 function workOf({ file, options }: Example, source: string): Work {
-  return { name: file, source, options: { ...options, language: languageOf(file) }, watches: [] };
+  return { name: file, source, options: { ...options, language: languageOf(file, source) }, watches: [] };
 }
 
 export const openingWork = (): Work => workOf(EXAMPLES[0], openingText);
@@ -28,6 +28,15 @@ export const openingWork = (): Work => workOf(EXAMPLES[0], openingText);
 export async function loadExample(example: Example): Promise<Work> {
   const { TEXTS } = await import("./example-texts");
   return workOf(example, TEXTS[`../../models/${example.file}`] ?? "");
+}
+
+/** The work without the name and the options that it has from an example, if it is one. */
+export function withoutExample(work: Work): Work {
+  const example = EXAMPLES.find(({ file }) => file === work.name);
+  if (!example) return work;
+  const own = Object.entries(work.options).filter(([name]) => !Object.hasOwn(example.options ?? {}, name));
+  const name = nameInLanguage(blankWork().name, work.options.language ?? "murphi");
+  return { ...work, name, options: Object.fromEntries(own) };
 }
 
 export function blankWork(): Work {

@@ -1,15 +1,18 @@
 // The bar at the top: which model is open, and the ways in and out.
 
-import { css, html } from "lit";
+import { css, html, noChange } from "lit";
 import { customElement, query, state } from "lit/decorators.js";
-import { chooseFile, download } from "../components/download";
+import { live } from "lit/directives/live.js";
+import { chooseFiles, download } from "../components/download";
 import { announceTheme } from "../components/palette";
 import { recall, remember } from "../components/preferences";
 import { base } from "../components/styles";
 import logo from "../pages/logo.svg";
+import { baseName } from "../text/format";
+import { addFile, renameShownFile } from "./file-actions";
 import type { Gallery } from "./gallery";
 import "./gallery";
-import { openFile, share } from "./transfer";
+import { openFiles, share } from "./transfer";
 import { optionsOf, valueOf, View } from "./view";
 
 const THEMES = { system: "System theme", light: "Light", dark: "Dark" };
@@ -84,9 +87,30 @@ export class Header extends View {
     announceTheme();
   }
 
+  #rename(event: Event) {
+    const input = event.target as HTMLInputElement;
+    const isFree = renameShownFile(this.workspace, input.value);
+    input.setCustomValidity(isFree ? "" : "Each file needs a name of its own.");
+    input.reportValidity();
+  }
+
+  #finishRenaming(event: Event) {
+    (event.target as HTMLInputElement).setCustomValidity("");
+    this.requestUpdate();
+  }
+
+  #download() {
+    const { name, source, files = {} } = this.workspace.work;
+    const type = "application/octet-stream";
+    download(baseName(name) || "model.m", source, type);
+    for (const [path, text] of Object.entries(files)) download(baseName(path), text, type);
+  }
+
   override render() {
     const { workspace } = this;
     const { work, autosave } = workspace;
+    // On the way to a new name, the text may be one that is taken. The file keeps its last free name meanwhile.
+    const isRenaming = this.shadowRoot?.activeElement?.matches(".name:invalid");
     const setTheme = (event: Event) => remember("theme", (this.theme = valueOf(event)));
     return html`<header class="row">
         <h1><img src=${logo} alt="" width="24" height="24" />Unweave</h1>
@@ -95,21 +119,21 @@ export class Header extends View {
           <input
             class="name mono"
             aria-label="File name"
-            .value=${work.name}
-            @input=${(event: Event) => workspace.edit({ name: valueOf(event) })}
+            .value=${isRenaming ? noChange : live(workspace.shownFile ?? work.name)}
+            maxlength="200"
+            @input=${this.#rename}
+            @blur=${this.#finishRenaming}
           />
+          <button class="quiet" ?hidden=${work.options.language !== "promela"} @click=${() => addFile(workspace)}>
+            Add file
+          </button>
           <span class="small ${autosave.hasFailed ? "bad" : "muted"}">
             ${autosave.hasFailed ? "Not saved" : autosave.current ? "Saved in this browser" : ""}
           </span>
         </div>
         <div class="actions row">
-          <button class="quiet" @click=${() => chooseFile("", (file) => void openFile(workspace, file))}>Open</button>
-          <button
-            class="quiet"
-            @click=${() => download(work.name || "model.m", work.source, "application/octet-stream")}
-          >
-            Download
-          </button>
+          <button class="quiet" @click=${() => chooseFiles((files) => void openFiles(workspace, files))}>Open</button>
+          <button class="quiet" @click=${() => this.#download()}>Download</button>
           <button class="quiet" @click=${() => share(workspace)}>Share</button>
           <a href="classroom.html">Course</a>
           <select aria-label="Theme" @change=${setTheme}>

@@ -177,8 +177,17 @@ export class SearchPanel extends View {
   #firings({ rules }: Report, progress?: Progress) {
     const counts = rules.map(({ firings }, index) => firings || (progress?.firings[index] ?? 0));
     const most = counts.reduce((a, b) => Math.max(a, b), 1);
+    const namesFiles = rules.some(({ location }) => location.file !== null);
     const csv = () =>
-      toCsv([["rule", "line", "firings"], ...rules.map(({ name, location }, at) => [name, location.line, counts[at]])]);
+      toCsv([
+        ["rule", "line", "firings", ...(namesFiles ? ["file"] : [])],
+        ...rules.map(({ name, location }, at) => [
+          name,
+          location.line,
+          counts[at],
+          ...(namesFiles ? [location.file] : []),
+        ]),
+      ]);
     return html`<section>
       <div class="row">
         <h2 class="grow">How often each rule fired</h2>

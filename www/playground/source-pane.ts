@@ -6,11 +6,18 @@ import { guard } from "lit/directives/guard.js";
 import { keyed } from "lit/directives/keyed.js";
 import { live } from "lit/directives/live.js";
 import { repeat } from "lit/directives/repeat.js";
+import { chooseFiles } from "../components/download";
 import type { Editor } from "../components/editor/editor";
+import type { Erasure } from "../components/editor/erasure";
 import type { Note } from "../components/editor/marks";
+import { fileTabStyles, renderFileTabs } from "../components/file-tabs";
 import { problemStyles, renderProblems } from "../components/problems";
 import { base } from "../components/styles";
-import type { Report } from "../generated/types";
+import { fileOptions } from "../formats/work";
+import type { Location, Report } from "../generated/types";
+import { describeLine } from "../text/describe";
+import { addFile, makeShownFileMain, removeShownFile } from "./file-actions";
+import { openFiles } from "./transfer";
 import { valueOf, View } from "./view";
 
 const MOST_CONSTANTS = 100;
@@ -24,9 +31,10 @@ function neverFired(report?: Report): Note[] {
     ? "No reachable state enables this rule."
     : "The search may have skipped the states that enable this rule. Check with no reduction to be sure.";
   // A Promela statement is a rule for each process, and these share their place.
-  const fired = new Set(report.rules.filter(({ firings }) => firings > 0).map(({ location }) => location.start));
-  const idle = report.rules.filter(({ location }) => !fired.has(location.start));
-  return [...new Map(idle.map(({ location }) => [location.line, { location, text, explanation }])).values()];
+  const place = ({ file, start }: Location) => `${file}:${start}`;
+  const fired = new Set(report.rules.filter(({ firings }) => firings > 0).map(({ location }) => place(location)));
+  const idle = report.rules.filter(({ location }) => !fired.has(place(location)));
+  return [...new Map(idle.map(({ location }) => [describeLine(location), { location, text, explanation }])).values()];
 }
 
 @customElement("unweave-source")
@@ -36,6 +44,7 @@ export class SourcePane extends View {
   static override styles = [
     base,
     problemStyles,
+    fileTabStyles,
     css`
       :host {
         display: flex;
@@ -48,6 +57,7 @@ export class SourcePane extends View {
         contain: size;
       }
       .constants,
+      .missing,
       .problems {
         flex: none;
         margin: 0;
@@ -75,20 +85,51 @@ export class SourcePane extends View {
     const { work, analysis, marks, freshReport } = workspace;
     const problems = analysis?.outline.diagnostics ?? [];
     return html`
+      ${this.#tabs()}
       ${keyed(
         workspace.opened,
         html`<unweave-editor
-          .source=${work.source}
+          .source=${workspace.shownText}
+          .file=${workspace.shownFile ?? fileOptions(work).fileName ?? null}
           .language=${work.options.language ?? "murphi"}
           .analysis=${analysis}
           .marks=${marks}
           .notes=${guard([freshReport], () => neverFired(freshReport))}
-          @edit=${(event: CustomEvent<string>) => workspace.editSource(event.detail)}
+          @erase=${(event: CustomEvent<Erasure>) => workspace.forget(event.detail)}
+          @edit=${(event: CustomEvent<string>) => workspace.editShownFile(event.detail)}
+          @show-file=${(event: CustomEvent<string | null>) => workspace.showFile(event.detail)}
           @run=${() => workspace.startCheck()}
         ></unweave-editor>`,
       )}
-      ${renderProblems(problems, (location) => this.editor.goTo(location))} ${this.#constants()}
+      ${renderProblems(problems, (location) => this.editor.goTo(location))} ${this.#missingFile()} ${this.#constants()}
     `;
+  }
+
+  #tabs() {
+    const { workspace } = this;
+    const { work, shownFile } = workspace;
+    const actions = html`
+      <button class="link small" @click=${() => makeShownFileMain(workspace)}>Make main</button>
+      <button class="link small" @click=${() => removeShownFile(workspace)}>Remove file</button>
+    `;
+    return renderFileTabs({
+      main: work.name,
+      files: work.files ?? {},
+      shown: shownFile,
+      show: (name) => workspace.showFile(name),
+      actions: shownFile === undefined ? nothing : actions,
+    });
+  }
+
+  #missingFile() {
+    const { workspace } = this;
+    const path = workspace.analysis?.outline.missingFile;
+    if (!path) return nothing;
+    const choose = () => chooseFiles((files) => void openFiles(workspace, files));
+    return html`<p class="missing small">
+      Drop <code>${path}</code> on the page, <button class="link" @click=${choose}>choose it</button> or
+      <button class="link" @click=${() => addFile(workspace)}>write it here</button>.
+    </p>`;
   }
 
   #constants() {

@@ -1,7 +1,9 @@
 // The ways into and out of the page: files, links and addresses.
 
 import { download } from "../components/download";
+import { normaliseFiles } from "../components/editor/editor";
 import { isShareLink, packLink, unpackLink } from "../formats/link";
+import { LARGEST_UNPACKED } from "../formats/packing";
 import { fetchText, readText } from "../formats/read-text";
 import { FormatError } from "../formats/reading";
 import { readTraceFile, writeTraceFile } from "../formats/trace-file";
@@ -9,16 +11,15 @@ import type { Work } from "../formats/work";
 import type { Path } from "../generated/types";
 import { browserHost } from "../library/browser-host";
 import { WorkerError } from "../library/connection";
-import { isSameQuestion } from "../library/question";
+import { isSameQuestion, type Question } from "../library/question";
 import { messageOf } from "../text/errors";
-import { languageOf } from "../text/language";
+import { baseName } from "../text/format";
 import { suggestion } from "../text/suggestion";
+import { completedWith, workFrom } from "./arrange-files";
 import { type Example, EXAMPLES, loadExample, openingWork } from "./examples";
 import { forgetAddress, type ShownTrace, type Workspace } from "./workspace";
 
 const LARGEST_TRACE_FILE = 256 << 20;
-/** Chromium opens no longer address. */
-const LONGEST_LINK = 2_000_000;
 
 async function attempt(workspace: Workspace, failure: string, action: () => Promise<void>) {
   try {
@@ -29,13 +30,6 @@ async function attempt(workspace: Workspace, failure: string, action: () => Prom
     );
   }
 }
-
-const workFrom = (name: string, source: string): Work => ({
-  name,
-  source,
-  options: { language: languageOf(name) },
-  watches: [],
-});
 
 /** Opens the last draft or the first example, and then whatever the address names. */
 export function openAtStart(workspace: Workspace): void {
@@ -59,7 +53,8 @@ async function openAddress(workspace: Workspace) {
     await attempt(workspace, `The model at ${address} cannot be opened`, async () => {
       const url = new URL(address, location.href);
       const source = await fetchText(browserHost, url);
-      workspace.open(workFrom(url.pathname.replace(/.*\//s, "").slice(0, 200) || "model.m", source));
+      const name = baseName(url.pathname).slice(0, 200) || "model";
+      workspace.open(workFrom(new Map([[name, source]])));
     });
   } else if (example !== null) {
     const files = EXAMPLES.map(({ file }) => file);
@@ -75,16 +70,54 @@ export function openExample(workspace: Workspace, example: Example): Promise<voi
   );
 }
 
-/** Opens a model, or replays an exported trace. */
-export function openFile(workspace: Workspace, file: File): Promise<void> {
-  if (/\.json$/i.test(file.name)) return importTrace(workspace, file);
-  return attempt(workspace, `${file.name} cannot be opened`, async () => {
-    const source = await readText(browserHost, file.stream());
-    if (source.includes("\0")) throw new FormatError("it is not text");
+/** Opens a model of one file or more, adds to the open one what it includes, or replays an exported trace. */
+export function openFiles(workspace: Workspace, files: File[]): Promise<void> {
+  const [first] = files;
+  if (first && files.length === 1 && /\.json$/i.test(first.name)) return importTrace(workspace, first);
+  return attempt(workspace, `${files.length === 1 ? first?.name : "These files"} cannot be opened`, async () => {
+    const texts = await readTexts(files);
+    const completed = completedWith(workspace.work, texts);
+    if (completed) return addTo(workspace, completed);
     forgetAddress();
-    workspace.open(workFrom(file.name, source));
+    workspace.open(workFrom(texts));
     workspace.autosave.schedule(workspace.work);
   });
+}
+
+async function readTexts(files: File[]): Promise<Map<string, string>> {
+  const texts = new Map<string, string>();
+  const isOne = files.length === 1;
+  if (!isOne && files.reduce((sum, { size }) => sum + size, 0) > LARGEST_UNPACKED) {
+    throw new FormatError(`they hold more than ${LARGEST_UNPACKED >> 20} MiB`);
+  }
+  for (const file of files) {
+    if (texts.has(file.name)) throw new FormatError(`two of them are called ${file.name}`);
+    try {
+      const text = await readText(browserHost, file.stream());
+      if (text.includes("\0")) throw new FormatError("it is not text");
+      texts.set(file.name, text);
+    } catch (error) {
+      throw isOne ? error : new FormatError(`of ${file.name}: ${messageOf(error)}`);
+    }
+  }
+  return texts;
+}
+
+function addTo(workspace: Workspace, completed: Record<string, string>) {
+  const files = normaliseFiles(completed);
+  const replaced = Object.entries(workspace.work.files ?? {}).filter(([name, text]) => text && files[name] !== text);
+  if (replaced.length > 0) {
+    workspace.keepAsDraft();
+    for (const [, text] of replaced) workspace.forget({ text, isWhole: false });
+    const names = replaced.map(([name]) => name).join(", ");
+    workspace.notify(`Replaced ${names}. The model as it was is under Examples and drafts.`, { isGood: true });
+  }
+  workspace.edit({ files });
+}
+
+/** The work with the texts and options that gave a result. */
+function workAsAsked(work: Work, { source, options: { fileName, files, ...options } }: Question): Work {
+  return { ...work, name: fileName ?? work.name, source, files, options };
 }
 
 export function importTrace(workspace: Workspace, file: File): Promise<void> {
@@ -104,20 +137,19 @@ export function importTrace(workspace: Workspace, file: File): Promise<void> {
 }
 
 export function exportTrace({ work }: Workspace, { trace, violation, question }: ShownTrace): void {
-  const text = writeTraceFile({ ...work, ...question }, trace, violation);
+  const text = writeTraceFile(workAsAsked(work, question), trace, violation);
   download(`${work.name.replace(/\.\w+$/, "")}-trace.json`, text, "application/json");
 }
 
 export function share(workspace: Workspace): Promise<void> {
   const { work, question, shown } = workspace;
   const linkTo = async (path?: Path) =>
-    location.href.replace(/[?#].*/s, "") + (await packLink({ work: { ...work, ...question }, path }));
+    location.href.replace(/[?#].*/s, "") + (await packLink({ work: workAsAsked(work, question), path }));
   return attempt(workspace, "This model cannot be shared", async () => {
     const trace = isSameQuestion(shown?.question, question) ? shown?.trace : undefined;
     const whole = trace && (await linkTo(trace).catch(() => undefined));
-    const hasTrace = whole !== undefined && whole.length <= LONGEST_LINK;
+    const hasTrace = whole !== undefined;
     const link = hasTrace ? whole : await linkTo();
-    if (link.length > LONGEST_LINK) throw new FormatError("it is too large for a link");
     const isCopied = await navigator.clipboard?.writeText(link).then(
       () => true,
       () => false,

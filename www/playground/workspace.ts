@@ -1,20 +1,23 @@
 // The state of the page, and what changes it. Views read it and are redrawn when it changes.
 
 import type { ReactiveControllerHost } from "lit";
-import { normaliseLineEnds } from "../components/editor/editor";
+import type { Analysis } from "../components/editor/analysis";
+import { normaliseFiles, normaliseLineEnds } from "../components/editor/editor";
+import type { Erasure } from "../components/editor/erasure";
 import type { Mark } from "../components/locate";
 import type { Draft } from "../formats/drafts";
-import type { Work } from "../formats/work";
-import type { Language, Options, Outline, Path, Report, Trace, Violation } from "../generated/types";
+import { fileOptions, hasFiles, type Work } from "../formats/work";
+import type { Language, Options, Path, Report, Trace, Violation } from "../generated/types";
 import { browserHost } from "../library/browser-host";
 import { isSameQuestion, type Question } from "../library/question";
 import { Service } from "../library/service";
 import { HostWithSpare } from "../library/spare";
 import { definedOnly } from "../library/task";
+import { constantsNamedIn, constantsNotDeclaredIn } from "../text/constants";
 import { messageOf } from "../text/errors";
-import { guessLanguage } from "../text/language";
+import { guessLanguage, nameInLanguage } from "../text/language";
 import { Autosave } from "./autosave";
-import { blankWork } from "./examples";
+import { blankWork, withoutExample } from "./examples";
 import { Recording } from "./recording";
 
 export const TABS = ["Search", "Trace", "Dependence", "Explore", "Compare", "Scale"] as const;
@@ -41,7 +44,9 @@ export class Workspace {
   work: Work = blankWork();
   /** Counts the models opened, so that views know when to start afresh. */
   opened = 0;
-  analysis?: { source: string; outline: Outline };
+  /** The file in the editor: one of the work's `files`, or nothing for the main one. */
+  shownFile?: string;
+  analysis?: Analysis;
   check?: { question: Question; recording: Recording };
   shown?: ShownTrace;
   /** Where Explore stands. */
@@ -67,12 +72,30 @@ export class Workspace {
     this.set({ notices: [...others.slice(-2), { text, ...details }] });
   }
 
-  /** The model with its options, less constants that its text has lost. */
+  /** The model with its files and options, less constants that its text has lost. */
   get question(): Question {
     const { source, options } = this.work;
-    const isUsed = ([name]: [string, unknown]) => /^\w+$/.test(name) && new RegExp(`\\b${name}\\b`).test(source);
-    const constants = Object.fromEntries(Object.entries(options.constants ?? {}).filter(isUsed));
-    return { source, options: { ...options, constants } };
+    return { source, options: { ...options, constants: this.#namedConstants, ...fileOptions(this.work) } };
+  }
+
+  get #namedConstants() {
+    const { source, files = {}, options } = this.work;
+    return constantsNamedIn([source, ...Object.values(files)], options.constants);
+  }
+
+  /** The analysis, if it is of the text as it stands. It arrives when the typing pauses. */
+  get freshAnalysis(): Analysis | undefined {
+    return this.analysis && this.#describesWork(this.analysis) ? this.analysis : undefined;
+  }
+
+  get shownText(): string {
+    return this.shownFile === undefined ? this.work.source : (this.work.files?.[this.shownFile] ?? "");
+  }
+
+  /** Any name but those of the work's `files` stands for the main file. */
+  showFile(name: string | null): void {
+    this.shownFile = name !== null && Object.hasOwn(this.work.files ?? {}, name) ? name : undefined;
+    this.changed();
   }
 
   /** The report of the last check, if it is about the model as it stands. */
@@ -89,9 +112,13 @@ export class Workspace {
     this.autosave.switchTo(draft);
     this.check?.recording.run.stop();
     this.stepper.abandon();
-    this.work = { ...work, source: normaliseLineEnds(work.source) };
+    this.work = {
+      ...work,
+      source: normaliseLineEnds(work.source),
+      files: hasFiles(work) ? normaliseFiles(work.files) : undefined,
+    };
     this.opened++;
-    this.analysis = this.check = undefined;
+    this.analysis = this.check = this.shownFile = undefined;
     this.set({
       shown: undefined,
       explored: {},
@@ -111,17 +138,38 @@ export class Workspace {
     this.changed();
   }
 
+  /** Saves the work as it stands in a draft that later edits leave alone. */
+  keepAsDraft(): void {
+    this.autosave.schedule(this.work);
+    this.autosave.switchTo();
+  }
+
+  editShownFile(text: string): void {
+    this.marks = [];
+    if (this.shownFile === undefined) this.#editSource(text);
+    else this.edit({ files: { ...this.work.files, [this.shownFile]: text } });
+    // A constant that has left the text must not come back to life in a model that is pasted later.
+    if (this.work.options.constants) this.setOptions({ constants: this.#namedConstants });
+  }
+
   /** Also follows the text from one language into the other, as when a model is pasted. */
-  editSource(source: string): void {
+  #editSource(source: string) {
     const before = guessLanguage(this.work.source);
     const language = guessLanguage(source);
-    this.marks = [];
     this.edit({ source });
     if (language && language !== before && language !== this.work.options.language) this.setLanguage(language);
   }
 
+  /** Drops what belonged to text that is being removed, so that it does not apply to what takes its place. */
+  forget({ text, isWhole }: Erasure): void {
+    const isAnotherModel = isWhole && this.shownFile === undefined;
+    const work = isAnotherModel ? withoutExample(this.work) : this.work;
+    const constants = isAnotherModel ? {} : constantsNotDeclaredIn(text, work.options.constants);
+    this.work = { ...work, options: { ...work.options, constants } };
+  }
+
   setLanguage(language: Language): void {
-    const name = this.work.name.replace(/\.(m|pml)$/i, language === "promela" ? ".pml" : ".m");
+    const name = hasFiles(this.work) ? this.work.name : nameInLanguage(this.work.name, language);
     this.edit({ name, options: { ...this.work.options, language } });
   }
 
@@ -169,9 +217,10 @@ export class Workspace {
       [opened, question] = [this.opened, this.question];
       const { source, options } = question;
       try {
-        const { language, constants } = options;
-        const outline = await this.#frontEnd.call("outline", { source, options: definedOnly({ language, constants }) });
-        if (source === this.work.source) this.#adopt(source, outline);
+        const { language, constants, fileName, files } = options;
+        const request = { source, options: definedOnly({ language, constants, fileName, files }) };
+        const analysis = { source, files, outline: await this.#frontEnd.call("outline", request) };
+        if (this.#describesWork(analysis)) this.#adopt(analysis);
       } catch (error) {
         this.notify(`${messageOf(error)} Your work is safe, and the next edit or Check tries again.`);
       }
@@ -179,8 +228,13 @@ export class Workspace {
     this.#isOutlining = false;
   }
 
-  #adopt(source: string, outline: Outline) {
-    this.analysis = { source, outline };
+  #describesWork({ source, files }: Analysis) {
+    return source === this.work.source && files === fileOptions(this.work).files;
+  }
+
+  #adopt(analysis: Analysis) {
+    const { outline } = analysis;
+    this.analysis = analysis;
     if (!this.isChecking) this.#prepareChecker();
     const chosen = this.work.options.properties ?? [];
     const known = new Set(["none", ...outline.properties]);

@@ -1,6 +1,15 @@
 // Words for parts of reports, shared by the command and the page.
 
-import type { CarriedOver, Change, Conjunct, Dependence, NamedValue, Order, Relation } from "../generated/types";
+import type {
+  CarriedOver,
+  Change,
+  Conjunct,
+  Dependence,
+  Location,
+  NamedValue,
+  Order,
+  Relation,
+} from "../generated/types";
 
 /** Such as "i = 1, j = 2". */
 export function describeValues(values: NamedValue[]): string {
@@ -10,6 +19,11 @@ export function describeValues(values: NamedValue[]): string {
 /** Such as "Enter (i = 1)". */
 export function describeFiring({ rule, parameters }: { rule: string; parameters: NamedValue[] }): string {
   return parameters.length > 0 ? `${rule} (${describeValues(parameters)})` : rule;
+}
+
+/** Such as "line 5", or "line 5 of latch.h" if the file has a name. */
+export function describeLine({ file, line }: Location): string {
+  return file ? `line ${line} of ${file}` : `line ${line}`;
 }
 
 /** A variable's value. A multiset's free slot has none. */

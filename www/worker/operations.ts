@@ -1,6 +1,7 @@
 // What a worker does for each operation.
 
 import * as wasm from "../generated/unweave";
+import { languageOf } from "../text/language";
 import type { Pace } from "./pace";
 import type { ModelRequest, ModelSource, Operation, Operations, TimeLimit } from "./protocol";
 
@@ -12,9 +13,22 @@ export type Handler<Name extends Operation> = (
 
 const textOf = (source: ModelSource) => (typeof source === "string" ? source : wasm.decode(source));
 
+const isBytes = (value: unknown) => value instanceof Uint8Array || value instanceof ArrayBuffer;
+
+/** The options with the language settled and all files as text. What is malformed is left for the checker to refuse. */
+function completeOptions({ source, options }: ModelRequest): object {
+  const language = options.language ?? languageOf(String(options.fileName ?? ""), textOf(source));
+  const files = Object.entries(options.files ?? {});
+  if (!files.some(([, content]) => isBytes(content))) return { ...options, language };
+  const texts = files.map(([name, it]) => [name, isBytes(it) ? wasm.decode(new Uint8Array(it)) : it]);
+  return { ...options, language, files: Object.fromEntries(texts) };
+}
+
+const optionsOf = (request: ModelRequest) => new wasm.Options(completeOptions(request));
+
 /** Reads the options, and tells the host of their time limit before any of the model's code runs. */
 function timedOptions(request: ModelRequest, tell: (limit: TimeLimit) => void): wasm.Options {
-  const options = new wasm.Options(request.options);
+  const options = optionsOf(request);
   const seconds = options.time();
   if (seconds !== undefined) tell({ kind: "limit", seconds });
   return options;
@@ -23,8 +37,9 @@ function timedOptions(request: ModelRequest, tell: (limit: TimeLimit) => void): 
 let latest: { key: string; stepper: wasm.Stepper } | undefined;
 
 /** The stepper for a model. The last one is kept, since most questions are about the same model again. */
-function stepperFor({ source, options }: ModelRequest): wasm.Stepper {
-  const text = textOf(source);
+function stepperFor(request: ModelRequest): wasm.Stepper {
+  const text = textOf(request.source);
+  const options = completeOptions(request);
   const key = JSON.stringify(options) + text;
   if (key !== latest?.key) {
     const stepper = new wasm.Stepper(text, new wasm.Options(options));
@@ -36,13 +51,9 @@ function stepperFor({ source, options }: ModelRequest): wasm.Stepper {
 
 export const operations: { [Name in Operation]: Handler<Name> } = {
   async check(request, tell, pace) {
-    let check: wasm.Check;
-    try {
-      check = new wasm.Check(textOf(request.source), timedOptions(request, tell));
-    } catch (error) {
-      if (typeof error === "string") return wasm.rejection(error);
-      throw error;
-    }
+    const options = timedOptions(request, tell);
+    tell({ kind: "templates", templates: options.templates() });
+    const check = new wasm.Check(textOf(request.source), options);
     const report = () => {
       const text = check.output();
       if (text) tell({ kind: "output", text });
@@ -56,14 +67,14 @@ export const operations: { [Name in Operation]: Handler<Name> } = {
   },
 
   async dependence(request, tell, pace) {
-    const survey = new wasm.Survey(textOf(request.source), timedOptions(request, tell), request.audit);
-    const report = () => tell({ kind: "progress", fraction: survey.fraction() });
-    if (await pace.run((work) => survey.advance(work), report)) survey.stop();
-    return survey.report();
+    const analysis = new wasm.Survey(textOf(request.source), timedOptions(request, tell), request.audit);
+    const report = () => tell({ kind: "progress", fraction: analysis.fraction() });
+    if (await pace.run((work) => analysis.advance(work), report)) analysis.stop();
+    return analysis.report();
   },
 
   decode: textOf,
-  outline: ({ source, options }) => wasm.outline(textOf(source), new wasm.Options(options)),
+  outline: (request) => wasm.outline(textOf(request.source), optionsOf(request)),
   position: (request) => stepperFor(request).position(request.path, request.walk ?? { steps: 0, seed: 0 }),
   picks: (request) => stepperFor(request).picks(request.path),
   watch: (request) => stepperFor(request).watch(request.path, request.expressions),

@@ -8,6 +8,7 @@ import type {
   Position,
   Progress,
   Report,
+  ReportTemplates,
   StateGraph,
   StopReason,
   Walk,
@@ -17,9 +18,15 @@ import type {
 /** A model's text, or a file's bytes in any of the usual encodings. */
 export type ModelSource = string | Uint8Array;
 
+/** The checker's options, as the library takes them. With no `language`, `fileName` decides, or else the text. */
+export interface ModelOptions extends Partial<Omit<Options, "files">> {
+  /** Each file that `#include` may name, by its path. Nothing is ever read from a disk. */
+  files?: Record<string, ModelSource | ArrayBuffer>;
+}
+
 export interface ModelRequest {
   source: ModelSource;
-  options: Partial<Options>;
+  options: ModelOptions;
 }
 
 export interface PathRequest extends ModelRequest {
@@ -32,11 +39,12 @@ export interface TimeLimit {
   seconds: number;
 }
 
-export type SurveyEvent = TimeLimit | { kind: "progress"; fraction: number };
+export type DependenceEvent = TimeLimit | { kind: "progress"; fraction: number };
 
-/** What a check tells its host, which must be able to write a report of its own if the worker never answers. */
+/** What a check tells its host, which must be able to put a report together if the worker never answers. */
 export type CheckEvent =
   | TimeLimit
+  | { kind: "templates"; templates: ReportTemplates }
   | { kind: "outline"; report: Report }
   | { kind: "progress"; progress: Progress }
   | { kind: "output"; text: string };
@@ -50,7 +58,7 @@ interface Signature<Request, Result, Progress = never> {
 /** What a worker can do. */
 export interface Operations {
   check: Signature<ModelRequest, Report, CheckEvent>;
-  dependence: Signature<ModelRequest & { audit: boolean }, Dependence, SurveyEvent>;
+  dependence: Signature<ModelRequest & { audit: boolean }, Dependence, DependenceEvent>;
   decode: Signature<Uint8Array, string>;
   outline: Signature<ModelRequest, Outline>;
   position: Signature<PathRequest & { walk?: Walk }, Position>;

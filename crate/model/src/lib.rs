@@ -9,6 +9,7 @@ mod code;
 pub mod coverage;
 mod engine;
 mod fault;
+mod files;
 pub mod fold;
 mod id;
 mod instance;

@@ -1,7 +1,13 @@
 //! The largest models that Unweave takes. Front ends refuse text beyond these, so later passes may rely on them.
 
-/// Bytes of source text.
+/// Bytes of source text, in all files together.
 pub const SOURCE_BYTES: usize = 8 << 20;
+
+/// Files of one model.
+pub const FILES: usize = 256;
+
+/// Bytes of a file's path.
+pub const PATH_BYTES: usize = 4096;
 
 /// Tokens or nodes that macros, aliases and other abbreviations may add to a model.
 pub const EXPANSION: usize = 1 << 21;

@@ -1,5 +1,6 @@
 //! What front ends take and give, whatever their language.
 
+pub use crate::files::{File, Lines, normal_path};
 use crate::{Model, QueryId, limits};
 
 /// A range of bytes in the source text.
@@ -24,7 +25,10 @@ impl Span {
 /// The input of a front end.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Request<'a> {
+    /// The text of all files, end to end.
     pub source: &'a str,
+    /// The parts of `source`: the files that may be included, and last the main one. With none, it is all one file.
+    pub files: &'a [File],
     /// Names of constants, each with the text that replaces its definition.
     pub constants: &'a [(String, String)],
     /// Further expressions over the state, such as a user's watches.
@@ -32,40 +36,26 @@ pub struct Request<'a> {
 }
 
 impl Request<'_> {
+    /// The lines of the source, in their files.
+    pub fn lines(&self) -> Lines {
+        Lines::of_files(self.source, self.files)
+    }
+
     /// The answer to a request that is too large to read.
     pub fn refusal(&self) -> Option<Translation> {
         let texts = self.constants.iter().map(|(_, text)| text).chain(self.expressions);
         let bytes = self.source.len() + texts.map(String::len).sum::<usize>();
-        (bytes > limits::SOURCE_BYTES).then(|| {
-            let message = format!("the model is longer than the limit of {} MB", limits::SOURCE_BYTES >> 20);
-            let expressions = vec![Err(message.clone()); self.expressions.len()];
-            Translation { diagnostics: vec![Diagnostic::error(message, None)], expressions, ..Translation::default() }
-        })
-    }
-}
-
-/// Where the lines of a text start. LF, CRLF and CR all end a line.
-#[derive(Clone, Debug)]
-pub struct Lines {
-    starts: Vec<u32>,
-}
-
-impl Lines {
-    /// The lines of `text`.
-    pub fn new(text: &str) -> Self {
-        let bytes = text.as_bytes();
-        let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
-        Self { starts: [0].into_iter().chain((0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1)).collect() }
-    }
-
-    /// The line that holds a byte, counted from 1.
-    pub fn number(&self, offset: u32) -> u32 {
-        self.starts.partition_point(|&start| start <= offset) as u32
-    }
-
-    /// The first byte of the line that holds a byte.
-    pub fn start(&self, offset: u32) -> u32 {
-        self.starts[self.number(offset) as usize - 1]
+        let message = if bytes > limits::SOURCE_BYTES {
+            format!("the model is longer than the limit of {} MB", limits::SOURCE_BYTES >> 20)
+        } else if self.files.len() > limits::FILES {
+            format!("the model has more files than the limit of {}", limits::FILES)
+        } else if self.files.iter().filter_map(|file| file.name.as_ref()).any(|name| name.len() > limits::PATH_BYTES) {
+            format!("the name of a file is longer than the limit of {} bytes", limits::PATH_BYTES)
+        } else {
+            return None;
+        };
+        let expressions = vec![Err(message.clone()); self.expressions.len()];
+        Some(Translation { diagnostics: vec![Diagnostic::error(message, None)], expressions, ..Translation::default() })
     }
 }
 
@@ -149,6 +139,8 @@ pub struct Outline {
     pub uses: Vec<(Span, u32)>,
     /// Blocks that an editor can fold.
     pub folds: Vec<Span>,
+    /// The path of the included file for want of which the reading stopped.
+    pub missing_file: Option<String>,
 }
 
 /// A declared name.

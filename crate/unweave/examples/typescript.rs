@@ -26,6 +26,7 @@ fn main() -> std::io::Result<()> {
     declarations.visit::<unweave::Progress>();
     declarations.visit::<unweave::dependence::Dependence>();
     declarations.visit::<unweave::Report>();
+    declarations.visit::<unweave::ReportTemplates>();
     declarations.visit::<unweave::explore::Path>();
     declarations.visit::<unweave::explore::Position>();
     declarations.visit::<unweave::explore::StateGraph>();

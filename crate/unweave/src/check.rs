@@ -3,7 +3,7 @@
 use unweave_strategy::Verification;
 
 use crate::setup::Setup;
-use crate::{Host, Options, Phase, Progress, Report, StopReason, Verdict, summary};
+use crate::{Host, Options, Phase, Progress, Report, StopReason};
 
 /// Checks a model to the end, on the interpreter.
 pub fn check(source: &str, options: Options) -> Report {
@@ -24,17 +24,17 @@ impl Check {
     /// Reads the model. If it is rejected, or a start state faults, the check has already ended.
     pub fn new(source: &str, options: Options, host: Host) -> Self {
         let started = host.now();
-        let (setup, diagnostics) = Setup::new(source, options, host.clone());
-        let mut report = Report { diagnostics, ..setup.as_ref().map(Report::blank).unwrap_or_default() };
+        let (setup, diagnostics) = Setup::new(source, options.clone(), host.clone());
+        let mut report = match &setup {
+            Some(setup) => Report { diagnostics, ..Report::blank(setup) },
+            None => Report::rejection(diagnostics, &options),
+        };
         let accepted = setup.map(|setup| {
             let verification = Verification::new(setup.context.clone());
             (setup, verification)
         });
         if let Some((setup, verification)) = &accepted {
             report.complete(setup, verification.outcome());
-        } else {
-            report.verdict = Verdict::Rejected;
-            report.summary = summary::of_rejection(&report);
         }
         report.seconds.total = host.now() - started;
         Self { accepted, phase: Phase::Search, report }

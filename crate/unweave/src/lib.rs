@@ -24,6 +24,7 @@ mod reporting;
 mod setup;
 mod summary;
 pub mod trace;
+mod unanswered;
 mod unreached;
 
 pub use check::{Check, check};
@@ -31,5 +32,6 @@ pub use host::Host;
 pub use options::*;
 pub use quantity::{Bytes, Seconds};
 pub use report::*;
+pub use unanswered::ReportTemplates;
 pub use unreached::Unreached;
 pub use unweave_compile::host::{Entry, Loader, MEMORY_IMPORT};

@@ -14,6 +14,10 @@ use crate::{Bytes, Seconds};
 #[serde(default, rename_all = "camelCase", deny_unknown_fields)]
 pub struct Options {
     pub language: Language,
+    /// The path of the model's own file, which locations name and from which `#include` starts.
+    pub file_name: Option<String>,
+    /// The text of each file that `#include` may name, by its path. Nothing is ever read from a disk.
+    pub files: BTreeMap<String, String>,
     /// Replaces the definitions of constants.
     #[ts(type = "Record<string, string | number | boolean>")]
     pub constants: BTreeMap<String, Definition>,

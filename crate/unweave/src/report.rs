@@ -1,20 +1,25 @@
 //! What a check says, while it runs and at its end. The TypeScript types are generated from these.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 use ts_rs::TS;
 pub use unweave_strategy::{Phase, StopReason};
 
 use crate::language::{Diagnostic, Location};
 use crate::trace::Trace;
-use crate::{Engine, Reduce, Search, Store, Unreached};
+use crate::{Engine, Options, Reduce, Search, Store, Unreached, summary};
 
 /// The result of a check.
 #[derive(Clone, Debug, Default, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
 pub struct Report {
     pub verdict: Verdict,
-    /// One sentence that says what was and was not established, and with which reductions.
+    /// One sentence that says what was and was not established, and with which reductions. A second one names any `constants`.
     pub summary: String,
+    /// The constants whose definitions were replaced, with their new text.
+    #[ts(type = "Record<string, string>")]
+    pub constants: BTreeMap<String, String>,
     /// States stored.
     #[ts(type = "number")]
     pub states: u64,
@@ -207,11 +212,11 @@ pub struct Progress {
 }
 
 impl Report {
-    /// The report of a check whose input could not even be read.
-    pub fn rejection(message: String) -> Self {
-        let error = unweave_model::source::Diagnostic::error(message, None);
-        let diagnostics = vec![crate::language::Source::new("", crate::Language::default()).render(error)];
-        let report = Self { verdict: Verdict::Rejected, diagnostics, ..Self::default() };
-        Self { summary: crate::summary::of_rejection(&report), ..report }
+    /// The report of a check that cannot start.
+    pub(crate) fn rejection(diagnostics: Vec<Diagnostic>, options: &Options) -> Self {
+        let mut report = Self { verdict: Verdict::Rejected, diagnostics, ..Self::default() };
+        report.summary = summary::of_rejection(&report);
+        summary::name_constants(&mut report, options);
+        report
     }
 }

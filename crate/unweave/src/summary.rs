@@ -9,6 +9,16 @@ pub(crate) fn of_rejection(report: &Report) -> String {
     format!("Rejected: nothing was checked, because of {}.", counted(report.diagnostics.len() as u64, "problem"))
 }
 
+/// Adds the replaced constants to a report and to its summary, since the verdict is not about the text as written.
+pub(crate) fn name_constants(report: &mut Report, options: &Options) {
+    report.constants = options.constants.iter().map(|(name, text)| (name.clone(), text.0.trim().into())).collect();
+    let definitions: Vec<_> = report.constants.iter().map(|(name, text)| format!("{name} = {text}")).collect();
+    if !definitions.is_empty() {
+        let plural = if definitions.len() == 1 { "" } else { "s" };
+        report.summary += &format!(" Replaced constant{plural}: {}.", definitions.join(", "));
+    }
+}
+
 /// Writes the summary and the advice of a check that has ended.
 pub(crate) fn complete(report: &mut Report, options: &Options) {
     // Selective caching can be stopped before it has stored the first of the states that it examined.
@@ -35,6 +45,7 @@ pub(crate) fn complete(report: &mut Report, options: &Options) {
             format!("Incomplete: {why} with no violation found so far ({extent}), which proves nothing about the rest.")
         }
     };
+    name_constants(report, options);
     let is_safety = |kind| matches!(kind, ViolationKind::Invariant | ViolationKind::Deadlock | ViolationKind::Error);
     if report.violation.as_ref().is_some_and(|violation| is_safety(violation.kind))
         && report.trace.as_ref().is_some_and(|trace| !trace.shortest)

@@ -1,6 +1,6 @@
 //! A check, for JavaScript.
 
-use unweave::Report;
+use unweave::ReportTemplates;
 use wasm_bindgen::prelude::*;
 
 use crate::convert::{self, from_js, to_js};
@@ -17,16 +17,15 @@ impl Options {
         convert::options(options).map(Self)
     }
 
+    /// See [`ReportTemplates`].
+    pub fn templates(&self) -> JsValue {
+        to_js(&ReportTemplates::new(&self.0))
+    }
+
     /// The time limit, in seconds.
     pub fn time(&self) -> Option<f64> {
         self.0.time.map(|seconds| seconds.0)
     }
-}
-
-/// The report of a check that cannot start.
-#[wasm_bindgen]
-pub fn rejection(message: String) -> JsValue {
-    to_js(&Report::rejection(message))
 }
 
 /// See [`unweave::Check`].

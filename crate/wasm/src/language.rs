@@ -15,5 +15,5 @@ pub fn decode(bytes: &[u8]) -> String {
 /// See [`Source::outline`].
 #[wasm_bindgen]
 pub fn outline(source: &str, options: Options) -> JsValue {
-    to_js(&Source::new(source, options.0.language).outline(&options.0.definitions()))
+    to_js(&Source::with_files(source, &options.0).outline(&options.0.definitions()))
 }

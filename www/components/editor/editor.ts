@@ -5,7 +5,7 @@ import { defaultKeymap, history, historyKeymap, indentLess, indentMore } from "@
 import { bracketMatching, foldGutter, foldKeymap, indentService, syntaxHighlighting } from "@codemirror/language";
 import { lintKeymap } from "@codemirror/lint";
 import { highlightSelectionMatches, search, searchKeymap } from "@codemirror/search";
-import { Compartment, EditorState, type Extension, Prec } from "@codemirror/state";
+import { Compartment, EditorState, type Extension, Prec, type StateEffect } from "@codemirror/state";
 import {
   drawSelection,
   EditorView,
@@ -16,10 +16,12 @@ import {
 } from "@codemirror/view";
 import { css, type PropertyValues, ReactiveElement } from "lit";
 import { customElement, property } from "lit/decorators.js";
-import type { Language, Location, Outline } from "../../generated/types";
+import type { Language, Location } from "../../generated/types";
 import type { Mark } from "../locate";
+import { type Analysis, outlineOfFile } from "./analysis";
+import { erasure } from "./erasure";
 import { marks, type Note, notes } from "./marks";
-import { applyOutline, completions, outlineChanged, outlineSupport } from "./outline";
+import { applyOutline, completions, goToOtherFile, outlineChanged, outlineSupport } from "./outline";
 import { highlightStyle, LANGUAGES, VOCABULARIES } from "./syntax";
 import { theme } from "./theme";
 
@@ -28,15 +30,24 @@ export function normaliseLineEnds(text: string): string {
   return text.replace(/\r\n?/g, "\n");
 }
 
-/** Fires `edit` with the new text, and `run` for Ctrl or Cmd with Enter. */
+export function normaliseFiles(files: Record<string, string> = {}): Record<string, string> {
+  return Object.fromEntries(Object.entries(files).map(([name, text]) => [name, normaliseLineEnds(text)]));
+}
+
+/**
+ * Fires `edit` with the new text, and before it `erase` with an `Erasure` if some was removed. Fires `run` for Ctrl or
+ * Cmd with Enter, and `show-file` with a name when it is sent to a place in another file.
+ */
 @customElement("unweave-editor")
 export class Editor extends ReactiveElement {
   /** Setting it to another text starts afresh, with no history. */
   @property({ attribute: false }) source = "";
+  /** The name that locations give the file that it holds. Each file keeps its own cursor and history. */
+  @property({ attribute: false }) file: string | null = null;
   @property() language: Language = "murphi";
   @property({ type: Boolean }) readonly = false;
-  /** An outline, with the text that it describes. It is ignored once that is out of date. */
-  @property({ attribute: false }) analysis?: { source: string; outline: Outline };
+  /** It is ignored once it is out of date. */
+  @property({ attribute: false }) analysis?: Analysis;
   @property({ attribute: false }) marks: Mark[] = [];
   @property({ attribute: false }) notes: Note[] = [];
   /** Further CodeMirror extensions. */
@@ -45,6 +56,9 @@ export class Editor extends ReactiveElement {
   readonly #settings = new Compartment();
   #view?: EditorView;
   #text?: string;
+  readonly #otherFiles = new Map<string | null, { state: EditorState; scroll: StateEffect<unknown> }>();
+  /** What to do once a file is shown. */
+  #awaited?: { file: string | null; action: () => void };
 
   static override styles = css`
     :host {
@@ -71,14 +85,17 @@ export class Editor extends ReactiveElement {
   }
 
   /** Puts the cursor at a place. */
-  goTo({ start }: Location): void {
-    const anchor = Math.min(start, this.#view?.state.doc.length ?? 0);
+  goTo(location: Location): void {
+    if (location.file !== this.file) return this.#askFor(location.file, () => this.goTo(location));
+    const anchor = Math.min(location.start, this.#view?.state.doc.length ?? 0);
     this.#view?.dispatch({ selection: { anchor }, effects: EditorView.scrollIntoView(anchor, { y: "center" }) });
     this.#view?.focus();
   }
 
   /** Adds a line above a place, with that line's indentation, as an edit that can be undone. */
-  insertLineAbove({ start }: Location, text: string): void {
+  insertLineAbove(location: Location, text: string): void {
+    if (location.file !== this.file) return this.#askFor(location.file, () => this.insertLineAbove(location, text));
+    const { start } = location;
     const line = this.#view?.state.doc.lineAt(start);
     if (!line) return;
     const before = line.text.slice(0, start - line.from);
@@ -92,21 +109,51 @@ export class Editor extends ReactiveElement {
     if (!this.isConnected) return;
     const root = this.renderRoot as ShadowRoot;
     const view = (this.#view ??= new EditorView({ parent: root, root }));
-    const isNew = this.source !== this.#text;
-    if (isNew) {
-      this.#text = this.source;
-      view.setState(EditorState.create({ doc: this.source, extensions: this.#extensions() }));
-      view.scrollDOM.scrollTo(0, 0);
-    } else if (["language", "readonly", "extensions"].some((name) => changed.has(name))) {
+    const previousFile = changed.get("file") as string | null | undefined;
+    if (previousFile !== undefined && this.#text !== undefined) {
+      this.#otherFiles.set(previousFile, { state: view.state, scroll: view.scrollSnapshot() });
+    }
+    const isRenamed = previousFile !== undefined && this.source === this.#text && !this.#otherFiles.has(this.file);
+    const isNew = this.source !== this.#text || (previousFile !== undefined && !isRenamed);
+    if (isNew) this.#load(view);
+    if (["language", "readonly", "extensions", "file"].some((name) => changed.has(name))) {
       view.dispatch({ effects: this.#settings.reconfigure(this.#configurable()) });
     }
-    if ((isNew || changed.has("analysis")) && this.analysis?.source === this.source) {
-      applyOutline(view, this.analysis.outline);
+    if (this.analysis && (isNew || changed.has("analysis"))) {
+      const outline = outlineOfFile(this.analysis, this.file, this.source);
+      if (outline) applyOutline(view, outline);
     }
-    if (isNew || changed.has("notes")) view.dispatch({ effects: notes.set.of(this.notes) });
+    const isHere = ({ location }: { location: Location }) => location.file === this.file;
+    if (isNew || changed.has("notes")) view.dispatch({ effects: notes.set.of(this.notes.filter(isHere)) });
     if (isNew || changed.has("marks")) {
-      view.dispatch({ effects: marks.set.of(this.marks) });
-      if (this.marks[0]) scrollTo(view, this.marks[0].location);
+      const here = this.marks.filter(isHere);
+      view.dispatch({ effects: marks.set.of(here) });
+      if (here[0]) scrollTo(view, here[0].location);
+    }
+    const awaited = this.#awaited;
+    this.#awaited = undefined;
+    if (awaited?.file === this.file) queueMicrotask(awaited.action);
+    const [first] = this.marks;
+    if (changed.has("marks") && first && !isHere(first)) this.#askFor(first.location.file, () => {});
+  }
+
+  #askFor(file: string | null, action: () => void) {
+    this.#awaited = { file, action };
+    this.dispatchEvent(new CustomEvent("show-file", { detail: file }));
+  }
+
+  /** Goes on where the file was left, if its text is still the same. */
+  #load(view: EditorView) {
+    this.#text = this.source;
+    const left = this.#otherFiles.get(this.file);
+    this.#otherFiles.delete(this.file);
+    if (left?.state.doc.toString() === this.source) {
+      view.setState(left.state);
+      // A mark scrolls to itself, which must not be undone a moment later.
+      if (!this.marks.some(({ location }) => location.file === this.file)) view.dispatch({ effects: left.scroll });
+    } else {
+      view.setState(EditorState.create({ doc: this.source, extensions: this.#extensions() }));
+      view.scrollDOM.scrollTo(0, 0);
     }
   }
 
@@ -152,11 +199,14 @@ export class Editor extends ReactiveElement {
         { key: "Tab", run: onLines(indentMore), shift: onLines(indentLess) },
       ]),
       EditorView.contentAttributes.of({ "aria-label": "Model", tabindex: "0" }),
-      EditorView.updateListener.of(({ docChanged, state }) => {
+      EditorView.updateListener.of(({ docChanged, changes, startState, state }) => {
         if (!docChanged) return;
+        const erased = erasure(startState.doc, changes);
+        if (erased) this.dispatchEvent(new CustomEvent("erase", { detail: erased }));
         this.source = this.#text = state.doc.toString();
         this.dispatchEvent(new CustomEvent("edit", { detail: this.source }));
       }),
+      goToOtherFile.of((location) => this.goTo(location)),
       // A dropped file is for the page to open, not text to insert.
       EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
       [outlineSupport, marks.field, notes.field, theme, this.#settings.of(this.#configurable())],

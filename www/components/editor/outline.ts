@@ -3,10 +3,13 @@
 import type { CompletionContext, CompletionResult } from "@codemirror/autocomplete";
 import { foldService } from "@codemirror/language";
 import { setDiagnostics } from "@codemirror/lint";
-import { type ChangeDesc, type EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
+import { type ChangeDesc, type EditorState, type Extension, Facet, StateEffect, StateField } from "@codemirror/state";
 import { EditorView, hoverTooltip, keymap } from "@codemirror/view";
-import type { Outline, SymbolKind } from "../../generated/types";
+import type { Location, Outline, SymbolKind } from "../../generated/types";
 import { joinSentences } from "../../text/describe";
+
+/** Shows a definition that lies in another file. */
+export const goToOtherFile = Facet.define<(location: Location) => void>();
 
 const setOutline = StateEffect.define<Outline>();
 
@@ -20,7 +23,7 @@ const outlineField = StateField.define<{ outline: Outline; edits: ChangeDesc } |
   },
 });
 
-/** Gives the editor the outline of the text that it holds now. */
+/** Gives the editor the outline of the one file that it holds now. */
 export function applyOutline(view: EditorView, outline: Outline): void {
   const diagnostics = outline.diagnostics.flatMap(({ location, severity, message, help }) =>
     location ? [{ from: location.start, to: location.end, severity, message: joinSentences(message, help) }] : [],
@@ -40,19 +43,24 @@ function lookUp(state: EditorState) {
 function symbolAt(state: EditorState, position: number) {
   const known = lookUp(state);
   if (!known) return undefined;
-  const { uses, symbols } = known.outline;
+  const { uses, symbols, files } = known.outline;
+  const isHere = ({ file }: Location) => file === files[0]?.name;
   const offset = known.before(position);
   const use = uses.find(([start, end]) => start <= offset && offset <= end);
-  const declared = () => symbols.find(({ location }) => location.start <= offset && offset <= location.end);
+  const declared = () =>
+    symbols.find(({ location }) => isHere(location) && location.start <= offset && offset <= location.end);
   const symbol = use ? symbols[use[2]] : declared();
-  return symbol && { symbol, from: known.now(symbol.location.start), to: known.now(symbol.location.end) };
+  if (!symbol) return undefined;
+  const { location } = symbol;
+  return { symbol, range: isHere(location) && { anchor: known.now(location.start), head: known.now(location.end) } };
 }
 
 function goToDefinition(view: EditorView, position: number): boolean {
   const found = symbolAt(view.state, position);
   if (!found) return false;
-  const effects = EditorView.scrollIntoView(found.from, { y: "center" });
-  view.dispatch({ selection: { anchor: found.from, head: found.to }, effects });
+  const { symbol, range } = found;
+  if (range) view.dispatch({ selection: range, effects: EditorView.scrollIntoView(range.anchor, { y: "center" }) });
+  else for (const goTo of view.state.facet(goToOtherFile)) goTo(symbol.location);
   view.focus();
   return true;
 }

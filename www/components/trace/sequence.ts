@@ -1,6 +1,7 @@
 // Finds the processes and messages in a Promela trace.
 //
-// A step reads `Sender:12 c!x`, or `A:12 c!x ⇄ B:20 c?y` for a rendezvous. A buffered channel shows as the
+// A step reads `Sender:12 c!x`, or `A:12 c!x ⇄ B:20 c?y` for a rendezvous. In an included file it reads
+// `Sender:link.h:12 c!x`. A buffered channel shows as the
 // variables `c.length` and `c.queue[0]`, whose changes tell what was sent and received.
 
 import type { Change, Trace } from "../../generated/types";
@@ -23,7 +24,7 @@ export interface Sequence {
   messages: Message[];
 }
 
-const STATEMENT = /^([\w[\]]+):\d+ (.*)$/s;
+const STATEMENT = /^([\w[\]]+):(?:[^:]+:)??\d+ (.*)$/s;
 
 /** The first position of each channel that a step wrote, and how much longer the channel became. */
 function channelEffects(changes: Change[]) {

@@ -35,9 +35,9 @@ export class Exploration {
 
   /** Asks whatever has not been asked about the workspace as it stands. */
   follow(reduce: Reduce, wantsGraph: boolean): void {
-    const { question, explored, analysis } = this.workspace;
+    const { question, explored, freshAnalysis: analysis } = this.workspace;
     // The outline arrives when the typing pauses.
-    if (analysis?.source !== question.source) return;
+    if (!analysis) return;
     const isNewModel = !isSameQuestion(question, this.question);
     if (isNewModel || reduce !== this.#reduce) {
       this.#reducer.abandon();

@@ -10,6 +10,7 @@ import "../../components/trace/variables";
 import { REDUCTION_NAMES } from "../../components/vocabulary";
 import { readPath } from "../../formats/work";
 import type { Choice, Path, Position, Reduce, Step } from "../../generated/types";
+import { isSameQuestion } from "../../library/question";
 import { describeEffects, describeFiring, describeValues } from "../../text/describe";
 import { clip, formatCount, plural } from "../../text/format";
 import { optionsOf, valueOf, View } from "../view";
@@ -218,7 +219,7 @@ export class ExplorePanel extends View {
 
   #point({ step, location }: Choice) {
     const marks: Mark[] = [{ location: step.location, look: "first" }];
-    if (this.#exploration?.question.source !== this.workspace.work.source) return;
+    if (!isSameQuestion(this.#exploration?.question, this.workspace.question)) return;
     locate(this, location ? [...marks, { location, look: "fault" }] : marks);
   }
 }

@@ -52,7 +52,7 @@ struct Lowerer<'w> {
 }
 
 /// The model, and the queries of the program's watches.
-pub fn lower(source: &str, program: &Program) -> Outcome<(Model, Vec<Result<QueryId, String>>)> {
+pub fn lower(lines: Lines, program: &Program) -> Outcome<(Model, Vec<Result<QueryId, String>>)> {
     let world = World::new(program)?;
     let ranges = Ranges::new(&world);
     let claims = claim::Claims::new(program)?;
@@ -63,7 +63,7 @@ pub fn lower(source: &str, program: &Program) -> Outcome<(Model, Vec<Result<Quer
         ranges: &ranges,
         plans: &plans,
         liveness: &liveness,
-        lines: Lines::new(source),
+        lines,
         model: Model { loop_limit: LOOP_LIMIT, ..Model::default() },
         storage: storage::Storage::default(),
         frame: Frame::default(),

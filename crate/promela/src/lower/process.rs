@@ -35,7 +35,7 @@ impl Lowerer<'_> {
             let name = match nodes[node].labels.first() {
                 _ if node == Flow::END => "ended".into(),
                 Some(label) => label.to_string(),
-                None => format!("line {}", self.lines.number(nodes[node].span.start)),
+                None => self.lines.describe(nodes[node].span.start),
             };
             let count = namesakes.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
             codes.insert(node, names.len() as i64);

@@ -63,7 +63,7 @@ impl<'w> Lowerer<'w> {
 
     fn removal(&mut self, process: ProcessId) {
         self.span = self.world.proctype(process).body.end;
-        let name = format!("{}:{} terminates", self.world.processes[process].name, self.lines.number(self.span.start));
+        let name = format!("{}:{} terminates", self.world.processes[process].name, self.lines.label(self.span.start));
         let guard = self.can_die(process);
         self.add_rule(name, (process, Flow::END, None), guard, |this| this.die(process));
     }
@@ -71,7 +71,7 @@ impl<'w> Lowerer<'w> {
     /// A step as traces name it: process, line and statement.
     fn title(&self, process: ProcessId, edge: &Edge) -> String {
         let step = self.step(process, edge.step);
-        format!("{}:{} {}", self.world.processes[process].name, self.lines.number(step.span.start), step.text)
+        format!("{}:{} {}", self.world.processes[process].name, self.lines.label(step.span.start), step.text)
     }
 
     fn add_rule(

@@ -1,5 +1,6 @@
 //! From source text to the tokens that the parser reads.
 
+mod include;
 mod lexer;
 mod preprocessor;
 

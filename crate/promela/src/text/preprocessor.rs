@@ -1,4 +1,4 @@
-//! The part of the C preprocessor that models use: macros and conditional text.
+//! The part of the C preprocessor that models use: macros, conditional text and included files.
 
 use std::rc::Rc;
 
@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use unweave_model::source::{self, Diagnostic, Outline, Request, Symbol, SymbolKind};
 use unweave_model::{Span, limits};
 
+use super::include::Includes;
 use super::{Kind, Token, spell, tokens};
 use crate::{Outcome, fail, parser};
 
@@ -35,33 +36,128 @@ struct Conditional {
     settled: bool,
 }
 
+/// Obeys the directives of a file, and of those that it includes.
+struct Reader<'a> {
+    request: &'a Request<'a>,
+    outline: &'a mut Outline,
+    includes: Includes<'a>,
+    preprocessor: Preprocessor,
+    output: Vec<Token>,
+    /// The tokens that have been read for a second time or more.
+    reread: usize,
+}
+
+/// Passing over this many tokens in a dead branch counts like reading one.
+const SKIPPED_PER_READ: usize = 16;
+
+/// Finding a file counts like reading this many tokens.
+const READS_PER_FILE: usize = 16;
+
 /// The tokens of the source with all directives obeyed. The request's constants take the place of `#define`s.
 pub fn preprocess(request: &Request, outline: &mut Outline) -> Outcome<(Vec<Token>, Preprocessor)> {
-    let input = tokens(request.source);
-    let mut this = Preprocessor { macros: FxHashMap::default(), active: Vec::new(), produced: 0, uses: Vec::new() };
-    this.predefine(request, &input)?;
-    let mut output = Vec::new();
-    let mut open = Vec::<Conditional>::new();
-    let mut rest = &input[..];
-    let is_directive = |token: &Token| token.starts_line && token.is("#");
-    while let Some(first) = rest.first() {
-        let ends = |token: &Token| if is_directive(first) { token.starts_line } else { is_directive(token) };
-        let (stretch, after) = rest.split_at(1 + rest[1..].iter().position(ends).unwrap_or(rest.len() - 1));
-        rest = after;
-        let live = open.last().is_none_or(|conditional| conditional.live);
-        match stretch {
-            _ if !is_directive(first) && live => this.expand(stretch, &mut output, 0)?,
-            [_, word, operands @ ..] if is_directive(first) => {
-                let is_conditional = this.conditional(word, operands, live, &mut open)?;
-                if live && !is_conditional {
-                    this.directive(word, operands, request, outline)?;
-                }
+    let mut macros = FxHashMap::default();
+    for (name, text) in request.constants {
+        macros.insert(name.as_str().into(), Macro { parameters: None, body: tokens(text), symbol: None }.into());
+    }
+    let preprocessor = Preprocessor { macros, active: Vec::new(), produced: 0, uses: Vec::new() };
+    let includes = Includes::new(request);
+    let mut reader = Reader { request, outline, includes, preprocessor, output: Vec::new(), reread: 0 };
+    reader.read(reader.includes.main_file(), Span::default())?;
+    reader.check_constants()?;
+    reader.outline.uses.append(&mut reader.preprocessor.uses);
+    Ok((reader.output, reader.preprocessor))
+}
+
+impl Reader<'_> {
+    fn read(&mut self, file: usize, from: Span) -> Outcome<()> {
+        let is_repeat = self.includes.was_entered(file);
+        let input = self.includes.enter(file, from);
+        if self.includes.depth() > limits::NESTING as usize {
+            return Err(self.includes.cycle().unwrap_or_else(|| Diagnostic::too_deep(from)).into());
+        }
+        if is_repeat {
+            self.charge(READS_PER_FILE + input.len() / SKIPPED_PER_READ, from)?;
+        }
+        let mut open = Vec::<Conditional>::new();
+        let mut rest = &input[..];
+        let is_directive = |token: &Token| token.starts_line && token.is("#");
+        while let Some(first) = rest.first() {
+            let ends = |token: &Token| if is_directive(first) { token.starts_line } else { is_directive(token) };
+            let (stretch, after) = rest.split_at(1 + rest[1..].iter().position(ends).unwrap_or(rest.len() - 1));
+            rest = after;
+            let live = open.last().is_none_or(|conditional| conditional.live);
+            if is_repeat && (live || stretch.get(1).is_some_and(|word| word.is("elif"))) {
+                self.charge(stretch.len(), from)?;
             }
-            _ => {}
+            match stretch {
+                _ if !is_directive(first) && live => self.preprocessor.expand(stretch, &mut self.output, 0)?,
+                [_, word, operands @ ..] if is_directive(first) => {
+                    let is_conditional = self.preprocessor.conditional(word, operands, live, &mut open)?;
+                    if live && !is_conditional {
+                        self.directive(word, operands)?;
+                    }
+                }
+                _ => {}
+            }
+        }
+        self.includes.leave();
+        open.last().map_or(Ok(()), |open| fail(open.span, "this conditional has no `#endif`"))
+    }
+
+    fn directive(&mut self, word: &Token, operands: &[Token]) -> Outcome<()> {
+        if word.is("include") {
+            return self.include(word, operands);
+        }
+        if word.is("pragma") && operands.first().is_some_and(|operand| operand.is("once")) {
+            self.includes.never_again();
+        }
+        self.preprocessor.directive(word, operands, self.request, self.outline)
+    }
+
+    fn include(&mut self, word: &Token, operands: &[Token]) -> Outcome<()> {
+        let mut expanded = Vec::new();
+        self.preprocessor.expand(operands, &mut expanded, 0)?;
+        let is_name = |token: &&Token| token.kind == Kind::Text && token.text.len() <= limits::PATH_BYTES;
+        let Some(name) = expanded.first().filter(is_name) else {
+            return fail(word.span, "expected the name of a file in double quotes, as in `#include \"defs.h\"`");
+        };
+        match self.includes.find(name.text.trim_matches(['"', '“', '”'])) {
+            Ok(file) => self.read(file, name.span),
+            Err(path) => {
+                let error = self.includes.missing(&path, name.span);
+                self.outline.missing_file = Some(path);
+                Err(error.into())
+            }
         }
     }
-    outline.uses.append(&mut this.uses);
-    open.last().map_or(Ok((output, this)), |open| fail(open.span, "this conditional has no `#endif`"))
+
+    /// A few small files that each include the next twice would otherwise take for ever.
+    fn charge(&mut self, tokens: usize, span: Span) -> Outcome<()> {
+        self.reread += tokens;
+        if self.reread <= limits::EXPANSION {
+            return Ok(());
+        }
+        let message = format!("files are included again and again, beyond the limit of {} tokens", limits::EXPANSION);
+        Err(self.includes.cycle().unwrap_or_else(|| Diagnostic::error(message, span)).into())
+    }
+
+    /// Refuses to replace a constant that none of the files that were read has.
+    fn check_constants(&self) -> Outcome<()> {
+        let mut names = FxHashSet::from_iter([parser::POOL_MACRO]);
+        let mut in_directive = false;
+        for token in self.includes.entered() {
+            in_directive = if token.starts_line { token.is("#") } else { in_directive };
+            // A name in capitals that no directive mentions may be meant to come from SPIN's `-D`.
+            if token.kind == Kind::Word && (in_directive || !token.text.contains(char::is_lowercase)) {
+                names.insert(&token.text);
+            }
+        }
+        let Some((name, _)) = self.request.constants.iter().find(|(name, _)| !names.contains(name.as_str())) else {
+            return Ok(());
+        };
+        let error = Diagnostic::error(format!("the model has no constant `{name}`"), None);
+        Err(error.with_help(source::suggest(name, names)).into())
+    }
 }
 
 /// The arguments in the parentheses that start `tokens`, and the number of tokens that they take in all.
@@ -89,27 +185,6 @@ pub fn arguments<'t>(tokens: &'t [Token], name: &Token, wanted: usize) -> Outcom
 }
 
 impl Preprocessor {
-    fn predefine(&mut self, request: &Request, input: &[Token]) -> Outcome<()> {
-        let mut names = FxHashSet::from_iter([parser::POOL_MACRO]);
-        let mut in_directive = false;
-        for token in input {
-            in_directive = if token.starts_line { token.is("#") } else { in_directive };
-            // A name in capitals that no directive mentions may be meant to come from SPIN's `-D`.
-            if token.kind == Kind::Word && (in_directive || !token.text.contains(char::is_lowercase)) {
-                names.insert(&token.text);
-            }
-        }
-        for (name, text) in request.constants {
-            if !names.contains(name.as_str()) {
-                let error = Diagnostic::error(format!("the model has no constant `{name}`"), None);
-                return Err(error.with_help(source::suggest(name, names)).into());
-            }
-            self.macros
-                .insert(name.as_str().into(), Macro { parameters: None, body: tokens(text), symbol: None }.into());
-        }
-        Ok(())
-    }
-
     /// Obeys the directive if it is one of the `#if` family.
     fn conditional(
         &mut self,
@@ -192,13 +267,11 @@ impl Preprocessor {
             ("define" | "undef", _) => return fail(word.span, "expected the name of a macro"),
             ("pragma" | "line" | "warning", _) => {}
             ("error", _) => return fail(word.span, format!("#error {}", spell(operands))),
-            ("include", _) => {
-                let error = Diagnostic::error("`#include` is not supported", word.span);
-                return Err(error.with_help("a model is one text: paste the file in".to_owned()).into());
-            }
             (other, _) => {
-                let help =
-                    source::suggest(other, ["define", "undef", "if", "ifdef", "ifndef", "elif", "else", "endif"]);
+                let help = source::suggest(
+                    other,
+                    ["define", "undef", "include", "if", "ifdef", "ifndef", "elif", "else", "endif"],
+                );
                 return Err(Diagnostic::error(format!("there is no directive `#{other}`"), word.span)
                     .with_help(help)
                     .into());

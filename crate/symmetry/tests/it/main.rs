@@ -11,6 +11,6 @@ use unweave_model::Model;
 use unweave_model::source::Request;
 
 fn model(source: &str) -> Rc<Model> {
-    let translation = unweave_murphi::translate(&Request { source, constants: &[], expressions: &[] });
+    let translation = unweave_murphi::translate(&Request { source, ..Request::default() });
     Rc::new(translation.model.unwrap_or_else(|| panic!("{source}\n{:#?}", translation.diagnostics)))
 }

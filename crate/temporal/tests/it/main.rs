@@ -11,6 +11,6 @@ use unweave_model::source::Request;
 use unweave_testkit::coupled::seeds;
 
 fn model(source: &str) -> Rc<Model> {
-    let translation = unweave_murphi::translate(&Request { source, constants: &[], expressions: &[] });
+    let translation = unweave_murphi::translate(&Request { source, ..Request::default() });
     Rc::new(translation.model.unwrap_or_else(|| panic!("{source}\n{:#?}", translation.diagnostics)))
 }

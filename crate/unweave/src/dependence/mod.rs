@@ -53,7 +53,16 @@ impl Survey {
             let guesses = strengthening::of_model(&setup.model);
             Running { setup, guesses, may_carry_over: !audit, wants_audit: audit, analysis: None, audit: None }
         });
-        Self { running, report: Dependence { version: 1, rejected, diagnostics, seconds, ..Dependence::default() } }
+        Self {
+            running,
+            report: Dependence {
+                version: Dependence::VERSION,
+                rejected,
+                diagnostics,
+                seconds,
+                ..Dependence::default()
+            },
+        }
     }
 
     /// Does about as much work as expanding `work` states takes, and tells whether there is more to do.

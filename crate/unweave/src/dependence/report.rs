@@ -32,6 +32,10 @@ pub struct Dependence {
     pub seconds: f64,
 }
 
+impl Dependence {
+    pub(crate) const VERSION: u32 = 1;
+}
+
 /// A scalarset that was analysed at another size.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct CarriedOver {

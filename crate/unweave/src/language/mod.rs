@@ -5,32 +5,53 @@ mod diagnostic;
 mod outline;
 mod position;
 
-use unweave_model::source::{Request, Translation};
+use unweave_model::source::{File, Request, Translation};
 use unweave_model::{Model, Span};
 
-use crate::{Deadlock, Language};
+use crate::{Deadlock, Language, Options};
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};
-pub use outline::{Outline, Symbol, SymbolKind};
+pub use outline::{Outline, OutlineFile, Symbol, SymbolKind};
 pub use position::Location;
 use position::Positions;
 
 /// A model's text.
 pub struct Source {
+    /// The files end to end. The main one is the last, so that the problems of what it includes are listed first.
     text: String,
     language: Language,
     positions: Positions,
 }
 
 impl Source {
-    /// Takes the text as the user gave it. Front ends read any line ends, spaces and quotes, so offsets stay true.
+    /// A model that is one text without a name.
     pub fn new(text: &str, language: Language) -> Self {
-        Self { text: text.into(), language, positions: Positions::new(text) }
+        Self::with_files(text, &Options { language, ..Options::default() })
+    }
+
+    /// Takes the texts as the user gave them. Front ends read any line ends, spaces and quotes, so offsets stay true.
+    pub fn with_files(main: &str, options: &Options) -> Self {
+        let mut text = String::new();
+        let mut files = Vec::new();
+        let mut add = |name: Option<&String>, content: &str| {
+            if !files.is_empty() {
+                text.push('\n');
+            }
+            let start = text.len() as u32;
+            text.push_str(content);
+            files.push(File { name: name.cloned(), span: Span { start, end: text.len() as u32 } });
+        };
+        // Murphi has no `#include`.
+        if options.language == Language::Promela {
+            options.files.iter().for_each(|(name, content)| add(Some(name), content));
+        }
+        add(options.file_name.as_ref(), main);
+        Self { positions: Positions::new(&text, &files), text, language: options.language }
     }
 
     /// Runs the front end.
     pub fn translate(&self, constants: &[(String, String)], expressions: &[String]) -> Translation {
-        let request = Request { source: &self.text, constants, expressions };
+        let request = Request { source: &self.text, files: self.positions.lines.files(), constants, expressions };
         match self.language {
             Language::Murphi => unweave_murphi::translate(&request),
             Language::Promela => unweave_promela::translate(&request),
@@ -52,7 +73,12 @@ impl Source {
 
     /// The text that a span covers.
     pub fn text(&self, span: Span) -> &str {
-        span.text(&self.text)
+        self.positions.within_file(span).text(&self.text)
+    }
+
+    /// Where a span starts, for a message: `line 5`, or `line 5 of latch.h` outside the main file.
+    pub fn describe_line(&self, span: Span) -> String {
+        self.positions.lines.describe(span.start)
     }
 
     /// Where a span is.

@@ -7,8 +7,11 @@ use unweave_model::source;
 
 use super::{Diagnostic, Location, Source};
 
-/// As much as could be understood of a text, even one with errors. Pairs of offsets count UTF-16 units.
+/// As much as could be understood of a text, even one with errors.
+///
+/// Pairs of offsets count UTF-16 units, in a text that has all `files` end to end.
 #[derive(Clone, Debug, Serialize, TS)]
+#[serde(rename_all = "camelCase")]
 pub struct Outline {
     pub diagnostics: Vec<Diagnostic>,
     pub symbols: Vec<Symbol>,
@@ -20,6 +23,17 @@ pub struct Outline {
     pub properties: Vec<String>,
     /// Those of them that are checked only when they are named.
     pub optional: Vec<String>,
+    /// The files, with the main one last.
+    pub files: Vec<OutlineFile>,
+    /// The path of the included file for want of which the reading stopped.
+    pub missing_file: Option<String>,
+}
+
+/// Where a file lies among the offsets of an outline.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct OutlineFile {
+    pub name: Option<String>,
+    pub range: (u32, u32),
 }
 
 /// A declared name.
@@ -73,7 +87,8 @@ impl Source {
         let lines = &self.positions.lines;
         outline.uses.arrange();
         outline.uses.dedup_by_key(|&mut (span, _)| span);
-        outline.folds.retain(|span| lines.number(span.start) < lines.number(span.end));
+        outline.folds.retain(|&span| positions.within_file(span) == span && span.start < lines.start(span.end));
+        let file = |file: &source::File| OutlineFile { name: file.name.clone(), range: positions.range(file.span) };
         let symbol = |source::Symbol { name, kind, detail, span, scope, value }| Symbol {
             name,
             kind: kind.into(),
@@ -91,6 +106,8 @@ impl Source {
             folds: outline.folds.into_iter().map(|span| positions.range(span)).collect(),
             optional: properties.iter().filter(|it| !it.selected).map(|property| property.name.clone()).collect(),
             properties: properties.into_iter().map(|property| property.name).collect(),
+            files: lines.files().iter().map(file).collect(),
+            missing_file: outline.missing_file,
         }
     }
 }

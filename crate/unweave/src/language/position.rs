@@ -3,11 +3,13 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use unweave_model::Span;
-use unweave_model::source::Lines;
+use unweave_model::source::{File, Lines};
 
-/// A stretch of the source. Lines and columns count characters from 1; `start` and `end` are UTF-16 offsets.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+/// A stretch of one file. Lines and columns count characters from 1; `start` and `end` are UTF-16 offsets.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Location {
+    /// One of the option `files`, or else the option `fileName`, which may be missing.
+    pub file: Option<String>,
     pub line: u32,
     pub column: u32,
     pub start: u32,
@@ -29,7 +31,7 @@ pub(super) struct Positions {
 }
 
 impl Positions {
-    pub fn new(text: &str) -> Self {
+    pub fn new(text: &str, files: &[File]) -> Self {
         let mut marks = vec![Offsets::default()];
         let mut at = Offsets::default();
         for character in text.chars() {
@@ -41,7 +43,7 @@ impl Positions {
                 marks.push(at);
             }
         }
-        Self { lines: Lines::new(text), marks }
+        Self { lines: Lines::of_files(text, files), marks }
     }
 
     fn offsets(&self, bytes: u32) -> Offsets {
@@ -50,14 +52,22 @@ impl Positions {
         Offsets { bytes, characters: mark.characters + further, utf16: mark.utf16 + further }
     }
 
-    /// The UTF-16 offsets of a span's start and end.
+    /// The UTF-16 offsets of a span's start and end, among all files.
     pub fn range(&self, span: Span) -> (u32, u32) {
         (self.offsets(span.start).utf16, self.offsets(span.end).utf16)
     }
 
+    /// The part of a span that lies in the file where it starts. A statement can have an `#include` in its middle.
+    pub fn within_file(&self, span: Span) -> Span {
+        Span { start: span.start, end: span.end.min(self.lines.file(span.start).span.end).max(span.start) }
+    }
+
     pub fn locate(&self, span: Span) -> Location {
-        let (start, end) = self.range(span);
+        let file = self.lines.file(span.start);
+        let origin = self.offsets(file.span.start).utf16;
+        let (start, end) = self.range(self.within_file(span));
         let column = self.offsets(span.start).characters - self.offsets(self.lines.start(span.start)).characters + 1;
-        Location { line: self.lines.number(span.start), column, start, end }
+        let line = self.lines.number(span.start);
+        Location { file: file.name.clone(), line, column, start: start - origin, end: end - origin }
     }
 }

@@ -109,7 +109,7 @@ impl Violation {
 
 fn error(source: &Source, fault: &Fault, place: &str) -> Violation {
     let location = source.locate(fault.span);
-    let message = format!("{} (line {}, in {place})", fault.kind, location.line);
+    let message = format!("{} ({}, in {place})", fault.kind, source.describe_line(fault.span));
     Violation { location: Some(location), ..Violation::new(ViolationKind::Error, message) }
 }
 

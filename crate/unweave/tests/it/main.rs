@@ -3,6 +3,7 @@
 mod dependence;
 mod differential;
 mod explore;
+mod includes;
 mod language;
 mod limits;
 mod models;

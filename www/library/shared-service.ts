@@ -1,4 +1,4 @@
-// One worker for the quick questions of everything on a page. It ends soon after the last answer.
+// One worker for the quick calls of everything on a page. It ends soon after the last answer.
 
 import { browserHost } from "./browser-host";
 import { Service } from "./service";
@@ -9,7 +9,7 @@ const service = new Service(browserHost);
 let unanswered = 0;
 let timer: ReturnType<typeof setTimeout> | undefined;
 
-export const askBriefly: Service["call"] = async (operation, request) => {
+export const callSharedService: Service["call"] = async (operation, request) => {
   clearTimeout(timer);
   unanswered++;
   try {

@@ -1,13 +1,13 @@
 // One analysis of how a model's rules depend on each other.
 
-import type { Dependence, Options } from "../generated/types";
-import type { ModelSource } from "../worker/protocol";
+import type { Dependence } from "../generated/types";
+import type { ModelOptions, ModelSource } from "../worker/protocol";
 import { Refusal, WorkerError } from "./connection";
 import type { Host } from "./host";
-import { blankDependence, rejectedDependence } from "./stand-in";
+import { interruptedDependence, rejectedDependence } from "./unanswered";
 import { Task } from "./task";
 
-export interface DependenceOptions extends Partial<Options> {
+export interface DependenceOptions extends ModelOptions {
   /** Also tests every claim on the reachable states. */
   audit?: boolean;
   /** Gets the share of the work that is done, from 0 to 1. */
@@ -19,7 +19,7 @@ export interface DependenceOptions extends Partial<Options> {
 /** After a stop, the worker still has the table and its witnesses to write. */
 const GRACE_MS = 3000;
 
-export class Survey extends Task {
+export class DependenceRun extends Task {
   readonly report: Promise<Dependence>;
 
   constructor(host: Host, source: ModelSource, { audit = false, onProgress, signal, ...options }: DependenceOptions) {
@@ -29,10 +29,7 @@ export class Survey extends Task {
     }).catch((error: unknown) => {
       if (error instanceof Refusal) return rejectedDependence(error.message);
       if (!(error instanceof WorkerError)) throw error;
-      return {
-        ...blankDependence(),
-        notes: [this.stopped ? "The analysis was ended in the middle of a step." : error.message],
-      };
+      return interruptedDependence(this.stopped !== undefined, error.reason);
     });
   }
 }
