@@ -68,6 +68,8 @@ test("a rule that never fired is marked, with a caveat under a reduction", async
   const notes = () => ui.texts(ui.page.locator(".cm-line:has(.cm-note)"));
   await ui.check();
   await expect.poll(notes).toEqual([expect.stringMatching(/"dead".*never fired$/)]);
+  await ui.page.getByRole("tab", { name: "Search" }).click();
+  await ui.page.getByText('all of rule "dead"').waitFor();
   await ui.press(/Options/);
   await ui.page.getByLabel("(reduction)").selectOption("stubborn");
   await ui.check();

@@ -11,9 +11,13 @@ import { base } from "../components/styles";
 import { VERDICT_TONES } from "../components/vocabulary";
 import type { Location, Progress, PropertyResult, Report, Trace, Violation, WrongHint } from "../generated/types";
 import { toCsv } from "../text/csv";
-import { clip, formatBytes, formatCount, formatSeconds, formatShort } from "../text/format";
+import { describeLine } from "../text/describe";
+import { clip, formatBytes, formatCount, formatSeconds, formatShort, plural } from "../text/format";
+import { describeUnreached, unreachedCaveat } from "../text/unreached";
 import type { Recording } from "./recording";
 import { View } from "./view";
+
+const MOST_UNREACHED = 20;
 
 const MOST_ROWS = 300;
 
@@ -112,6 +116,7 @@ export class SearchPanel extends View {
       </ul>
       ${report?.wrongHints.map((hint) => this.#wrongHint(hint))}
       ${report?.properties.length ? this.#properties(report) : nothing}
+      ${report?.unreached.length ? this.#unreached(report) : nothing}
       <div class="charts">${guard([recording, progress], () => charts(recording))}</div>
       ${guard([outline, progress], () => (outline?.rules.length ? this.#firings(outline, progress) : nothing))}
       <details ?hidden=${!report?.used.facts.length}>
@@ -125,6 +130,25 @@ export class SearchPanel extends View {
         <pre class="card mono scrolls" tabindex="0">${output}</pre>
       </section>
     </div>`;
+  }
+
+  #unreached(report: Report) {
+    const rest = report.unreached.length - MOST_UNREACHED;
+    return html`<section>
+      <h2>Never ran</h2>
+      <ul class="small">
+        ${report.unreached
+          .slice(0, MOST_UNREACHED)
+          .map(
+            (code) =>
+              html`<li>
+                ${this.#link(describeLine(code.location), code.location)}, ${clip(describeUnreached(code), 200)}
+              </li>`,
+          )}
+        ${rest > 0 ? html`<li>${plural(rest, "more place")}, marked in the editor</li>` : nothing}
+      </ul>
+      <p class="small muted">${unreachedCaveat(report)}</p>
+    </section>`;
   }
 
   #link(name: string, location: Location) {

@@ -14,27 +14,25 @@ import { fileTabStyles, renderFileTabs } from "../components/file-tabs";
 import { problemStyles, renderProblems } from "../components/problems";
 import { base } from "../components/styles";
 import { fileOptions } from "../formats/work";
-import type { Location, Report } from "../generated/types";
+import type { Report } from "../generated/types";
 import { describeLine } from "../text/describe";
+import { describeUnreached, unreachedCaveat } from "../text/unreached";
 import { addFile, makeShownFileMain, removeShownFile } from "./file-actions";
 import { openFiles } from "./transfer";
 import { valueOf, View } from "./view";
 
 const MOST_CONSTANTS = 100;
 
-/** Marks the rules that a finished search never fired. */
-function neverFired(report?: Report): Note[] {
-  if (report?.verdict !== "verified" && report?.verdict !== "probable") return [];
-  const isCertain = report.used.reduce === "none" && report.verdict === "verified";
-  const text = isCertain ? "never fired" : "never fired in this reduced search";
-  const explanation = isCertain
-    ? "No reachable state enables this rule."
-    : "The search may have skipped the states that enable this rule. Check with no reduction to be sure.";
-  // A Promela statement is a rule for each process, and these share their place.
-  const place = ({ file, start }: Location) => `${file}:${start}`;
-  const fired = new Set(report.rules.filter(({ firings }) => firings > 0).map(({ location }) => place(location)));
-  const idle = report.rules.filter(({ location }) => !fired.has(place(location)));
-  return [...new Map(idle.map(({ location }) => [describeLine(location), { location, text, explanation }])).values()];
+/** Marks the rules and statements that a finished search never ran. */
+function neverRan(report?: Report): Note[] {
+  if (!report) return [];
+  const caveat = unreachedCaveat(report);
+  const notes = report.unreached.map((code) => ({
+    location: code.location,
+    text: `never ${code.whole && code.routine.startsWith("rule") ? "fired" : "ran"}${caveat ? " in this reduced search" : ""}`,
+    explanation: `This never ran: ${describeUnreached(code)}. ${caveat ?? "No reachable state leads here."}`,
+  }));
+  return [...new Map(notes.map((note) => [describeLine(note.location), note])).values()];
 }
 
 @customElement("unweave-source")
@@ -94,7 +92,7 @@ export class SourcePane extends View {
           .language=${work.options.language ?? "murphi"}
           .analysis=${analysis}
           .marks=${marks}
-          .notes=${guard([freshReport], () => neverFired(freshReport))}
+          .notes=${guard([freshReport], () => neverRan(freshReport))}
           @erase=${(event: CustomEvent<Erasure>) => workspace.forget(event.detail)}
           @edit=${(event: CustomEvent<string>) => workspace.editShownFile(event.detail)}
           @show-file=${(event: CustomEvent<string | null>) => workspace.showFile(event.detail)}

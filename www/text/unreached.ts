@@ -1,0 +1,17 @@
+// Words for the code that a finished check never ran.
+
+import type { Report, Unreached } from "../generated/types";
+import { plural } from "./format";
+
+/** Such as `all of rule "Send"`, or `in proctype client: x = 3, and 2 more statements`. */
+export function describeUnreached({ routine, statement, statements }: Unreached): string {
+  if (statement === null) return `all of ${routine}`;
+  return `in ${routine}: ${statement}${statements > 1 ? `, and ${plural(statements - 1, "more statement")}` : ""}`;
+}
+
+/** Why code may be reachable although the search never ran it, if the search left out states. */
+export function unreachedCaveat({ verdict, used }: Report): string | undefined {
+  if (verdict === "probable") return "The store may have missed the states that run it.";
+  if (used.reduce === "none") return undefined;
+  return "The reduction may have skipped the states that run it. Check with no reduction to be sure.";
+}
