@@ -61,6 +61,15 @@ test("a missing file is asked for, and files are added, edited, renamed and remo
   await expect.poll(() => ui.button(/^latch.pml/).count()).toBe(2);
 });
 
+test("a dropped file fills the gap, and not the place of its namesake in another folder", async () => {
+  const ui = await open();
+  await dropAllOn(ui.editor, { "two.pml": '#include "a/part.h"\n#include "b/part.h"', "part.h": "byte x;" });
+  await ui.shows("`b/part.h` is missing", problems(ui));
+  await dropAllOn(ui.editor, { "part.h": "init { x++ }" });
+  await expect.poll(() => tabs(ui)).toEqual(["two.pml", "a/part.h", "b/part.h"]);
+  expect(await ui.check()).toContain("Verified");
+});
+
 test("watches, Dependence, Explore and Compare see all the files", async () => {
   const ui = await open({ address: fixture("link-v2.txt").trim() });
   await expect.poll(async () => (await ui.variables())[0]).toMatch(/^served \+ ROOM/);
@@ -72,6 +81,7 @@ test("watches, Dependence, Explore and Compare see all the files", async () => {
   await ui.tab("Compare");
   await ui.panel.getByRole("button", { name: "Compare" }).click();
   await ui.shows(/violated/i, ui.panel);
+  await ui.shows("Replaced in every search: ROOM = 1", ui.panel);
 });
 
 test("a replaced constant and an example's name do not pass to a model that is pasted", async () => {

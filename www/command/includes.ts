@@ -1,10 +1,10 @@
 // Reads from the disk what a model's file includes. Nothing else ever does.
 
 import { statSync } from "node:fs";
+import type { ModelOptions } from "../library/library";
 import { nodeHost } from "../library/node-host";
 import { Service } from "../library/service";
 import { messageOf } from "../text/errors";
-import type { ModelRequest } from "../worker/protocol";
 import { readFile } from "./files";
 
 export interface Included {
@@ -14,7 +14,7 @@ export interface Included {
 }
 
 /** Asks the front end which file it lacks, until it lacks none. So it alone decides which `#include` counts. */
-export async function readIncluded({ source, options }: ModelRequest): Promise<Included> {
+export async function readIncluded(source: Uint8Array, options: ModelOptions): Promise<Included> {
   const frontEnd = new Service(nodeHost);
   let files: Included["files"] = {};
   try {

@@ -2,9 +2,9 @@
 
 import { decodeText } from "../formats/read-text";
 import type { Diagnostic, Language } from "../generated/types";
+import type { ModelOptions } from "../library/library";
 import { nodeHost } from "../library/node-host";
 import { guessLanguage, languageOf } from "../text/language";
-import type { ModelOptions } from "../worker/protocol";
 import { type Arguments, type Flag, UsageError } from "./arguments";
 import { readInput } from "./files";
 import { readIncluded } from "./includes";
@@ -47,7 +47,7 @@ export async function readModel(args: Arguments): Promise<ModelFile> {
     return { path, source, options, advice };
   }
   const named = { ...options, fileName: path };
-  const { files, failure } = mayInclude ? await readIncluded({ source, options: named }) : { files: {} };
+  const { files, failure } = mayInclude ? await readIncluded(source, named) : { files: {} };
   return { path, source, options: { ...named, files }, advice: advice.concat(failure ?? []) };
 }
 

@@ -45,17 +45,20 @@ export const fileTabStyles = css`
   .files {
     flex: none;
     display: flex;
+    flex-wrap: wrap;
     align-items: center;
-    gap: 10px;
+    gap: 0 10px;
     padding-right: 10px;
     border-bottom: 1px solid var(--line);
     white-space: nowrap;
   }
   .files [role="tablist"] {
-    flex: 1;
+    flex: auto;
     display: flex;
+    flex-wrap: wrap;
     min-width: 0;
-    overflow-x: auto;
+    max-height: 100px;
+    overflow: auto;
   }
   .files [role="tab"] {
     flex: none;

@@ -109,7 +109,9 @@ export class VerdictView extends LitElement {
     if (this.running) return this.paused ? "Paused." : "Checking…";
     if (!this.report) return this.invitation;
     const [, word = "", rest = this.report.summary] = /^([\w ]+:)(.*)$/s.exec(this.report.summary) ?? [];
-    return html`<strong>${word}</strong>${clip(rest, 1000)}`;
+    // However long a model's own message is, the sentence on replaced constants must not be cut off with it.
+    const second = Object.keys(this.report.constants).length > 0 ? rest.lastIndexOf(" Replaced constant") : rest.length;
+    return html`<strong>${word}</strong>${clip(rest.slice(0, second), 1000)}${clip(rest.slice(second), 1000)}`;
   }
 }
 

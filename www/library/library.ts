@@ -1,13 +1,13 @@
 // The library's functions, for any host.
 
 import type { Dependence, Report } from "../generated/types";
-import type { ModelSource } from "../worker/protocol";
+import type { ModelOptions, ModelSource } from "../worker/protocol";
 import type { Host } from "./host";
 import { type CheckOptions, Run } from "./run";
 import { type DependenceOptions, DependenceRun } from "./dependence-run";
 
 export type * from "../generated/types";
-export type { CheckOptions, DependenceOptions, ModelSource, Run };
+export type { CheckOptions, DependenceOptions, ModelOptions, ModelSource, Run };
 
 export interface Library {
   /** Checks a model in a worker. A wrong model or option gives the verdict `rejected`, not an exception. */

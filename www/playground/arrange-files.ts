@@ -24,10 +24,10 @@ function withoutDots(path: string): string {
 }
 
 /** Gives each chosen file the path by which it is first included, and tells which ones nothing includes. */
-function place(work: Work, chosen: Texts): { files: Texts; unplaced: Texts } {
+function place(work: Work, chosen: Texts, first: string[] = []): { files: Texts; unplaced: Texts } {
   const files = new Map(Object.entries(work.files ?? {}));
   const unplaced = new Map(chosen);
-  const reached = new Set(pathsIncludedBy(work.name, work.source));
+  const reached = new Set([...first, ...pathsIncludedBy(work.name, work.source)]);
   for (const path of reached) {
     if (path === work.name) continue;
     const text = unplaced.get(baseName(path)) ?? files.get(path);
@@ -39,9 +39,9 @@ function place(work: Work, chosen: Texts): { files: Texts; unplaced: Texts } {
   return { files, unplaced };
 }
 
-/** The files of the open model with the chosen ones, if it includes them all. */
-export function completedWith(work: Work, chosen: Texts): Record<string, string> | undefined {
-  const { files, unplaced } = place(work, chosen);
+/** The files of the open model with the chosen ones, if it includes them all. The `missing` one is served first. */
+export function completedWith(work: Work, chosen: Texts, missing?: string | null) {
+  const { files, unplaced } = place(work, chosen, missing ? [missing] : []);
   return unplaced.size === 0 ? Object.fromEntries(files) : undefined;
 }
 

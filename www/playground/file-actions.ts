@@ -36,6 +36,7 @@ export function removeShownFile(workspace: Workspace): void {
   workspace.keepAsDraft();
   workspace.edit({ files: Object.fromEntries(otherFiles(workspace)) });
   workspace.showFile(work.name);
+  workspace.set({ marks: [] });
   workspace.notify(`Removed ${shownFile}. The model as it was is under Examples and drafts.`, { isGood: true });
 }
 

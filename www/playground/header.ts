@@ -46,6 +46,7 @@ export class Header extends View {
       }
       .file {
         flex: 1 1 220px;
+        min-width: 0;
         flex-wrap: nowrap;
         white-space: nowrap;
       }

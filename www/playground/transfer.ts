@@ -76,7 +76,7 @@ export function openFiles(workspace: Workspace, files: File[]): Promise<void> {
   if (first && files.length === 1 && /\.json$/i.test(first.name)) return importTrace(workspace, first);
   return attempt(workspace, `${files.length === 1 ? first?.name : "These files"} cannot be opened`, async () => {
     const texts = await readTexts(files);
-    const completed = completedWith(workspace.work, texts);
+    const completed = completedWith(workspace.work, texts, workspace.freshAnalysis?.outline.missingFile);
     if (completed) return addTo(workspace, completed);
     forgetAddress();
     workspace.open(workFrom(texts));
@@ -113,6 +113,7 @@ function addTo(workspace: Workspace, completed: Record<string, string>) {
     workspace.notify(`Replaced ${names}. The model as it was is under Examples and drafts.`, { isGood: true });
   }
   workspace.edit({ files });
+  workspace.set({ marks: [] });
 }
 
 /** The work with the texts and options that gave a result. */

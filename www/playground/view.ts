@@ -1,7 +1,9 @@
 // What all parts of the page have in common.
 
-import { html, LitElement, type PropertyValues } from "lit";
+import { html, nothing, LitElement, type PropertyValues } from "lit";
 import { property } from "lit/decorators.js";
+import type { Options } from "../generated/types";
+import { clip } from "../text/format";
 import type { Workspace } from "./workspace";
 
 /** An element that is redrawn whenever the workspace changes, unless it is hidden. */
@@ -40,6 +42,16 @@ export function optionsOf(labels: Record<string, string>, chosen: string | undef
   return Object.entries(labels).map(
     ([value, label]) => html`<option value=${value} .selected=${value === chosen}>${label}</option>`,
   );
+}
+
+/** For a table of verdicts, which has no room for their summaries. */
+export function renderReplaced({ constants = {} }: Partial<Options>, except?: string) {
+  const definitions = Object.entries(constants).flatMap(([name, value]) =>
+    name === except ? [] : `${name} = ${value}`,
+  );
+  return definitions.length > 0
+    ? html`<p class="small">Replaced in every search: ${clip(definitions.join(", "))}.</p>`
+    : nothing;
 }
 
 export const staleWarning = html`<p class="callout small">Stale: the model or its options have changed since.</p>`;

@@ -12,7 +12,7 @@ import { isSameQuestion, type Question } from "../../library/question";
 import { toCsv } from "../../text/csv";
 import { formatCount, formatSeconds, formatShort } from "../../text/format";
 import { Recording } from "../recording";
-import { staleWarning, View } from "../view";
+import { renderReplaced, staleWarning, View } from "../view";
 import { type Contender, disagree, disagreement, isDecided, LineUp, lineUpStyles, whyUndecided } from "./contenders";
 
 interface Entry {
@@ -60,7 +60,7 @@ export class ComparePanel extends View {
         )}
       </form>
       ${this.race && !isSameQuestion(this.race.question, this.workspace.question) ? staleWarning : nothing}
-      ${this.race ? results(this.race.entries) : nothing}
+      ${this.race ? [renderReplaced(this.race.question.options), results(this.race.entries)] : nothing}
     </div>`;
   }
 }

@@ -10,7 +10,7 @@ import { check } from "../../library/browser";
 import { isSameQuestion, type Question } from "../../library/question";
 import { formatCount } from "../../text/format";
 import { EXAMPLES } from "../examples";
-import { optionsOf, staleWarning, View } from "../view";
+import { optionsOf, renderReplaced, staleWarning, View } from "../view";
 import { type Contender, disagree, disagreement, isDecided, LineUp, lineUpStyles, whyUndecided } from "./contenders";
 
 const MOST_SIZES = 40;
@@ -109,7 +109,8 @@ export class ScalePanel extends View {
           </div>`,
         )}
       </form>
-      ${sweep && !isSameQuestion(sweep.question, question) ? staleWarning : nothing} ${sweep ? results(sweep) : nothing}
+      ${sweep && !isSameQuestion(sweep.question, question) ? staleWarning : nothing}
+      ${sweep ? [renderReplaced(sweep.question.options, sweep.constant), results(sweep)] : nothing}
     </div>`;
   }
 }

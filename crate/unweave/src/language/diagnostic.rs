@@ -40,6 +40,7 @@ impl Source {
 
     /// The first line of a span, with the span marked.
     pub fn excerpt(&self, span: Span) -> String {
+        let span = self.positions.within_file(span);
         let text = &self.text;
         let lines = &self.positions.lines;
         let start = text.floor_char_boundary(span.start as usize);

@@ -78,7 +78,7 @@ impl Source {
 
     /// Where a span starts, for a message: `line 5`, or `line 5 of latch.h` outside the main file.
     pub fn describe_line(&self, span: Span) -> String {
-        self.positions.lines.describe(span.start)
+        self.positions.lines.describe(self.positions.within_file(span).start)
     }
 
     /// Where a span is.

@@ -58,14 +58,20 @@ impl Positions {
     }
 
     /// The part of a span that lies in the file where it starts. A statement can have an `#include` in its middle.
+    ///
+    /// What has no text of its own, such as Promela's start, lies at the top of the main file.
     pub fn within_file(&self, span: Span) -> Span {
+        if let Some(main) = self.lines.files().last().filter(|_| span == Span::default()) {
+            return Span { start: main.span.start, end: main.span.start };
+        }
         Span { start: span.start, end: span.end.min(self.lines.file(span.start).span.end).max(span.start) }
     }
 
     pub fn locate(&self, span: Span) -> Location {
+        let span = self.within_file(span);
         let file = self.lines.file(span.start);
         let origin = self.offsets(file.span.start).utf16;
-        let (start, end) = self.range(self.within_file(span));
+        let (start, end) = self.range(span);
         let column = self.offsets(span.start).characters - self.offsets(self.lines.start(span.start)).characters + 1;
         let line = self.lines.number(span.start);
         Location { file: file.name.clone(), line, column, start: start - origin, end: end - origin }

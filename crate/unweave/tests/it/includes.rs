@@ -80,7 +80,9 @@ fn steps_and_faults_have_the_lines_of_their_own_files() {
     let at = violation.location.unwrap();
     let marked: String = body.chars().take(at.end as usize).skip(at.start as usize).collect();
     assert_eq!(marked, "assert(x == 0)");
-    let steps = report.trace.unwrap().steps;
+    let trace = report.trace.unwrap();
+    assert_eq!(trace.start_rule.location.file.as_deref(), Some("main.pml"));
+    let steps = trace.steps;
     let places: Vec<_> = steps.iter().map(|it| (it.location.file.as_deref().unwrap(), it.location.line)).collect();
     assert_eq!(places[..2], [("main.pml", 5), ("in/body.h", 3)]);
     assert!(steps[1].rule.starts_with("p:body.h:3 x == 1"), "{}", steps[1].rule);
