@@ -1,8 +1,8 @@
 //! Which rules are independent, which enable each other, and which are visible to a property.
 //!
-//! An [`Analysis`] puts these questions to the circuits of `unweave-encoding`, and proves facts about the reachable states
-//! where an answer needs them. It gives an [`Interference`](unweave_model::Interference), from which a search chooses
-//! ample and stubborn sets. Whatever it cannot prove counts against a reduction.
+//! An [`Analysis`] puts these questions to the circuits of `unweave-encoding`, and proves facts about the reachable
+//! states where an answer needs them. It gives an [`Interference`](unweave_model::Interference), from which a search
+//! chooses ample and stubborn sets. Whatever it cannot prove counts against a reduction.
 //!
 //! These two rules write the same variable, so read and write sets call them dependent. SAT shows that they commute.
 //!

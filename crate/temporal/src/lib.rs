@@ -2,8 +2,8 @@
 //!
 //! A [`StateGraph`] stores a system's states and edges as they are needed, under one of the reductions that safety
 //! searches use. It is one fixed graph whatever order it is asked in, so several properties can share it. A
-//! [`PropertyCheck`] settles one property on it in bounded steps, and [`replay()`] turns its counterexample into a run of
-//! the unreduced model.
+//! [`PropertyCheck`] settles one property on it in bounded steps, and [`replay()`] turns its counterexample into a run
+//! of the unreduced model.
 //!
 //! This counter may go back to 0 for ever, so it need never reach 2. The counterexample ends in a loop.
 //!

@@ -1,8 +1,8 @@
 //! Twophase with selective caching, after Nalumasu and Gopalakrishnan.
 //!
 //! Phase 1 fires deterministic rules; phase 2 expands the state where that ends, in full. Only those states are
-//! stored, and no proviso is needed. Twophase that stores every state is [`Reduction::Sets`](super::Reduction::Sets) with
-//! [`Method::Deterministic`](super::Method::Deterministic).
+//! stored, and no proviso is needed. Twophase that stores every state is [`Reduction::Sets`](super::Reduction::Sets)
+//! with [`Method::Deterministic`](super::Method::Deterministic).
 
 use unweave_model::{Batch, InstanceId, Successors};
 
