@@ -23,7 +23,7 @@ afterAll(() => browser.close());
 const find = (selector) => page.waitForSelector(`unweave-playground >>> ${selector}`);
 const press = async (selector) => (await find(selector)).click();
 const textOf = async (selector) => (await find(selector)).evaluate((element) => element.textContent);
-const shows = (text) => page.waitForSelector(`::-p-text(${text})`);
+const shadowTextOf = async (selector) => (await find(selector)).evaluate((element) => element.shadowRoot?.textContent);
 const linkTo = (source) => packLink({ work: { name: "test.m", source, options: {}, watches: [] } });
 
 test("the playground finds a bug, and verifies what is typed", async () => {
@@ -52,12 +52,12 @@ test("the single file replays a link of several files, and shows every tab", asy
   await expect.poll(() => textOf(".culprit")).toContain("line 6 of parts/latch.h");
   await expect.poll(() => textOf(".cm-mark-fault")).toContain("assert");
   await press("#Dependence");
-  await shows("independent by syntax");
+  await expect.poll(() => shadowTextOf("unweave-dependence")).toContain("independent by syntax");
   await press("#Explore");
-  await find("unweave-explore >>> button");
+  await expect.poll(() => shadowTextOf("unweave-explore")).toContain("user[1]:latch.h:5");
   await press("#Compare");
   await press("unweave-compare >>> .primary");
-  await find("unweave-compare >>> table");
+  await expect.poll(() => shadowTextOf("unweave-compare")).toContain("violated");
 });
 
 test("a check is stopped, and an edit outlives a reload", async () => {
@@ -73,7 +73,7 @@ test("a check is stopped, and an edit outlives a reload", async () => {
 });
 
 test("a link of nearly the greatest length opens", async () => {
-  const noise = createHash("shake256", { outputLength: 768_000 }).digest("base64");
+  const noise = createHash("shake256", { outputLength: 772_000 }).digest("base64");
   const link = await linkTo(`-- long\n-- ${noise}`);
   expect(link.length).toBeGreaterThan(1_030_000);
   await page.goto(`${await serve(inProject("dist/site"))}/${link}`);
