@@ -114,3 +114,10 @@ export function ensureBrowser(browser) {
   if (!find()) installDebianPackages([debian], advice);
   return find() ?? fail(advice);
 }
+
+/** Installs SPIN, with which random Promela programs are compared, and the C compiler that it needs. */
+export function ensureSpin() {
+  const advice = "The Promela tests need spin and gcc. Put them on PATH.";
+  // tcc is optional: it compiles SPIN's verifiers so much faster that more programs are compared.
+  if (!findOnPath(["spin"]) || !findOnPath(["gcc"])) installDebianPackages(["spin", "gcc", "libc6-dev", "tcc"], advice);
+}

@@ -2,7 +2,7 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { ensureBrowser, ensurePackages, ensureWasmToolchain } from "./setup.js";
+import { ensureBrowser, ensurePackages, ensureSpin, ensureWasmToolchain } from "./setup.js";
 import { fail, root, run, runPackage } from "./shell.js";
 
 ensurePackages();
@@ -15,10 +15,13 @@ process.on("exit", () => build.kill());
 
 ensureBrowser("chromium");
 ensureBrowser("firefox");
+ensureSpin();
 
 run("cargo", ["fmt", "--all", "--check"]);
 run("cargo", ["clippy", "--workspace", "--all-targets", "--", "--deny", "warnings"]);
-run("cargo", ["test", "--workspace", "--exclude", "unweave-wasm", "--exclude", "unweave-bindings"]);
+const nativeTests = ["test", "--workspace", "--exclude", "unweave-wasm", "--exclude", "unweave-bindings"];
+run("cargo", nativeTests);
+run("cargo", [...nativeTests, "--tests", "--", "--ignored", "promela_agrees_with_spin"]);
 
 const [status] = await built;
 if (status !== 0) fail("The build failed.");

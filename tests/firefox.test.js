@@ -36,7 +36,8 @@ test("the playground finds a bug, and verifies what is typed", async () => {
     await find("unweave-editor")
   ).evaluate(({ view }, insert) => view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert } }), DEEP);
   await press(".run .primary");
-  await expect.poll(() => textOf("[role=status]")).toContain("calls are nested too deeply");
+  await expect.poll(() => textOf("[role=status]")).toContain("Incomplete");
+  await shows("calls are nested too deeply");
 
   await (await find(".cm-content")).focus();
   await (

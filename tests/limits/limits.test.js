@@ -66,8 +66,8 @@ test("the stack of a worker in Chromium, which is the smallest, holds at the lim
       const { check } = await new Function("return import('/browser.js')")();
       const outcomes = [];
       for (const source of sources) {
-        const { verdict, violation } = await check(source, { engine: "both", reduce: "stubborn" });
-        outcomes.push(violation?.message.replace(/ \(.*/, "") ?? verdict);
+        const { verdict, notes } = await check(source, { engine: "both", reduce: "stubborn" });
+        outcomes.push(verdict === "incomplete" ? notes.at(-1).replace(/.*: /, "") : verdict);
       }
       return outcomes;
     },
@@ -75,7 +75,7 @@ test("the stack of a worker in Chromium, which is the smallest, holds at the lim
   );
   expect(outcomes).toEqual([
     ...deepest.map(() => "verified"),
-    ...TOO_MANY_CALLS.map(() => "calls are nested too deeply"),
+    ...TOO_MANY_CALLS.map(() => "calls are nested too deeply."),
   ]);
 });
 

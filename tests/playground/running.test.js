@@ -49,7 +49,8 @@ test("Stop answers inside a rule that never returns", async () => {
 
 test("the deepest calls and expressions that a model may have fit a worker's stack", async () => {
   const ui = await open({ source: DEEP, options: { engine: "both", reduce: "stubborn" } });
-  expect(await ui.check()).toMatch(/^Violated: calls are nested too deeply/);
+  expect(await ui.check()).toMatch(/^Incomplete/);
+  await ui.shows("calls are nested too deeply", ui.panel);
 });
 
 test.each([

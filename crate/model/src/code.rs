@@ -4,7 +4,9 @@
 //! converted, printed, or tested by [`ExprKind::Same`] and [`ExprKind::IsUndefined`]. Any other use is a fault.
 //! Operands are evaluated from left to right.
 
-use crate::{BinaryOp, BoundId, ProcedureId, PropertyId, ReferenceId, Span, TypeId, Types, UnaryOp, VariableId};
+use crate::{
+    BinaryOp, BoundId, FaultKind, ProcedureId, PropertyId, ReferenceId, Span, TypeId, Types, UnaryOp, VariableId,
+};
 
 /// A scalar computation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -157,8 +159,8 @@ pub enum StmtKind {
     Return(Option<Expr>),
     /// A fault, with this message, unless the condition holds.
     Assert(Expr, Option<String>),
-    /// A fault with this message.
-    Error(String),
+    /// This fault.
+    Error(FaultKind),
     /// Abandons the firing unless the condition holds. Only a body, or what it calls, may assume.
     Assume(Expr),
     /// Counts as a hit of a [`PropertyKind::Cover`](crate::PropertyKind::Cover) if the condition holds.

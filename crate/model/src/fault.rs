@@ -12,13 +12,21 @@ pub struct Fault {
 }
 
 /// What went wrong.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum FaultKind {
     Assertion(Option<String>),
     Error(String),
     Undefined,
-    OutOfRange { value: i64, low: i64, high: i64 },
-    IndexOutOfRange { index: i64, low: i64, high: i64 },
+    OutOfRange {
+        value: i64,
+        low: i64,
+        high: i64,
+    },
+    IndexOutOfRange {
+        index: i64,
+        low: i64,
+        high: i64,
+    },
     NotAMember,
     DivisionByZero,
     Overflow,
@@ -26,6 +34,8 @@ pub enum FaultKind {
     MultisetFull,
     LoopLimit(u32),
     CallLimit,
+    /// A Promela `run` found none of this many processes free.
+    ProcessLimit(u32),
     NoResult,
 }
 
@@ -45,6 +55,7 @@ impl fmt::Display for FaultKind {
             Self::MultisetFull => write!(out, "the multiset is full"),
             Self::LoopLimit(limit) => write!(out, "the loop ran more than {limit} times (--loop-limit allows more)"),
             Self::CallLimit => write!(out, "calls are nested too deeply"),
+            Self::ProcessLimit(limit) => write!(out, "Unweave has room for only {limit} processes of this type"),
             Self::NoResult => write!(out, "the function ends without returning a value"),
         }
     }

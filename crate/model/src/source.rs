@@ -33,6 +33,10 @@ pub struct Request<'a> {
     pub constants: &'a [(String, String)],
     /// Further expressions over the state, such as a user's watches.
     pub expressions: &'a [String],
+    /// The properties that will be checked, or none for all. In Promela, a claim can change what the model does.
+    pub properties: &'a [String],
+    /// At least how many Promela processes of one type to make room for, where the text does not bound them.
+    pub processes: usize,
 }
 
 impl Request<'_> {

@@ -1,7 +1,16 @@
 //! The Promela front end: it turns processes and channels into guarded commands.
 //!
-//! [`text`] makes tokens and expands macros. [`parser`] resolves names and gives a [`program`]. [`analysis`] finds
-//! its processes, channels and values, and which steps can be merged. [`lower`] writes the rules.
+//! `text` makes tokens and expands macros. `parser` resolves names and gives a `program`. `analysis` finds its
+//! processes, channels and values, and which steps can be merged. `lower` writes the rules.
+//!
+//! ```
+//! use unweave_model::source::Request;
+//!
+//! let source = "byte count; active [2] proctype worker() { count++ }";
+//! let model = unweave_promela::translate(&Request { source, ..Request::default() }).model.unwrap();
+//! let names: Vec<_> = model.rules.iter().map(|rule| &rule.name).collect();
+//! assert_eq!(names, ["worker[0]:1 count++", "worker[1]:1 count++"]);
+//! ```
 
 mod analysis;
 mod lower;
@@ -11,6 +20,8 @@ mod text;
 
 use unweave_model::Arrange;
 use unweave_model::source::{Diagnostic, Request, Severity, Translation};
+
+pub use analysis::MOST_PROCESSES;
 
 type Outcome<T> = Result<T, Box<Diagnostic>>;
 
@@ -45,8 +56,8 @@ pub fn translate(request: &Request) -> Translation {
 }
 
 fn warn_of_process_count(program: &program::Program) -> Option<Diagnostic> {
-    let span = program.first_use(&program::ExprKind::ProcessCount).filter(|_| !program.claims.is_empty())?;
-    let warning =
-        Diagnostic::error("`_nr_pr` counts only processes here, but SPIN's verifier also counts the claim", span);
-    Some(Diagnostic { severity: Severity::Warning, ..warning })
+    let span = program.first_use(&program::ExprKind::ProcessCount).filter(|_| program.runs_claim())?;
+    let warning = Diagnostic::error("while a claim is checked, `_nr_pr` counts it as a process, as in SPIN", span);
+    let help = "`_nr_pr == 1` then never holds in a process; `--property none` checks without the claim".to_owned();
+    Some(Diagnostic { severity: Severity::Warning, ..warning.with_help(help) })
 }

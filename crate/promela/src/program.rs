@@ -18,6 +18,12 @@ pub struct Program {
     /// The names of each mtype's values, from 1 upwards.
     pub mtypes: Vec<Vec<String>>,
     pub claims: Vec<Claim>,
+    pub event_trace: Option<EventTrace>,
+    /// Whether single statements can be told apart, as by `unless` or `pc_value`, so that abbreviations must take the
+    /// same steps as in SPIN.
+    pub needs_exact_steps: bool,
+    /// The properties that are to be checked, by name. None stands for all.
+    pub selected: Vec<String>,
     pub watches: Vec<Result<Expr, String>>,
     /// How many processes of a type may run at once, where the text does not bound them.
     pub pool_size: usize,
@@ -41,7 +47,7 @@ pub struct Leaf {
     /// Such as `table[].link`.
     pub path: String,
     pub owner: Option<ProctypeId>,
-    pub ty: Basic,
+    pub ty: IntegerType,
     pub dimensions: Vec<u32>,
     pub initial: Initial,
     pub span: Span,
@@ -50,7 +56,7 @@ pub struct Leaf {
 #[derive(Clone)]
 pub enum Initial {
     Value(Expr),
-    /// Values for the first elements of the innermost array.
+    /// A value for each element of the innermost array.
     List(Vec<Expr>),
     /// A new channel for each element.
     Channel(Rc<ChannelType>),
@@ -60,15 +66,15 @@ pub enum Initial {
 
 /// An integer type.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Basic {
+pub struct IntegerType {
     pub bits: u32,
     pub signed: bool,
-    pub meaning: Meaning,
+    pub shown_as: ShownAs,
 }
 
 /// How values are shown.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Meaning {
+pub enum ShownAs {
     Number,
     Truth,
     Mtype(usize),
@@ -77,7 +83,7 @@ pub enum Meaning {
 
 pub struct ChannelType {
     pub capacity: u32,
-    pub fields: Vec<Basic>,
+    pub fields: Vec<IntegerType>,
 }
 
 #[derive(Default)]
@@ -86,8 +92,28 @@ pub struct Proctype {
     pub parameters: usize,
     pub leaves: Vec<LeafId>,
     pub provided: Option<Expr>,
+    /// That of its `active` processes. Each `run` gives its own.
+    pub priority: i64,
+    /// The channels that it declares with `xr` and `xs`.
+    pub exclusive: Vec<(Side, Expr)>,
     pub is_fair: bool,
     pub body: Body,
+}
+
+/// The priority of a process that is given none.
+pub const DEFAULT_PRIORITY: i64 = 1;
+
+/// An end of a channel.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Side {
+    Sending,
+    Receiving,
+}
+
+/// A `trace` or `notrace` block.
+pub struct EventTrace {
+    pub body: Body,
+    pub is_negated: bool,
 }
 
 #[derive(Default)]
@@ -107,6 +133,8 @@ pub struct Claim {
 pub enum ClaimKind {
     Ltl(Expr),
     Never(Body),
+    /// A never claim that has variables or changes some. It runs as a process, in turn with the others.
+    Process(ProctypeId),
 }
 
 /// A basic statement.
@@ -123,7 +151,11 @@ pub enum Stmt {
         repeats: bool,
         options: Vec<Vec<Stmt>>,
     },
-    Block(Zone, Vec<Stmt>),
+    Block(Atomicity, Vec<Stmt>),
+    /// Statements whose braces, if they have any, are no position of their own.
+    Sequence(Vec<Stmt>),
+    /// The main statement and the escape.
+    Unless(Box<[Stmt; 2]>),
     Labelled(Label, Box<Stmt>),
     /// Jumps take their step only where they are guards or have labels.
     Goto(Label, StepId),
@@ -132,8 +164,8 @@ pub enum Stmt {
 
 /// What kind of block a statement lies in, weakest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Zone {
-    Free,
+pub enum Atomicity {
+    None,
     Atomic,
     DStep,
 }
@@ -141,8 +173,8 @@ pub enum Zone {
 #[derive(Clone)]
 pub struct Label {
     pub name: Rc<str>,
-    /// The expansions of inlines that it lies in, outermost first. Each has labels of its own.
-    pub inlines: Vec<usize>,
+    /// The blocks that it lies in, outermost first. Each has labels of its own.
+    pub blocks: Vec<usize>,
     pub span: Span,
 }
 
@@ -165,7 +197,14 @@ pub enum Action {
         proctype: ProctypeId,
         arguments: Vec<Expr>,
         pid: Option<Reference>,
+        priority: i64,
     },
+    SetPriority {
+        pid: Expr,
+        priority: Expr,
+    },
+    /// A send or a receive that a `trace` block waits for.
+    Event(Side, Receive),
 }
 
 /// A part of what `printf` prints.
@@ -225,6 +264,10 @@ pub enum ExprKind {
     ProcessCount,
     Timeout,
     NoProgress,
+    /// `_last`.
+    LastPid,
+    /// Something about the process with this pid, or 0 if there is none.
+    OfProcess(Attribute, Expr),
     Unary(UnaryOp, Expr),
     Binary(BinaryOp, Expr, Expr),
     /// A conjunction if true, or else a disjunction.
@@ -242,6 +285,16 @@ pub enum ExprKind {
 pub enum Remote {
     At(Rc<str>),
     Read(Reference),
+    Attribute(Attribute),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Attribute {
+    Pid,
+    Enabled,
+    /// `pc_value`: SPIN's number for the position.
+    Position,
+    Priority,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -253,9 +306,9 @@ pub enum Modality {
     Release,
 }
 
-impl Basic {
-    pub const BYTE: Self = Self { bits: 8, signed: false, meaning: Meaning::Number };
-    pub const INT: Self = Self { bits: 32, signed: true, meaning: Meaning::Number };
+impl IntegerType {
+    pub const BYTE: Self = Self { bits: 8, signed: false, shown_as: ShownAs::Number };
+    pub const INT: Self = Self { bits: 32, signed: true, shown_as: ShownAs::Number };
 
     pub fn range(self) -> (i64, i64) {
         if self.signed { (-(1 << (self.bits - 1)), (1 << (self.bits - 1)) - 1) } else { (0, (1 << self.bits) - 1) }
@@ -307,14 +360,14 @@ impl Expr {
     fn operands(&self) -> Vec<&Expr> {
         use ExprKind::*;
         match &*self.kind {
-            Constant(_) | Pid | ProcessCount | Timeout | NoProgress => Vec::new(),
+            Constant(_) | Pid | ProcessCount | Timeout | NoProgress | LastPid => Vec::new(),
             Read(reference) => reference.indices.iter().collect(),
-            Unary(_, operand) | Length(operand) | Full(operand) => vec![operand],
+            Unary(_, operand) | Length(operand) | Full(operand) | OfProcess(_, operand) => vec![operand],
             Binary(_, left, right) => vec![left, right],
             Junction(_, operands) | Temporal(_, operands) => operands.iter().collect(),
             Conditional(operands) => operands.iter().collect(),
             Poll(receive) => receive.operands(),
-            Remote(_, pid, self::Remote::At(_)) => pid.iter().collect(),
+            Remote(_, pid, self::Remote::At(_) | self::Remote::Attribute(_)) => pid.iter().collect(),
             Remote(_, pid, self::Remote::Read(reference)) => pid.iter().chain(&reference.indices).collect(),
         }
     }
@@ -382,7 +435,8 @@ impl Action {
             Self::Evaluate(values) => values.iter().collect(),
             Self::Print(_) => self.printed().filter(|value| value.may_fault()).collect(),
             Self::Send { channel, values, .. } => values.iter().chain([channel]).collect(),
-            Self::Receive(receive) => receive.operands(),
+            Self::Receive(receive) | Self::Event(_, receive) => receive.operands(),
+            Self::SetPriority { pid, priority } => vec![pid, priority],
             Self::Run { arguments, pid, .. } => {
                 arguments.iter().chain(pid.iter().flat_map(|pid| &pid.indices)).collect()
             }
@@ -392,6 +446,15 @@ impl Action {
     /// The leaves that it reads, other than through remote references.
     pub fn reads(&self) -> Vec<LeafId> {
         self.operands().into_iter().flat_map(reads).collect()
+    }
+
+    /// The channel that it sends to or receives from.
+    pub fn channel_end(&self) -> Option<(Side, &Expr)> {
+        match self {
+            Self::Send { channel, .. } => Some((Side::Sending, channel)),
+            Self::Receive(receive) => Some((Side::Receiving, &receive.channel)),
+            _ => None,
+        }
     }
 
     /// The variables that it changes.
@@ -419,6 +482,15 @@ pub fn reads(expr: &Expr) -> Vec<LeafId> {
 }
 
 impl Program {
+    pub fn selected_claims(&self) -> impl Iterator<Item = &Claim> {
+        self.claims.iter().filter(|claim| self.selected.is_empty() || self.selected.contains(&claim.name))
+    }
+
+    /// Whether SPIN's verifier would run a claim, which its `_nr_pr` counts as a process.
+    pub fn runs_claim(&self) -> bool {
+        self.selected_claims().next().is_some() || self.selected.iter().any(|name| name == crate::NON_PROGRESS)
+    }
+
     /// Where the model first has this expression.
     pub fn first_use(&self, kind: &ExprKind) -> Option<Span> {
         let mut first = None;
@@ -433,12 +505,15 @@ impl Program {
             match &claim.kind {
                 ClaimKind::Ltl(formula) => formula.walk(each),
                 ClaimKind::Never(body) => bodies.push(body),
+                ClaimKind::Process(_) => {}
             }
         }
+        bodies.extend(self.event_trace.iter().map(|trace| &trace.body));
         let actions = bodies.into_iter().flat_map(|body| &body.steps).map(|step| &step.action);
         let operands = actions.flat_map(|action| action.operands().into_iter().chain(action.printed()));
         let initial = self.leaves.iter().flat_map(|leaf| leaf.initial.operands());
         let provided = self.proctypes.iter().flat_map(|proctype| &proctype.provided);
-        operands.chain(initial).chain(provided).for_each(|expr| expr.walk(each));
+        let exclusive = self.proctypes.iter().flat_map(|proctype| &proctype.exclusive).map(|(_, channel)| channel);
+        operands.chain(initial).chain(provided).chain(exclusive).for_each(|expr| expr.walk(each));
     }
 }

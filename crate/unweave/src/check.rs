@@ -2,6 +2,7 @@
 
 use unweave_strategy::Verification;
 
+use crate::own_limit;
 use crate::setup::Setup;
 use crate::{Host, Options, Phase, Progress, Report, StopReason};
 
@@ -34,7 +35,7 @@ impl Check {
             (setup, verification)
         });
         if let Some((setup, verification)) = &accepted {
-            report.complete(setup, verification.outcome());
+            report.complete(setup, &setup.without_own_limits(verification.outcome()));
         }
         report.seconds.total = host.now() - started;
         Self { accepted, phase: Phase::Search, report }
@@ -48,8 +49,18 @@ impl Check {
         let Some(phase) = verification.phase() else { return false };
         self.phase = phase;
         let started = setup.host.now();
-        let goes_on = verification.advance(work);
-        self.report.complete(setup, verification.outcome());
+        let mut goes_on = verification.advance(work);
+        let fault = verification.outcome().ending.as_ref().and_then(own_limit::final_fault);
+        if let Some(larger) = fault.and_then(|fault| setup.with_more_processes(&fault.kind)) {
+            *setup = larger;
+            *verification = Verification::new(setup.context.clone());
+            let Report { diagnostics, seconds, .. } = std::mem::take(&mut self.report);
+            self.report = Report { diagnostics, seconds, ..Report::blank(setup) };
+            goes_on = verification.outcome().ending.is_none();
+        }
+        if !goes_on {
+            self.report.complete(setup, &setup.without_own_limits(verification.outcome()));
+        }
         let spent = setup.host.now() - started;
         let seconds = &mut self.report.seconds;
         seconds.total += spent;
@@ -63,7 +74,7 @@ impl Check {
             && verification.outcome().ending.is_none()
         {
             verification.stop(reason);
-            self.report.complete(setup, verification.outcome());
+            self.report.complete(setup, &setup.without_own_limits(verification.outcome()));
         }
     }
 

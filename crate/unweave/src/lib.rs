@@ -18,6 +18,7 @@ pub mod explore;
 mod host;
 pub mod language;
 mod options;
+mod own_limit;
 mod quantity;
 mod report;
 mod reporting;

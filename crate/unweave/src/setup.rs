@@ -23,7 +23,10 @@ pub(crate) struct Setup {
 impl Setup {
     /// Translates the model and checks the options against it. There is no setup if a diagnostic is an error.
     pub fn new(text: &str, options: Options, host: Host) -> (Option<Self>, Vec<Diagnostic>) {
-        let source = Source::with_files(text, &options);
+        Self::from_source(Source::with_files(text, &options), options, host)
+    }
+
+    pub fn from_source(source: Source, options: Options, host: Host) -> (Option<Self>, Vec<Diagnostic>) {
         let source::Translation { model, mut diagnostics, .. } = source.translate(&options.definitions(), &[]);
         let settings = options.settings().map_err(|why| diagnostics.push(source::Diagnostic::error(why, None))).ok();
         let model = model.and_then(|model| configure(model, &options).map_err(|error| diagnostics.push(error)).ok());

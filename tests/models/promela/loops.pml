@@ -1,6 +1,6 @@
 // `for` over a range, an array and a channel.
 // expect verdict=verified
-chan q = [3] of { byte }; byte row[3] = { 1, 2 }
+chan q = [3] of { byte }; byte row[3] = { 1, 2, 0 }
 init {
   byte i, sum;
   atomic { for (i : 1 .. 3) { q!i } }

@@ -1,6 +1,6 @@
-// A proctype that starts itself gets a pool of processes, whose size can be set.
+// A proctype that starts itself gets a pool of processes, which grows when it is too small.
 // expect verdict=verified
-// expect verdict=violated kind=error with {"constants": {"UNWEAVE_PROCESSES": 3}}
+// expect verdict=verified with {"constants": {"UNWEAVE_PROCESSES": 3}}
 proctype factorial(byte n; chan result) {
   chan child = [1] of { byte }; byte below;
   if :: n <= 1 -> result!1 :: else -> run factorial(n - 1, child); child?below; result!n * below fi

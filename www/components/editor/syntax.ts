@@ -31,9 +31,9 @@ export const VOCABULARIES = {
   promela: {
     keywords: words(`active assert atomic break d_step do else empty enabled eval fi for full goto hidden if in init
       inline len local ltl nempty never nfull od of printf printm proctype provided run select show skip timeout
-      typedef xr xs`),
+      typedef xr xs unless priority get_priority set_priority pc_value trace notrace`),
     types: words("bit bool byte chan int mtype pid short unsigned"),
-    literals: words("true false _pid _nr_pr"),
+    literals: words("true false _pid _nr_pr _last _priority"),
     lineComment: "//",
     ignoresCase: false,
     opens: /\{\s*$/,

@@ -59,7 +59,7 @@ impl Machine {
                     return fault(FaultKind::Assertion(message.clone()), stmt.span);
                 }
             }
-            StmtKind::Error(message) => return fault(FaultKind::Error(message.clone()), stmt.span),
+            StmtKind::Error(kind) => return fault(kind.clone(), stmt.span),
             StmtKind::Assume(condition) => {
                 if !self.truth(scope, condition)? {
                     return Err(Exit::Abandon);

@@ -73,7 +73,7 @@ impl<'a> Lowerer<'a> {
                 let cover = self.add_property(self.name_or_place(name, "cover", span), PropertyKind::Cover(None), span);
                 StmtKind::Cover(cover?, self.condition(condition)?)
             }
-            Syntax::Error(message) => StmtKind::Error(message.clone()),
+            Syntax::Error(message) => StmtKind::Error(unweave_model::FaultKind::Error(message.clone())),
             Syntax::PutText(text) => StmtKind::PrintText(text.clone()),
             Syntax::Put(expr) => {
                 let value = self.value(expr)?;

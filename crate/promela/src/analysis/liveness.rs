@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::{NodeId, World};
+use super::{NodeId, System};
 use crate::program::{LeafId, ProctypeId, reads};
 
 /// The most bits that the sets of one proctype may take. Beyond that, every variable counts as live.
@@ -17,19 +17,19 @@ pub struct Liveness<'p> {
 }
 
 impl<'p> Liveness<'p> {
-    pub fn new(world: &World<'p>, proctype: ProctypeId) -> Self {
-        let definition = &world.program.proctypes[proctype];
+    pub fn new(system: &System<'p>, proctype: ProctypeId) -> Self {
+        let definition = &system.program.proctypes[proctype];
         let leaves = &definition.leaves[..];
-        if leaves.len().saturating_mul(world.flows[proctype].nodes.len()) > BUDGET {
+        if leaves.len().saturating_mul(system.flows[proctype].nodes.len()) > BUDGET {
             return Self { leaves, live: Vec::new(), live_with_prints: Vec::new() };
         }
         // Prints read a copy of a scalar that has other uses, so they do not keep it alive.
         let used: FxHashSet<_> = definition.body.steps.iter().flat_map(|step| step.action.reads()).collect();
-        let is_copied = |leaf: LeafId| used.contains(&leaf) && world.program.leaves[leaf].dimensions.is_empty();
+        let is_copied = |leaf: LeafId| used.contains(&leaf) && system.program.leaves[leaf].dimensions.is_empty();
         Self {
             leaves,
-            live: live_sets(world, proctype, &|leaf| !is_copied(leaf)),
-            live_with_prints: live_sets(world, proctype, &|_| true),
+            live: live_sets(system, proctype, &|leaf| !is_copied(leaf)),
+            live_with_prints: live_sets(system, proctype, &|_| true),
         }
     }
 
@@ -51,12 +51,12 @@ impl<'p> Liveness<'p> {
 }
 
 /// The live leaves at each position, by their order in the proctype.
-fn live_sets(world: &World, proctype: ProctypeId, print_is_use: &dyn Fn(LeafId) -> bool) -> Vec<FixedBitSet> {
-    let definition = &world.program.proctypes[proctype];
-    let flow = &world.flows[proctype];
+fn live_sets(system: &System, proctype: ProctypeId, print_is_use: &dyn Fn(LeafId) -> bool) -> Vec<FixedBitSet> {
+    let definition = &system.program.proctypes[proctype];
+    let flow = &system.flows[proctype];
     let leaves = &definition.leaves[..];
     let local = |leaf: LeafId| leaves.binary_search(&leaf).ok();
-    let exposed = leaves.iter().copied().filter(|leaf| world.exposed_leaves.contains(leaf));
+    let exposed = leaves.iter().copied().filter(|leaf| system.exposed_leaves.contains(leaf));
     let mut always = FixedBitSet::with_capacity(leaves.len());
     always.extend(exposed.chain(definition.provided.iter().flat_map(reads)).filter_map(local));
     let mut live = vec![always.clone(); flow.nodes.len()];

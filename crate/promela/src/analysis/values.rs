@@ -2,7 +2,7 @@
 
 use unweave_model::{Arrange, BinaryOp, UnaryOp};
 
-use crate::program::{Basic, Expr, ExprKind};
+use crate::program::{Expr, ExprKind, IntegerType};
 
 /// The longest list that is kept.
 const LISTED: usize = 40;
@@ -29,8 +29,8 @@ impl FromIterator<i64> for Values {
     }
 }
 
-impl From<Basic> for Values {
-    fn from(ty: Basic) -> Self {
+impl From<IntegerType> for Values {
+    fn from(ty: IntegerType) -> Self {
         Self::between(ty.range().0, ty.range().1)
     }
 }
@@ -84,14 +84,18 @@ impl Values {
     }
 
     /// The narrowest type that holds these values and 0.
-    pub fn narrowest(&self) -> Basic {
+    pub fn narrowest(&self) -> IntegerType {
         let (low, high) = self.bounds().unwrap_or_default();
         let bits = |value: i64| i64::BITS - value.max(0).leading_zeros();
-        Basic { bits: (bits(high).max(bits(!low)) + u32::from(low < 0)).max(1), signed: low < 0, ..Basic::BYTE }
+        IntegerType {
+            bits: (bits(high).max(bits(!low)) + u32::from(low < 0)).max(1),
+            signed: low < 0,
+            ..IntegerType::BYTE
+        }
     }
 
     /// What they become in a variable of this type.
-    pub fn wrapped(&self, ty: Basic) -> Self {
+    pub fn wrapped(&self, ty: IntegerType) -> Self {
         match *self {
             Self::List(ref list) => list.iter().map(|&value| ty.wrap(value)).collect(),
             Self::Range(low, high) if ty.range().0 <= low && high <= ty.range().1 => self.clone(),
@@ -151,9 +155,11 @@ impl Values {
     pub fn of(expr: &Expr, state: &dyn Fn(&Expr) -> Values) -> Self {
         match &*expr.kind {
             ExprKind::Constant(value) => Self::one(*value),
-            ExprKind::Unary(operator, operand) => Self::unary(*operator, &Self::of(operand, state)).wrapped(Basic::INT),
+            ExprKind::Unary(operator, operand) => {
+                Self::unary(*operator, &Self::of(operand, state)).wrapped(IntegerType::INT)
+            }
             ExprKind::Binary(operator, left, right) => {
-                Self::binary(*operator, &Self::of(left, state), &Self::of(right, state)).wrapped(Basic::INT)
+                Self::binary(*operator, &Self::of(left, state), &Self::of(right, state)).wrapped(IntegerType::INT)
             }
             ExprKind::Junction(all, operands) => {
                 let values: Vec<_> = operands.iter().map(|operand| Self::of(operand, state)).collect();

@@ -6,13 +6,13 @@ use unweave_model::{Expr, ExprKind, Field, Place, Quantifier, ScalarKind, Stmt, 
 use super::Lowerer;
 use crate::Outcome;
 use crate::analysis::{ChannelId, ProcessId};
-use crate::program::{self, Pattern, Receive};
+use crate::program::{self, Pattern, Receive, Side};
 
 pub(super) const NO_CHANNEL: &str = "this channel variable holds no channel";
 
 impl Lowerer<'_> {
     pub(super) fn allocate_queue(&mut self, id: ChannelId) -> Outcome<()> {
-        let channel = &self.world.channels[id];
+        let channel = &self.system.channels[id];
         if channel.ty.capacity == 0 {
             self.storage.queues.push(None);
             return Ok(());
@@ -34,7 +34,7 @@ impl Lowerer<'_> {
     }
 
     fn capacity(&self, channel: ChannelId) -> i64 {
-        self.world.channels[channel].ty.capacity.into()
+        self.system.channels[channel].ty.capacity.into()
     }
 
     fn part(&self, channel: ChannelId, field: u32) -> Place {
@@ -47,7 +47,7 @@ impl Lowerer<'_> {
 
     fn message_field(&self, channel: ChannelId, position: Expr, field: usize) -> Place {
         let slot = self.slot(channel, position);
-        if self.world.channels[channel].ty.fields.len() == 1 { slot } else { self.field(slot, field as u32) }
+        if self.system.channels[channel].ty.fields.len() == 1 { slot } else { self.field(slot, field as u32) }
     }
 
     fn offset(&self, operator: BinaryOp, value: Expr) -> Expr {
@@ -63,13 +63,13 @@ impl Lowerer<'_> {
     }
 
     /// The condition that an expression means this channel.
-    pub(super) fn means(&mut self, process: Option<ProcessId>, expr: &program::Expr, channel: ChannelId) -> Expr {
+    pub(super) fn denotes(&mut self, process: Option<ProcessId>, expr: &program::Expr, channel: ChannelId) -> Expr {
         fold::binary(Equal, self.value(process, expr), self.number(channel as i64 + 1))
     }
 
     /// The condition that an expression means no channel at all.
-    pub(super) fn means_none(&mut self, process: Option<ProcessId>, expr: &program::Expr) -> Expr {
-        let count = self.world.channels.len() as i64;
+    pub(super) fn denotes_none(&mut self, process: Option<ProcessId>, expr: &program::Expr) -> Expr {
+        let count = self.system.channels.len() as i64;
         let (low, high) = self.ranges.of(process, expr).bounds().unwrap_or_default();
         let tests = [(low < 1, Less, 1), (high > count, Greater, count)].into_iter().filter(|test| test.0);
         let tests: Vec<_> = tests
@@ -87,10 +87,9 @@ impl Lowerer<'_> {
     ) -> Expr {
         let candidates = self.ranges.channels(process, expr).into_iter();
         let mut arms: Vec<_> =
-            candidates.map(|channel| (self.means(process, expr, channel), each(self, channel))).collect();
+            candidates.map(|channel| (self.denotes(process, expr, channel), each(self, channel))).collect();
         let zero = fold::constant(0, arms.first().map_or(Types::INTEGER, |(_, value)| value.ty), self.span);
-        let failure = ExprKind::Block(vec![self.statement(StmtKind::Error(NO_CHANNEL.into()))], zero.clone().into());
-        arms.push((self.means_none(process, expr), Expr { kind: failure, ..zero }));
+        arms.push((self.denotes_none(process, expr), self.failing(NO_CHANNEL, zero.ty)));
         self.select(arms, zero)
     }
 
@@ -103,7 +102,7 @@ impl Lowerer<'_> {
         position: Expr,
     ) -> Vec<Expr> {
         let mut tests = vec![fold::binary(Greater, self.length(channel), position.clone())];
-        for (field, pattern) in patterns.iter().enumerate().take(self.world.channels[channel].ty.fields.len()) {
+        for (field, pattern) in patterns.iter().enumerate().take(self.system.channels[channel].ty.fields.len()) {
             if let Pattern::Match(wanted) = pattern {
                 let possible =
                     wanted.as_constant().is_none_or(|value| self.ranges.of_field(channel, field).contains(value));
@@ -146,7 +145,7 @@ impl Lowerer<'_> {
         found.into()
     }
 
-    /// Moves the messages after a position one slot towards the head if `operator` adds, or else away from it.
+    /// PositionChanges the messages after a position one slot towards the head if `operator` adds, or else away from it.
     fn shift(&mut self, channel: ChannelId, after: &Expr, operator: BinaryOp) -> Option<Stmt> {
         let last = self.capacity(channel) - 1;
         let (counter, target) = if operator == Add { self.counter(0, last - 1, 1) } else { self.counter(last, 1, -1) };
@@ -168,7 +167,7 @@ impl Lowerer<'_> {
 
     /// The values of a message, as its fields hold them.
     pub(super) fn message(&mut self, process: ProcessId, channel: ChannelId, values: &[program::Expr]) -> Vec<Expr> {
-        let fields = values.iter().zip(&self.world.channels[channel].ty.fields);
+        let fields = values.iter().zip(&self.system.channels[channel].ty.fields);
         fields
             .map(|(value, &ty)| {
                 let value = self.value(Some(process), value);
@@ -186,9 +185,10 @@ impl Lowerer<'_> {
     ) -> Vec<Stmt> {
         let mut message = self.message(process, channel, values);
         let mut out = Vec::new();
+        out.extend(self.event(Side::Sending, channel, &message));
         let mut position = if self.capacity(channel) == 1 { self.number(0) } else { self.length(channel) };
         if sorted {
-            message = message.into_iter().map(|value| self.pin(value, &mut out)).collect();
+            message = message.into_iter().map(|value| self.evaluate_now(value, &mut out)).collect();
             let precedes = |this: &mut Self, position: Expr| {
                 let compare = |operator, field: usize| {
                     fold::binary(
@@ -221,6 +221,12 @@ impl Lowerer<'_> {
                 this.all(tests)
             };
             position = self.find(channel, matches, &mut out);
+        }
+        if !receive.copies {
+            let fields = 0..receive.patterns.len();
+            let message: Vec<_> =
+                fields.map(|field| self.message_field(channel, position.clone(), field).into()).collect();
+            out.extend(self.event(Side::Receiving, channel, &message));
         }
         for (field, pattern) in receive.patterns.iter().enumerate() {
             if let Pattern::Store(target) = pattern {

@@ -14,6 +14,7 @@ pub(super) struct Claims<'p>(Vec<(&'p Claim, Prepared<'p>)>);
 enum Prepared<'p> {
     Ltl(&'p Expr),
     Never(Never<'p>),
+    Process,
 }
 
 struct Never<'p> {
@@ -27,7 +28,8 @@ impl<'p> Claims<'p> {
     pub fn new(program: &'p Program) -> Outcome<Self> {
         let each = |claim: &'p Claim| match &claim.kind {
             ClaimKind::Ltl(formula) => Ok((claim, Prepared::Ltl(formula))),
-            ClaimKind::Never(body) => Ok((claim, Prepared::Never(Never { body, flow: Flow::new(body)? }))),
+            ClaimKind::Never(body) => Ok((claim, Prepared::Never(Never { body, flow: Flow::new(body, false)? }))),
+            ClaimKind::Process(_) => Ok((claim, Prepared::Process)),
         };
         program.claims.iter().map(each).collect::<Outcome<_>>().map(Self)
     }
@@ -63,6 +65,7 @@ impl Never<'_> {
         let (loops, exits): (Vec<_>, Vec<_>) = nodes[start].edges.iter().partition(|edge| edge.target == start);
         let waits = loops.iter().any(|edge| is_free(edge)) || exits.iter().all(|edge| edge.target == Flow::END);
         waits
+            && nodes.iter().flat_map(|node| &node.edges).all(|edge| edge.escapes == 0)
             && !loops.is_empty()
             && (exits.is_empty() || !nodes[start].is_marked("accept"))
             && exits.into_iter().all(leaves_well)
@@ -73,18 +76,19 @@ impl Lowerer<'_> {
     pub(super) fn properties(&mut self, claims: &Claims) {
         let valid_end = self.is_valid_end();
         self.model.valid_end = Some(self.query(valid_end));
-        let visible = self.storage.holder.clone().map(|holder| self.query(self.equals(&holder, 0)));
+        let visible = self.storage.atomic_owner.clone().map(|atomic_owner| self.query(self.equals(&atomic_owner, 0)));
         for (claim, prepared) in &claims.0 {
             self.span = claim.span;
             let kind = match prepared {
                 Prepared::Ltl(formula) => PropertyKind::Ltl(self.formula(formula, visible).0),
                 Prepared::Never(never) => PropertyKind::Never(hide(self.never(never), visible)),
+                Prepared::Process => PropertyKind::Never(self.claim_watcher()),
             };
             self.model.properties.push(Property { name: claim.name.clone(), kind, selected: true, span: claim.span });
         }
         if let Some(span) = self.first_label("accept") {
             let accepts = self.is_marked("accept");
-            let query = self.query(accepts);
+            let query = self.query(self.all([accepts].into_iter().chain(self.claim_has_moved())));
             let edges = vec![edge(vec![(query, false)], 0), edge(vec![(query, true)], 1)];
             self.add_cycle_check(ACCEPTANCE, [edges.clone(), edges], None, span);
         }
@@ -96,10 +100,9 @@ impl Lowerer<'_> {
     }
 
     fn first_label(&self, prefix: &str) -> Option<Span> {
-        self.world
-            .flows
-            .iter()
-            .flat_map(|flow| &flow.nodes)
+        self.system
+            .processes_but_claim()
+            .flat_map(|process| &self.system.flow(process).nodes)
             .filter(|node| node.is_marked(prefix))
             .map(|node| node.span)
             .min()
@@ -172,15 +175,15 @@ impl Lowerer<'_> {
                 never.flow.nodes[node].span,
             ));
         }
-        let blocked = |edges: &[Edge]| -> Option<Condition> {
-            let is_condition = |edge| matches!(never.action(edge), Action::Condition(_));
-            let each = edges.iter().map(|edge| Some((queries[edge.step].filter(|_| is_condition(edge))?, false)));
+        let blocked = |edges: Vec<&Edge>| -> Option<Condition> {
+            let is_condition = |edge: &Edge| matches!(never.action(edge), Action::Condition(_));
+            let each = edges.into_iter().map(|edge| Some((queries[edge.step].filter(|_| is_condition(edge))?, false)));
             before.iter().copied().map(Some).chain(each).collect()
         };
-        moves.extend(blocked(edges).filter(|_| steps > 0).map(|condition| (condition, node)));
+        moves.extend(blocked(edges.iter().collect()).filter(|_| steps > 0).map(|condition| (condition, node)));
         for edge in edges {
-            let Some(mut condition) =
-                blocked(&edges[edge.unless.clone()]).filter(|condition| self.grow(condition.len() + 8))
+            let Some(mut condition) = blocked(edge.yields_to().map(|stronger| &edges[stronger]).collect())
+                .filter(|condition| self.grow(condition.len() + 8))
             else {
                 continue;
             };

@@ -2,11 +2,11 @@
 
 use unweave_model::source::Diagnostic;
 use unweave_model::visit::Node;
-use unweave_model::{BinaryOp, Call, Expr, ExprKind, Stmt, StmtKind, Types, UnaryOp, fold};
+use unweave_model::{BinaryOp, Expr, ExprKind, Stmt, StmtKind, Types, UnaryOp, fold};
 
 use super::Lowerer;
 use crate::analysis::{ProcessId, Values};
-use crate::program::{self, Basic, ExprKind as Syntax, LeafId};
+use crate::program::{self, ExprKind as Syntax, IntegerType, LeafId};
 
 impl Lowerer<'_> {
     /// An expression as a process evaluates it, or as a claim does.
@@ -35,28 +35,29 @@ impl Lowerer<'_> {
                 self.read(process, reference.leaf, indices)
             }
             Syntax::Pid => process.map_or(self.number(0), |process| self.pid(process)),
-            Syntax::ProcessCount => self
-                .storage
-                .count
-                .clone()
-                .filter(|_| self.world.counts_processes)
-                .map_or_else(|| self.unavailable("`_nr_pr`"), Expr::from),
-            Syntax::Timeout => self.timeout.map_or(fold::truth(false, span), |procedure| {
-                Expr::boolean(ExprKind::Call(Call { procedure, arguments: Vec::new() }), span)
-            }),
+            Syntax::ProcessCount => match self.storage.count.clone().filter(|_| self.system.counts_processes) {
+                Some(count) if self.system.program.runs_claim() => {
+                    fold::binary(BinaryOp::Add, count.into(), self.number(1))
+                }
+                Some(count) => count.into(),
+                None => self.unavailable("`_nr_pr`"),
+            },
+            Syntax::Timeout => self.timeout.map_or(fold::truth(false, span), |procedure| self.call(procedure)),
+            Syntax::LastPid => self.storage.last.clone().map_or_else(|| self.unavailable("`_last`"), Expr::from),
+            Syntax::OfProcess(attribute, pid) => self.of_process(process, *attribute, pid),
             Syntax::NoProgress => fold::not(self.is_marked("progress")),
             Syntax::Unary(UnaryOp::Not, operand) => fold::not(self.condition(process, operand)),
             Syntax::Unary(operator, operand) => {
                 let result = fold::unary(*operator, self.value(process, operand), span);
-                self.wrap(result, Basic::INT)
+                self.wrap(result, IntegerType::INT)
             }
             Syntax::Binary(operator, left, right) => {
                 let left = self.value(process, left);
                 let mut right = self.value(process, right);
                 if let BinaryOp::ShiftLeft | BinaryOp::ShiftRight = operator {
-                    right = self.wrap(right, Basic { bits: 5, ..Basic::BYTE });
+                    right = self.wrap(right, IntegerType { bits: 5, ..IntegerType::BYTE });
                 }
-                self.wrap(fold::binary(*operator, left, right), Basic::INT)
+                self.wrap(fold::binary(*operator, left, right), IntegerType::INT)
             }
             Syntax::Junction(all, operands) => {
                 fold::junction(*all, operands.iter().map(|each| self.condition(process, each)), span)
@@ -94,8 +95,8 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn read(&mut self, process: Option<ProcessId>, leaf: LeafId, indices: Vec<Expr>) -> Expr {
-        let definition = &self.world.program.leaves[leaf];
-        if let Some(first) = self.world.fixed_channel(process, leaf) {
+        let definition = &self.system.program.leaves[leaf];
+        if let Some(first) = self.system.fixed_channel(process, leaf) {
             let offset = definition.dimensions.iter().zip(indices).fold(self.number(0), |offset, (&length, index)| {
                 let before = fold::binary(BinaryOp::Multiply, offset, self.number(length.into()));
                 fold::binary(BinaryOp::Add, before, self.checked_index(index, length.into()))
@@ -122,7 +123,7 @@ impl Lowerer<'_> {
             return index;
         }
         let mut checks = Vec::new();
-        let index = self.pin(index, &mut checks);
+        let index = self.evaluate_now(index, &mut checks);
         let tests = [(BinaryOp::GreaterOrEqual, 0), (BinaryOp::Less, length)];
         let valid = self.all(tests.map(|(operator, bound)| fold::binary(operator, index.clone(), self.number(bound))));
         checks.push(self.statement(StmtKind::Assert(valid, Some(format!("the index lies in 0..{}", length - 1)))));
@@ -164,13 +165,13 @@ impl Lowerer<'_> {
             ExprKind::Unary(operator, operand) => Values::unary(*operator, &range(operand)),
             ExprKind::Binary(operator, left, right) => Values::binary(*operator, &range(left), &range(right)),
             ExprKind::Conditional(operands) => range(&operands[1]).join(&range(&operands[2])),
-            _ => Basic::INT.into(),
+            _ => IntegerType::INT.into(),
         };
         values.bounds().unwrap_or_default()
     }
 
     /// A value as a variable of this type would hold it.
-    pub(super) fn wrap(&mut self, value: Expr, ty: Basic) -> Expr {
+    pub(super) fn wrap(&mut self, value: Expr, ty: IntegerType) -> Expr {
         let (low, high) = self.bounds(&value);
         let span = value.span;
         if ty.range().0 <= low && high <= ty.range().1 {
@@ -183,7 +184,7 @@ impl Lowerer<'_> {
         };
         Expr {
             kind: ExprKind::Wrap(inner),
-            ty: self.scalar_type(Basic { meaning: program::Meaning::Number, ..ty }),
+            ty: self.scalar_type(IntegerType { shown_as: program::ShownAs::Number, ..ty }),
             span,
         }
     }
@@ -200,7 +201,7 @@ impl Lowerer<'_> {
             };
         });
         if may_fault {
-            self.pin(value, &mut out);
+            self.evaluate_now(value, &mut out);
         }
         out
     }

@@ -3,34 +3,38 @@
 mod action;
 mod channel;
 mod claim;
+mod event_trace;
+mod exclusive;
 mod expression;
 mod formula;
+mod lockstep;
 mod print;
 mod process;
 mod rule;
+mod scheduler;
 mod sequence;
 mod storage;
 mod unrolling;
 
 use unweave_model::source::{Diagnostic, Lines};
-use unweave_model::visit::Node;
+use unweave_model::visit::{self, Node};
 use unweave_model::{
     Arm, Binding, BoundId, Counter, Domain, Expr, ExprKind, Frame, Model, ProcedureId, Query, QueryId,
 };
-use unweave_model::{Span, Stmt, StmtKind, Types, fold, limits};
+use unweave_model::{Call, FaultKind, Procedure, Span, Stmt, StmtKind, TypeId, Types, fold, limits};
 
 use crate::Outcome;
-use crate::analysis::{Liveness, Plan, Ranges, World};
+use crate::analysis::{Liveness, MergePlan, Ranges, System};
 use crate::program::Program;
 
 /// The rounds that a loop inside one atomic sequence may take.
 const LOOP_LIMIT: u32 = 1 << 20;
 
 struct Lowerer<'w> {
-    world: &'w World<'w>,
+    system: &'w System<'w>,
     ranges: &'w Ranges<'w>,
     /// For each process.
-    plans: &'w [Plan],
+    plans: &'w [MergePlan],
     /// For each proctype.
     liveness: &'w [Liveness<'w>],
     lines: Lines,
@@ -41,11 +45,13 @@ struct Lowerer<'w> {
     span: Span,
     /// The function that tells whether every process is blocked. Without it, `timeout` is false.
     timeout: Option<ProcedureId>,
-    known: Option<unrolling::Known>,
+    scheduler: scheduler::Scheduler,
+    event_trace: Option<event_trace::Monitor<'w>>,
+    known: Option<unrolling::KnownValues>,
     /// Whether the expression that is being written is only printed.
     reads_copies: bool,
     /// For the start state and then for each rule.
-    moves: Vec<rule::Moves>,
+    moves: Vec<rule::PositionChanges>,
     /// The first error. After it, the code that is written means nothing.
     error: Option<Diagnostic>,
     size: usize,
@@ -53,13 +59,13 @@ struct Lowerer<'w> {
 
 /// The model, and the queries of the program's watches.
 pub fn lower(lines: Lines, program: &Program) -> Outcome<(Model, Vec<Result<QueryId, String>>)> {
-    let world = World::new(program)?;
-    let ranges = Ranges::new(&world);
+    let system = System::new(program)?;
+    let ranges = Ranges::new(&system);
     let claims = claim::Claims::new(program)?;
-    let plans = Plan::all(&world, &ranges, claims.ignore_stuttering());
-    let liveness: Vec<_> = (0..program.proctypes.len()).map(|proctype| Liveness::new(&world, proctype)).collect();
+    let plans = MergePlan::all(&system, &ranges, claims.ignore_stuttering());
+    let liveness: Vec<_> = (0..program.proctypes.len()).map(|proctype| Liveness::new(&system, proctype)).collect();
     let mut lowerer = Lowerer {
-        world: &world,
+        system: &system,
         ranges: &ranges,
         plans: &plans,
         liveness: &liveness,
@@ -69,17 +75,20 @@ pub fn lower(lines: Lines, program: &Program) -> Outcome<(Model, Vec<Result<Quer
         frame: Frame::default(),
         span: Span::default(),
         timeout: None,
+        scheduler: scheduler::Scheduler::default(),
+        event_trace: None,
         known: None,
         reads_copies: false,
-        moves: vec![rule::Moves::default()],
+        moves: vec![rule::PositionChanges::default()],
         error: None,
         size: 0,
     };
     lowerer.allocate()?;
     lowerer.start();
     lowerer.define_timeout();
-    (0..world.processes.len()).for_each(|process| lowerer.rules(process));
+    (0..system.processes.len()).for_each(|process| lowerer.rules(process));
     lowerer.drop_unreachable_rules();
+    lowerer.add_stuttering_rule();
     lowerer.properties(&claims);
     if let Some(error) = lowerer.error {
         return Err(error.into());
@@ -125,6 +134,35 @@ impl Lowerer<'_> {
         Stmt { kind, span: self.span }
     }
 
+    fn error(&mut self, message: impl Into<String>) -> Stmt {
+        self.statement(StmtKind::Error(FaultKind::Error(message.into())))
+    }
+
+    /// An expression that fails where it is evaluated.
+    fn failing(&mut self, message: &str, ty: TypeId) -> Expr {
+        let zero = fold::constant(0, ty, self.span);
+        Expr { kind: ExprKind::Block(vec![self.error(message)], zero.clone().into()), ..zero }
+    }
+
+    /// Adds a function that tests a condition, and has a frame of its own.
+    fn define_condition(&mut self, name: String, condition: impl FnOnce(&mut Self) -> Expr) -> ProcedureId {
+        let span = self.span;
+        let outer_frame = std::mem::take(&mut self.frame);
+        let outer_known = self.known.take();
+        let condition = condition(self);
+        self.span = span;
+        let body = vec![self.statement(StmtKind::Return(Some(condition)))];
+        self.check_depth(visit::depth(&body), span);
+        let frame = std::mem::replace(&mut self.frame, outer_frame);
+        self.known = outer_known;
+        self.model.procedures.push(Procedure { name, parameters: 0, result: Some(Types::BOOLEAN), frame, body, span });
+        ProcedureId::new(self.model.procedures.len() - 1)
+    }
+
+    fn call(&self, procedure: ProcedureId) -> Expr {
+        Expr::boolean(ExprKind::Call(Call { procedure, arguments: Vec::new() }), self.span)
+    }
+
     fn number(&self, value: i64) -> Expr {
         fold::constant(value, Types::INTEGER, self.span)
     }
@@ -144,7 +182,7 @@ impl Lowerer<'_> {
     }
 
     /// Evaluates a value now, for use after it may have changed.
-    fn pin(&mut self, value: Expr, out: &mut Vec<Stmt>) -> Expr {
+    fn evaluate_now(&mut self, value: Expr, out: &mut Vec<Stmt>) -> Expr {
         if value.as_constant().is_some() {
             return value;
         }

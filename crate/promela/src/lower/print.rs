@@ -9,7 +9,7 @@ use unweave_model::{Expr, ExprKind, Operand, ScalarKind, Stmt, StmtKind, TypeId,
 use super::Lowerer;
 use crate::Outcome;
 use crate::analysis::ProcessId;
-use crate::program::{Basic, Format, LeafId, Meaning, Printed};
+use crate::program::{Format, IntegerType, LeafId, Printed, ShownAs};
 
 impl Lowerer<'_> {
     pub(super) fn print(&mut self, process: ProcessId, parts: &[Printed]) -> Vec<Stmt> {
@@ -34,9 +34,9 @@ impl Lowerer<'_> {
             Format::Digits(bits) => return self.print_digits(bits, value),
             // The sum has no names for its values, whatever the operand's type.
             Format::Decimal => fold::binary(Add, value, self.number(0)),
-            Format::Unsigned => wrapped(value, self.scalar_type(Basic { signed: false, ..Basic::INT })),
+            Format::Unsigned => wrapped(value, self.scalar_type(IntegerType { signed: false, ..IntegerType::INT })),
             Format::Mtype(mtype) => {
-                wrapped(value, self.scalar_type(Basic { meaning: Meaning::Mtype(mtype), ..Basic::BYTE }))
+                wrapped(value, self.scalar_type(IntegerType { shown_as: ShownAs::Mtype(mtype), ..IntegerType::BYTE }))
             }
             Format::Character => wrapped(value, self.alphabet((0..=255u8).map(char::from).collect())),
         };
@@ -45,8 +45,8 @@ impl Lowerer<'_> {
 
     fn print_digits(&mut self, bits: u32, value: Expr) -> Vec<Stmt> {
         let mut out = Vec::new();
-        let unsigned = wrapped(value, self.scalar_type(Basic { signed: false, ..Basic::INT }));
-        let unsigned = self.pin(unsigned, &mut out);
+        let unsigned = wrapped(value, self.scalar_type(IntegerType { signed: false, ..IntegerType::INT }));
+        let unsigned = self.evaluate_now(unsigned, &mut out);
         let (counter, shift) = self.counter((31 / bits * bits).into(), 0, -i64::from(bits));
         let rest = fold::binary(ShiftRight, unsigned, shift.clone());
         let has_begun = fold::binary(NotEqual, rest.clone(), self.number(0));
@@ -71,13 +71,13 @@ impl Lowerer<'_> {
 
     /// Makes a copy of each local variable that the process can rest with, only to print it later.
     pub(super) fn allocate_printed_copies(&mut self, process: ProcessId) -> Outcome<()> {
-        let liveness = &self.liveness[self.world.processes[process].proctype];
-        for &leaf in &self.world.proctype(process).leaves {
-            let definition = &self.world.program.leaves[leaf];
-            if self.plans[process].rests.iter().any(|&node| liveness.is_only_printed(node, leaf))
+        let liveness = &self.liveness[self.system.processes[process].proctype];
+        for &leaf in &self.system.proctype(process).leaves {
+            let definition = &self.system.program.leaves[leaf];
+            if self.plans[process].stopping_points.iter().any(|&node| liveness.is_only_printed(node, leaf))
                 && let Some(original) = self.place(Some(process), leaf, Vec::new())
             {
-                let name = format!("{}:{} (to print)", self.world.processes[process].name, definition.path);
+                let name = format!("{}:{} (to print)", self.system.processes[process].name, definition.path);
                 let copy = self.add_variable(name, original.ty, definition.span)?;
                 self.storage.printed_copies.insert((Some(process), leaf), copy);
             }

@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashMap;
 use unweave_model::source::{self, Diagnostic};
-use unweave_model::{Arm, BinaryOp, Expr, Place, Root, Rule, Span, Stmt, StmtKind, VariableId, fold, visit};
+use unweave_model::{Arm, BinaryOp, Expr, FaultKind, Place, Root, Rule, Span, Stmt, StmtKind, VariableId, fold, visit};
 
 use super::Lowerer;
-use crate::analysis::{Birth, Flow, NodeId, ProcessId, Values};
-use crate::program::{self, Initial, LeafId, ProctypeId, Reference, Remote, StepId};
-use crate::{Outcome, parser};
+use crate::Outcome;
+use crate::analysis::{Creation, Flow, MOST_PROCESSES, NodeId, ProcessId, Values};
+use crate::program::{self, Initial, IntegerType, LeafId, ProctypeId, Reference, Remote, StepId};
 
 /// The position of a process that `run` has yet to start.
-const UNBORN: i64 = 0;
+const NOT_STARTED: i64 = 0;
 
 /// What the state holds about a process, besides its locals.
 pub(super) struct Variables {
@@ -20,42 +20,54 @@ pub(super) struct Variables {
     /// Its value once the process has been removed.
     gone: Option<i64>,
     pid: Option<Place>,
+    /// Unless it never changes. It is 0 while the process does not exist.
+    pub priority: Option<Place>,
 }
 
 impl Lowerer<'_> {
     pub(super) fn allocate_process(&mut self, id: ProcessId) -> Outcome<()> {
-        let process = &self.world.processes[id];
-        let nodes = &self.world.flow(id).nodes;
-        let rests = &self.plans[id].rests;
+        let process = &self.system.processes[id];
+        let nodes = &self.system.flow(id).nodes;
+        let stopping_points = &self.plans[id].stopping_points;
         let mut names: Vec<String> =
-            (process.birth != Birth::AtStart).then(|| "not running".into()).into_iter().collect();
-        let mut codes = FxHashMap::default();
-        let mut namesakes = FxHashMap::<String, u32>::default();
-        for &node in rests {
-            let name = match nodes[node].labels.first() {
-                _ if node == Flow::END => "ended".into(),
-                Some(label) => label.to_string(),
-                None => self.lines.describe(nodes[node].span.start),
-            };
-            let count = namesakes.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
-            codes.insert(node, names.len() as i64);
-            names.push(if *count == 1 { name } else { format!("{name} ({count})") });
-        }
-        let gone = (self.world.counts_processes && codes.contains_key(&Flow::END)).then(|| match process.birth {
-            Birth::Pooled => UNBORN,
+            (process.creation != Creation::AtStart).then(|| "not running".into()).into_iter().collect();
+        let codes: FxHashMap<_, _> = stopping_points.iter().copied().zip(names.len() as i64..).collect();
+        names.extend(self.position_names(self.system.flow(id), stopping_points));
+        let gone = (self.system.counts_processes && codes.contains_key(&Flow::END)).then(|| match process.creation {
+            Creation::Pooled => NOT_STARTED,
             _ => {
                 names.push("gone".into());
                 names.len() as i64 - 1
             }
         });
         let ty = self.enumeration(names);
-        let span = nodes[self.world.flow(id).start].span;
+        let span = nodes[self.system.flow(id).start].span;
         let position = self.add_variable(process.name.clone(), ty, span)?;
-        let ty = self.scalar_type(Values::one(self.world.processes.len() as i64).narrowest());
-        let has_pid = self.world.stores_pid(id);
+        let ty = self.scalar_type(Values::one(self.system.processes.len() as i64).narrowest());
+        let has_pid = self.system.stores_pid(id);
         let pid = has_pid.then(|| self.add_variable(format!("{}:_pid", process.name), ty, span)).transpose()?;
-        self.storage.processes.push(Variables { position, codes, gone, pid });
+        let varies =
+            self.system.changes_priorities || (self.system.has_priorities && process.creation == Creation::Pooled);
+        let ty = self.scalar_type(IntegerType::BYTE);
+        let priority =
+            varies.then(|| self.add_variable(format!("{}:_priority", process.name), ty, span)).transpose()?;
+        self.storage.processes.push(Variables { position, codes, gone, pid, priority });
         Ok(())
+    }
+
+    /// What traces call these positions.
+    pub(super) fn position_names(&self, flow: &Flow, positions: &[NodeId]) -> Vec<String> {
+        let mut namesakes = FxHashMap::<String, u32>::default();
+        let name = |&node: &NodeId| {
+            let name = match flow.nodes[node].labels.first() {
+                _ if node == Flow::END => "ended".into(),
+                Some(label) => label.to_string(),
+                None => self.lines.describe(flow.nodes[node].span.start),
+            };
+            let count = namesakes.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+            if *count == 1 { name } else { format!("{name} ({count})") }
+        };
+        positions.iter().map(name).collect()
     }
 
     fn has_position(&self, process: ProcessId, code: Option<i64>) -> Expr {
@@ -72,38 +84,48 @@ impl Lowerer<'_> {
         self.set(variables.position.clone(), variables.codes[&node])
     }
 
-    fn is_absent(&self, process: ProcessId) -> Expr {
-        let unborn = (self.world.processes[process].birth != Birth::AtStart).then_some(UNBORN);
-        self.any([unborn, self.storage.processes[process].gone].map(|code| self.has_position(process, code)))
+    pub(super) fn is_absent(&self, process: ProcessId) -> Expr {
+        let not_started = (self.system.processes[process].creation != Creation::AtStart).then_some(NOT_STARTED);
+        self.any([not_started, self.storage.processes[process].gone].map(|code| self.has_position(process, code)))
     }
 
     /// Whether a process is at a position that passes the test.
-    fn is_at_any(&mut self, process: ProcessId, test: impl Fn(NodeId) -> bool) -> Expr {
-        self.grow(1 + self.plans[process].rests.len() / 8);
-        self.any(self.plans[process].rests.iter().filter(|&&node| test(node)).map(|&node| self.is_at(process, node)))
+    pub(super) fn is_at_any(&mut self, process: ProcessId, test: impl Fn(NodeId) -> bool) -> Expr {
+        self.grow(1 + self.plans[process].stopping_points.len() / 8);
+        self.any(
+            self.plans[process]
+                .stopping_points
+                .iter()
+                .filter(|&&node| test(node))
+                .map(|&node| self.is_at(process, node)),
+        )
     }
 
     /// Whether some process is at a label that starts with `prefix`.
     pub(super) fn is_marked(&mut self, prefix: &str) -> Expr {
-        let world = self.world;
-        let each = |process| self.is_at_any(process, |node| world.flow(process).nodes[node].is_marked(prefix));
-        let tests: Vec<_> = (0..world.processes.len()).map(each).collect();
+        let system = self.system;
+        let each = |process| self.is_at_any(process, |node| system.flow(process).nodes[node].is_marked(prefix));
+        let tests: Vec<_> = system.processes_but_claim().map(each).collect();
         self.any(tests)
     }
 
     pub(super) fn is_valid_end(&mut self) -> Expr {
-        let world = self.world;
-        let mut tests = Vec::new();
-        for process in 0..world.processes.len() {
+        let system = self.system;
+        let mut may_rest = Vec::new();
+        let mut has_ended = Vec::new();
+        for process in system.processes_but_claim() {
             let at_end =
-                self.is_at_any(process, |node| node == Flow::END || world.flow(process).nodes[node].is_marked("end"));
-            tests.push(self.any([at_end, self.is_absent(process)]));
+                self.is_at_any(process, |node| node == Flow::END || system.flow(process).nodes[node].is_marked("end"));
+            may_rest.push(self.any([at_end, self.is_absent(process)]));
+            has_ended.push(self.any([self.is_at(process, Flow::END), self.is_absent(process)]));
         }
-        self.all(tests)
+        // SPIN asks whether a `trace` block is complete only while a process is left.
+        may_rest.extend(self.is_event_trace_complete().map(|is_complete| self.any([is_complete, self.all(has_ended)])));
+        self.all(may_rest)
     }
 
     pub(super) fn pid(&mut self, process: ProcessId) -> Expr {
-        match (self.world.processes[process].pid, &self.storage.processes[process].pid) {
+        match (self.system.processes[process].pid, &self.storage.processes[process].pid) {
             (Some(pid), _) => self.number(pid),
             (None, Some(place)) => place.clone().into(),
             (None, None) => self.unavailable("this pid"),
@@ -117,27 +139,27 @@ impl Lowerer<'_> {
         pid: Option<&program::Expr>,
         part: &Remote,
     ) -> Expr {
-        let world = self.world;
+        let system = self.system;
         let mut arms = Vec::new();
-        if !self.grow(world.flows[proctype].nodes.len() / 64) {
+        if !self.grow(system.flows[proctype].nodes.len() / 64) {
             return self.number(0);
         } else if let Remote::At(label) = part {
-            let labels = || world.flows[proctype].nodes.iter().flat_map(|node| &node.labels).map(|label| &**label);
+            let labels = || system.flows[proctype].nodes.iter().flat_map(|node| &node.labels).map(|label| &**label);
             if !labels().any(|known| known == &**label) {
-                let message = format!("`{}` has no label `{label}`", world.program.proctypes[proctype].name);
+                let message = format!("`{}` has no label `{label}`", system.program.proctypes[proctype].name);
                 self.report(Diagnostic::error(message, self.span).with_help(source::suggest(label, labels())));
-            } else if !world.exposed_labels.contains(&(proctype, label.clone()))
-                && !world.instances(proctype).all(|each| self.rests_at(each, label))
+            } else if !system.exposed_labels.contains(&(proctype, label.clone()))
+                && !system.instances(proctype).all(|each| self.stops_at(each, label))
             {
                 return self.unavailable(&format!("the label `{label}`"));
             }
         }
-        for process in world.instances(proctype) {
+        for process in system.instances(proctype) {
             let mut tests = Vec::new();
             if let Some(pid) = pid {
                 tests.push(fold::binary(BinaryOp::Equal, self.value(asker, pid), self.pid(process)));
             }
-            for other in world.instances(proctype).filter(|&other| other != process && pid.is_none()) {
+            for other in system.instances(proctype).filter(|&other| other != process && pid.is_none()) {
                 self.grow(8);
                 let is_later = fold::binary(BinaryOp::Greater, self.pid(other), self.pid(process));
                 tests.push(self.any([is_later, self.is_absent(other)]));
@@ -145,8 +167,12 @@ impl Lowerer<'_> {
             arms.push(match part {
                 Remote::At(label) => (
                     self.all(tests),
-                    self.is_at_any(process, |node| world.flow(process).nodes[node].labels.contains(label)),
+                    self.is_at_any(process, |node| system.flow(process).nodes[node].labels.contains(label)),
                 ),
+                Remote::Attribute(attribute) => {
+                    tests.push(fold::not(self.is_absent(process)));
+                    (self.all(tests), self.attribute(process, *attribute))
+                }
                 Remote::Read(reference) => {
                     tests.push(fold::not(self.is_absent(process)));
                     let indices = self.values(asker, &reference.indices);
@@ -156,20 +182,20 @@ impl Lowerer<'_> {
         }
         match part {
             Remote::At(_) => self.any(arms.into_iter().map(|(chosen, there)| self.all([chosen, there]))),
-            Remote::Read(_) => self.select(arms, self.number(0)),
+            Remote::Read(_) | Remote::Attribute(_) => self.select(arms, self.number(0)),
         }
     }
 
-    fn rests_at(&self, process: ProcessId, label: &str) -> bool {
+    fn stops_at(&self, process: ProcessId, label: &str) -> bool {
         self.plans[process]
-            .rests
+            .stopping_points
             .iter()
-            .any(|&node| self.world.flow(process).nodes[node].labels.iter().any(|known| **known == *label))
+            .any(|&node| self.system.flow(process).nodes[node].labels.iter().any(|known| **known == *label))
     }
 
     /// Adds the rule that makes the start state.
     pub(super) fn start(&mut self) {
-        let world = self.world;
+        let system = self.system;
         let mut body = Vec::new();
         for index in 0..self.model.state.all().len() {
             let variable = VariableId::new(index);
@@ -178,10 +204,12 @@ impl Lowerer<'_> {
                 body.extend(self.zero(Place { root: Root::State(variable), path: Vec::new(), ty, span: self.span }));
             }
         }
-        for leaf in (0..world.program.leaves.len()).filter(|&leaf| world.program.leaves[leaf].owner.is_none()) {
+        for leaf in (0..system.program.leaves.len()).filter(|&leaf| system.program.leaves[leaf].owner.is_none()) {
             body.extend(self.initialise(None, leaf, &[]));
         }
-        body.extend((0..world.program.active.len()).flat_map(|process| self.create(process, &[])).collect::<Vec<_>>());
+        for process in (0..system.program.active.len()).chain(system.claim) {
+            body.extend(self.create(process, &[], system.processes[process].priority));
+        }
         self.check_depth(visit::depth(&body), self.span);
         let frame = std::mem::take(&mut self.frame);
         self.model.starts.push(Rule { name: "start".into(), frame, body, span: Span::default(), ..Rule::default() });
@@ -189,12 +217,12 @@ impl Lowerer<'_> {
 
     /// Gives a leaf, which is 0 so far, its initial value.
     fn initialise(&mut self, process: Option<ProcessId>, leaf: LeafId, arguments: &[Expr]) -> Vec<Stmt> {
-        let definition = &self.world.program.leaves[leaf];
+        let definition = &self.system.program.leaves[leaf];
         let value = match &definition.initial {
             Initial::Value(value) => self.value(process, value),
             Initial::Argument(position) => arguments.get(*position).cloned().unwrap_or(self.number(0)),
             Initial::Channel(_) => {
-                let first = self.number(self.world.first_channel(process, leaf).unwrap_or(0));
+                let first = self.number(self.system.first_channel(process, leaf).unwrap_or(0));
                 return self.fill(process, leaf, |ordinal| fold::binary(BinaryOp::Add, first, ordinal));
             }
             Initial::List(values) => {
@@ -207,23 +235,25 @@ impl Lowerer<'_> {
         if value.as_constant() == Some(0) { Vec::new() } else { self.fill(process, leaf, |_| value) }
     }
 
-    fn create(&mut self, process: ProcessId, arguments: &[Expr]) -> Vec<Stmt> {
-        let world = self.world;
-        let mut out = Vec::new();
-        if let Some(count) = self.storage.count.clone() {
+    fn create(&mut self, process: ProcessId, arguments: &[Expr], priority: i64) -> Vec<Stmt> {
+        let system = self.system;
+        let mut out =
+            Vec::from_iter(self.storage.processes[process].priority.clone().map(|own| self.set(own, priority)));
+        if let Some(count) = self.storage.count.clone().filter(|_| system.claim != Some(process)) {
             out.extend(self.storage.processes[process].pid.clone().map(|pid| self.store(pid, count.clone().into())));
             out.push(self.store(count.clone(), fold::binary(BinaryOp::Add, count.into(), self.number(1))));
         }
-        let start = world.flow(process).start;
-        let liveness = &self.liveness[world.processes[process].proctype];
+        let start = system.flow(process).start;
+        let liveness = &self.liveness[system.processes[process].proctype];
         let mut dead = Vec::new();
-        for &leaf in &world.proctype(process).leaves {
+        for &leaf in &system.proctype(process).leaves {
             let statements = self.initialise(Some(process), leaf, arguments);
             dead.extend((!statements.is_empty() && !liveness.is_live(start, leaf)).then_some(leaf));
             out.extend(statements);
             out.extend(self.update_printed_copy(process, leaf));
             self.grow(1);
         }
+        out.extend(self.take_ownership(process));
         dead.into_iter().for_each(|leaf| out.extend(self.reset(Some(process), leaf)));
         out.push(self.go_to(process, start));
         out
@@ -235,17 +265,23 @@ impl Lowerer<'_> {
         step: StepId,
         arguments: &[program::Expr],
         pid: Option<&Reference>,
+        priority: i64,
     ) -> Vec<Stmt> {
-        let world = self.world;
+        let system = self.system;
         let mut out = Vec::new();
         let mut arms = Vec::new();
         let arguments: Vec<_> =
-            self.values(Some(parent), arguments).into_iter().map(|value| self.pin(value, &mut out)).collect();
-        let mut children = &world.processes[parent].children[&step][..];
+            self.values(Some(parent), arguments).into_iter().map(|value| self.evaluate_now(value, &mut out)).collect();
+        if let Some(count) = self.storage.count.clone().filter(|_| system.processes.len() >= MOST_PROCESSES) {
+            let too_many =
+                self.error(format!("more than {MOST_PROCESSES} processes run at once, which Promela does not allow"));
+            out.extend(self.when(self.equals(&count, MOST_PROCESSES as i64), vec![too_many]));
+        }
+        let mut children = &system.processes[parent].children[&step][..];
         if let Some(child) = self
             .count_run(step)
             .and_then(|count| children.get(count..=count))
-            .filter(|child| world.processes[child[0]].birth == Birth::Once)
+            .filter(|child| system.processes[child[0]].creation == Creation::Once)
         {
             children = child;
         }
@@ -253,56 +289,54 @@ impl Lowerer<'_> {
             if !self.grow(arguments.len()) {
                 break;
             }
-            let mut body = self.create(child, &arguments);
+            let mut body = self.create(child, &arguments, priority);
             if let Some(target) = pid {
                 let pid = self.pid(child);
                 body.extend(self.assign(parent, target, pid));
             }
-            let is_certain = children.len() == 1 && world.processes[child].birth == Birth::Once;
+            let is_certain = children.len() == 1 && system.processes[child].creation == Creation::Once;
             arms.push(Arm {
                 condition: if is_certain {
                     fold::truth(true, self.span)
                 } else {
-                    self.has_position(child, Some(UNBORN))
+                    self.has_position(child, Some(NOT_STARTED))
                 },
                 body,
             });
         }
-        let message = format!(
-            "more than {} processes of one type run at once (`#define {}` allows more)",
-            children.len(),
-            parser::POOL_MACRO
-        );
-        let overflow = vec![self.statement(StmtKind::Error(message))];
+        let overflow = vec![self.statement(StmtKind::Error(FaultKind::ProcessLimit(children.len() as u32)))];
         out.extend(self.branch(arms, overflow));
         pid.inspect(|target| self.note_assignment(parent, target.leaf, None));
         out
     }
 
     /// Whether a process that has ended can be removed, which SPIN does only to the newest.
-    pub(super) fn can_die(&mut self, process: ProcessId) -> Expr {
-        let Some(count) = self.storage.count.clone().filter(|_| self.world.counts_processes) else {
+    pub(super) fn can_terminate(&mut self, process: ProcessId) -> Expr {
+        let is_counted = self.system.counts_processes && self.system.claim != Some(process);
+        let Some(count) = self.storage.count.clone().filter(|_| is_counted) else {
             return fold::truth(false, self.span);
         };
         fold::binary(BinaryOp::Equal, fold::binary(BinaryOp::Add, self.pid(process), self.number(1)), count.into())
     }
 
-    pub(super) fn die(&mut self, process: ProcessId) -> Vec<Stmt> {
-        let Variables { position, gone, pid, .. } = &self.storage.processes[process];
-        let pid = pid.clone();
+    pub(super) fn terminate(&mut self, process: ProcessId) -> Vec<Stmt> {
+        let Variables { position, gone, pid, priority, .. } = &self.storage.processes[process];
+        let cleared = [pid.clone(), priority.clone()];
         let (Some(gone), Some(count)) = (*gone, self.storage.count.clone()) else {
             return Vec::new();
         };
         let mut out = vec![self.set(position.clone(), gone)];
         out.push(self.store(count.clone(), fold::binary(BinaryOp::Subtract, count.into(), self.number(1))));
-        out.extend(pid.map(|pid| self.set(pid, 0)));
-        let world = self.world;
-        let liveness = &self.liveness[self.world.processes[process].proctype];
-        for &leaf in world.proctype(process).leaves.iter().filter(|&&leaf| liveness.is_live(Flow::END, leaf)) {
+        out.extend(self.note_mover(process));
+        out.extend(cleared.into_iter().flatten().map(|place| self.set(place, 0)));
+        let system = self.system;
+        let liveness = &self.liveness[self.system.processes[process].proctype];
+        for &leaf in system.proctype(process).leaves.iter().filter(|&&leaf| liveness.is_live(Flow::END, leaf)) {
             out.extend(self.reset(Some(process), leaf));
         }
-        for channel in (0..world.channels.len()).filter(|&channel| world.channels[channel].owner == Some(process)) {
+        for channel in (0..system.channels.len()).filter(|&channel| system.channels[channel].owner == Some(process)) {
             out.extend(self.storage.queues[channel].clone().map(|queue| self.zero(queue)).unwrap_or_default());
+            out.extend(self.release_ownership(channel));
         }
         out
     }

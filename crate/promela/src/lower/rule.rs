@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use unweave_model::visit::{self, Node};
-use unweave_model::{Expr, ExprKind, Hints, Procedure, ProcedureId, Rule, Stmt, StmtKind, Types, fold};
+use unweave_model::{Expr, ExprKind, Hints, Rule, Stmt, fold};
 
 use super::Lowerer;
 use super::action::Case;
@@ -11,7 +11,7 @@ use crate::program;
 
 /// The positions that a rule needs, and those that it can lead to.
 #[derive(Default)]
-pub(super) struct Moves {
+pub(super) struct PositionChanges {
     from: Vec<(ProcessId, NodeId)>,
     pub to: Vec<(ProcessId, NodeId)>,
 }
@@ -22,7 +22,7 @@ impl<'w> Lowerer<'w> {
             if node == Flow::END {
                 self.removal(process);
             }
-            for edge in &self.world.flow(process).nodes[node].edges {
+            for edge in &self.system.flow(process).nodes[node].edges {
                 if self.grow(1) {
                     self.edge_rules(process, node, edge);
                 }
@@ -37,12 +37,17 @@ impl<'w> Lowerer<'w> {
         for (case, guard) in cases {
             self.frame = frame.clone();
             self.add_rule(self.title(process, edge), (process, node, Some(edge)), guard, |this| {
-                this.start_knowing(process, node);
+                this.start_propagating_constants(process, node);
                 let mut body = this.effect(process, edge.step, case);
                 if !matches!(case, Case::Wrong(_)) {
-                    body.extend(this.sequel(process, node, edge, plan.sequel(edge)));
+                    body.extend(this.continuation(process, node, edge, plan.continuation(edge)));
                 }
                 body
+            });
+        }
+        for (guard, message) in self.forbidden_offers(process, edge.step) {
+            self.add_rule(self.title(process, edge), (process, node, Some(edge)), guard, |this| {
+                vec![this.error(message)]
             });
         }
         for handshake in self.handshakes(process, edge.step) {
@@ -54,24 +59,29 @@ impl<'w> Lowerer<'w> {
             self.add_rule(name, (process, node, Some(edge)), guard, |this| {
                 this.moves.last_mut().into_iter().for_each(|moves| moves.from.push((receiver, handshake.node)));
                 let mut body = this.meet(handshake);
-                body.extend(this.sequel(process, node, edge, plan.sequel_of_handshake(edge)));
-                body.extend(this.sequel(receiver, handshake.node, received, this.plans[receiver].sequel(received)));
+                body.extend(this.continuation(process, node, edge, plan.continuation_of_handshake(edge)));
+                body.extend(this.continuation(
+                    receiver,
+                    handshake.node,
+                    received,
+                    this.plans[receiver].continuation(received),
+                ));
                 body
             });
         }
     }
 
     fn removal(&mut self, process: ProcessId) {
-        self.span = self.world.proctype(process).body.end;
-        let name = format!("{}:{} terminates", self.world.processes[process].name, self.lines.label(self.span.start));
-        let guard = self.can_die(process);
-        self.add_rule(name, (process, Flow::END, None), guard, |this| this.die(process));
+        self.span = self.system.proctype(process).body.end;
+        let name = format!("{}:{} terminates", self.system.processes[process].name, self.lines.label(self.span.start));
+        let guard = self.can_terminate(process);
+        self.add_rule(name, (process, Flow::END, None), guard, |this| this.terminate(process));
     }
 
     /// A step as traces name it: process, line and statement.
     fn title(&self, process: ProcessId, edge: &Edge) -> String {
         let step = self.step(process, edge.step);
-        format!("{}:{} {}", self.world.processes[process].name, self.lines.label(step.span.start), step.text)
+        format!("{}:{} {}", self.system.processes[process].name, self.lines.label(step.span.start), step.text)
     }
 
     fn add_rule(
@@ -89,22 +99,26 @@ impl<'w> Lowerer<'w> {
         self.span = span;
         let mut tests = vec![self.is_at(process, node)];
         let mut body = Vec::new();
-        if let Some(holder) = self.storage.holder.clone() {
+        if let Some(atomic_owner) = self.storage.atomic_owner.clone() {
             let holds = self.plans[process].holds.contains(&node);
             let turns = [Some(0), holds.then_some(process as i64 + 1)];
-            tests.push(self.any(turns.into_iter().flatten().map(|turn| self.equals(&holder, turn))));
-            body.extend(holds.then(|| self.set(holder, 0)));
+            tests.push(self.any(turns.into_iter().flatten().map(|turn| self.equals(&atomic_owner, turn))));
+            body.extend(holds.then(|| self.set(atomic_owner, 0)));
         }
-        let earlier = edge.map_or(&[][..], |edge| &self.world.flow(process).nodes[node].edges[edge.unless.clone()]);
-        tests.extend([self.provided(process), none_of(self.any_executable(process, earlier)), executable]);
+        tests.extend(self.has_turn(process));
+        let edges = &self.system.flow(process).nodes[node].edges;
+        let stronger = edge.into_iter().flat_map(Edge::yields_to).map(|position| &edges[position]).collect();
+        tests.extend([self.provided(process), none_of(self.any_executable(process, stronger)), executable]);
+        tests.push(self.has_top_priority(process));
         let guard = match self.all(tests) {
             Expr { kind: ExprKind::All(conjuncts), .. } => conjuncts,
             only => vec![only],
         };
         // Only a guard can time out: once a step is under way, the system is not blocked.
         let timeout = self.timeout.take();
-        self.moves.push(Moves { from: vec![(process, node)], to: Vec::new() });
+        self.moves.push(PositionChanges { from: vec![(process, node)], to: Vec::new() });
         body.extend(effect(self));
+        body.extend(self.pass_turn(process));
         self.timeout = timeout;
         self.known = None;
         let depth = guard.iter().map(|test| Node::Expr(test).depth()).fold(visit::depth(&body), u32::max);
@@ -112,7 +126,7 @@ impl<'w> Lowerer<'w> {
         // A rendezvous counts only as its sender's move, so a process that may receive one is not made to do otherwise.
         let listens = self.plans[process].listens[node];
         let hints = Hints {
-            fair: self.world.proctype(process).is_fair && !listens,
+            fair: self.system.proctype(process).is_fair && !listens,
             process: Some(process as u32),
             ..Hints::default()
         };
@@ -142,9 +156,14 @@ impl<'w> Lowerer<'w> {
     /// Whether some process can move.
     pub(super) fn can_move(&mut self) -> Expr {
         let mut ways = Vec::new();
-        for (process, plan) in self.plans.iter().enumerate() {
-            for &node in &plan.origins {
-                let can_leave = if node == Flow::END { self.can_die(process) } else { self.can_leave(process, node) };
+        for process in self.system.processes_but_claim() {
+            for &node in &self.plans[process].origins {
+                let can_leave = if node == Flow::END {
+                    let tests = [self.can_terminate(process), self.provided(process), self.has_top_priority(process)];
+                    self.all(tests)
+                } else {
+                    self.can_leave(process, node)
+                };
                 if can_leave.as_constant() != Some(0) {
                     ways.push(self.all([self.is_at(process, node), can_leave]));
                 }
@@ -154,21 +173,9 @@ impl<'w> Lowerer<'w> {
     }
 
     pub(super) fn define_timeout(&mut self) {
-        let Some(span) = self.world.program.first_use(&program::ExprKind::Timeout) else { return };
+        let Some(span) = self.system.program.first_use(&program::ExprKind::Timeout) else { return };
         self.span = span;
-        let is_stuck = fold::not(self.can_move());
-        let body = vec![self.statement(StmtKind::Return(Some(is_stuck)))];
-        self.check_depth(visit::depth(&body), span);
-        let frame = std::mem::take(&mut self.frame);
-        self.timeout = Some(ProcedureId::new(self.model.procedures.len()));
-        self.model.procedures.push(Procedure {
-            name: "timeout".into(),
-            parameters: 0,
-            result: Some(Types::BOOLEAN),
-            frame,
-            body,
-            span,
-        });
+        self.timeout = Some(self.define_condition("timeout".into(), |this| fold::not(this.can_move())));
     }
 }
 

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use unweave_model::{Arm, Arrange, Place, Stmt, StmtKind, fold};
 
 use super::Lowerer;
-use crate::analysis::{Edge, NodeId, ProcessId, Sequel};
-use crate::program::{LeafId, Zone};
+use crate::analysis::{Continuation, Edge, NodeId, ProcessId};
+use crate::program::{Atomicity, LeafId};
 
 /// How many choices are written inside each other.
 const DEEPEST: u32 = 24;
@@ -39,12 +39,18 @@ struct Visit {
 
 impl<'w> Lowerer<'w> {
     /// What follows the effect of an edge from `origin`.
-    pub(super) fn sequel(&mut self, process: ProcessId, origin: NodeId, edge: &'w Edge, sequel: Sequel) -> Vec<Stmt> {
+    pub(super) fn continuation(
+        &mut self,
+        process: ProcessId,
+        origin: NodeId,
+        edge: &'w Edge,
+        continuation: Continuation,
+    ) -> Vec<Stmt> {
         let mut taken = vec![edge];
         let mut out = Vec::new();
-        let sequel = self.unroll(process, &mut taken, sequel, &mut out);
-        let mut region = self.region(process, origin, &taken, sequel);
-        out.extend(self.proceed(&mut region, taken[taken.len() - 1], sequel, 0));
+        let continuation = self.unroll(process, &mut taken, continuation, &mut out);
+        let mut region = self.region(process, origin, &taken, continuation);
+        out.extend(self.proceed(&mut region, taken[taken.len() - 1], continuation, 0));
         let Some(next) = region.next.clone() else { return out };
         let mut blocks = BTreeMap::new();
         while let Some((rank, node)) = region.pending.pop_last() {
@@ -60,8 +66,8 @@ impl<'w> Lowerer<'w> {
         out
     }
 
-    fn region(&mut self, process: ProcessId, origin: NodeId, taken: &[&Edge], sequel: Sequel) -> Region {
-        let nodes = &self.world.flow(process).nodes;
+    fn region(&mut self, process: ProcessId, origin: NodeId, taken: &[&Edge], continuation: Continuation) -> Region {
+        let nodes = &self.system.flow(process).nodes;
         let plan = &self.plans[process];
         let mut written = Vec::new();
         let mut visits = FxHashMap::<NodeId, Visit>::default();
@@ -71,10 +77,10 @@ impl<'w> Lowerer<'w> {
         let targets =
             |edge: &Edge| self.step(process, edge.step).action.targets().into_iter().map(|target| target.leaf);
         written.extend(taken.iter().copied().flat_map(targets));
-        let mut step = taken.last().map(|&edge| (edge, sequel));
-        while let Some((edge, sequel)) = step {
+        let mut step = taken.last().map(|&edge| (edge, continuation));
+        while let Some((edge, continuation)) = step {
             written.extend(targets(edge));
-            if sequel == Sequel::Continue {
+            if continuation == Continuation::Continue {
                 let visit = visits.entry(edge.target).or_default();
                 has_loop |= visit.entries > 0 && visit.rank == 0;
                 visit.entries += 1;
@@ -82,7 +88,7 @@ impl<'w> Lowerer<'w> {
             }
             step = None;
             while let (None, Some((node, edges))) = (step, stack.last_mut()) {
-                step = edges.next().map(|edge| (edge, plan.sequel(edge)));
+                step = edges.next().map(|edge| (edge, plan.continuation(edge)));
                 if step.is_none() {
                     ranked += 1;
                     visits.entry(*node).or_default().rank = ranked;
@@ -96,9 +102,9 @@ impl<'w> Lowerer<'w> {
         Region { process, origin, written, visits, has_loop, next: None, pending: BTreeMap::new() }
     }
 
-    fn proceed(&mut self, region: &mut Region, edge: &Edge, sequel: Sequel, depth: u32) -> Vec<Stmt> {
-        if sequel != Sequel::Continue {
-            return self.stop(region, edge.target, sequel == Sequel::Hold);
+    fn proceed(&mut self, region: &mut Region, edge: &Edge, continuation: Continuation, depth: u32) -> Vec<Stmt> {
+        if continuation != Continuation::Continue {
+            return self.stop(region, edge.target, continuation == Continuation::Hold);
         }
         let count = region.visits.len();
         let visit = region.visits.entry(edge.target).or_default();
@@ -118,19 +124,22 @@ impl<'w> Lowerer<'w> {
         let plan = &self.plans[region.process];
         let mut out = Vec::new();
         while self.grow(1) {
-            let node = &self.world.flow(process).nodes[id];
+            let node = &self.system.flow(process).nodes[id];
             let mut ways = Vec::new();
             for edge in &node.edges {
                 for (case, guard) in self.cases(process, edge.step) {
-                    let provided =
-                        if node.zone == Zone::DStep { fold::truth(true, self.span) } else { self.provided(process) };
+                    let provided = if node.atomicity == Atomicity::DStep {
+                        fold::truth(true, self.span)
+                    } else {
+                        self.provided(process)
+                    };
                     ways.push((edge, case, self.all([provided, guard])));
                 }
             }
             // A straight line is written by this loop, not by recursion, since it can be very long.
             if let [(edge, case, guard)] = &ways[..]
                 && guard.as_constant() == Some(1)
-                && plan.sequel(edge) == Sequel::Continue
+                && plan.continuation(edge) == Continuation::Continue
                 && region.visits[&edge.target].entries == 1
             {
                 out.extend(self.effect(process, edge.step, *case));
@@ -143,13 +152,13 @@ impl<'w> Lowerer<'w> {
                 let mut body = self.effect(process, edge.step, case);
                 // Where a statement has several cases, they share what follows.
                 let depth = if has_cases { DEEPEST } else { depth + 1 };
-                body.extend(self.proceed(region, edge, plan.sequel(edge), depth));
+                body.extend(self.proceed(region, edge, plan.continuation(edge), depth));
                 arms.push(Arm { condition, body });
             }
             self.span = node.span;
-            let otherwise = match node.zone {
+            let otherwise = match node.atomicity {
                 _ if plan.is_total[id] => Vec::new(),
-                Zone::DStep => vec![self.statement(StmtKind::Error("a statement inside a d_step is blocked".into()))],
+                Atomicity::DStep => vec![self.error("a statement inside a d_step is blocked")],
                 _ => self.stop(region, id, false),
             };
             out.extend(self.branch(arms, otherwise));
@@ -160,7 +169,7 @@ impl<'w> Lowerer<'w> {
 
     fn stop(&mut self, region: &Region, node: NodeId, holds: bool) -> Vec<Stmt> {
         let Region { process, origin, .. } = *region;
-        let liveness = &self.liveness[self.world.processes[process].proctype];
+        let liveness = &self.liveness[self.system.processes[process].proctype];
         let stale = region
             .written
             .iter()
@@ -170,10 +179,11 @@ impl<'w> Lowerer<'w> {
             liveness.dying(origin, node).chain(stale).flat_map(|leaf| self.reset(Some(process), leaf)).collect();
         self.grow(region.written.len() / 8);
         out.extend((node != origin).then(|| self.go_to(process, node)));
+        out.extend(self.note_mover(process));
         // No other process can move in between, so whether this one will be blocked is known now.
-        if let Some(holder) = self.storage.holder.clone().filter(|_| holds) {
+        if let Some(atomic_owner) = self.storage.atomic_owner.clone().filter(|_| holds) {
             let can_leave = self.can_leave(process, node);
-            let hold = self.set(holder, process as i64 + 1);
+            let hold = self.set(atomic_owner, process as i64 + 1);
             out.extend(self.when(can_leave, vec![hold]));
         }
         out

@@ -8,17 +8,17 @@ use unweave_model::{
 
 use super::Lowerer;
 use crate::Outcome;
-use crate::analysis::{ProcessId, Values};
-use crate::program::{self, Basic, ExprKind, LeafId, Meaning, Remote, Shape};
+use crate::analysis::{ChannelId, ProcessId, Values};
+use crate::program::{self, ExprKind, IntegerType, LeafId, Remote, Shape, ShownAs, Side};
 
 /// The steps from a variable to a leaf: a field, or nothing for an index.
-type Way = Vec<Option<u32>>;
+type LeafPath = Vec<Option<u32>>;
 
 #[derive(Default)]
 pub(super) struct Storage {
-    types: FxHashMap<(u32, bool, Meaning), TypeId>,
+    types: FxHashMap<(u32, bool, ShownAs), TypeId>,
     /// Each stored leaf's variable, and the way to it.
-    leaves: FxHashMap<(Option<ProcessId>, LeafId), (Root, Way)>,
+    leaves: FxHashMap<(Option<ProcessId>, LeafId), (Root, LeafPath)>,
     pub printed_copies: FxHashMap<(Option<ProcessId>, LeafId), Place>,
     pub alphabets: FxHashMap<String, TypeId>,
     /// For each channel that is not a rendezvous, a record of its length and its messages.
@@ -27,46 +27,62 @@ pub(super) struct Storage {
     /// The number of processes, if it matters.
     pub count: Option<Place>,
     /// 1 more than the process that is inside an atomic sequence and can go on, or 0.
-    pub holder: Option<Place>,
+    pub atomic_owner: Option<Place>,
+    /// `_last`, if the model reads it.
+    pub last: Option<Place>,
+    /// If a never claim runs as a process: 0 when it moves next, and 1 when the others do.
+    pub turn: Option<Place>,
+    /// For the ends of channels that a process may use against another's `xr` or `xs`: who has declared that, or 0.
+    pub owners: FxHashMap<(ChannelId, Side), Place>,
 }
 
 impl Lowerer<'_> {
     pub(super) fn allocate(&mut self) -> Outcome<()> {
-        let world = self.world;
+        let system = self.system;
         let mut read = FxHashSet::default();
-        world.program.walk(&mut |expr| {
+        system.program.walk(&mut |expr| {
             if let ExprKind::Read(reference) | ExprKind::Remote(_, _, Remote::Read(reference)) = &*expr.kind {
                 read.insert(reference.leaf);
             }
         });
         let mut variables = FxHashMap::<_, Vec<_>>::default();
-        world.program.variables.iter().for_each(|variable| variables.entry(variable.owner).or_default().push(variable));
-        for process in [None].into_iter().chain((0..world.processes.len()).map(Some)) {
+        system
+            .program
+            .variables
+            .iter()
+            .for_each(|variable| variables.entry(variable.owner).or_default().push(variable));
+        for process in [None].into_iter().chain((0..system.processes.len()).map(Some)) {
             if let Some(process) = process {
                 self.allocate_process(process)?;
             }
             for variable in
-                variables.get(&process.map(|process| world.processes[process].proctype)).into_iter().flatten()
+                variables.get(&process.map(|process| system.processes[process].proctype)).into_iter().flatten()
             {
                 self.allocate_variable(process, variable, &read)?;
             }
             if let Some(process) = process {
                 self.allocate_printed_copies(process)?;
             }
-            for channel in (0..world.channels.len()).filter(|&channel| world.channels[channel].owner == process) {
+            for channel in (0..system.channels.len()).filter(|&channel| system.channels[channel].owner == process) {
                 self.allocate_queue(channel)?;
             }
         }
-        if world.counts_processes || (0..world.processes.len()).any(|process| world.stores_pid(process)) {
-            let ty = self.scalar_type(Values::one(world.processes.len() as i64).narrowest());
+        if system.counts_processes || (0..system.processes.len()).any(|process| system.stores_pid(process)) {
+            let ty = self.scalar_type(Values::one(system.processes.len() as i64).narrowest());
             self.storage.count = Some(self.add_variable("_nr_pr".into(), ty, Span::default())?);
         }
         if self.plans.iter().any(|plan| !plan.holds.is_empty()) {
-            let names = ["none"].into_iter().chain(world.processes.iter().map(|process| process.name.as_str()));
+            let names = ["none"].into_iter().chain(system.processes.iter().map(|process| process.name.as_str()));
             let ty = self.enumeration(names.map(String::from).collect());
-            self.storage.holder = Some(self.add_variable("(atomic)".into(), ty, Span::default())?);
+            self.storage.atomic_owner = Some(self.add_variable("(atomic)".into(), ty, Span::default())?);
         }
-        Ok(())
+        if let Some(span) = system.program.first_use(&ExprKind::LastPid) {
+            let ty = self.scalar_type(Values::one(system.processes.len() as i64).narrowest());
+            self.storage.last = Some(self.add_variable("_last".into(), ty, span)?);
+        }
+        self.allocate_turn()?;
+        self.allocate_owners()?;
+        self.allocate_event_trace()
     }
 
     pub(super) fn add_variable(&mut self, name: String, ty: TypeId, span: Span) -> Outcome<Place> {
@@ -109,8 +125,8 @@ impl Lowerer<'_> {
         self.add_type(Type::Array { index, element }, span)
     }
 
-    pub(super) fn scalar_type(&mut self, ty: Basic) -> TypeId {
-        let key = (ty.bits, ty.signed, ty.meaning);
+    pub(super) fn scalar_type(&mut self, ty: IntegerType) -> TypeId {
+        let key = (ty.bits, ty.signed, ty.shown_as);
         if let Some(&known) = self.storage.types.get(&key) {
             return known;
         }
@@ -120,18 +136,18 @@ impl Lowerer<'_> {
                 |value: usize| names.get(value.wrapping_sub(1)).map_or_else(|| value.to_string(), |&name| name.clone());
             ScalarKind::Enum((0..=high as usize).map(name).collect())
         };
-        let kind = match ty.meaning {
-            Meaning::Truth if ty.bits == 1 => ScalarKind::Boolean,
-            Meaning::Mtype(mtype) => named(self.world.program.mtypes[mtype].iter().collect()),
-            Meaning::Channel => named(self.world.channels.iter().map(|channel| &channel.name).collect()),
+        let kind = match ty.shown_as {
+            ShownAs::Truth if ty.bits == 1 => ScalarKind::Boolean,
+            ShownAs::Mtype(mtype) => named(self.system.program.mtypes[mtype].iter().collect()),
+            ShownAs::Channel => named(self.system.channels.iter().map(|channel| &channel.name).collect()),
             _ => ScalarKind::Integer,
         };
         let id = self.add_scalar(low, high, kind);
         *self.storage.types.entry(key).or_insert(id)
     }
 
-    pub(super) fn narrow_type(&mut self, declared: Basic, values: &Values) -> TypeId {
-        self.scalar_type(Basic { meaning: declared.meaning, ..values.narrowest() })
+    pub(super) fn narrow_type(&mut self, declared: IntegerType, values: &Values) -> TypeId {
+        self.scalar_type(IntegerType { shown_as: declared.shown_as, ..values.narrowest() })
     }
 
     fn allocate_variable(
@@ -144,7 +160,7 @@ impl Lowerer<'_> {
         let Some(ty) = self.shape_type(process, &variable.shape, read, &mut Vec::new(), &mut leaves)? else {
             return Ok(());
         };
-        let prefix = process.map(|process| format!("{}:", self.world.processes[process].name)).unwrap_or_default();
+        let prefix = process.map(|process| format!("{}:", self.system.processes[process].name)).unwrap_or_default();
         let root = self.add_variable(prefix + &variable.name, ty, variable.span)?.root;
         self.storage.leaves.extend(leaves.into_iter().map(|(leaf, way)| ((process, leaf), (root, way))));
         Ok(())
@@ -156,8 +172,8 @@ impl Lowerer<'_> {
         process: Option<ProcessId>,
         shape: &Shape,
         read: &FxHashSet<LeafId>,
-        way: &mut Way,
-        leaves: &mut Vec<(LeafId, Way)>,
+        way: &mut LeafPath,
+        leaves: &mut Vec<(LeafId, LeafPath)>,
     ) -> Outcome<Option<TypeId>> {
         let mut part = |this: &mut Self, step, shape| {
             way.push(step);
@@ -179,13 +195,13 @@ impl Lowerer<'_> {
                 (!fields.is_empty()).then(|| self.add_type(Type::Record(fields), self.span)).transpose()
             }
             &Shape::Leaf(id) => {
-                let leaf = &self.world.program.leaves[id];
+                let leaf = &self.system.program.leaves[id];
                 let values = self.ranges.of_leaf(process, id);
                 self.span = leaf.span;
                 let is_idle = process.is_some()
                     && leaf.dimensions.is_empty()
                     && (values.single().is_some() || !read.contains(&id));
-                if is_idle || self.world.fixed_channel(process, id).is_some() {
+                if is_idle || self.system.fixed_channel(process, id).is_some() {
                     return Ok(None);
                 }
                 leaves.push((id, way.clone()));
@@ -196,7 +212,7 @@ impl Lowerer<'_> {
 
     /// Where an element of a leaf lies, if the leaf is stored.
     pub(super) fn place(&self, process: Option<ProcessId>, leaf: LeafId, indices: Vec<Expr>) -> Option<Place> {
-        let (root, way) = self.storage.leaves.get(&self.world.copy(process, leaf))?;
+        let (root, way) = self.storage.leaves.get(&self.system.copy(process, leaf))?;
         let whole =
             Place { root: *root, path: Vec::new(), ty: self.model.root_type(&self.frame, *root), span: self.span };
         let mut indices = indices.into_iter();
@@ -257,7 +273,7 @@ impl Lowerer<'_> {
         let mut counters = Vec::new();
         let mut indices = Vec::new();
         let mut ordinal = self.number(0);
-        let dimensions = &self.world.program.leaves[leaf].dimensions;
+        let dimensions = &self.system.program.leaves[leaf].dimensions;
         for &length in &dimensions[..dimensions.len() - usize::from(last.is_some())] {
             let (counter, index) = self.counter(0, i64::from(length) - 1, 1);
             let before = fold::binary(BinaryOp::Multiply, ordinal, self.number(length.into()));

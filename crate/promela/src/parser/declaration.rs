@@ -6,8 +6,11 @@ use unweave_model::source::{Diagnostic, SymbolKind};
 use unweave_model::{Arrange, Span, limits};
 
 use super::{Entity, Parser, value_of};
-use crate::program::{Action, Basic, ChannelType, Expr, Initial, Leaf, Meaning, ProctypeId, Reference, Shape, Stmt};
-use crate::program::{Variable, Zone};
+use crate::analysis::Values;
+use crate::program::{
+    Action, ChannelType, Expr, Initial, IntegerType, Leaf, ProctypeId, Reference, Shape, ShownAs, Stmt,
+};
+use crate::program::{Atomicity, ExprKind, Variable};
 use crate::text::{Token, spell};
 use crate::{Outcome, fail};
 
@@ -20,7 +23,7 @@ pub(super) struct Typedef {
 
 #[derive(Clone)]
 enum Type {
-    Basic(Basic),
+    IntegerType(IntegerType),
     /// `unsigned`, whose width follows the name.
     Unsigned,
     Struct(Rc<Typedef>),
@@ -41,14 +44,14 @@ impl Declarator {
     }
 }
 
-fn basic(word: &str) -> Option<Basic> {
+fn basic(word: &str) -> Option<IntegerType> {
     Some(match word {
-        "bit" => Basic { bits: 1, ..Basic::BYTE },
-        "bool" => Basic { bits: 1, signed: false, meaning: Meaning::Truth },
-        "byte" | "pid" => Basic::BYTE,
-        "short" => Basic { bits: 16, ..Basic::INT },
-        "int" => Basic::INT,
-        "chan" => Basic { meaning: Meaning::Channel, ..Basic::BYTE },
+        "bit" => IntegerType { bits: 1, ..IntegerType::BYTE },
+        "bool" => IntegerType { bits: 1, signed: false, shown_as: ShownAs::Truth },
+        "byte" | "pid" => IntegerType::BYTE,
+        "short" => IntegerType { bits: 16, ..IntegerType::INT },
+        "int" => IntegerType::INT,
+        "chan" => IntegerType { shown_as: ShownAs::Channel, ..IntegerType::BYTE },
         _ => return None,
     })
 }
@@ -66,11 +69,11 @@ impl Parser {
         while self.eat("show") || self.eat("hidden") || self.eat("local") {}
         if let Some(basic) = basic(&self.token().text) {
             self.advance();
-            Ok(Type::Basic(basic))
+            Ok(Type::IntegerType(basic))
         } else if self.eat("unsigned") {
             Ok(Type::Unsigned)
         } else if self.eat("mtype") {
-            Ok(Type::Basic(Basic { meaning: Meaning::Mtype(self.mtype_name()?), ..Basic::BYTE }))
+            Ok(Type::IntegerType(IntegerType { shown_as: ShownAs::Mtype(self.mtype_name()?), ..IntegerType::BYTE }))
         } else if self.at_type()
             && let Entity::Typedef(typedef) = self.resolve()?
         {
@@ -94,8 +97,14 @@ impl Parser {
         let keyword = self.advance();
         let mtype = self.mtype_name()?;
         self.eat("=");
+        let mut names = Vec::new();
+        self.expect("{")?;
+        while names.is_empty() || !self.eat("}") {
+            names.push(self.name()?);
+            while self.eat(",") {}
+        }
         // SPIN numbers the names of one declaration from the last to the first.
-        for name in self.between("{", "}", |this| this.list(Self::name))?.iter().rev() {
+        for name in names.iter().rev() {
             self.program.mtypes[mtype].push(name.text.to_string());
             let value = self.program.mtypes[mtype].len() as i64;
             if value > 255 || mtype > 255 {
@@ -132,42 +141,59 @@ impl Parser {
         Ok(())
     }
 
-    fn count(&mut self, least: i64) -> Outcome<u32> {
+    /// A number in brackets, with its place. As in SPIN, a variable stands for its initial value there.
+    pub(super) fn size(&mut self) -> Outcome<(Span, i64)> {
         let size = self.between("[", "]", Self::expression)?;
-        match value_of(&size)? {
-            value if value < least => fail(size.span, format!("the size must be at least {least}, but is {value}")),
-            value if value > limits::STATE_BITS.into() => Err(Diagnostic::too_wide("this", size.span).into()),
+        let initial_value = |part: &Expr| match &*part.kind {
+            ExprKind::Read(reference) => match &self.program.leaves[reference.leaf].initial {
+                Initial::Value(value) => value.as_constant().filter(|&value| value > 0).map(Values::one),
+                _ => None,
+            },
+            _ => None,
+        };
+        let value = Values::of(&size, &|part| initial_value(part).unwrap_or(IntegerType::INT.into())).single();
+        Ok((size.span, value.map_or_else(|| value_of(&size), Ok)?))
+    }
+
+    fn count(&mut self, least: i64) -> Outcome<u32> {
+        let (span, size) = self.size()?;
+        match size {
+            value if value < least => fail(span, format!("the size must be at least {least}, but is {value}")),
+            value if value > limits::STATE_BITS.into() => Err(Diagnostic::too_wide("this", span).into()),
             value => Ok(value as u32),
         }
     }
 
     fn declarator(&mut self, mut ty: Type) -> Outcome<Declarator> {
         let name = self.name()?;
-        let length = self.continues_with("[").then(|| self.count(1)).transpose()?;
+        let has_length = self.continues_with("[") || (self.owner.is_none() && self.at("["));
+        let length = has_length.then(|| self.count(1)).transpose()?;
         if let Type::Unsigned = ty {
             self.expect(":")?;
             let width = self.operand()?;
             ty = match value_of(&width)? {
-                bits @ 1..=31 => Type::Basic(Basic { bits: bits as u32, ..Basic::BYTE }),
+                bits @ 1..=31 => Type::IntegerType(IntegerType { bits: bits as u32, ..IntegerType::BYTE }),
                 _ => return fail(width.span, "the width must be from 1 to 31 bits"),
             };
-        } else if let (Type::Basic(basic), Some(_)) = (&mut ty, length) {
+        } else if let (Type::IntegerType(basic), Some(_)) = (&mut ty, length) {
             *basic = basic.unpacked();
         }
         let initial = match (&ty, self.eat("=")) {
             (_, false) => None,
-            (Type::Basic(Basic { meaning: Meaning::Channel, .. }), _) if self.at("[") => {
+            (Type::IntegerType(IntegerType { shown_as: ShownAs::Channel, .. }), _) if self.at("[") => {
                 Some(Initial::Channel(self.channel_type()?.into()))
             }
-            (Type::Basic(_), _) if self.at("{") => {
-                let values = self.between("{", "}", |this| this.list(Self::expression))?;
-                if values.len() > length.unwrap_or(0) as usize {
-                    return fail(name.span, format!("`{}` has fewer elements than values", name.text));
-                }
+            (Type::IntegerType(_), _) if self.at("{") => {
+                let mut values = self.list_in_braces(Self::expression)?;
+                let Some(length) = length else { return fail(name.span, format!("`{}` is not an array", name.text)) };
+                self.charge(length as usize * 8, name.span)?;
+                // As in SPIN, the last value fills the rest.
+                values.resize(length as usize, values[values.len() - 1].clone());
                 Some(Initial::List(values))
             }
-            (Type::Basic(_), _) => Some(Initial::Value(self.expression()?)),
-            _ => return fail(name.span, "a structure takes its initial values from its typedef"),
+            (Type::IntegerType(_), _) => Some(Initial::Value(self.expression()?)),
+            // SPIN drops the value: a structure takes its initial values from its typedef.
+            _ => self.expression().map(|_| None)?,
         };
         let declarator = Declarator { name, ty, length, initial };
         if declarator.size() > limits::STATE_BITS as usize {
@@ -181,11 +207,11 @@ impl Parser {
         let capacity = self.count(0)?;
         self.expect("of")?;
         let mut fields = Vec::new();
-        for ty in self.between("{", "}", |this| this.list(Self::ty))? {
+        for ty in self.list_in_braces(Self::ty)? {
             match &ty {
                 Type::Unsigned => return fail(self.since(start), "a message field cannot be `unsigned`"),
                 Type::Struct(typedef) => self.charge(typedef.size, self.since(start))?,
-                Type::Basic(_) => {}
+                Type::IntegerType(_) => {}
             }
             scalars(&ty, &mut fields);
         }
@@ -196,7 +222,7 @@ impl Parser {
     }
 
     /// Declares variables. In the midst of a body, they get their values from the statements that this gives.
-    pub(super) fn declaration(&mut self, mut midst: bool) -> Outcome<Vec<Stmt>> {
+    pub(super) fn declaration(&mut self, mut is_mid_body: bool) -> Outcome<Vec<Stmt>> {
         let start = self.position;
         let ty = self.ty()?;
         let mut statements = Vec::new();
@@ -204,15 +230,19 @@ impl Parser {
         self.list(|this| {
             let start = this.position;
             let (mut declarator, runs) = this.hoisting(|this| this.declarator(ty.clone()))?;
-            midst |= !runs.is_empty();
-            let assigned = midst
-                && matches!(declarator.ty, Type::Basic(_))
+            is_mid_body |= !runs.is_empty();
+            let assigned = is_mid_body
+                && matches!(declarator.ty, Type::IntegerType(_))
                 && !matches!(declarator.initial, Some(Initial::Channel(_)));
             let initial = declarator.initial.take_if(|_| assigned);
             this.add_variable(&declarator, &type_text)?;
             if assigned {
-                let assignments = this.initialisation(initial, start);
-                statements.push(Stmt::Block(Zone::DStep, runs.into_iter().chain(assignments).collect()));
+                let steps: Vec<_> = runs.into_iter().chain(this.initialisation(initial, start)).collect();
+                statements.push(if steps.len() == 1 {
+                    Stmt::Sequence(steps)
+                } else {
+                    Stmt::Block(Atomicity::DStep, steps)
+                });
             }
             Ok(())
         })?;
@@ -223,14 +253,17 @@ impl Parser {
     fn initialisation(&mut self, initial: Option<Initial>, start: usize) -> Vec<Stmt> {
         let leaf = self.program.leaves.len() - 1;
         let span = self.since(start);
-        let (all, first) = match initial {
-            Some(Initial::Value(value)) => (value, Vec::new()),
-            Some(Initial::List(values)) => (Expr::constant(0, span), values),
-            _ => (Expr::constant(0, span), Vec::new()),
+        let zero = Expr::constant(0, span);
+        let assignments = match initial {
+            Some(Initial::Value(value)) => vec![(Vec::new(), value)],
+            Some(Initial::List(values)) => {
+                (0..).zip(values).map(|(index, value)| (vec![Expr::constant(index, span)], value)).collect()
+            }
+            // Of an array, SPIN clears only the first element.
+            _ => vec![(vec![zero.clone(); self.program.leaves[leaf].dimensions.len()], zero)],
         };
-        let elements = (0..).zip(first).map(|(index, value)| (vec![Expr::constant(index, span)], value));
-        let assignments = [(Vec::new(), all)].into_iter().chain(elements);
         assignments
+            .into_iter()
             .map(|(indices, value)| self.step(Action::Assign(Reference { leaf, indices }, value), start))
             .collect()
     }
@@ -262,8 +295,8 @@ impl Parser {
 
     fn add_variable(&mut self, declarator: &Declarator, type_text: &str) -> Outcome<()> {
         let name = &declarator.name;
-        if self.owner.is_none() && self.scopes.len() + self.depth as usize > 1 {
-            return fail(name.span, "a never claim with variables of its own is not supported");
+        if self.in_event_trace {
+            return fail(name.span, "a `trace` block cannot have variables");
         }
         let shape = self.shape(declarator, name.text.to_string(), Vec::new(), name.span)?;
         let detail = declarator.length.map_or(type_text.into(), |length| format!("{type_text}[{length}]"));
@@ -278,7 +311,7 @@ impl Parser {
     }
 
     /// A local variable that the model cannot name.
-    pub(super) fn temporary(&mut self, name: &str, ty: Basic, span: Span) -> Reference {
+    pub(super) fn temporary(&mut self, name: &str, ty: IntegerType, span: Span) -> Reference {
         let owner = self.owner;
         let initial = Initial::Value(Expr::constant(0, span));
         let leaf = self.add_leaf(Leaf { path: name.into(), owner, ty, dimensions: Vec::new(), initial, span });
@@ -314,7 +347,7 @@ impl Parser {
                 };
                 Shape::Record(typedef.fields.iter().map(&mut field).collect::<Outcome<_>>()?)
             }
-            Type::Basic(ty) => {
+            Type::IntegerType(ty) => {
                 let initial = declarator.initial.clone().unwrap_or(Initial::Value(Expr::constant(0, span)));
                 Shape::Leaf(self.add_leaf(Leaf { path, owner: self.owner, ty: *ty, dimensions, initial, span }))
             }
@@ -325,9 +358,9 @@ impl Parser {
 }
 
 /// The scalars of a type, in the order in which a message carries them.
-fn scalars(ty: &Type, out: &mut Vec<Basic>) {
+fn scalars(ty: &Type, out: &mut Vec<IntegerType>) {
     match ty {
-        Type::Basic(basic) => out.push(*basic),
+        Type::IntegerType(basic) => out.push(*basic),
         Type::Struct(typedef) => {
             for field in &typedef.fields {
                 (0..field.length.unwrap_or(1)).for_each(|_| scalars(&field.ty, out));

@@ -5,7 +5,7 @@ use unweave_model::{BinaryOp, UnaryOp, limits};
 
 use super::{Entity, Parser};
 use crate::analysis::Values;
-use crate::program::{Basic, Expr, ExprKind, Modality, ProctypeId, Reference, Remote, Shape};
+use crate::program::{Attribute, Expr, ExprKind, IntegerType, Modality, ProctypeId, Reference, Remote, Shape};
 use crate::text::Kind;
 use crate::{Outcome, fail};
 
@@ -34,7 +34,9 @@ pub(super) struct Selection {
 
 impl Parser {
     pub(super) fn expression(&mut self) -> Outcome<Expr> {
-        self.tighter_than(0)
+        let start = self.position;
+        let value = self.tighter_than(0)?;
+        if self.in_directive && self.eat("?") { self.nested(|this| this.branches(value, start)) } else { Ok(value) }
     }
 
     fn infix(&self) -> Option<(u32, Infix)> {
@@ -157,13 +159,31 @@ impl Parser {
         let start = self.position;
         let kind = if self.at("(") {
             *self.between("(", ")", Self::conditional)?.kind
+        } else if let Some(attribute) = own_attribute(&self.token().text).filter(|_| !self.at_variable()) {
+            let pid = Expr::new(ExprKind::Pid, self.token().span);
+            if self.owner.is_none() && !self.in_formula {
+                return fail(pid.span, format!("only a process has a `{}`", self.token().text));
+            }
+            self.advance();
+            if attribute == Attribute::Pid { ExprKind::Pid } else { ExprKind::OfProcess(attribute, pid) }
+        } else if matches!(&*self.token().text, "enabled" | "pc_value" | "get_priority") {
+            let attribute = match &*self.advance().text {
+                "enabled" => Attribute::Enabled,
+                "pc_value" => Attribute::Position,
+                _ => Attribute::Priority,
+            };
+            ExprKind::OfProcess(attribute, self.between("(", ")", Self::expression)?)
         } else if self.at_name() {
             self.named()?
         } else if self.at("run") {
             self.hoist_run()?
         } else if matches!(&*self.token().text, "len" | "empty" | "nempty" | "full" | "nfull") {
             let word = self.advance();
-            let channel = self.between("(", ")", Self::channel)?;
+            let channel = self.between("(", ")", |this| {
+                let start = this.position;
+                let reference = this.reference()?;
+                this.finish(ExprKind::Read(reference), start)
+            })?;
             let measure = if word.text.ends_with("full") { ExprKind::Full(channel) } else { ExprKind::Length(channel) };
             match &*word.text {
                 "empty" | "nempty" => {
@@ -182,9 +202,9 @@ impl Parser {
     fn word_or_literal(&mut self) -> Outcome<ExprKind> {
         let token = self.token();
         let kind = match (token.kind, &*token.text) {
-            (Kind::Number, digits) => match digits.parse::<u32>() {
-                Ok(value) => ExprKind::Constant(Basic::INT.wrap(value.into())),
-                Err(_) => return fail(token.span, "this number does not fit into 32 bits"),
+            (Kind::Number, digits) => match digits.parse::<i64>() {
+                Ok(value) => ExprKind::Constant(IntegerType::INT.wrap(value)),
+                Err(_) => return fail(token.span, "this number is too large"),
             },
             (Kind::Character, text) => ExprKind::Constant(match text {
                 r"'\n'" => 10,
@@ -195,8 +215,7 @@ impl Parser {
             }),
             (_, "true" | "skip") => ExprKind::Constant(1),
             (_, "false") => ExprKind::Constant(0),
-            (_, "_pid") if self.owner.is_none() => return fail(token.span, "only a process has a `_pid`"),
-            (_, "_pid") => ExprKind::Pid,
+            (_, "_last") => ExprKind::LastPid,
             (_, "_nr_pr") => ExprKind::ProcessCount,
             (_, "timeout") => ExprKind::Timeout,
             (_, "np_") => ExprKind::NoProgress,
@@ -209,9 +228,11 @@ impl Parser {
     fn conditional(&mut self) -> Outcome<Expr> {
         let start = self.position;
         let condition = self.expression()?;
-        if !self.eat("->") {
-            return Ok(condition);
-        }
+        if self.eat("->") { self.branches(condition, start) } else { Ok(condition) }
+    }
+
+    /// The rest of the conditional expression that began at `start`.
+    fn branches(&mut self, condition: Expr, start: usize) -> Outcome<Expr> {
         let chosen = self.expression()?;
         self.expect(":")?;
         let otherwise = self.expression()?;
@@ -238,6 +259,10 @@ impl Parser {
             return Ok(ExprKind::Remote(proctype, pid, Remote::At(self.name()?.text)));
         } else if !self.eat(":") {
             return Err(self.expected("`@` and a label, or `:` and a variable"));
+        }
+        if let Some(attribute) = own_attribute(&self.token().text) {
+            self.advance();
+            return Ok(ExprKind::Remote(proctype, pid, Remote::Attribute(attribute)));
         }
         let start = self.position;
         let name = self.name()?;
@@ -285,6 +310,11 @@ impl Parser {
                     };
                     Some(position)
                 }
+                // SPIN lets anything pass as an array of one element.
+                _ if self.continues_with("[") && self.ahead(1).is("0") && self.ahead(2).is("]") => {
+                    self.position += 3;
+                    continue;
+                }
                 _ if self.continues_with("[") => return fail(self.token().span, "only an array can be indexed"),
                 _ if self.at(".") => return fail(self.token().span, "only a structure has fields"),
                 _ => return Ok(selection),
@@ -313,5 +343,15 @@ impl Parser {
             Shape::Array(..) => fail(self.since(start), "this is an array, so it needs an index"),
             Shape::Record(_) => fail(self.since(start), "this is a structure, so it needs a field"),
         }
+    }
+}
+
+/// What a predefined local variable holds.
+fn own_attribute(name: &str) -> Option<Attribute> {
+    match name {
+        "_pid" => Some(Attribute::Pid),
+        "_p" => Some(Attribute::Position),
+        "_priority" => Some(Attribute::Priority),
+        _ => None,
     }
 }

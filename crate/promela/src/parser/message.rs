@@ -4,7 +4,7 @@ use unweave_model::Span;
 
 use super::expression::{ORDER, Selection};
 use super::{Entity, Parser};
-use crate::program::{Action, Basic, Expr, ExprKind, Meaning, Pattern, Receive, Reference, Shape, Stmt};
+use crate::program::{Action, Expr, ExprKind, IntegerType, Pattern, Receive, Reference, Shape, ShownAs, Side, Stmt};
 use crate::{Outcome, fail};
 
 impl Parser {
@@ -16,7 +16,9 @@ impl Parser {
 
     pub(super) fn as_channel(&self, expr: Expr) -> Outcome<Expr> {
         match &*expr.kind {
-            ExprKind::Read(reference) if self.program.leaves[reference.leaf].ty.meaning == Meaning::Channel => Ok(expr),
+            ExprKind::Read(reference) if self.program.leaves[reference.leaf].ty.shown_as == ShownAs::Channel => {
+                Ok(expr)
+            }
             _ => fail(expr.span, "expected a channel"),
         }
     }
@@ -114,11 +116,7 @@ impl Parser {
     pub(super) fn poll(&mut self, channel: Expr) -> Outcome<ExprKind> {
         let channel = self.as_channel(channel)?;
         let random = self.doubled();
-        let mut patterns = self.between("[", "]", |this| this.fields(&mut Self::patterns))?;
-        patterns
-            .iter_mut()
-            .filter(|pattern| matches!(pattern, Pattern::Store(_)))
-            .for_each(|pattern| *pattern = Pattern::Ignore);
+        let patterns = without_stores(self.between("[", "]", |this| this.fields(&mut Self::patterns))?);
         Ok(ExprKind::Poll(Receive { channel, patterns, random, copies: true }))
     }
 
@@ -138,7 +136,12 @@ impl Parser {
         if self.eat("_") {
             Ok(vec![Pattern::Ignore])
         } else if self.eat("eval") {
-            Ok(self.between("(", ")", |this| this.list(Self::expression))?.into_iter().map(Pattern::Match).collect())
+            Ok(self
+                .between("(", ")", |this| this.list(Self::values))?
+                .concat()
+                .into_iter()
+                .map(Pattern::Match)
+                .collect())
         } else if self.at_variable() {
             let selection = self.selection()?;
             if let Shape::Array(..) = self.shape_of(&selection) {
@@ -161,7 +164,47 @@ impl Parser {
         let Entity::Proctype(proctype) = self.resolve()? else { return fail(keyword.span, "`run` needs a proctype") };
         let arguments =
             self.between("(", ")", |this| if this.at(")") { Ok(Vec::new()) } else { this.list(Self::values) })?;
-        Ok(Action::Run { proctype, arguments: arguments.concat(), pid })
+        Ok(Action::Run { proctype, arguments: arguments.concat(), pid, priority: self.priority()? })
+    }
+
+    /// Whether a `run` comes next that is not the start of a longer expression.
+    pub(super) fn at_run_statement(&self) -> bool {
+        if !self.at("run") {
+            return false;
+        }
+        let mut open = 0;
+        let closes = self.tokens[self.position..].iter().position(|token| {
+            open += i32::from(token.is("(")) - i32::from(token.is(")"));
+            open == 0 && token.is(")")
+        });
+        let after = self.ahead(closes.unwrap_or(0) + 1);
+        !matches!(&*after.text, "&&" | "||" | "==" | "!=" | "<" | "<=" | ">" | ">=")
+    }
+
+    /// `xr` or `xs`, with its channels.
+    pub(super) fn exclusive_channels(&mut self) -> Outcome<()> {
+        let side = if self.advance().is("xs") { Side::Sending } else { Side::Receiving };
+        let channels = self.list(Self::channel)?;
+        if let Some(owner) = self.owner {
+            self.program.proctypes[owner].exclusive.extend(channels.into_iter().map(|channel| (side, channel)));
+        }
+        Ok(())
+    }
+
+    /// A send or a receive in a `trace` block. As in SPIN, a variable stands for any value.
+    pub(super) fn event(&mut self) -> Outcome<Action> {
+        if !self.at_variable() {
+            return Err(self.expected("a send or a receive"));
+        }
+        let channel = self.channel()?;
+        let side = match &*self.token().text {
+            "!" => Side::Sending,
+            "?" => Side::Receiving,
+            _ => return Err(self.expected("`!` or `?`")),
+        };
+        self.doubled();
+        let patterns = without_stores(self.fields(&mut Self::patterns)?);
+        Ok(Action::Event(side, Receive { channel, patterns, random: false, copies: true }))
     }
 
     /// Parses something that may hold `run`s, and gives those too.
@@ -179,10 +222,17 @@ impl Parser {
         if self.hoisted.is_none() {
             return fail(span, "`run` can only be part of a process's statement");
         }
-        let pid = self.temporary("(new pid)", Basic::BYTE, span);
+        let pid = self.temporary("(new pid)", IntegerType::BYTE, span);
         let action = self.run(Some(pid.clone()))?;
         let step = self.step(action, start);
         self.hoisted.get_or_insert_default().push(step);
         Ok(ExprKind::Read(pid))
     }
+}
+
+fn without_stores(patterns: Vec<Pattern>) -> Vec<Pattern> {
+    patterns
+        .into_iter()
+        .map(|pattern| if let Pattern::Store(_) = pattern { Pattern::Ignore } else { pattern })
+        .collect()
 }

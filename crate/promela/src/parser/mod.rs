@@ -1,5 +1,6 @@
 //! A recursive-descent parser that resolves names as it goes. This file holds its cursor and its scopes.
 
+mod claim;
 mod declaration;
 mod expression;
 mod message;
@@ -25,16 +26,17 @@ const DEFAULT_POOL_SIZE: i64 = 16;
 
 const KEYWORDS: &str = "active assert atomic bit bool break byte chan d_step do else empty eval false fi full goto hidden \
     if init inline int len ltl mtype nempty never nfull np_ od of pid printf printm proctype provided run select \
-    short show skip timeout true typedef unsigned xr xs for _ _pid _nr_pr";
+    short show skip timeout true typedef unsigned xr xs for _ _pid _nr_pr unless priority _priority get_priority set_priority \
+    trace notrace enabled pc_value _last";
+
+/// The words by which a model can tell single statements apart.
+const STEP_OBSERVERS: [&str; 8] =
+    ["unless", "priority", "_priority", "set_priority", "enabled", "pc_value", "_p", "_last"];
 
 /// What SPIN has and Unweave leaves out.
 fn refused(word: &str) -> Option<&'static str> {
     Some(match word {
         "c_code" | "c_expr" | "c_decl" | "c_state" | "c_track" => "embedded C",
-        "unless" => "an escape sequence",
-        "priority" | "_priority" | "get_priority" | "set_priority" => "a process priority",
-        "trace" | "notrace" => "a trace block",
-        "enabled" | "pc_value" | "_last" => "looking into the scheduler",
         "STDIN" => "input",
         _ => return None,
     })
@@ -65,10 +67,18 @@ struct Parser {
     steps: Vec<Step>,
     /// `run`s inside the current statement, which are done just before it.
     hoisted: Option<Vec<Stmt>>,
-    /// The expansions of inlines in progress, each with its number and where its `return` assigns.
-    inlines: Vec<(usize, Option<crate::program::Reference>)>,
+    /// The expansions of inlines in progress, each as the place where its `return` assigns.
+    inlines: Vec<Option<crate::program::Reference>>,
+    /// The open blocks, each by a number of its own, and how many there have been.
+    blocks: Vec<usize>,
+    block_count: usize,
+    /// The names that `atomic` and `d_step` blocks have left behind, which may be declared again.
+    left_behind: Vec<u32>,
     loops: u32,
+    in_event_trace: bool,
     in_formula: bool,
+    /// Whether this is the condition of an `#if`, where C's `?:` is allowed.
+    in_directive: bool,
     /// Open parentheses and brackets. Inside them, line ends mean nothing.
     brackets: u32,
     depth: u32,
@@ -85,13 +95,15 @@ pub fn parse(request: &Request, translation: &mut Translation) -> Option<Program
         }
     };
     let mut parser = Parser { outline: std::mem::take(&mut translation.outline), ..Parser::new(tokens) };
+    parser.program.needs_exact_steps = parser.tokens.iter().any(|token| STEP_OBSERVERS.contains(&&*token.text));
+    parser.program.selected = request.properties.to_vec();
     parser.units();
     let pool_size = macros.expanded(POOL_MACRO).and_then(|size| match &size[..] {
         [name] if name.is(POOL_MACRO) => Ok(DEFAULT_POOL_SIZE),
         _ => constant(size),
     });
     match pool_size {
-        Ok(size @ 1..=255) => parser.program.pool_size = size as usize,
+        Ok(size @ 1..=255) => parser.program.pool_size = request.processes.max(size as usize),
         _ => parser.report(Diagnostic::error(format!("{POOL_MACRO} must be a number from 1 to 255"), None)),
     }
     translation.outline = parser.outline.clone();
@@ -107,9 +119,9 @@ pub fn parse(request: &Request, translation: &mut Translation) -> Option<Program
     translation.diagnostics.is_empty().then_some(parser.program)
 }
 
-/// The value of a constant expression.
+/// The value of a constant expression of the preprocessor.
 pub fn constant(tokens: Vec<Token>) -> Outcome<i64> {
-    value_of(&Parser::new(tokens).whole_expression()?)
+    value_of(&Parser { in_directive: true, ..Parser::new(tokens) }.whole_expression()?)
 }
 
 fn value_of(expr: &Expr) -> Outcome<i64> {
@@ -193,6 +205,17 @@ impl Parser {
         Ok(list)
     }
 
+    /// A list that may end in a comma.
+    fn list_in_braces<T>(&mut self, mut each: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
+        self.between("{", "}", |this| {
+            let mut list = vec![each(this)?];
+            while this.eat(",") && !this.at("}") {
+                list.push(each(this)?);
+            }
+            Ok(list)
+        })
+    }
+
     fn bracketed<T>(&mut self, parse: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         self.brackets += 1;
         let parsed = parse(self);
@@ -264,7 +287,8 @@ impl Parser {
             scope,
             value: None,
         });
-        if self.scopes.last_mut().and_then(|scope| scope.insert(name.text.clone(), (entity, symbol))).is_some() {
+        let earlier = self.scopes.last_mut().and_then(|scope| scope.insert(name.text.clone(), (entity, symbol)));
+        if earlier.is_some_and(|(_, symbol)| !self.left_behind.contains(&symbol)) {
             self.report(Diagnostic::error(format!("`{}` is declared twice", name.text), name.span));
         }
     }

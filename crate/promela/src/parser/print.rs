@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::Outcome;
-use crate::program::{Expr, ExprKind, Format, Meaning, Printed};
+use crate::program::{Expr, ExprKind, Format, Printed, ShownAs};
 use crate::text::Kind;
 
 impl Parser {
@@ -66,7 +66,7 @@ impl Parser {
     /// The mtype of a variable, or of the name that an expression starts with, or else the unnamed one.
     fn mtype_of(&self, value: &Expr, first_token: &str) -> Option<usize> {
         if let ExprKind::Read(reference) = &*value.kind
-            && let Meaning::Mtype(mtype) = self.program.leaves[reference.leaf].ty.meaning
+            && let ShownAs::Mtype(mtype) = self.program.leaves[reference.leaf].ty.shown_as
         {
             return Some(mtype);
         }

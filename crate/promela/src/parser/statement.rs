@@ -3,7 +3,7 @@
 use unweave_model::BinaryOp;
 
 use super::{Entity, Parser};
-use crate::program::{Action, Expr, ExprKind, Label, Step, StepId, Stmt, Zone};
+use crate::program::{Action, Atomicity, Attribute, Expr, ExprKind, Label, Step, StepId, Stmt};
 use crate::text::spell;
 use crate::{Outcome, fail};
 
@@ -40,13 +40,13 @@ impl Parser {
         while !self.ends_sequence() {
             if self.at_type() {
                 statements.extend(self.declaration(!outermost || !statements.is_empty())?);
-            } else if self.eat("xr") || self.eat("xs") {
-                self.list(Self::channel)?;
+            } else if self.at("xr") || self.at("xs") {
+                self.exclusive_channels()?;
             } else {
-                statements.push(self.nested(Self::statement)?);
+                statements.push(self.nested(Self::statement_with_escapes)?);
             }
             let closed = matches!(&*self.tokens[self.position - 1].text, "}" | "fi" | "od" | "else");
-            if self.at("unless") || !(self.separators() || closed || self.token().starts_line || self.ends_sequence()) {
+            if !(self.separators() || closed || self.token().starts_line || self.ends_sequence()) {
                 return Err(self.expected("`;` or `->`"));
             }
         }
@@ -56,15 +56,30 @@ impl Parser {
         Ok(statements)
     }
 
-    pub(super) fn block(&mut self, zone: Zone) -> Outcome<Stmt> {
+    fn statement_with_escapes(&mut self) -> Outcome<Stmt> {
+        let main = self.statement()?;
+        if !self.eat("unless") {
+            return Ok(main);
+        }
+        let escape = self.nested(Self::statement_with_escapes)?;
+        Ok(Stmt::Unless([main, escape].map(without_braces).into()))
+    }
+
+    pub(super) fn block(&mut self, atomicity: Atomicity) -> Outcome<Stmt> {
         let start = self.position;
         self.expect("{")?;
+        self.block_count += 1;
+        self.blocks.push(self.block_count);
+        let symbols = self.outline.symbols.len() as u32;
         // What an `atomic` or a `d_step` declares stays visible after it.
         let statements =
-            if zone == Zone::Free { self.scoped(|this| this.sequence(false)) } else { self.sequence(false) }?;
+            if atomicity == Atomicity::None { self.scoped(|this| this.sequence(false)) } else { self.sequence(false) };
+        self.left_behind.extend((symbols..self.outline.symbols.len() as u32).filter(|_| atomicity != Atomicity::None));
+        self.blocks.pop();
+        let statements = statements?;
         self.expect("}")?;
         self.fold(start);
-        Ok(Stmt::Block(zone, statements))
+        Ok(Stmt::Block(atomicity, statements))
     }
 
     fn fold(&mut self, start: usize) {
@@ -75,11 +90,7 @@ impl Parser {
 
     fn label(&mut self) -> Outcome<Label> {
         let name = self.name()?;
-        Ok(Label {
-            name: name.text,
-            inlines: self.inlines.iter().map(|(number, _)| *number).collect(),
-            span: name.span,
-        })
+        Ok(Label { name: name.text, blocks: self.blocks.clone(), span: name.span })
     }
 
     fn statement(&mut self) -> Outcome<Stmt> {
@@ -102,10 +113,10 @@ impl Parser {
             return self.expand_inline(None);
         }
         match &*self.token().text {
-            "{" => self.block(Zone::Free),
+            "{" => self.block(Atomicity::None),
             "atomic" | "d_step" => {
-                let zone = if self.advance().is("atomic") { Zone::Atomic } else { Zone::DStep };
-                self.block(zone)
+                let atomicity = if self.advance().is("atomic") { Atomicity::Atomic } else { Atomicity::DStep };
+                self.block(atomicity)
             }
             "if" | "do" => self.choice(),
             "for" => self.for_loop(),
@@ -156,13 +167,15 @@ impl Parser {
             return Ok(statement);
         }
         runs.push(statement);
-        Ok(Stmt::Block(Zone::Atomic, runs))
+        Ok(Stmt::Block(Atomicity::Atomic, runs))
     }
 
     fn action(&mut self) -> Outcome<Stmt> {
         let start = self.position;
-        let result = self.inlines.last().and_then(|(_, result)| result.clone());
-        let action = if self.eat("else") {
+        let result = self.inlines.last().cloned().flatten();
+        let action = if self.in_event_trace {
+            self.event()?
+        } else if self.eat("else") {
             Action::Else
         } else if self.eat("assert") {
             Action::Assert(self.expression()?)
@@ -173,7 +186,13 @@ impl Parser {
         } else if self.eat("_") {
             self.expect("=")?;
             Action::Evaluate(vec![self.expression()?])
-        } else if self.at("run") {
+        } else if self.eat("set_priority") {
+            self.between("(", ")", |this| {
+                let pid = this.expression()?;
+                this.expect(",")?;
+                Ok(Action::SetPriority { pid, priority: this.expression()? })
+            })?
+        } else if self.at_run_statement() {
             self.run(None)?
         } else if let Some(result) = result.filter(|_| self.eat("return")) {
             Action::Assign(result, self.expression()?)
@@ -192,22 +211,28 @@ impl Parser {
         } else if self.at("?") {
             self.receive(left)?
         } else if self.at("=") || self.at("++") || self.at("--") {
-            let ExprKind::Read(target) = (*left.kind).clone() else {
-                return fail(left.span, "only a variable can be changed");
-            };
             let operator = self.advance();
             let one = Expr::constant(1, operator.span);
-            match &*operator.text {
-                "++" => Action::Assign(target, Expr::binary(BinaryOp::Add, left, one)),
-                "--" => Action::Assign(target, Expr::binary(BinaryOp::Subtract, left, one)),
-                _ if matches!(self.lookup(&self.token().text), Some((Entity::Inline(_), _))) => {
-                    return self.expand_inline(Some(target));
-                }
-                _ => Action::Assign(target, self.expression()?),
+            let calls_inline = matches!(self.lookup(&self.token().text), Some((Entity::Inline(_), _)));
+            let value = match (&*operator.text, &*left.kind) {
+                ("++", _) => Expr::binary(BinaryOp::Add, left.clone(), one),
+                ("--", _) => Expr::binary(BinaryOp::Subtract, left.clone(), one),
+                (_, ExprKind::Read(target)) if calls_inline => return self.expand_inline(Some(target.clone())),
+                _ => self.expression()?,
+            };
+            match *left.kind {
+                ExprKind::Read(target) => Action::Assign(target, value),
+                ExprKind::OfProcess(Attribute::Priority, pid) => Action::SetPriority { pid, priority: value },
+                _ => return fail(left.span, "only a variable can be changed"),
             }
         } else {
             Action::Condition(left)
         };
         Ok(self.step(action, start))
     }
+}
+
+/// The statements of a plain block, whose braces are then no position.
+pub(super) fn without_braces(statement: Stmt) -> Stmt {
+    if let Stmt::Block(Atomicity::None, statements) = statement { Stmt::Sequence(statements) } else { statement }
 }

@@ -2,10 +2,11 @@
 
 use unweave_model::BinaryOp;
 
+use super::statement::without_braces;
 use super::{Entity, Parser};
-use crate::program::{Action, Basic, Expr, ExprKind, Pattern, Receive, Reference, Shape, Stmt, Zone};
+use crate::Outcome;
+use crate::program::{Action, Atomicity, Expr, ExprKind, IntegerType, Pattern, Receive, Reference, Shape, Stmt};
 use crate::text::{self, Token};
-use crate::{Outcome, fail};
 
 impl Parser {
     /// The body of the inline that is called here. Its `return` assigns to `result`.
@@ -16,7 +17,7 @@ impl Parser {
             return Err(self.expected("`(`"));
         }
         let parameters = inline.parameters.as_deref().unwrap_or_default();
-        let (arguments, taken) = text::arguments(&self.tokens[self.position..], &name, parameters.len())?;
+        let (arguments, taken) = text::arguments(&self.tokens[self.position..], &name, &inline)?;
         let mut body = Vec::<Token>::new();
         let room = unweave_model::limits::EXPANSION.saturating_sub(self.expansion);
         for token in inline.body.iter().take_while(|_| room > 0) {
@@ -35,8 +36,8 @@ impl Parser {
         }
         self.position += taken;
         self.charge(body.len() + 1, name.span)?;
-        self.inlines.push((self.expansion, result));
-        let block = self.reading(body, |this| this.block(Zone::Free));
+        self.inlines.push(result);
+        let block = self.reading(body, |this| this.block(Atomicity::None));
         self.inlines.pop();
         block
     }
@@ -50,6 +51,9 @@ impl Parser {
 
     pub(super) fn for_loop(&mut self) -> Outcome<Stmt> {
         let start = self.position;
+        if self.in_event_trace {
+            return Err(self.expected("a send or a receive"));
+        }
         self.advance();
         let (counter, (first, last), opening) = self.between("(", ")", |this| {
             let at = this.position;
@@ -67,8 +71,6 @@ impl Parser {
                     (zero, Expr::constant(i64::from(length) - 1, span)),
                     Vec::new(),
                 ));
-            } else if this.owner.is_none() {
-                return fail(span, "a never claim that changes something is not supported");
             }
             // Each message is taken from the head of the channel and put back at its tail.
             let channel = this.as_channel(Expr::new(ExprKind::Read(this.scalar(collection, collection_at)?), span))?;
@@ -78,15 +80,15 @@ impl Parser {
             let receive = Action::Receive(Receive { channel: channel.clone(), patterns, random: false, copies: false });
             let length = Expr::new(ExprKind::Length(channel.clone()), span);
             let last = Expr::binary(BinaryOp::Subtract, length, Expr::constant(1, span));
-            let counter = this.temporary("(loop counter)", Basic::BYTE, span);
+            let counter = this.temporary("(loop counter)", IntegerType::BYTE, span);
             Ok((counter, (zero, last), vec![receive, Action::Send { channel, values, sorted: false }]))
         })?;
         let [setup, test, increment] = self.counting(counter, first, (BinaryOp::LessOrEqual, last), start);
         let leave = vec![self.step(Action::Else, start), Stmt::Break(self.skip_step(start))];
         let mut round = vec![test];
         round.extend(opening.into_iter().map(|action| self.step(action, start)));
-        round.extend([self.looping(true, |this| this.block(Zone::Free))?, increment]);
-        Ok(Stmt::Block(Zone::Free, vec![setup, Stmt::Choice { repeats: true, options: vec![round, leave] }]))
+        round.extend([without_braces(self.looping(true, |this| this.block(Atomicity::None))?), increment]);
+        Ok(Stmt::Sequence(vec![setup, Stmt::Choice { repeats: true, options: vec![round, leave] }]))
     }
 
     /// The steps that set a counter, test it against a bound and raise it.
@@ -106,12 +108,16 @@ impl Parser {
 
     pub(super) fn select(&mut self) -> Outcome<Stmt> {
         let start = self.position;
+        if self.in_event_trace {
+            return Err(self.expected("a send or a receive"));
+        }
         self.advance();
         let (target, (low, high)) = self.between("(", ")", |this| Ok((this.reference()?, this.range()?)))?;
         // SPIN chooses in one step only between plain numbers that lie close together. Otherwise it counts upwards,
         // which others can see if the variable is global.
         let is_plain = self.position - start == 8;
-        let most = if self.program.leaves[target.leaf].owner.is_some() { 256 } else { 33 * i64::from(is_plain) };
+        let is_unseen = self.program.leaves[target.leaf].owner.is_some() && !self.program.needs_exact_steps;
+        let most = if is_unseen { 256 } else { 33 * i64::from(is_plain) };
         if let Some((first, last)) = low.as_constant().zip(high.as_constant())
             && (0..most).contains(&(last - first))
         {
@@ -125,6 +131,6 @@ impl Parser {
         }
         let [setup, test, increment] = self.counting(target, low, (BinaryOp::Less, high), start);
         let options = vec![vec![test, increment], vec![Stmt::Break(self.skip_step(start))]];
-        Ok(Stmt::Block(Zone::Free, vec![setup, Stmt::Choice { repeats: true, options }]))
+        Ok(Stmt::Sequence(vec![setup, Stmt::Choice { repeats: true, options }]))
     }
 }

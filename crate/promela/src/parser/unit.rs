@@ -3,8 +3,8 @@
 use unweave_model::source::{Diagnostic, SymbolKind};
 
 use super::{Entity, Parser, value_of};
-use crate::program::{Action, Body, Claim, ClaimKind, ExprKind, Proctype, ProctypeId};
-use crate::text::{Kind, Macro, Token, spell};
+use crate::program::{Action, Body, DEFAULT_PRIORITY, ExprKind, Proctype, ProctypeId};
+use crate::text::{Kind, Macro, spell};
 use crate::{Outcome, analysis, fail};
 
 impl Parser {
@@ -13,7 +13,7 @@ impl Parser {
         let mut claims = Vec::new();
         while self.token().kind != Kind::EndOfText && self.diagnostics.len() < unweave_model::limits::DIAGNOSTICS {
             let start = self.position;
-            if self.at("ltl") || self.at("never") {
+            if matches!(&*self.token().text, "ltl" | "never" | "trace" | "notrace") {
                 claims.push(start);
                 self.skip_unit(start);
             } else if let Err(error) = self.unit() {
@@ -48,8 +48,8 @@ impl Parser {
         }
     }
 
-    fn add_proctype(&mut self, name: &str) -> ProctypeId {
-        self.program.proctypes.push(Proctype { name: name.into(), ..Proctype::default() });
+    pub(super) fn add_proctype(&mut self, name: &str) -> ProctypeId {
+        self.program.proctypes.push(Proctype { name: name.into(), priority: DEFAULT_PRIORITY, ..Proctype::default() });
         self.program.proctypes.len() - 1
     }
 
@@ -72,7 +72,7 @@ impl Parser {
         let start = self.position;
         let defines_mtype = |distance| self.ahead(distance).is("=") || self.ahead(distance).is("{");
         match &*self.token().text {
-            ";" => _ = self.advance(),
+            ";" | "->" => _ = self.advance(),
             "mtype" if defines_mtype(1) || (self.ahead(1).is(":") && defines_mtype(3)) => self.mtype()?,
             _ if self.token().kind == Kind::Hint => self.proctype()?,
             "typedef" => self.typedef()?,
@@ -106,8 +106,12 @@ impl Parser {
             open += i32::from(self.at("{")) - i32::from(self.at("}"));
             self.advance();
         }
-        let definition =
-            Macro { parameters: Some(parameters), body: self.tokens[first..self.position].to_vec(), symbol: None };
+        let definition = Macro {
+            parameters: Some(parameters),
+            is_variadic: false,
+            body: self.tokens[first..self.position].to_vec(),
+            symbol: None,
+        };
         self.declare(&name, SymbolKind::Procedure, detail, Entity::Inline(definition.into()));
         Ok(())
     }
@@ -120,7 +124,7 @@ impl Parser {
         let start = self.token().span;
         let is_init = self.eat("init");
         let copies = match is_init || self.eat("active") {
-            true if self.at("[") => value_of(&self.between("[", "]", Self::expression)?)?,
+            true if self.at("[") => self.size()?.1,
             active => active.into(),
         };
         if !(0..=(analysis::MOST_PROCESSES - self.program.active.len()) as i64).contains(&copies) {
@@ -142,6 +146,7 @@ impl Parser {
             if !is_init {
                 this.between("(", ")", |this| this.parameters(id))?;
             }
+            this.program.proctypes[id].priority = this.priority()?;
             if this.eat("provided") {
                 this.program.proctypes[id].provided = Some(this.between("(", ")", Self::expression)?);
             }
@@ -152,50 +157,19 @@ impl Parser {
         Ok(())
     }
 
-    fn claim(&mut self) -> Outcome<()> {
-        let start = self.position;
-        let keyword = self.advance();
-        let given = (self.token().kind == Kind::Word).then(|| self.advance());
-        let kind = if keyword.is("ltl") {
-            self.in_formula = true;
-            let formula = self.between("{", "}", |this| this.expression().inspect(|_| _ = this.eat(";")));
-            self.in_formula = false;
-            ClaimKind::Ltl(formula?)
-        } else {
-            let body = self.body()?;
-            let acts = |action: &Action| {
-                !matches!(
-                    action,
-                    Action::Condition(_) | Action::Else | Action::Assert(_) | Action::Evaluate(_) | Action::Print(_)
-                )
-            };
-            if let Some(step) = body.steps.iter().find(|step| acts(&step.action)) {
-                return fail(step.span, "a never claim that changes something is not supported");
-            }
-            ClaimKind::Never(body)
-        };
-        let span = self.since(start);
-        self.outline.folds.push(span);
-        self.add_claim(given, &keyword, Claim { name: String::new(), kind, span })
-    }
-
-    fn add_claim(&mut self, given: Option<Token>, keyword: &Token, claim: Claim) -> Outcome<()> {
-        let claims = &mut self.program.claims;
-        let prefix = format!("{}_", keyword.text);
-        let unnamed = claims
-            .iter()
-            .filter(|claim| claim.name.strip_prefix(&prefix).is_some_and(|rest| rest.parse::<u32>().is_ok()));
-        let name = given.map_or_else(|| format!("{prefix}{}", unnamed.count()), |name| name.text.to_string());
-        if claims.iter().any(|claim| claim.name == name) {
-            return fail(claim.span, format!("there are two claims called `{name}`"));
-        } else if claims.len() == unweave_model::limits::PROPERTIES {
-            return fail(claim.span, format!("the model has more properties than the limit of {}", claims.len()));
+    /// The number after `priority`, if that comes next.
+    pub(super) fn priority(&mut self) -> Outcome<i64> {
+        if !self.eat("priority") {
+            return Ok(DEFAULT_PRIORITY);
         }
-        claims.push(Claim { name, ..claim });
-        Ok(())
+        let given = self.operand()?;
+        match value_of(&given)? {
+            priority @ 1..=255 => Ok(priority),
+            _ => fail(given.span, "a priority must be from 1 to 255"),
+        }
     }
 
-    fn body(&mut self) -> Outcome<Body> {
+    pub(super) fn body(&mut self) -> Outcome<Body> {
         self.steps.clear();
         self.expect("{")?;
         let statements = self.sequence(true)?;

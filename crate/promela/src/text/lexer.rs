@@ -15,7 +15,7 @@ pub enum Kind {
     Character,
     #[regex("[\"“”]", string)]
     Text,
-    #[regex(r"::|->|<->|<>|\.\.|\+\+|--|==|!=|<=|>=|<<|>>|&&|\|\||##|/\\|\\/|[-+*/%&|^~!?<>=:;,.@#(){}\[\]]")]
+    #[regex(r"::|->|-->|<->|<>|\.\.|\+\+|--|==|!=|<=|>=|<<|>>|&&|\|\||##|/\\|\\/|[-+*/%&|^~!?<>=:;,.@#(){}\[\]]")]
     Symbol,
     #[regex(r"[ \t\x0b\x0c\x1a\u{a0}\u{2000}-\u{200d}\u{202f}\u{2060}\u{3000}\u{feff}]+")]
     #[regex(r"\\[ \t]*(\r\n|\r|\n)")]
@@ -66,7 +66,8 @@ pub fn tokens(text: &str) -> Vec<Token> {
             kind => {
                 let kind = if kind == Kind::Word && range.len() > limits::NAME_BYTES { Kind::Stray } else { kind };
                 let span = Span { start: range.start as u32, end: range.end as u32 };
-                tokens.push(Token { kind, text: text[range].into(), span, starts_line, spaced });
+                let text = if &text[range.clone()] == "-->" { "->" } else { &text[range] };
+                tokens.push(Token { kind, text: text.into(), span, starts_line, spaced });
                 starts_line = false;
                 spaced = false;
             }
@@ -76,7 +77,12 @@ pub fn tokens(text: &str) -> Vec<Token> {
 }
 
 fn line_comment(lexer: &mut Lexer<Kind>) -> Kind {
-    lexer.bump(lexer.remainder().find(['\n', '\r']).unwrap_or(lexer.remainder().len()));
+    // As in C, a backslash at its end carries the comment on to the next line.
+    let rest = lexer.remainder();
+    let is_carried =
+        |at: usize| rest[..at].ends_with('\\') || (rest[..at].ends_with("\\\r") && rest[at..].starts_with('\n'));
+    let end = rest.match_indices(['\n', '\r']).map(|(at, _)| at).find(|&at| !is_carried(at));
+    lexer.bump(end.unwrap_or(rest.len()));
     let hint = lexer.slice().strip_prefix("//@").and_then(|text| source::nearest(text.trim(), ["fair"]));
     if hint.is_some() { Kind::Hint } else { Kind::Space }
 }
@@ -93,6 +99,7 @@ fn string(lexer: &mut Lexer<Kind>) -> Kind {
     let mut characters = rest.char_indices();
     while let Some((at, character)) = characters.next() {
         match character {
+            '\\' if rest[at + 1..].starts_with("\r\n") => _ = characters.nth(1),
             '\\' => _ = characters.next(),
             '\n' | '\r' => {
                 lexer.bump(at);

@@ -13,6 +13,8 @@ use crate::{Outcome, fail, parser};
 /// The definition of a macro or of an inline.
 pub struct Macro {
     pub parameters: Option<Vec<Rc<str>>>,
+    /// Whether the last parameter takes all further arguments.
+    pub is_variadic: bool,
     pub body: Vec<Token>,
     /// Its entry in the outline.
     pub symbol: Option<u32>,
@@ -57,7 +59,10 @@ const READS_PER_FILE: usize = 16;
 pub fn preprocess(request: &Request, outline: &mut Outline) -> Outcome<(Vec<Token>, Preprocessor)> {
     let mut macros = FxHashMap::default();
     for (name, text) in request.constants {
-        macros.insert(name.as_str().into(), Macro { parameters: None, body: tokens(text), symbol: None }.into());
+        macros.insert(
+            name.as_str().into(),
+            Macro { parameters: None, is_variadic: false, body: tokens(text), symbol: None }.into(),
+        );
     }
     let preprocessor = Preprocessor { macros, active: Vec::new(), produced: 0, uses: Vec::new() };
     let includes = Includes::new(request);
@@ -65,6 +70,11 @@ pub fn preprocess(request: &Request, outline: &mut Outline) -> Outcome<(Vec<Toke
     reader.read(reader.includes.main_file(), Span::default())?;
     reader.check_constants()?;
     reader.outline.uses.append(&mut reader.preprocessor.uses);
+    let lines = request.lines();
+    for token in reader.output.iter_mut().filter(|token| token.is("__LINE__")) {
+        token.kind = Kind::Number;
+        token.text = lines.number(token.span.start).to_string().into();
+    }
     Ok((reader.output, reader.preprocessor))
 }
 
@@ -161,7 +171,8 @@ impl Reader<'_> {
 }
 
 /// The arguments in the parentheses that start `tokens`, and the number of tokens that they take in all.
-pub fn arguments<'t>(tokens: &'t [Token], name: &Token, wanted: usize) -> Outcome<(Vec<&'t [Token]>, usize)> {
+pub fn arguments<'t>(tokens: &'t [Token], name: &Token, called: &Macro) -> Outcome<(Vec<&'t [Token]>, usize)> {
+    let wanted = called.parameters.as_ref().map_or(0, Vec::len);
     if wanted > limits::NESTING as usize {
         return fail(name.span, format!("`{}` has more parameters than the limit of {}", name.text, limits::NESTING));
     }
@@ -170,9 +181,13 @@ pub fn arguments<'t>(tokens: &'t [Token], name: &Token, wanted: usize) -> Outcom
     let mut open = 0;
     for (at, token) in tokens.iter().enumerate() {
         open += i32::from(token.is("(")) - i32::from(token.is(")"));
-        if open == 0 || (open == 1 && token.is(",")) {
+        let takes_the_rest = |arguments: &[_]| called.is_variadic && arguments.len() + 1 == wanted;
+        if open == 0 || (open == 1 && token.is(",") && !takes_the_rest(&arguments)) {
             arguments.extend((at > 1 || wanted > 0).then(|| &tokens[start..at]));
             start = at + 1;
+        }
+        if open == 0 && takes_the_rest(&arguments) {
+            arguments.push(&[]);
         }
         if open == 0 && arguments.len() != wanted {
             let message = format!("`{}` takes {wanted} argument(s), not {}", name.text, arguments.len());
@@ -231,6 +246,7 @@ impl Preprocessor {
             operands = rest;
         }
         self.expand(&decided, &mut expanded, 0)?;
+        let mut expanded = with_plain_numbers(expanded);
         expanded.iter_mut().filter(|token| token.kind == Kind::Word).for_each(|token| *token = number(token, false));
         if expanded.is_empty() { fail(word.span, "expected a condition") } else { Ok(parser::constant(expanded)? != 0) }
     }
@@ -239,13 +255,21 @@ impl Preprocessor {
         match (&*word.text, operands) {
             ("define", [name, rest @ ..]) if name.kind == Kind::Word => {
                 let mut parameters = None;
+                let mut is_variadic = false;
                 let mut body = rest.to_vec();
                 if rest.first().is_some_and(|open| open.is("(") && !open.spaced) {
                     let Some(close) = rest.iter().position(|token| token.is(")")) else {
                         return fail(name.span, "the macro's parameters have no closing `)`");
                     };
                     let names = body.drain(..=close).filter(|token| token.kind == Kind::Word);
-                    parameters = Some(names.map(|token| token.text).collect());
+                    let mut names: Vec<_> = names.map(|token| token.text).collect();
+                    if let [.., before, dots, _] = &rest[..close]
+                        && dots.is("..")
+                    {
+                        is_variadic = true;
+                        names.extend((before.kind != Kind::Word).then(|| "__VA_ARGS__".into()));
+                    }
+                    parameters = Some(names);
                 } else if let Some((_, text)) = request.constants.iter().rfind(|(given, _)| name.is(given)) {
                     body = tokens(text);
                 }
@@ -261,11 +285,13 @@ impl Preprocessor {
                     value,
                 });
                 let symbol = Some(outline.symbols.len() as u32 - 1);
-                self.macros.insert(name.text.clone(), Macro { parameters, body, symbol }.into());
+                self.macros.insert(name.text.clone(), Macro { parameters, is_variadic, body, symbol }.into());
             }
-            ("undef", [name]) => _ = self.macros.remove(&name.text),
+            ("undef", [name, ..]) => _ = self.macros.remove(&name.text),
             ("define" | "undef", _) => return fail(word.span, "expected the name of a macro"),
-            ("pragma" | "line" | "warning", _) => {}
+            ("pragma" | "line" | "warning" | "ident", _) => {}
+            // A line marker, as the C preprocessor leaves them.
+            _ if word.kind == Kind::Number => {}
             ("error", _) => return fail(word.span, format!("#error {}", spell(operands))),
             (other, _) => {
                 let help = source::suggest(
@@ -288,36 +314,46 @@ impl Preprocessor {
     }
 
     fn expand(&mut self, mut input: &[Token], output: &mut Vec<Token>, depth: u32) -> Outcome<()> {
-        while let [name, rest @ ..] = input {
-            input = rest;
-            let called =
-                |found: &&Rc<Macro>| found.parameters.is_none() || rest.first().is_some_and(|next| next.is("("));
-            let found = self.macros.get(&name.text).filter(called).filter(|_| !self.active.contains(&name.text));
-            let Some(definition) = found.cloned() else {
-                output.push(name.clone());
+        // What a macro ends in may be the name of another, whose arguments follow.
+        let mut last_of_expansion = None;
+        // A macro that expands to nothing passes its line start on.
+        let mut starts_line = false;
+        while let Some(mut name) = last_of_expansion.take().or_else(|| input.split_off_first().cloned()) {
+            name.starts_line |= std::mem::take(&mut starts_line);
+            let has_arguments = input.first().is_some_and(|next| next.is("("));
+            let Some(definition) = self.definition(&name).filter(|found| found.parameters.is_none() || has_arguments)
+            else {
+                output.push(name);
                 continue;
             };
             if depth >= limits::NESTING {
                 return Err(Diagnostic::too_deep(name.span).into());
             }
             self.uses.extend(definition.symbol.filter(|_| self.active.is_empty()).map(|symbol| (name.span, symbol)));
-            let (arguments, taken) = match &definition.parameters {
-                Some(parameters) => arguments(rest, name, parameters.len())?,
-                None => (Vec::new(), 0),
-            };
-            let span = rest[..taken].last().map_or(name.span, |close| name.span.to(close.span));
-            input = &rest[taken..];
+            let (arguments, taken) =
+                if definition.parameters.is_some() { arguments(input, &name, &definition)? } else { (Vec::new(), 0) };
+            let span = input[..taken].last().map_or(name.span, |close| name.span.to(close.span));
+            input = &input[taken..];
             let replacement = self.substitute(&definition, &arguments, span, depth)?;
             let start = output.len();
             self.active.push(name.text.clone());
             self.expand(&replacement, output, depth + 1)?;
-            self.active.pop();
             if let Some(first) = output.get_mut(start) {
                 first.starts_line = name.starts_line;
                 first.spaced = name.spaced;
+                last_of_expansion =
+                    output.pop_if(|last| self.definition(last).is_some_and(|it| it.parameters.is_some()));
+            } else {
+                starts_line = name.starts_line;
             }
+            self.active.pop();
         }
         Ok(())
+    }
+
+    /// The macro that a token names, unless it is being expanded.
+    fn definition(&self, name: &Token) -> Option<Rc<Macro>> {
+        self.macros.get(&name.text).filter(|_| !self.active.contains(&name.text)).cloned()
     }
 
     fn substitute(
@@ -342,6 +378,15 @@ impl Preprocessor {
                     let text = quoted(arguments[position]);
                     self.charge(text.len(), span)?;
                     result.push(Token { kind: Kind::Text, text: text.into(), ..token.clone() });
+                }
+                // GNU's `, ## __VA_ARGS__` pastes nothing, and drops the comma if nothing follows it.
+                Some(position)
+                    if pasted && definition.is_variadic && result.last().is_some_and(|last| last.is(",")) =>
+                {
+                    result.pop_if(|_| arguments[position].is_empty());
+                    self.charge(arguments[position].len(), span)?;
+                    result.extend_from_slice(arguments[position]);
+                    continue;
                 }
                 Some(position) if pasted || is_paste(at + 1) => result.extend_from_slice(arguments[position]),
                 Some(position) => {
@@ -377,4 +422,21 @@ impl Preprocessor {
 fn quoted(argument: &[Token]) -> String {
     let pieces = argument.iter().flat_map(|token| [if token.spaced { " " } else { "" }, &token.text]);
     format!("{:?}", pieces.collect::<String>().trim_start())
+}
+
+/// Rewrites C's numbers, such as `0x1f` and `2UL`, which the lexer has read as a number and a word.
+fn with_plain_numbers(tokens: Vec<Token>) -> Vec<Token> {
+    let mut plain = Vec::<Token>::new();
+    for token in tokens {
+        match plain.last_mut() {
+            Some(number) if number.kind == Kind::Number && token.kind == Kind::Word && !token.spaced => {
+                let digits = token.text.trim_end_matches(['u', 'U', 'l', 'L']).strip_prefix(['x', 'X']);
+                if let Some(value) = digits.and_then(|digits| i64::from_str_radix(digits, 16).ok()) {
+                    number.text = value.to_string().into();
+                }
+            }
+            _ => plain.push(token),
+        }
+    }
+    plain
 }

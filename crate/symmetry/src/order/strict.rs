@@ -96,7 +96,7 @@ impl Rewriter<'_> {
         let Some(exit) = body.iter().find_map(find_return) else { return };
         let (Some(found), Some(leaving)) = (self.flag("found", span), self.flag("leaving", span)) else {
             // With no room for the flags, failing is safe: the check starts again without symmetry.
-            stmt.kind = StmtKind::Error("the frame is full".into());
+            stmt.kind = StmtKind::Error(unweave_model::FaultKind::Error("the frame is full".into()));
             return;
         };
         let mut iteration = vec![set(&leaving, false)];

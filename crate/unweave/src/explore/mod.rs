@@ -67,7 +67,11 @@ impl Stepper {
         // What `auto` picks depends on how far its search has come, so it has no answer for one state.
         let reduce = if options.reduce == Reduce::Auto { Reduce::Stubborn } else { options.reduce };
         let (setup, _) = Setup::new(source, Options { reduce, symmetry: Symmetry::Off, ..options }, host);
-        let setup = Rc::new(setup.ok_or("The model or its options have errors.")?);
+        Self::of(setup.ok_or("The model or its options have errors.")?)
+    }
+
+    fn of(setup: Setup) -> Result<Self, String> {
+        let setup = Rc::new(setup);
         let mut interpreter = Interpreter::new(setup.model.clone());
         let starts = interpreter.start_states().map_err(|(instance, fault)| {
             let (violation, _) = trace::start_fault(&Narrator::new(&setup.model, &setup.source), instance, &fault);

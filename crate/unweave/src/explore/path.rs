@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use ts_rs::TS;
-use unweave_model::{Arrange, Batch, Firing, InstanceId};
+use unweave_model::{Arrange, Batch, FaultKind, Firing, InstanceId};
 use unweave_search::replay::Cause;
 
 use super::{Stepper, last};
-use crate::NamedValue;
 use crate::trace::{Narrator, Step, title};
+use crate::{Language, NamedValue};
 
 /// The choices that make a run. A [`Trace`](crate::trace::Trace) reads as one.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -63,7 +63,36 @@ impl Labels {
 
 impl Stepper {
     /// The states along a path, and the fault if its last step fails.
+    ///
+    /// Where the path, or a step from its end, starts a process that there is no room for, the model is given more.
     pub(super) fn follow(&mut self, path: &Path) -> Result<(Batch, Option<Cause>), String> {
+        loop {
+            let mut fault = None;
+            let followed = self.follow_in_this_model(path, &mut fault);
+            if let (Ok((run, _)), None) = (&followed, &fault) {
+                fault = self.lack_of_processes(last(run));
+            }
+            let Some(larger) = fault.and_then(|fault| self.setup.with_more_processes(&fault)) else { return followed };
+            *self = Self::of(larger)?;
+        }
+    }
+
+    fn lack_of_processes(&mut self, state: &[u64]) -> Option<FaultKind> {
+        if self.setup.options.language != Language::Promela {
+            return None;
+        }
+        let mut next = state.to_vec();
+        let instances = self.interpreter.instances().ids();
+        let faults = instances.filter_map(|instance| self.interpreter.try_rule(instance, state, &mut next).err());
+        faults.map(|fault| fault.kind).find(|kind| matches!(kind, FaultKind::ProcessLimit(_)))
+    }
+
+    /// Leaves the kind of fault in `failure`, if a step fails.
+    fn follow_in_this_model(
+        &mut self,
+        path: &Path,
+        failure: &mut Option<FaultKind>,
+    ) -> Result<(Batch, Option<Cause>), String> {
         let setup = self.setup.clone();
         let narrator = Narrator::new(&setup.model, &setup.source);
         let start = path.start_rule.as_ref().map_or(Ok(0), |wanted| self.find_start(&narrator, wanted))?;
@@ -82,6 +111,7 @@ impl Stepper {
                 .into_iter()
                 .map(|instance| (instance, self.interpreter.try_rule(instance, last(&run), &mut next)))
                 .find(|(_, firing)| !matches!(firing, Ok(Firing::Disabled | Firing::Discarded)));
+            *failure = enabled.as_ref().and_then(|(_, firing)| firing.as_ref().err()).map(|fault| fault.kind.clone());
             match enabled {
                 Some((instance, Ok(_))) => run.push(instance, &next),
                 Some((instance, Err(fault))) if number == path.steps.len() => {

@@ -16,11 +16,15 @@ pub use position::Location;
 use position::Positions;
 
 /// A model's text.
+#[derive(Clone)]
 pub struct Source {
     /// The files end to end. The main one is the last, so that the problems of what it includes are listed first.
     text: String,
     language: Language,
     positions: Positions,
+    /// See [`Request::properties`] and [`Request::processes`].
+    properties: Vec<String>,
+    pub(crate) processes: usize,
 }
 
 impl Source {
@@ -46,12 +50,25 @@ impl Source {
             options.files.iter().for_each(|(name, content)| add(Some(name), content));
         }
         add(options.file_name.as_ref(), main);
-        Self { positions: Positions::new(&text, &files), text, language: options.language }
+        Self {
+            positions: Positions::new(&text, &files),
+            text,
+            language: options.language,
+            properties: options.properties.clone(),
+            processes: 0,
+        }
     }
 
     /// Runs the front end.
     pub fn translate(&self, constants: &[(String, String)], expressions: &[String]) -> Translation {
-        let request = Request { source: &self.text, files: self.positions.lines.files(), constants, expressions };
+        let request = Request {
+            source: &self.text,
+            files: self.positions.lines.files(),
+            constants,
+            expressions,
+            properties: &self.properties,
+            processes: self.processes,
+        };
         match self.language {
             Language::Murphi => unweave_murphi::translate(&request),
             Language::Promela => unweave_promela::translate(&request),

@@ -24,6 +24,7 @@ struct Offsets {
     utf16: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct Positions {
     pub lines: Lines,
     /// The start of the text and the end of each character beyond ASCII. Between them, all counts advance alike.

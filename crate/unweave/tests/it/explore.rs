@@ -96,3 +96,13 @@ fn a_reduction_picks_one_of_independent_rules() {
         assert_eq!(stepper(WORKERS, reduce).picks(&Path::default()).unwrap().len(), count, "{reduce}");
     }
 }
+
+#[test]
+fn the_stepper_makes_room_for_the_processes_of_a_trace() {
+    let source = "proctype chain(byte n) { assert(n < 20); run chain(n + 1); end: false } init { run chain(0) }";
+    let options = Options { language: unweave::Language::Promela, ..Options::default() };
+    let trace = unweave::check(source, options.clone()).trace.unwrap();
+    let path = Path { steps: trace.steps.iter().map(Into::into).collect(), ..Path::default() };
+    let position = Stepper::new(source, options, Host::default()).unwrap().position(&path, Walk::default()).unwrap();
+    assert!(position.violation.unwrap().message.contains("n < 20"));
+}

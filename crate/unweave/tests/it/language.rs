@@ -73,9 +73,10 @@ fn murphi_errors_say_why() {
 fn promela_refuses_by_name_and_place() {
     for (text, wanted) in [
         ("init { c_code { x++; } }", "1:8 embedded C (`c_code`)"),
-        ("init { { skip } unless { skip } }", "1:17 an escape sequence (`unless`)"),
-        ("active proctype p() priority 2 { skip }", "1:21 a process priority"),
-        ("init { skip } trace { skip }", "1:15 a trace block"),
+        ("active proctype p() priority 0 { skip }", "1:30 a priority must be from 1 to 255"),
+        ("init { skip } trace { skip }", "1:23 expected a send or a receive"),
+        ("chan c = [1] of { bit }; init { skip } never { c!1 }", "1:48 a never claim can change variables, but not"),
+        ("bit b; init { skip } never { b = 1 } ltl { [] b }", "must be checked alone"),
         ("bit b; init { skip } ltl { [] X b }", "1:31 LTL's next operator"),
         ("#include \"other.pml\"", "1:10 the included file `other.pml` is missing"),
         ("#include <stdio.h>", "1:2 expected the name of a file in double quotes"),

@@ -1,7 +1,7 @@
-//! Random Promela programs must get the same answers from SPIN.
+//! Random Promela programs must get the same answers from SPIN, and from each reduction.
 //!
-//! This needs `spin` and a C compiler, and takes seconds for each seed, so it runs only on request:
-//! `PEER_SEEDS=0..100 cargo test -p unweave --test it spin -- --ignored`.
+//! The comparison with SPIN needs `spin` and a C compiler, so plain `cargo test` leaves it out. `npm test` runs a short
+//! batch, and `PEER_SEEDS=0..1000 cargo test -p unweave --test it spin -- --include-ignored` a longer one.
 
 use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
@@ -10,60 +10,76 @@ use std::process::Command;
 use std::rc::Rc;
 
 use unweave::language::Source;
-use unweave::{Deadlock, Language, Options, Reduce, Report, Symmetry, Verdict, check};
+use unweave::{Deadlock, Language, Options, Reduce, Symmetry, Verdict, check};
 use unweave_model::{Engine, Interpreter, Successors};
-use unweave_testkit::promela::{self, GLOBALS};
+use unweave_testkit::promela::{self, Feature, GLOBALS};
 
 /// Larger models are passed over.
 const MOST_STATES: usize = 10_000;
 
-fn seeds() -> Range<u64> {
-    let range = std::env::var("PEER_SEEDS").unwrap_or("0..20".into());
+fn seeds(default: Range<u64>) -> Range<u64> {
+    let Ok(range) = std::env::var("PEER_SEEDS") else { return default };
     let (start, end) = range.split_once("..").expect("PEER_SEEDS is a range such as 0..100");
     start.parse().unwrap()..end.parse().unwrap()
 }
 
-/// A directory in which SPIN leaves its files.
-struct Workshop(PathBuf);
+/// SPIN, and a directory in which it leaves its files.
+struct Spin {
+    directory: PathBuf,
+    compiler: &'static str,
+}
 
-impl Workshop {
-    fn new(name: &str) -> Self {
-        let directory = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
+impl Spin {
+    fn new() -> Self {
+        let directory = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("spin");
         std::fs::create_dir_all(&directory).unwrap();
-        Self(directory)
+        // tcc compiles a verifier many times faster.
+        let compiler = if Command::new("tcc").arg("-v").output().is_ok() { "tcc" } else { "cc" };
+        Self { directory, compiler }
     }
 
     /// What a shell command prints.
     fn run(&self, command: &str) -> String {
-        let output = Command::new("sh").args(["-c", command]).current_dir(&self.0).output().unwrap();
+        let output = Command::new("sh").args(["-c", command]).current_dir(&self.directory).output().unwrap();
         String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into()
     }
 
-    /// Whether the verifier that SPIN made finds an error.
-    fn finds_error(&self, command: &str) -> bool {
-        let output = self.run(command);
-        assert!(output.contains("errors: ") && !output.contains("depth too small"), "{command}: {output}");
-        !output.contains("errors: 0")
+    /// Makes the verifier of a program, or gives SPIN's complaint.
+    fn compile(&self, source: &str, feature: Feature, flags: &str) -> Result<(), String> {
+        std::fs::write(self.directory.join("model.pml"), source).unwrap();
+        // Merged statements change what `_last` and `pc_value` see, and `xr` is checked only with SPIN's reduction.
+        let merging = if feature == Feature::Scheduler { "-o3" } else { "" };
+        let reduction = if feature == Feature::ExclusiveChannels { "" } else { "-DNOREDUCE" };
+        let compiler = self.compiler;
+        let output = self.run(&format!(
+            "rm -f pan*; spin -o2 {merging} -a model.pml; {compiler} -w {reduction} {flags} -o pan pan.c"
+        ));
+        if self.directory.join("pan").exists() { Ok(()) } else { Err(output) }
+    }
+
+    /// What the verifier prints, if it comes to an end.
+    fn verify(&self, flags: &str) -> Result<String, String> {
+        let output = self.run(&format!("./pan -n -w16 -m100000 {flags}"));
+        if output.contains("errors: ") && !output.contains("depth too small") { Ok(output) } else { Err(output) }
     }
 }
 
-fn unreduced(source: &str, deadlock: Deadlock, properties: &[&str]) -> Report {
-    let properties = properties.iter().map(|&name| name.into()).collect();
+fn verdict(source: &str, deadlock: Deadlock, property: &str, reduce: Reduce) -> Verdict {
     let options = Options {
         language: Language::Promela,
         deadlock,
-        properties,
-        reduce: Reduce::None,
+        properties: vec![property.into()],
+        reduce,
         symmetry: Symmetry::Off,
         ..Options::default()
     };
     let report = check(source, options);
-    assert!(matches!(report.verdict, Verdict::Verified | Verdict::Violated), "{source}\n{:?}", report.diagnostics);
-    report
+    assert!(matches!(report.verdict, Verdict::Verified | Verdict::Violated), "{source}\n{report:?}");
+    report.verdict
 }
 
-/// The values that the global variables take together, outside atomic sequences.
-fn valuations(source: &str) -> Option<BTreeSet<String>> {
+/// The values that the global variables take together, outside atomic sequences, unless the model is too large.
+fn valuations(source: &str, feature: Feature) -> Option<BTreeSet<String>> {
     let translation = Source::new(source, Language::Promela).translate(&[], &[]);
     let model = Rc::new(translation.model.unwrap_or_else(|| panic!("{source}\n{:?}", translation.diagnostics)));
     let cells = model.cells();
@@ -71,7 +87,8 @@ fn valuations(source: &str) -> Option<BTreeSet<String>> {
     let value = |name: &str, state: &[u64]| {
         cells.iter().find(|cell| cell.path == name).and_then(|cell| cell.value(&model.types, state))
     };
-    let mut pending: Vec<_> = interpreter.start_states().unwrap().states().map(<[u64]>::to_vec).collect();
+    let starts = interpreter.start_states();
+    let mut pending: Vec<_> = starts.iter().flat_map(|starts| starts.states()).map(<[u64]>::to_vec).collect();
     let mut seen = HashSet::<Vec<u64>>::from_iter(pending.clone());
     let mut found = BTreeSet::new();
     while let Some(state) = pending.pop().filter(|_| seen.len() <= MOST_STATES) {
@@ -79,65 +96,100 @@ fn valuations(source: &str) -> Option<BTreeSet<String>> {
             found.insert(GLOBALS.map(|name| value(name, &state).unwrap().to_string()).join(" "));
         }
         let mut successors = Successors::new(model.words());
-        interpreter.expand(&state, &mut successors).unwrap_or_else(|_| panic!("only assertions can fail:\n{source}"));
+        let expanded = interpreter.expand(&state, &mut successors);
+        assert!(expanded.is_ok() || feature.is_a_check(), "only assertions can fail:\n{source}");
         pending.extend(successors.moved.states().map(<[u64]>::to_vec).filter(|next| seen.insert(next.clone())));
     }
     (seen.len() <= MOST_STATES).then_some(found)
 }
 
-/// SPIN counts a claim as a process.
-fn beside_claim(source: &str) -> String {
-    source.replace("_nr_pr", "(_nr_pr - 1)")
+fn without_assertions(source: &str) -> String {
+    source.replace("assert", "_ = ")
+}
+
+/// The program with a claim that only prints the global variables, in place of its own.
+fn with_observer(source: &str) -> String {
+    let (model, _claim) = source.trim_end().rsplit_once('\n').unwrap();
+    format!("{model}\nnever {{ do :: printf(\"seen %d %d %d\\n\", {}) od }}\n", GLOBALS.join(", "))
+}
+
+/// The ways in which Unweave and SPIN differ on a program, or why they cannot be compared.
+fn differences(spin: &Spin, seed: u64) -> Result<Vec<String>, String> {
+    let source = promela::program(seed);
+    let feature = Feature::of(seed);
+    let harmless = without_assertions(&source);
+    let observed = with_observer(&harmless);
+    let ours = valuations(&observed, feature).ok_or("too large")?;
+    let mut differences = Vec::new();
+    let mut compare = |text: &str, deadlock, property, flags| {
+        let violated = verdict(text, deadlock, property, Reduce::None) == Verdict::Violated;
+        if violated == spin.verify(flags)?.contains("errors: 0") {
+            differences.push(format!("violated is {violated} here, unlike with `pan {flags}`"));
+        }
+        Ok::<_, String>(())
+    };
+    spin.compile(&source, feature, "-DNOCLAIM")?;
+    compare(&source, Deadlock::Off, "none", "-E")?;
+    compare(&harmless, Deadlock::Stuck, "none", "-A")?;
+    // SPIN would miss the failures in runs that the claim does not follow.
+    if !feature.is_a_check() {
+        spin.compile(&harmless, feature, "")?;
+        compare(&harmless, Deadlock::Off, "claim", "-a")?;
+        spin.compile(&observed, feature, "-DPRINTF")?;
+        let printed = spin.verify("")?;
+        let theirs: BTreeSet<_> =
+            printed.lines().filter_map(|line| line.strip_prefix("seen ")).map(String::from).collect();
+        if ours != theirs {
+            differences.push(format!("values only here {:?}, and only in SPIN {:?}", &ours - &theirs, &theirs - &ours));
+        }
+    }
+    Ok(differences)
 }
 
 #[test]
 #[ignore = "needs spin and a C compiler"]
 fn promela_agrees_with_spin() {
-    let workshop = Workshop::new("spin");
+    let spin = Spin::new();
+    let seeds = seeds(if spin.compiler == "tcc" { 0..64 } else { 0..8 });
     let mut compared = 0;
-    let mut differences = Vec::new();
-    for seed in seeds() {
+    let mut failures = Vec::new();
+    for seed in seeds.clone() {
+        match differences(&spin, seed) {
+            Ok(differences) if differences.is_empty() => compared += 1,
+            Ok(differences) => failures.push(format!("seed {seed}: {differences:?}\n{}", promela::program(seed))),
+            Err(why) => println!(
+                "seed {seed} is passed over: {}",
+                why.lines().find(|line| line.contains("rror")).unwrap_or(&why)
+            ),
+        }
+    }
+    println!("{compared} programs agree");
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    assert!(compared * 2 >= seeds.count(), "only {compared} programs could be compared");
+}
+
+#[test]
+fn reductions_keep_the_verdicts_of_random_promela() {
+    for seed in seeds(0..16) {
         let source = promela::program(seed);
-        let harmless = source.replace("assert", "_ = ");
-        let Some(ours) = valuations(&harmless) else { continue };
-        let observer = format!("never observer {{ do :: printf(\"seen %d %d %d\\n\", {}) od }}\n", GLOBALS.join(", "));
-        std::fs::write(workshop.0.join("model.pml"), beside_claim(&source) + &observer).unwrap();
-        std::fs::write(workshop.0.join("safety.pml"), &source).unwrap();
-        let complaint = workshop.run(
-            "rm -f pan*; spin -o2 -a model.pml && cc -w -DNOREDUCE -DPRINTF -o pan pan.c \
-             && spin -o2 -a safety.pml && cc -w -DNOREDUCE -DNOCLAIM -o pan-safety pan.c",
-        );
-        if !workshop.0.join("pan-safety").exists() {
-            println!(
-                "seed {seed} is refused: {}",
-                complaint.lines().find(|line| line.contains("rror")).unwrap_or(&complaint)
-            );
+        let harmless = without_assertions(&source);
+        if valuations(&with_observer(&harmless), Feature::of(seed)).is_none() {
             continue;
         }
-        let printed = workshop.run("./pan -w18 -m300000 -A -N observer");
-        let theirs: BTreeSet<_> =
-            printed.lines().filter_map(|line| line.strip_prefix("seen ")).map(String::from).collect();
-        if ours != theirs {
-            let [only_ours, only_theirs] = [&ours - &theirs, &theirs - &ours];
-            differences.push(format!("seed {seed}: values only here {only_ours:?}, and only in SPIN {only_theirs:?}"));
-        }
-        for (text, deadlock, property, command) in [
-            (&source, Deadlock::Off, "none", "./pan-safety -w18 -m300000 -E"),
-            (&harmless, Deadlock::Stuck, "none", "./pan-safety -w18 -m300000 -A"),
-            (&harmless, Deadlock::Off, "claim", "./pan-claim -w18 -m300000 -a"),
-        ] {
-            if property == "claim" {
-                std::fs::write(workshop.0.join("claim.pml"), beside_claim(text)).unwrap();
-                workshop.run("spin -o2 -a claim.pml && cc -w -DNOREDUCE -o pan-claim pan.c");
-            }
-            let violated = unreduced(text, deadlock, &[property]).verdict == Verdict::Violated;
-            if violated != workshop.finds_error(command) {
-                differences.push(format!("seed {seed}: violated is {violated} here, unlike in `{command}`"));
+        let checks = [
+            (&source, Deadlock::Off, "none"),
+            (&harmless, Deadlock::Stuck, "none"),
+            (&harmless, Deadlock::Off, "claim"),
+        ];
+        for (text, deadlock, property) in checks {
+            let plain = verdict(text, deadlock, property, Reduce::None);
+            for reduce in [Reduce::Stubborn, Reduce::TwophaseSelective] {
+                assert_eq!(
+                    verdict(text, deadlock, property, reduce),
+                    plain,
+                    "seed {seed}, {reduce:?}, {property}:\n{text}"
+                );
             }
         }
-        compared += 1;
-        println!("seed {seed}: {} differences so far, lately {:?}", differences.len(), differences.last());
     }
-    println!("{compared} programs were compared");
-    assert!(compared > 0 && differences.is_empty(), "{}", differences.join("\n"));
 }

@@ -11,13 +11,16 @@ use unweave_model::{BinaryOp, Span, limits};
 use super::spawning::{self, Spawn};
 use super::{Flow, Values};
 use crate::program::{
-    Action, ChannelType, Expr, ExprKind, Initial, Leaf, LeafId, ProctypeId, Program, Reference, Remote, StepId,
+    Action, Attribute, ChannelType, ClaimKind, DEFAULT_PRIORITY, Expr, ExprKind, Initial, IntegerType, Leaf, LeafId,
+    ProctypeId, Program, Reference, Remote, StepId,
 };
 use crate::{Outcome, fail};
 
-/// As in SPIN, pids and channel values are bytes.
+/// The most processes that can run at once. As in SPIN, pids and channel values are bytes.
 pub const MOST_PROCESSES: usize = 255;
 const MOST_CHANNELS: usize = 255;
+/// The most processes in all pools and outside them. Only [`MOST_PROCESSES`] of them can run at once.
+const MOST_SLOTS: usize = 4 * MOST_PROCESSES;
 const LARGEST: usize = limits::EXPANSION / 8;
 
 pub type ProcessId = usize;
@@ -25,7 +28,7 @@ pub type ProcessId = usize;
 pub type ChannelId = usize;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Birth {
+pub enum Creation {
     AtStart,
     Once,
     Pooled,
@@ -34,11 +37,13 @@ pub enum Birth {
 pub struct Process {
     pub proctype: ProctypeId,
     pub name: String,
-    pub birth: Birth,
+    pub creation: Creation,
     /// Its pid, if that is the same in every run.
     pub pid: Option<i64>,
     /// Those of its arguments that are the same in every run.
     pub arguments: Vec<Option<i64>>,
+    /// Its priority at first, unless it is pooled.
+    pub priority: i64,
     /// For each `run` step, the processes of which it starts the first that is free.
     pub children: FxHashMap<StepId, Vec<ProcessId>>,
 }
@@ -50,7 +55,7 @@ pub struct Channel {
     pub span: Span,
 }
 
-pub struct World<'p> {
+pub struct System<'p> {
     pub program: &'p Program,
     pub flows: Vec<Flow>,
     /// For each leaf, the proctypes that change it.
@@ -63,17 +68,29 @@ pub struct World<'p> {
     first_channels: FxHashMap<(Option<ProcessId>, LeafId), ChannelId>,
     /// Whether the state must count processes and hold pids. If not, a process just stays at its end.
     pub counts_processes: bool,
+    /// The process that runs a never claim with variables. It has no pid, and is not counted.
+    pub claim: Option<ProcessId>,
+    pub has_priorities: bool,
+    pub changes_priorities: bool,
+    /// Whether the model asks which process moved last, which can move, or where one is by `pc_value`.
+    pub watches_scheduler: bool,
+    /// The processes in each pool: as many as the program asks for, if their channels fit.
+    pool_size: usize,
     /// The positions and leaves of all processes together.
     pub size: usize,
     longest_channel: i64,
 }
 
-impl<'p> World<'p> {
+impl<'p> System<'p> {
     pub fn new(program: &'p Program) -> Outcome<Self> {
         let capacity = |leaf: &Leaf| if let Initial::Channel(ty) = &leaf.initial { ty.capacity } else { 0 };
-        let mut world = Self {
+        let mut system = Self {
             program,
-            flows: program.proctypes.iter().map(|proctype| Flow::new(&proctype.body)).collect::<Outcome<_>>()?,
+            flows: program
+                .proctypes
+                .iter()
+                .map(|proctype| Flow::new(&proctype.body, program.needs_exact_steps))
+                .collect::<Outcome<_>>()?,
             writers: vec![Vec::new(); program.leaves.len()],
             exposed_leaves: FxHashSet::default(),
             exposed_labels: FxHashSet::default(),
@@ -81,18 +98,30 @@ impl<'p> World<'p> {
             channels: Vec::new(),
             first_channels: FxHashMap::default(),
             counts_processes: false,
+            claim: None,
+            has_priorities: false,
+            changes_priorities: false,
+            watches_scheduler: false,
+            pool_size: program.pool_size,
             size: 0,
             longest_channel: program.leaves.iter().map(capacity).max().unwrap_or(0).into(),
         };
-        world.find_uses();
+        system.find_uses();
         let mut pooled = Vec::new();
-        while let Some(unbounded) = world.populate(&pooled)? {
-            pooled.push(unbounded);
+        loop {
+            match system.list_processes(&pooled) {
+                Ok(None) => break,
+                Ok(Some(unbounded)) => pooled.push(unbounded),
+                Err(_) if !pooled.is_empty() && system.pool_size > 1 => {
+                    system.pool_size -= system.pool_size.div_ceil(32)
+                }
+                Err(error) => return Err(error),
+            }
         }
-        world.counts_processes |= !pooled.is_empty();
-        world.settle_pids();
-        world.name_processes();
-        Ok(world)
+        system.counts_processes |= !pooled.is_empty() || system.processes.len() > MOST_PROCESSES;
+        system.decide_whether_to_store_pids();
+        system.name_processes();
+        Ok(system)
     }
 
     fn find_uses(&mut self) {
@@ -102,19 +131,38 @@ impl<'p> World<'p> {
                     self.writers[target.leaf].push(id);
                 }
             }
+            self.has_priorities |= proctype.priority != DEFAULT_PRIORITY;
+            for step in &proctype.body.steps {
+                match &step.action {
+                    Action::Run { priority, .. } => self.has_priorities |= *priority != DEFAULT_PRIORITY,
+                    Action::SetPriority { pid, .. } => {
+                        self.has_priorities = true;
+                        self.changes_priorities = true;
+                        self.counts_processes |= *pid.kind != ExprKind::Pid;
+                    }
+                    _ => {}
+                }
+            }
         }
         self.program.walk(&mut |expr| match &*expr.kind {
             ExprKind::Remote(proctype, _, Remote::At(label)) => {
                 _ = self.exposed_labels.insert((*proctype, label.clone()))
             }
             ExprKind::Remote(_, _, Remote::Read(reference)) => _ = self.exposed_leaves.insert(reference.leaf),
-            ExprKind::ProcessCount => self.counts_processes = true,
+            ExprKind::OfProcess(Attribute::Priority, pid) => self.counts_processes |= *pid.kind != ExprKind::Pid,
+            ExprKind::LastPid
+            | ExprKind::OfProcess(..)
+            | ExprKind::Remote(_, _, Remote::Attribute(Attribute::Position)) => {
+                self.watches_scheduler = true;
+            }
+            ExprKind::ProcessCount | ExprKind::Remote(_, _, Remote::Attribute(_)) => self.counts_processes = true,
             _ => {}
         });
+        self.counts_processes |= self.watches_scheduler;
     }
 
     /// Makes all processes and channels afresh, unless it finds a further proctype that needs a pool.
-    fn populate(&mut self, pooled: &[ProctypeId]) -> Outcome<Option<ProctypeId>> {
+    fn list_processes(&mut self, pooled: &[ProctypeId]) -> Outcome<Option<ProctypeId>> {
         self.size = 0;
         self.processes.clear();
         self.channels.clear();
@@ -123,19 +171,28 @@ impl<'p> World<'p> {
         self.add_channels(None, (0..program.leaves.len()).filter(|&leaf| program.leaves[leaf].owner.is_none()))?;
         for (pid, &proctype) in (0..).zip(&program.active) {
             let arguments = vec![Some(0); program.proctypes[proctype].parameters];
-            self.add_process(proctype, Birth::AtStart, Spawn { pid: Some(pid), arguments })?;
+            self.add_process(proctype, Creation::AtStart, Spawn { pid: Some(pid), arguments })?;
+        }
+        for claim in program.selected_claims() {
+            if let ClaimKind::Process(proctype) = claim.kind {
+                self.claim = Some(self.add_process(
+                    proctype,
+                    Creation::AtStart,
+                    Spawn { pid: Some(0), arguments: Vec::new() },
+                )?);
+            }
         }
         let mut pools = FxHashMap::default();
         for &proctype in pooled {
             let unknown = Spawn { pid: None, arguments: vec![None; program.proctypes[proctype].parameters] };
-            let pool = (0..program.pool_size).map(|_| self.add_process(proctype, Birth::Pooled, unknown.clone()));
+            let pool = (0..self.pool_size).map(|_| self.add_process(proctype, Creation::Pooled, unknown.clone()));
             pools.insert(proctype, pool.collect::<Outcome<Vec<_>>>()?);
         }
         let mut ancestors = vec![Vec::new(); self.processes.len()];
         let mut parent = 0;
         while let Some(process) = self.processes.get(parent) {
             let own = process.proctype;
-            let is_pooled = process.birth == Birth::Pooled;
+            let is_pooled = process.creation == Creation::Pooled;
             let mut spawns = match spawning::spawns(self, parent, pooled) {
                 Ok(spawns) => spawns,
                 Err(unbounded) => return Ok(Some(unbounded)),
@@ -143,10 +200,17 @@ impl<'p> World<'p> {
             for (step, proctype) in self.runs(own) {
                 let mut children = pools.get(&proctype).cloned().unwrap_or_default();
                 for spawn in spawns.remove(&step).unwrap_or_default() {
-                    if is_pooled || ancestors[parent].contains(&proctype) || self.processes.len() == MOST_PROCESSES {
+                    if is_pooled || ancestors[parent].contains(&proctype) || self.processes.len() == MOST_SLOTS {
                         return Ok(Some(proctype));
                     }
-                    children.push(self.add_process(proctype, Birth::Once, spawn)?);
+                    // What does not fit may never run at once, which a pool allows for.
+                    let Ok(child) = self.add_process(proctype, Creation::Once, spawn) else {
+                        return Ok(Some(proctype));
+                    };
+                    if let Action::Run { priority, .. } = program.proctypes[own].body.steps[step].action {
+                        self.processes[child].priority = priority;
+                    }
+                    children.push(child);
                     ancestors.push([&ancestors[parent][..], &[own]].concat());
                 }
                 self.processes[parent].children.insert(step, children);
@@ -169,15 +233,15 @@ impl<'p> World<'p> {
     fn add_process(
         &mut self,
         proctype: ProctypeId,
-        birth: Birth,
+        creation: Creation,
         Spawn { pid, arguments }: Spawn,
     ) -> Outcome<ProcessId> {
         let id = self.processes.len();
         let definition = &self.program.proctypes[proctype];
-        if id == MOST_PROCESSES {
+        if id == MOST_SLOTS {
             return fail(
                 definition.body.end,
-                format!("the model may need more processes than the limit of {MOST_PROCESSES}"),
+                format!("the model may need more processes than the limit of {MOST_SLOTS}"),
             );
         }
         self.size += self.flows[proctype].nodes.len() + definition.leaves.len();
@@ -188,7 +252,16 @@ impl<'p> World<'p> {
             );
         }
         let name = definition.name.clone();
-        self.processes.push(Process { proctype, name, birth, pid, arguments, children: FxHashMap::default() });
+        let priority = definition.priority;
+        self.processes.push(Process {
+            proctype,
+            name,
+            creation,
+            pid,
+            arguments,
+            priority,
+            children: FxHashMap::default(),
+        });
         self.add_channels(Some(id), definition.leaves.iter().copied()).map(|()| id)
     }
 
@@ -217,7 +290,7 @@ impl<'p> World<'p> {
     }
 
     /// Decides whether pids must be kept in the state: only if one that varies can be seen.
-    fn settle_pids(&mut self) {
+    fn decide_whether_to_store_pids(&mut self) {
         let mut seen: FxHashSet<ProctypeId> = FxHashSet::default();
         let mut unindexed = Vec::new();
         self.program.walk(&mut |expr| match *expr.kind {
@@ -265,6 +338,16 @@ impl<'p> World<'p> {
         let mut printed = self.proctype(process).body.steps.iter().flat_map(|step| step.action.printed());
         self.processes[process].pid.is_none()
             && (self.counts_processes || printed.any(|value| value.has(|kind| *kind == ExprKind::Pid)))
+    }
+
+    /// All processes but a claim's.
+    pub fn processes_but_claim(&self) -> impl Iterator<Item = ProcessId> {
+        (0..self.processes.len()).filter(|&process| Some(process) != self.claim)
+    }
+
+    /// Whether a process may have to wait although its statement is executable.
+    pub fn may_be_held_back(&self, process: ProcessId) -> bool {
+        self.has_priorities || self.proctype(process).provided.is_some()
     }
 
     pub fn instances(&self, proctype: ProctypeId) -> impl Iterator<Item = ProcessId> {
@@ -318,7 +401,14 @@ impl<'p> World<'p> {
             },
             ExprKind::Remote(_, _, Remote::Read(reference)) => self.program.leaves[reference.leaf].ty.into(),
             ExprKind::Pid => process.map_or(Values::one(0), |process| self.pids(process)),
-            ExprKind::ProcessCount => Values::between(0, MOST_PROCESSES as i64),
+            ExprKind::ProcessCount => Values::between(0, MOST_PROCESSES as i64 + 1),
+            ExprKind::OfProcess(Attribute::Position, _)
+            | ExprKind::Remote(_, _, Remote::Attribute(Attribute::Position)) => {
+                Values::between(0, self.flows.iter().map(|flow| flow.nodes[Flow::END].number).max().unwrap_or(0).into())
+            }
+            ExprKind::LastPid
+            | ExprKind::OfProcess(Attribute::Priority, _)
+            | ExprKind::Remote(_, _, Remote::Attribute(_)) => IntegerType::BYTE.into(),
             ExprKind::Length(_) => Values::between(0, self.longest_channel),
             _ => Values::between(0, 1),
         })
