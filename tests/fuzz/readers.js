@@ -13,6 +13,7 @@ import { Drafts } from "../../www/formats/drafts";
 import { unpackLink } from "../../www/formats/link";
 import { FormatError } from "../../www/formats/reading";
 import { readTraceFile, writeTraceFile } from "../../www/formats/trace-file";
+import { readWork } from "../../www/formats/work";
 import exerciseFile from "../fixtures/exercise-1.md?raw";
 
 const START = regionsOf(readExercise(exerciseFile).model);
@@ -54,7 +55,8 @@ const READERS = {
   link: (text) => unpackLink(text.startsWith("#") ? text : `#v1=${deflateSync(text).toString("base64url")}`),
 
   trace(text) {
-    const { model, path } = readTraceFile(text);
+    // A report has a trace and no model. The page then exports it with the model that is open.
+    const { model = readWork({ source: "" }), path } = readTraceFile(text);
     deepStrictEqual(asJson(readTraceFile(writeTraceFile(model, path, null))), asJson({ model, path }));
   },
 
