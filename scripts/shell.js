@@ -2,11 +2,22 @@
 
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import path, { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 /** The project's folder. */
 export const root = fileURLToPath(new URL("..", import.meta.url));
+
+/**
+ * Whether a place is a folder or lies in it. On Windows, no relative path leads to another drive.
+ * @param {string} folder
+ * @param {string} place
+ * @param {path.PlatformPath} [platform]
+ */
+export function isInside(folder, place, platform = path) {
+  const way = platform.relative(folder, place);
+  return !platform.isAbsolute(way) && way.split(platform.sep)[0] !== "..";
+}
 
 /**
  * Ends the script with a message.
@@ -58,5 +69,5 @@ export function runPackage(script, args, environment) {
 export function findOnPath(names) {
   const folders = (process.env.PATH ?? "").split(delimiter);
   const suffix = process.platform === "win32" ? ".exe" : "";
-  return names.flatMap((name) => folders.map((folder) => join(folder, name + suffix))).find((path) => existsSync(path));
+  return names.flatMap((name) => folders.map((folder) => join(folder, name + suffix))).find((file) => existsSync(file));
 }

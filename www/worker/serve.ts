@@ -1,7 +1,7 @@
 // Answers the library's messages, on any platform.
 
 import { initSync } from "../generated/unweave";
-import { messageOf } from "../text/errors";
+import { explainCrash } from "./crash";
 import { type Handler, operations } from "./operations";
 import { Pace } from "./pace";
 import type { FromWorker, Operation, ToWorker } from "./protocol";
@@ -30,12 +30,6 @@ export function serve({ post, breathe }: Platform): (message: ToWorker) => void 
     }
   }
 
-  return (message) => void answer(message).catch((error: unknown) => post({ kind: "crashed", reason: explain(error) }));
-}
-
-function explain(error: unknown): string {
-  const message = messageOf(error);
-  // Panics have a message of their own, so a bare trap is a failed allocation.
-  if (error instanceof WebAssembly.RuntimeError && /unreachable/.test(message)) return "it ran out of memory";
-  return /call stack|too much recursion/.test(message) ? "the model nests too deeply for this host's stack" : message;
+  return (message) =>
+    void answer(message).catch((error: unknown) => post({ kind: "crashed", reason: explainCrash(error) }));
 }
