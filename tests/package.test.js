@@ -47,6 +47,11 @@ test("the library works in plain Node", () => {
   expect(run(process.execPath, "plain.js").trim()).toBe("2");
 });
 
+function typeCheck(file, ...more) {
+  const flags = ["--noEmit", "--skipDefaultLibCheck", "--strict", "--target", "es2022", ...more];
+  return run(process.execPath, inProject("node_modules/typescript/bin/tsc"), ...flags, file);
+}
+
 test("the library and the element have types", () => {
   write(
     "typed.ts",
@@ -58,8 +63,20 @@ test("the library and the element have types", () => {
     // @ts-expect-error: the text is no number.
     export const source: number = document.createElement("unweave-model").source;`,
   );
-  const flags = ["--noEmit", "--skipDefaultLibCheck", "--strict", "--target", "es2022", "--module", "nodenext"];
-  expect(run(process.execPath, inProject("node_modules/typescript/bin/tsc"), ...flags, "typed.ts")).toBe("");
+  expect(typeCheck("typed.ts", "--module", "nodenext")).toBe("");
+});
+
+test("Node gets types of its own, which need no DOM, and a bundler gets the browser's", () => {
+  write(
+    "node.ts",
+    `import { simulate } from "unweave";
+    // @ts-expect-error: only browsers have it.
+    import { useWasm } from "unweave";
+    export const seed: number = (await simulate("")).seed;`,
+  );
+  expect(typeCheck("node.ts", "--module", "nodenext", "--lib", "es2022")).toBe("");
+  write("browser.ts", `import { useWasm } from "unweave"; useWasm("unweave.wasm");`);
+  expect(typeCheck("browser.ts", "--module", "preserve")).toBe("");
 });
 
 function writeApplication() {

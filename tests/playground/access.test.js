@@ -17,6 +17,11 @@ const TOUR = {
     await ui.press("State graph");
     await ui.shows(/\d skipped/);
   },
+  async simulate(ui) {
+    await ui.tab("Simulate");
+    await ui.press("Run");
+    await ui.shows("Keep seed");
+  },
   async compare(ui) {
     await ui.tab("Compare");
     await ui.press("Compare");

@@ -9,6 +9,7 @@ import { printError } from "./terminal";
 /** Each is loaded only when it is needed, since most checks take less time than Node's start. */
 const SUBCOMMANDS: Record<string, () => Promise<{ default: Subcommand }>> = {
   check: () => import("./check"),
+  simulate: () => import("./simulate"),
   deps: () => import("./deps"),
   grade: () => import("./grade"),
   serve: () => import("./serve"),

@@ -49,34 +49,41 @@ export function printReport(path: string, report: Report, withDetails: boolean):
   ]);
 }
 
+const detailLine = (text: string, width: number) => " ".repeat(width + 4) + inert(text);
+
+/** A step with what it changes and prints, under a number of this width. */
+export function stepLines(step: Step, number: number, width: number, namesFiles: boolean): string[] {
+  const { file, line } = step.location;
+  const place = paint("dim", namesFiles ? `${file}:${line}` : `line ${line}`);
+  const failure = step.fails ? paint("red", "  fails") : "";
+  const details = [
+    ...step.changes.map(({ path, before, after }) => `${path}: ${describeValue(before)} -> ${describeValue(after)}`),
+    ...(step.output?.replace(/\n$/, "").split("\n") ?? []).map((text) => `prints: ${text}`),
+  ];
+  return [
+    `${String(number).padStart(width)}  ${paint("bold", describeFiring(step))}  ${place}${failure}`,
+    ...details.map((text) => detailLine(text, width)),
+  ];
+}
+
 function linesOfTrace(heading: string, trace: Trace, namesFiles: boolean): string[] {
   const { start, startRule, steps, loopStart } = trace;
   const numberOf = numbering(trace);
   const width = String(numberOf()).length + 2;
-  const detail = (text: string) => " ".repeat(width + 4) + inert(text);
-  const title = (number: number, step: Step) => {
-    const { file, line } = step.location;
-    const place = paint("dim", namesFiles ? `${file}:${line}` : `line ${line}`);
-    const failure = step.fails ? paint("red", "  fails") : "";
-    return `${String(number).padStart(width)}  ${paint("bold", describeFiring(step))}  ${place}${failure}`;
-  };
   const loop = (text: string) => paint("yellow", `${" ".repeat(width + 2)}-- ${text} --`);
   return [
     `${inert(heading)}, ${plural(numberOf(), "step")}:`,
-    title(0, startRule),
-    ...Object.entries(start).map(([path, value]) => detail(`${path} = ${value}`)),
+    ...stepLines(startRule, 0, width, namesFiles),
+    ...Object.entries(start).map(([path, value]) => detailLine(`${path} = ${value}`, width)),
     ...steps.flatMap((step, index) => [
       ...(index === loopStart ? [loop("the steps from here on repeat for ever")] : []),
-      title(numberOf(index + 1), step),
-      ...step.changes.map(({ path, before, after }) =>
-        detail(`${path}: ${describeValue(before)} -> ${describeValue(after)}`),
-      ),
+      ...stepLines(step, numberOf(index + 1), width, namesFiles),
     ]),
     ...(loopStart === steps.length ? [loop("this state repeats for ever")] : []),
   ];
 }
 
-function culpritLines(path: string, { violation }: Report): string[] {
+export function culpritLines(path: string, { violation }: Pick<Report, "violation">): string[] {
   if (!violation?.conjunct) return [];
   const { file, line, column } = violation.conjunct.location;
   return [inert(`${file ?? path}:${line}:${column}: this is false: ${describeConjunct(violation.conjunct)}`)];

@@ -5,4 +5,4 @@ import { libraryOn } from "./library";
 
 export type * from "./library";
 export { useWasm, type WasmSource } from "./browser-host";
-export const { check, start, dependence } = libraryOn(browserHost);
+export const { check, start, dependence, simulate } = libraryOn(browserHost);

@@ -1,13 +1,14 @@
 // The library's functions, for any host.
 
-import type { Dependence, Report } from "../generated/types";
+import type { Dependence, Report, SimulationReport } from "../generated/types";
 import type { ModelOptions, ModelSource } from "../worker/protocol";
 import type { Host } from "./host";
 import { type CheckOptions, Run } from "./run";
 import { type DependenceOptions, DependenceRun } from "./dependence-run";
+import { type SimulationOptions, SimulationRun } from "./simulation-run";
 
 export type * from "../generated/types";
-export type { CheckOptions, DependenceOptions, ModelOptions, ModelSource, Run };
+export type { CheckOptions, DependenceOptions, ModelOptions, ModelSource, Run, SimulationOptions };
 
 export interface Library {
   /** Checks a model in a worker. A wrong model or option gives the verdict `rejected`, not an exception. */
@@ -16,6 +17,8 @@ export interface Library {
   start(source: ModelSource | ArrayBuffer, options?: CheckOptions): Run;
   /** Works out which rules are independent, and why the others are not. */
   dependence(source: ModelSource | ArrayBuffer, options?: DependenceOptions): Promise<Dependence>;
+  /** Makes one random run. A wrong model or option gives the outcome `rejected`, not an exception. */
+  simulate(source: ModelSource | ArrayBuffer, options?: SimulationOptions): Promise<SimulationReport>;
 }
 
 function checked(source: ModelSource | ArrayBuffer): ModelSource {
@@ -30,6 +33,7 @@ export function libraryOn(host: Host): Library {
   return {
     start,
     check: async (source, options) => start(source, options).report,
+    simulate: async (source, options) => new SimulationRun(host, checked(source), options ?? {}).report,
     dependence: async (source, options) => new DependenceRun(host, checked(source), options ?? {}).report,
   };
 }

@@ -20,7 +20,7 @@ function refuseCallbacks(options: object) {
   throw new Refusal(
     `No option "${name}" takes a function.${suggestion(
       name,
-      ["onProgress", "onOutput"].filter((it) => it !== name),
+      ["onProgress", "onOutput", "onSteps"].filter((it) => it !== name),
     )}`,
   );
 }
@@ -78,7 +78,7 @@ export class Task {
   }
 
   /** Does the task's one operation, and then ends the worker. */
-  protected async perform<Name extends "check" | "dependence">(
+  protected async perform<Name extends "check" | "dependence" | "simulate">(
     operation: Name,
     request: Operations[Name]["request"],
     signal: AbortSignal | undefined,

@@ -23,6 +23,7 @@ import { type Tab, TABS, Workspace } from "./workspace";
 const LATE_TABS: Partial<Record<Tab, () => Promise<unknown>>> = {
   Dependence: () => import("./dependence"),
   Explore: () => import("./explore/explore"),
+  Simulate: () => import("./simulate"),
   Compare: () => import("./compare/compare"),
   Scale: () => import("./compare/scale"),
 };
@@ -129,10 +130,12 @@ export class Playground extends View {
           display: none;
         }
         [role="tablist"] {
+          flex-wrap: wrap;
           padding: 0 4px;
         }
         [role="tab"] {
           flex: auto;
+          min-width: 22%;
           padding: 0 2px;
           font-size: 12.5px;
         }
@@ -198,6 +201,7 @@ export class Playground extends View {
             <unweave-trace-panel .workspace=${workspace} ?hidden=${tab !== "Trace"}></unweave-trace-panel>
             ${late("Dependence", html`<unweave-dependence .workspace=${workspace} ?hidden=${tab !== "Dependence"}></unweave-dependence>`)}
             ${late("Explore", html`<unweave-explore .workspace=${workspace} ?hidden=${tab !== "Explore"}></unweave-explore>`)}
+            ${late("Simulate", html`<unweave-simulate .workspace=${workspace} ?hidden=${tab !== "Simulate"}></unweave-simulate>`)}
             ${late("Compare", html`<unweave-compare .workspace=${workspace} ?hidden=${tab !== "Compare"}></unweave-compare>`)}
             ${late("Scale", html`<unweave-scale .workspace=${workspace} ?hidden=${tab !== "Scale"}></unweave-scale>`)}
           </div>

@@ -20,7 +20,7 @@ import { Autosave } from "./autosave";
 import { blankWork, withoutExample } from "./examples";
 import { Recording } from "./recording";
 
-export const TABS = ["Search", "Trace", "Dependence", "Explore", "Compare", "Scale"] as const;
+export const TABS = ["Search", "Trace", "Dependence", "Explore", "Simulate", "Compare", "Scale"] as const;
 export type Tab = (typeof TABS)[number];
 
 /** A trace on show, with the model that it is a run of. */

@@ -4,6 +4,7 @@ import * as wasm from "../generated/unweave";
 import { languageOf } from "../text/language";
 import type { Pace } from "./pace";
 import type { ModelRequest, ModelSource, Operation, Operations, TimeLimit } from "./protocol";
+import { driveSimulation, refuseUnlessWhole } from "./simulate";
 
 export type Handler<Name extends Operation> = (
   request: Operations[Name]["request"],
@@ -71,6 +72,14 @@ export const operations: { [Name in Operation]: Handler<Name> } = {
     const report = () => tell({ kind: "progress", fraction: analysis.fraction() });
     if (await pace.run((work) => analysis.advance(work), report)) analysis.stop();
     return analysis.report();
+  },
+
+  simulate(request, tell, pace) {
+    const { seed, steps } = request.walk;
+    refuseUnlessWhole({ seed, steps });
+    const options = timedOptions(request, tell);
+    const simulation = new wasm.Simulation(textOf(request.source), options, seed, steps, request.tellsSteps);
+    return driveSimulation(simulation, (excerpt) => tell({ kind: "excerpt", excerpt }), pace);
   },
 
   decode: textOf,

@@ -2,6 +2,7 @@
 
 import type {
   Dependence,
+  Excerpt,
   Options,
   Outline,
   Path,
@@ -9,6 +10,7 @@ import type {
   Progress,
   Report,
   ReportTemplates,
+  SimulationReport,
   StateGraph,
   StopReason,
   Walk,
@@ -41,6 +43,9 @@ export interface TimeLimit {
 
 export type DependenceEvent = TimeLimit | { kind: "progress"; fraction: number };
 
+/** After an excerpt the worker pauses, until its host has taken that in. */
+export type SimulationEvent = TimeLimit | { kind: "excerpt"; excerpt: Excerpt };
+
 /** What a check tells its host, which must be able to put a report together if the worker never answers. */
 export type CheckEvent =
   | TimeLimit
@@ -59,6 +64,7 @@ interface Signature<Request, Result, Progress = never> {
 export interface Operations {
   check: Signature<ModelRequest, Report, CheckEvent>;
   dependence: Signature<ModelRequest & { audit: boolean }, Dependence, DependenceEvent>;
+  simulate: Signature<ModelRequest & { walk: Walk; tellsSteps: boolean }, SimulationReport, SimulationEvent>;
   decode: Signature<Uint8Array, string>;
   outline: Signature<ModelRequest, Outline>;
   position: Signature<PathRequest & { walk?: Walk }, Position>;

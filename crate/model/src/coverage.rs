@@ -1,5 +1,7 @@
 //! The statements that a search can be said to have run, or never to have reached.
 
+use rustc_hash::FxHashSet;
+
 use crate::visit::{self, Node};
 use crate::{Model, RuleId, Span, Stmt, StmtKind};
 
@@ -32,7 +34,9 @@ pub fn routines(model: &Model) -> Vec<Routine> {
         Routine { title, span, rule, statements }
     };
     let called = model.procedures.iter().zip(called_procedures(model)).filter(|&(_, is_called)| is_called);
-    let procedures = called.map(|(it, _)| {
+    // A front end may make several variants of one procedure.
+    let mut seen = FxHashSet::default();
+    let procedures = called.filter(|(it, _)| seen.insert(it.span)).map(|(it, _)| {
         let kind = if it.result.is_some() { "function" } else { "procedure" };
         routine(format!("{kind} {}", it.name), it.span, None, &it.body)
     });

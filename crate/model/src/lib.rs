@@ -20,6 +20,7 @@ pub mod limits;
 mod model;
 mod operator;
 mod property;
+pub mod slice;
 mod sort;
 pub mod source;
 mod types;

@@ -33,6 +33,8 @@ fn main() -> std::io::Result<()> {
     declarations.visit::<unweave::explore::Walk>();
     declarations.visit::<unweave::explore::Watch>();
     declarations.visit::<unweave::language::Outline>();
+    declarations.visit::<unweave::simulation::Excerpt>();
+    declarations.visit::<unweave::simulation::SimulationReport>();
 
     let file = std::env::args().nth(1).expect("the file to write");
     let body: Vec<_> = declarations.0.into_values().collect();

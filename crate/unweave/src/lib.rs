@@ -23,6 +23,7 @@ mod quantity;
 mod report;
 mod reporting;
 mod setup;
+pub mod simulation;
 mod summary;
 pub mod trace;
 mod unanswered;

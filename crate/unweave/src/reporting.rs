@@ -30,7 +30,7 @@ impl Report {
         report.used.search = setup.context.settings.search;
         report.used.store = setup.options.store;
         report.memory.budget = setup.context.budget.limit();
-        report.memory.state_bits = setup.model.state.bits();
+        report.memory.state_bits = setup.context.model.state.bits();
         report
     }
 

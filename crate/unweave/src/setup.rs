@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use unweave_model::slice::{Projection, Slice};
 use unweave_model::source::{self, nearest, plain_spaces};
 use unweave_model::{Batch, Instances, Model, Span, limits};
 use unweave_strategy::{Context, Settings, SourceText};
@@ -13,6 +14,8 @@ use crate::{Host, Options};
 pub(crate) struct Setup {
     /// The model as written, with the properties selected. Every trace is a run of it.
     pub model: Rc<Model>,
+    /// From its states to those of the model that is searched, which is the context's.
+    pub projection: Projection,
     pub source: Rc<Source>,
     pub options: Options,
     pub host: Host,
@@ -39,9 +42,13 @@ impl Setup {
         options.deadlock = source.deadlock(&model, options.deadlock);
         settings.deadlock = options.deadlock.into();
         let model = Rc::new(model);
+        let (searched, projection) = match source.omits_unread_variables().then(|| Slice::of(&model)) {
+            Some(slice) => (Rc::new(slice.model), slice.projection),
+            None => (model.clone(), Projection::identity(&model)),
+        };
         let source = Rc::new(source);
-        let context = Rc::new(Context::new(model.clone(), settings, source.clone(), host.loader.clone()));
-        Self { model, source, options, host, context }
+        let context = Rc::new(Context::new(searched, settings, source.clone(), host.loader.clone()));
+        Self { model, projection, source, options, host, context }
     }
 }
 

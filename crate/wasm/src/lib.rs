@@ -17,6 +17,7 @@ mod explore;
 mod heap;
 mod language;
 mod loader;
+mod simulation;
 
 use std::rc::Rc;
 

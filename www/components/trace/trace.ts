@@ -12,6 +12,7 @@ import { locate, type Mark } from "../locate";
 import { Rows } from "../rows";
 import { base } from "../styles";
 import { renderCulprit } from "./culprit";
+import { outputStyles, renderOutput } from "./output";
 import { type Sequence, sequenceOf } from "./sequence";
 import { renderSequence, SEQUENCE_ROW, sequenceStyles } from "./sequence-chart";
 import { traceStyles } from "./styles";
@@ -46,7 +47,7 @@ export class TraceView extends LitElement {
     sequence: new Rows(this, SEQUENCE_ROW, SEQUENCE_ROW),
   };
 
-  static override styles = [base, traceStyles, sequenceStyles];
+  static override styles = [base, traceStyles, sequenceStyles, outputStyles];
 
   override willUpdate(changed: PropertyValues): void {
     if (changed.has("trace") && this.trace) {
@@ -95,9 +96,9 @@ export class TraceView extends LitElement {
     const columns = [...this.watches, ...this.#columns.filter(({ name }) => !this.hiddenPaths.has(name))];
     return html`<div class="trace stack">
       ${violation ? renderCulprit(this, violation) : nothing} ${this.#controls(trace)}
-      ${trace.loopStart === null ? nothing : html`<p class="callout small">${describeLoop(this.#numberOf(trace.loopStart), this.#numberOf())}</p>`}
+      ${trace.loopStart === null ? nothing : html`<p class="callout small">${describeLoop(this.#numberOf(trace.loopStart), this.#numberOf())} ${describeDrift(trace, this.#columns)}</p>`}
       <div class="body ${this.view === "table" ? "wide" : ""}">
-        ${this.view === "table" ? this.#table(trace, columns) : [this.#steps(trace), this.#state(columns)]}
+        ${this.view === "table" ? this.#table(trace, columns) : [this.#steps(trace), this.#state(trace, columns)]}
       </div>
     </div>`;
   }
@@ -165,23 +166,25 @@ export class TraceView extends LitElement {
   }
 
   #summary(trace: Trace, number: number) {
-    const { rule, parameters, changes, fails } = stepAt(trace, number);
+    const { rule, parameters, changes, fails, output } = stepAt(trace, number);
     const shown = changes.filter(({ path }) => !this.hiddenPaths.has(path)).slice(0, 12);
     const otherwise = fails ? "fails" : number === 0 ? "the start state" : changes.length > 0 ? "" : "changes nothing";
     return html`<span class="number muted">${this.#numberOf(number)}</span>
       <span><b>${clip(rule)}</b> <span class="muted mono">${describeValues(parameters)}</span></span>
       <span class="small ${fails ? "bad" : "muted"}">
+        ${output?.trim() ? html`<samp class="change mono">${clip(output.trim())}</samp>` : nothing}
         ${shown.map(({ path, after }) => html`<code class="change">${path} = <b>${describeValue(after)}</b></code>`)}
         ${shown.length === 0 ? otherwise : nothing}
       </span>`;
   }
 
-  #state(columns: Column[]) {
+  #state(trace: Trace, columns: Column[]) {
     return html`<div class="state stack scrolls" role="group" aria-label="The state after this step" tabindex="0">
       <form class="row" ?hidden=${!this.watchable} @submit=${this.#watch}>
         <input class="grow mono" name="expression" aria-label="Expression to watch" placeholder="Watch an expression" />
         <button>Watch</button>
       </form>
+      ${renderOutput(stepAt(trace, this.step))}
       <unweave-variables hideable .columns=${columns} .step=${this.step} @hide=${this.#hide}></unweave-variables>
       <button class="link small" ?hidden=${this.hiddenPaths.size === 0} @click=${() => (this.hiddenPaths = new Set())}>
         Show ${plural(this.hiddenPaths.size, "hidden variable")}
@@ -249,6 +252,12 @@ function describeLoop(loopStart: number, last: number): string {
   if (loopStart === last) return "This run stays in its last state for ever.";
   const loop = loopStart + 1 === last ? `step ${last}` : `steps ${loopStart + 1} to ${last}`;
   return `This run never ends (a lasso): it repeats ${loop} for ever, always returning to the state at step ${loopStart}.`;
+}
+
+/** A variable that nothing reads is no part of the state, so a loop need not bring it back. */
+function describeDrift({ loopStart, steps }: Trace, columns: Column[]): string {
+  const names = columns.filter((it) => it.at(loopStart ?? 0) !== it.at(steps.length)).map(({ name }) => name);
+  return names.length > 0 ? `Only what nothing reads is different then: ${clip(names.join(", "))}.` : "";
 }
 
 declare global {

@@ -5,6 +5,7 @@ import { customElement, state } from "lit/decorators.js";
 import { locate, type Mark } from "../../components/locate";
 import { base } from "../../components/styles";
 import { renderCulprit } from "../../components/trace/culprit";
+import { outputStyles, renderOutput } from "../../components/trace/output";
 import { type Column, columnsOf } from "../../components/trace/timeline";
 import "../../components/trace/variables";
 import { REDUCTION_NAMES } from "../../components/vocabulary";
@@ -29,6 +30,7 @@ export class ExplorePanel extends View {
 
   static override styles = [
     base,
+    outputStyles,
     css`
       .panes {
         display: grid;
@@ -150,7 +152,7 @@ export class ExplorePanel extends View {
         <span class="muted">${steps.length > 3 ? "… → " : ""}${steps.slice(-3).map(describeFiring).join(" → ")}</span>
         <button class="link" ?hidden=${steps.length === 0} @click=${showTrace}>Open as a trace</button>
       </p>
-      ${violation ? renderCulprit(this, violation) : nothing}
+      ${renderOutput(steps.at(-1) ?? startRule)} ${violation ? renderCulprit(this, violation) : nothing}
       <div class="panes">
         ${this.#choices(position, exploration.picks)}
         <section class="stack">
@@ -191,6 +193,7 @@ export class ExplorePanel extends View {
           <code class="effect ${standing === "fails" ? "bad" : "muted"}"
             >${standing === "fails" ? `fails: ${reason}` : effect || "changes nothing"}</code
           >
+          ${step.output ? html`<code class="effect">prints ${clip(step.output, 200)}</code>` : nothing}
         </button>
       </li>`;
     };

@@ -175,6 +175,11 @@ impl Machine {
         self.statements_run.insert(statement);
     }
 
+    pub fn forget_output(&mut self) {
+        self.output.clear();
+        self.printed = 0;
+    }
+
     pub fn may_print(&self) -> bool {
         self.printed < limits::OUTPUT_BYTES
     }

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use crate::{
     Batch, Engine, Expr, Fault, Faulted, Firing, Frame, InstanceId, Instances, Model, PropertyId, PropertyKind,
-    QueryId, Rule, Span, Successors, Unexpanded,
+    QueryId, Rule, RuleId, Span, Successors, Unexpanded,
 };
 use machine::{Exit, Machine, Scope};
 
@@ -44,22 +44,28 @@ impl Interpreter {
 
     /// The start states that are not discarded, labelled as instances of [`Model::starts`]; or the one that faults.
     pub fn start_states(&mut self) -> Result<Batch, (InstanceId, Fault)> {
-        let model = self.model.clone();
-        let instances = Instances::new(&model.starts);
-        let zeros = vec![0; model.words()];
-        let mut state = vec![0; model.words()];
-        let mut starts = Batch::new(model.words());
+        let instances = Instances::new(&self.model.starts);
+        let mut state = vec![0; self.model.words()];
+        let mut starts = Batch::new(state.len());
         for instance in instances.ids() {
-            let (rule, ordinal) = instances.locate(instance);
-            let rule = &model.starts[rule.index()];
-            let blame = |fault| (instance, fault);
-            if self.run_body(rule, &rule.arguments(ordinal), &zeros, &mut state).map_err(blame)?
-                && self.is_assumed(&state).map_err(blame)?
-            {
+            if self.try_start(instances.locate(instance), &mut state).map_err(|fault| (instance, fault))? {
                 starts.push(instance, &state);
             }
         }
         Ok(starts)
+    }
+
+    /// Runs the instance of a start rule that has this ordinal, and tells whether `state` is then a start state.
+    pub fn try_start(&mut self, (rule, ordinal): (RuleId, u32), state: &mut [u64]) -> Result<bool, Fault> {
+        let model = self.model.clone();
+        let rule = &model.starts[rule.index()];
+        Ok(self.run_body(rule, &rule.arguments(ordinal), &vec![0; state.len()], state)? && self.is_assumed(state)?)
+    }
+
+    /// Gives what `run` prints beside its result. Earlier output is dropped, and no longer counts against the limit.
+    pub fn capture<T>(&mut self, run: impl FnOnce(&mut Self) -> T) -> (T, String) {
+        self.machine.forget_output();
+        (run(self), self.take_output())
     }
 
     /// Tries a rule instance. Unless it is disabled or faults, `next` is what its body made of the state.

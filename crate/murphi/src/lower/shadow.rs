@@ -197,15 +197,14 @@ pub(super) fn discard(value: Expr) -> Stmt {
 
 /// Replaces a statement that prints by one that only evaluates what it would print, since that may write.
 fn hush(stmt: &mut Stmt) {
-    let otherwise = match &stmt.kind {
+    let index = |step: &Step| if let Step::Index(index) = step { Some(index.clone()) } else { None };
+    let values = match &stmt.kind {
         StmtKind::PrintText(_) => Vec::new(),
-        StmtKind::Print(Operand::Value(value)) => vec![discard(value.clone())],
-        StmtKind::Print(Operand::Place(place)) => {
-            let index = |step: &Step| if let Step::Index(index) = step { Some(discard(index.clone())) } else { None };
-            place.path.iter().filter_map(index).collect()
-        }
+        StmtKind::Print(Operand::Value(value)) => vec![value.clone()],
+        StmtKind::Print(Operand::Place(place)) => place.path.iter().filter_map(index).collect(),
         _ => return,
     };
+    let otherwise = values.into_iter().map(|value| Stmt { span: stmt.span, ..discard(value) }).collect();
     stmt.kind = StmtKind::If { arms: Vec::new(), otherwise };
 }
 

@@ -50,7 +50,7 @@ impl Survey {
         let rejected = setup.is_none();
         let seconds = host.now() - started;
         let running = setup.map(|setup| {
-            let guesses = strengthening::of_model(&setup.model);
+            let guesses = strengthening::of_model(&setup.context.model);
             Running { setup, guesses, may_carry_over: !audit, wants_audit: audit, analysis: None, audit: None }
         });
         Self {
@@ -111,9 +111,9 @@ impl Survey {
         }
         report.complete = has_ended && analysis.relations().is_some_and(|relations| !relations.was_cut_short());
         report.carried_over = smaller.map(|smaller| CarriedOver {
-            scalarset: setup.model.types.name(smaller.scalarset).unwrap_or("scalarset").into(),
+            scalarset: setup.context.model.types.name(smaller.scalarset).unwrap_or("scalarset").into(),
             analysed: smaller.size,
-            actual: setup.model.types.scalar(smaller.scalarset).count() as u32,
+            actual: setup.context.model.types.scalar(smaller.scalarset).count() as u32,
         });
         report.audit = audit.map(|audit| AuditResult {
             states: audit.visited() as u32,
@@ -127,7 +127,7 @@ impl Survey {
 
 impl Running {
     fn begin(&self) -> Result<(Analysis, Option<carry_over::SmallInstance>), String> {
-        let (model, _) = with_guesses(&self.setup.model, self.guesses.clone());
+        let (model, _) = with_guesses(&self.setup.context.model, self.guesses.clone());
         let settings: Settings = analysis_settings(&model, self.setup.options.seeds, Goal::Explain);
         let smaller = self.may_carry_over.then(|| carry_over::at_bound(&model, &settings.symmetric)).flatten();
         let analysed = smaller.as_ref().map_or(model, |smaller| smaller.model.clone());

@@ -48,6 +48,7 @@ impl Stepper {
             let (standing, reason) = match firing {
                 Ok(Firing::Moved | Firing::Idle) => {
                     step.changes = narrator.changes(state, &next);
+                    step.output = narrator.output(instance, state);
                     (Standing::Enabled, None)
                 }
                 Err(fault) => (Standing::Fails, Some((fault.kind.to_string(), fault.span))),

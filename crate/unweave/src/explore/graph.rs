@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 use ts_rs::TS;
 use unweave_model::Firing;
+use unweave_model::slice::Projection;
 
 use super::{Stepper, key};
 use crate::trace::{Change, Narrator, Step};
@@ -54,7 +55,7 @@ impl Stepper {
     pub fn graph(&mut self, limit: usize) -> StateGraph {
         let setup = self.setup.clone();
         let narrator = Narrator::new(&setup.model, &setup.source);
-        let mut found = Found { limit, ..Found::default() };
+        let mut found = Found::new(limit, &setup.projection);
         for (&label, state) in self.starts.labels().iter().zip(self.starts.states()) {
             found.index(state, None, || narrator.start_rule(label));
         }
@@ -65,27 +66,31 @@ impl Stepper {
             for instance in self.interpreter.instances().ids() {
                 if self.interpreter.try_rule(instance, &state, &mut next) == Ok(Firing::Moved)
                     && let Some(to) = found.index(&next, Some(from), || narrator.firing(instance))
+                    && to != from
                 {
                     edges.push(GraphEdge { from, to, step: narrator.firing(instance) });
                 }
             }
         }
         let visits = (!found.overflowed).then(|| self.reduced(setup.options.reduce).visits());
-        let states = found.states.iter().zip(found.arrivals).map(|(state, (parent, step))| GraphState {
-            key: key(state),
-            parent,
-            step,
-            differences: narrator.changes(self.starts.state(0), state),
-            bad: self.flaw(state).is_some(),
-            visit: visits.as_ref().map_or(Visit::Stored, |visits| visits.get(state).copied().unwrap_or(Visit::Skipped)),
+        let states = found.states.iter().zip(found.arrivals).map(|(state, (parent, step))| {
+            let searched = setup.projection.apply(state);
+            GraphState {
+                key: key(&searched),
+                parent,
+                step,
+                differences: narrator.changes(self.starts.state(0), state),
+                bad: self.flaw(state).is_some(),
+                visit: visits.as_ref().map_or(Visit::Stored, |it| it.get(&searched).copied().unwrap_or(Visit::Skipped)),
+            }
         });
         StateGraph { states: states.collect(), edges, complete: !found.overflowed }
     }
 }
 
-/// The states met so far, numbered in order.
-#[derive(Default)]
-struct Found {
+/// The states met so far, numbered in order. Of those that the search cannot tell apart, the first stands for all.
+struct Found<'a> {
+    projection: &'a Projection,
     limit: usize,
     states: Vec<Vec<u64>>,
     arrivals: Vec<(Option<u32>, Step)>,
@@ -93,18 +98,30 @@ struct Found {
     overflowed: bool,
 }
 
-impl Found {
+impl<'a> Found<'a> {
+    fn new(limit: usize, projection: &'a Projection) -> Self {
+        Self {
+            projection,
+            limit,
+            states: Vec::new(),
+            arrivals: Vec::new(),
+            indices: FxHashMap::default(),
+            overflowed: false,
+        }
+    }
+
     /// The number of a state, unless it is new and there is no more room.
     fn index(&mut self, state: &[u64], parent: Option<u32>, step: impl FnOnce() -> Step) -> Option<u32> {
-        if !self.indices.contains_key(state) {
+        let searched = self.projection.apply(state);
+        if !self.indices.contains_key(&searched) {
             if self.states.len() == self.limit {
                 self.overflowed = true;
                 return None;
             }
-            self.indices.insert(state.to_vec(), self.states.len() as u32);
+            self.indices.insert(searched.clone(), self.states.len() as u32);
             self.states.push(state.to_vec());
             self.arrivals.push((parent, step()));
         }
-        Some(self.indices[state])
+        Some(self.indices[&searched])
     }
 }

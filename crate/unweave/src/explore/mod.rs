@@ -99,7 +99,9 @@ impl Stepper {
             }
             None => (None, narrator.trace(&run)),
         };
-        let closes = |&step: &u32| (step as usize) < run.len() && run.state(step as usize) == state;
+        let searched = setup.projection.apply(state);
+        let closes =
+            |&step: &u32| (step as usize) < run.len() && setup.projection.apply(run.state(step as usize)) == searched;
         let choices = self.choices(&narrator, state);
         Ok(Position {
             trace: trace.looping_to(path.loop_start.filter(closes).map(u64::from)),
@@ -107,7 +109,7 @@ impl Stepper {
             unlisted: (self.interpreter.instances().count() - choices.len()) as u32,
             choices,
             starts: self.starts.labels().iter().take(LISTED).map(|&start| narrator.start_rule(start)).collect(),
-            key: key(state),
+            key: key(&searched),
         })
     }
 
@@ -145,6 +147,7 @@ fn last(run: &Batch) -> &[u64] {
     run.state(run.len() - 1)
 }
 
+/// Names a state of the searched model.
 fn key(state: &[u64]) -> String {
     format!("{state:x?}")
 }

@@ -35,7 +35,8 @@ impl Stepper {
             Reduce::Reversible => Reduce::None,
             reduce => reduce,
         };
-        Ok(self.reduced(reduce).fired(last(&run)))
+        let state = self.setup.projection.apply(last(&run));
+        Ok(self.reduced(reduce).fired(&state))
     }
 
     pub(super) fn reduced(&mut self, reduce: Reduce) -> &mut Reduced {

@@ -88,6 +88,11 @@ impl Source {
         }
     }
 
+    /// Whether variables that nothing reads are no part of the state, as in SPIN. CMurphi counts every variable.
+    pub(crate) fn omits_unread_variables(&self) -> bool {
+        self.language == Language::Promela
+    }
+
     /// The text that a span covers.
     pub fn text(&self, span: Span) -> &str {
         self.positions.within_file(span).text(&self.text)

@@ -2,7 +2,8 @@
 
 use unweave_model::wording::counted;
 use unweave_model::{
-    Batch, Domain, Expr, ExprKind, Fault, Frame, InstanceId, Interpreter, PropertyId, PropertyKind, Quantifier, UnaryOp,
+    Batch, Domain, Expr, ExprKind, Fault, Firing, Frame, InstanceId, Instances, Interpreter, PropertyId, PropertyKind,
+    Quantifier, UnaryOp,
 };
 use unweave_search::replay::Cause;
 use unweave_strategy::Failure;
@@ -15,10 +16,20 @@ use crate::{Conjunct, NamedValue, Violation, ViolationKind};
 /// A violation that the strategy has confirmed, in words and with its trace.
 pub(crate) fn tell(setup: &Setup, found: &unweave_strategy::Violation) -> (Violation, Trace) {
     let narrator = || Narrator::new(&setup.model, &setup.source);
-    let run = &found.run;
+    let mut interpreter = Interpreter::new(setup.model.clone());
+    let run = &replay(&mut interpreter, &found.run);
     let (violation, trace) = match &found.failure {
-        Failure::Start(instance, fault) => start_fault(&narrator(), *instance, fault),
-        Failure::State(cause) => explain(&mut Interpreter::new(setup.model.clone()), &setup.source, run, cause.clone()),
+        // Where the searched model only tests what would fault, the model as written has the better words.
+        Failure::Start(instance, fault) => {
+            let own = interpreter.start_states().err().map(|(_, fault)| fault);
+            start_fault(&narrator(), *instance, own.as_ref().unwrap_or(fault))
+        }
+        Failure::State(Cause::RuleFault(instance, fault)) => {
+            let state = run.state(run.len() - 1);
+            let own = interpreter.try_rule(*instance, state, &mut state.to_vec()).err();
+            explain(&mut interpreter, &setup.source, run, Cause::RuleFault(*instance, own.unwrap_or(fault.clone())))
+        }
+        Failure::State(cause) => explain(&mut interpreter, &setup.source, run, cause.clone()),
         Failure::Cover(cover) => {
             let trace = if run.is_empty() { Trace::default() } else { narrator().trace(run) };
             (refutation(setup, *cover, None), trace)
@@ -30,6 +41,21 @@ pub(crate) fn tell(setup: &Setup, found: &unweave_strategy::Violation) -> (Viola
         }
     };
     (violation, Trace { shortest: found.is_shortest, ..trace })
+}
+
+/// The run of the model as written that fires the same instances as a run of the searched model.
+fn replay(interpreter: &mut Interpreter, searched: &Batch) -> Batch {
+    let mut next = vec![0; interpreter.model().words()];
+    let mut run = Batch::new(next.len());
+    for &instance in searched.labels() {
+        let fires = match run.len().checked_sub(1) {
+            None => interpreter.try_start(Instances::new(&interpreter.model().starts).locate(instance), &mut next),
+            Some(last) => interpreter.try_rule(instance, run.state(last), &mut next).map(|it| it != Firing::Disabled),
+        };
+        assert!(fires == Ok(true), "a run of a slice is a run of the full model");
+        run.push(instance, &next);
+    }
+    run
 }
 
 /// The violation of a property that no single state refutes, by a run that may end in a loop.
@@ -79,7 +105,7 @@ pub(crate) fn explain(interpreter: &mut Interpreter, source: &Source, run: &Batc
             Violation { property: name, ..error(source, &fault, &place) }
         }
         Cause::RuleFault(instance, fault) => {
-            let step = Step { fails: true, ..narrator.firing(instance) };
+            let step = Step { fails: true, output: narrator.output(instance, state), ..narrator.firing(instance) };
             let (rule, ordinal) = interpreter.instances().locate(instance);
             let rule = &model.rules[rule.index()];
             if interpreter.false_conjunct(rule, &rule.arguments(ordinal), state).is_err() {
@@ -96,7 +122,7 @@ pub(crate) fn explain(interpreter: &mut Interpreter, source: &Source, run: &Batc
 
 /// The violation and the empty trace of a start rule that faults.
 pub(crate) fn start_fault(narrator: &Narrator, instance: InstanceId, fault: &Fault) -> (Violation, Trace) {
-    let start_rule = Step { fails: true, ..narrator.start_rule(instance) };
+    let start_rule = Step { fails: true, ..narrator.started(instance) };
     let violation = error(narrator.source, fault, &format!("start state {}", start_rule.title()));
     (violation, Trace { start_rule, shortest: true, ..Trace::default() })
 }

@@ -1,16 +1,16 @@
 //! Runs of a model as users read them: rules with their parameters, and what each changed.
 
 mod explain;
+mod narrator;
 
 use serde::{Serialize, Serializer};
 use ts_rs::TS;
-use unweave_model::wording::counted;
-use unweave_model::{Batch, Cell, InstanceId, Instances, Model, Rule, limits};
 
 pub(crate) use explain::{explain, start_fault, tell};
+pub(crate) use narrator::Narrator;
 
 use crate::NamedValue;
-use crate::language::{Location, Source};
+use crate::language::Location;
 
 /// A run of the unreduced model.
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -25,6 +25,7 @@ pub struct Trace {
     /// One for each rule fired, except in a run so long that one step stands for its middle.
     pub steps: Vec<Step>,
     /// In a lasso, the last state is again the one after this many steps. With all the steps, it repeats for ever.
+    /// Only Promela variables that nothing reads may differ between the two.
     pub loop_start: Option<u32>,
     /// Whether no shorter run leads to this violation.
     pub shortest: bool,
@@ -40,6 +41,10 @@ pub struct Step {
     pub instance: u32,
     pub location: Location,
     pub changes: Vec<Change>,
+    /// What the model prints in this step, if anything.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub output: Option<String>,
     /// Set on a last step that faults, and so changes nothing.
     pub fails: bool,
     /// Set on a step that is no rule, but stands for this many firings and has all their changes.
@@ -73,11 +78,11 @@ impl Step {
     }
 
     /// About its size in a report.
-    fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         let parameters = self.parameters.iter().map(|it| 25 + it.name.len() + it.value.len());
         let value = |value: &Option<String>| value.as_ref().map_or(0, String::len);
         let changes = self.changes.iter().map(|it| 35 + it.path.len() + value(&it.before) + value(&it.after));
-        120 + self.rule.len() + parameters.chain(changes).sum::<usize>()
+        120 + self.rule.len() + value(&self.output) + parameters.chain(changes).sum::<usize>()
     }
 
     fn title(&self) -> String {
@@ -101,98 +106,4 @@ pub struct Change {
 
 fn as_map<S: Serializer>(pairs: &[(String, String)], output: S) -> Result<S::Ok, S::Error> {
     output.collect_map(pairs.iter().map(|(path, value)| (path, value)))
-}
-
-/// Puts one model's states and firings into words.
-pub(crate) struct Narrator<'a> {
-    model: &'a Model,
-    source: &'a Source,
-    cells: Vec<Cell>,
-    instances: Instances,
-}
-
-impl<'a> Narrator<'a> {
-    pub fn new(model: &'a Model, source: &'a Source) -> Self {
-        Self { model, source, cells: model.cells(), instances: Instances::new(&model.rules) }
-    }
-
-    /// The trace of a run from [`unweave_search::replay::follow`].
-    pub fn trace(&self, run: &Batch) -> Trace {
-        Trace {
-            start: self.values(run.state(0)),
-            start_rule: self.start_rule(run.labels()[0]),
-            steps: self.steps(run, limits::TRACE_BYTES),
-            ..Trace::default()
-        }
-    }
-
-    /// The steps from both ends of a run that fit into about `room` bytes, and one for any that are left between.
-    fn steps(&self, run: &Batch, mut room: usize) -> Vec<Step> {
-        let mut untold = 1..run.len();
-        let mut first = Vec::new();
-        let mut last = Vec::new();
-        while room > 0 {
-            let from_end = last.len() <= first.len();
-            let Some(index) = (if from_end { untold.next_back() } else { untold.next() }) else { break };
-            let changes = self.changes(run.state(index - 1), run.state(index));
-            let step = Step { changes, ..self.firing(run.labels()[index]) };
-            room = room.saturating_sub(step.bytes());
-            if from_end { &mut last } else { &mut first }.push(step);
-        }
-        first.extend((!untold.is_empty()).then(|| Step {
-            rule: format!("({} left out)", counted(untold.len() as u64, "step")),
-            parameters: Vec::new(),
-            changes: self.changes(run.state(untold.start - 1), run.state(untold.end - 1)),
-            omitted: Some(untold.len() as u32),
-            ..self.firing(run.labels()[untold.start])
-        }));
-        first.extend(last.into_iter().rev());
-        first
-    }
-
-    /// Each variable's path and value.
-    pub fn values(&self, state: &[u64]) -> Vec<(String, String)> {
-        let shown = |cell: &Cell| Some((cell.path.clone(), cell.show(&self.model.types, state)?));
-        self.cells.iter().filter_map(shown).collect()
-    }
-
-    /// The variables that differ.
-    pub fn changes(&self, before: &[u64], after: &[u64]) -> Vec<Change> {
-        let types = &self.model.types;
-        let change = |cell: &Cell| {
-            if cell.occupied.is_none() && cell.value(types, before) == cell.value(types, after) {
-                return None;
-            }
-            let before = cell.show(types, before);
-            let after = cell.show(types, after);
-            (before != after).then(|| Change { path: cell.path.clone(), before, after })
-        };
-        self.cells.iter().filter_map(change).collect()
-    }
-
-    /// A rule instance as a step without changes.
-    pub fn firing(&self, instance: InstanceId) -> Step {
-        self.step(&self.model.rules, &self.instances, instance)
-    }
-
-    /// An instance of a start rule as a step without changes.
-    pub fn start_rule(&self, instance: InstanceId) -> Step {
-        self.step(&self.model.starts, &Instances::new(&self.model.starts), instance)
-    }
-
-    fn step(&self, rules: &[Rule], instances: &Instances, instance: InstanceId) -> Step {
-        let (rule, ordinal) = instances.locate(instance);
-        let rule = &rules[rule.index()];
-        let parameters = rule.frame.bound.iter().zip(rule.arguments(ordinal)).map(|(parameter, value)| NamedValue {
-            name: parameter.name.clone(),
-            value: self.model.types.show(parameter.ty, Some(value)),
-        });
-        Step {
-            rule: rule.name.clone(),
-            parameters: parameters.collect(),
-            instance: instance.0,
-            location: self.source.locate(rule.span),
-            ..Step::default()
-        }
-    }
 }

@@ -105,7 +105,8 @@ fn places_stay_right_after_tabs_accents_and_emoji() {
 #[test]
 fn encodings_line_ends_and_typography_change_nothing() {
     let murphi = "var x: 0..2; -- café\nstartstate x := 0 end;\nrule \"é\" x := (x + 1) % 3 end;\n";
-    let promela = "#define TOP 3\nbyte x // café\ninit {\ndo :: x = (x + 1) % TOP\nprintf(\"é\") od }\n";
+    let promela =
+        "#define TOP 3\nbyte x // café\ninit {\ndo :: d_step { x < TOP; x = (x + 1) % TOP }\nprintf(\"é\") od }\n";
     for (language, plain) in [(Language::Murphi, murphi), (Language::Promela, promela)] {
         let pasted = plain.replace(' ', "\u{a0}").replacen('"', "“", 1).replacen('"', "”", 1);
         let utf16 =

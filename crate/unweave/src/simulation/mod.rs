@@ -1,0 +1,172 @@
+//! One random run of a model, on the interpreter. It keeps only the end of the run, so it may be of any length.
+
+mod report;
+mod walker;
+
+use unweave_model::limits;
+use unweave_model::wording::counted;
+
+pub use report::{Excerpt, SimulationOutcome, SimulationReport};
+
+use crate::explore::Walk;
+use crate::setup::Setup;
+use crate::trace::{self, Narrator, Step};
+use crate::{Host, Options};
+use walker::{End, Walker};
+
+/// [`Simulation::advance`] returns once it has about this many bytes to hand over.
+const EXCERPT_BYTES: usize = 1 << 18;
+
+/// A random run in progress. A model, its options and a seed give the same run on every machine.
+pub struct Simulation {
+    /// Nothing once the run has ended.
+    running: Option<(Setup, Walker)>,
+    most_steps: u32,
+    tells_steps: bool,
+    excerpt: Excerpt,
+    report: SimulationReport,
+}
+
+impl Simulation {
+    /// Reads the model and picks a start state. With `tells_steps`, excerpts have the steps as well as the output.
+    pub fn new(source: &str, options: Options, walk: Walk, tells_steps: bool) -> Self {
+        let deadlock = options.deadlock;
+        let (setup, diagnostics) = Setup::new(source, options, Host::default());
+        let mut simulation = Self {
+            running: None,
+            most_steps: walk.steps,
+            tells_steps,
+            excerpt: Excerpt::default(),
+            report: SimulationReport { seed: walk.seed, diagnostics, ..SimulationReport::default() },
+        };
+        match setup {
+            // No claim is checked, so none turns the test for deadlock off.
+            Some(setup) => simulation.start(setup.source.deadlock(&Default::default(), deadlock), setup),
+            None => simulation.conclude(SimulationOutcome::Rejected, "Rejected: nothing was run."),
+        }
+        simulation
+    }
+
+    fn start(&mut self, deadlock: crate::Deadlock, setup: Setup) {
+        if setup.context.selected().any(|(_, property)| property.kind.is_temporal()) {
+            self.report.notes.push("A simulation does not test claims or temporal properties.".into());
+        }
+        let narrator = Narrator::new(&setup.model, &setup.source);
+        match Walker::new(setup.model.clone(), deadlock.into(), self.report.seed) {
+            Ok(Some(walker)) => {
+                self.tell(narrator.started(walker.start_rule()));
+                self.running = Some((setup, walker));
+            }
+            Ok(None) => self.conclude(SimulationOutcome::Ended, "The assumptions discard every start state."),
+            Err((instance, fault)) => {
+                let (violation, trace) = trace::start_fault(&narrator, instance, &fault);
+                self.tell(trace.start_rule.clone());
+                self.conclude(SimulationOutcome::Violated, &format!("Violated: {}.", violation.message));
+                self.report.violation = Some(violation);
+                self.report.trace = Some(trace);
+            }
+        }
+    }
+
+    /// Takes up to `steps` steps, and tells whether the run goes on.
+    pub fn advance(&mut self, steps: u32) -> bool {
+        let Some((setup, mut walker)) = self.running.take() else { return false };
+        let narrator = self.tells_steps.then(|| Narrator::new(&setup.model, &setup.source));
+        let mut told = 0;
+        for _ in 0..steps {
+            let output = match walker.step(self.most_steps) {
+                Ok(output) => output,
+                Err(end) => {
+                    self.finish(&setup, walker, end);
+                    return false;
+                }
+            };
+            if let Some(narrator) = &narrator {
+                let step = narrator.fired(walker.recent(), walker.recent().len() - 1);
+                told += step.bytes();
+                self.tell(step);
+            } else {
+                told += output.len();
+                self.print(&output);
+            }
+            if told > EXCERPT_BYTES {
+                break;
+            }
+        }
+        self.report.steps = walker.steps();
+        self.running = Some((setup, walker));
+        true
+    }
+
+    /// Ends a run that is still going.
+    pub fn stop(&mut self) {
+        if let Some((setup, walker)) = self.running.take() {
+            self.finish(&setup, walker, End::Stopped);
+        }
+    }
+
+    /// What has happened since the last call.
+    pub fn take_excerpt(&mut self) -> Excerpt {
+        Excerpt { fired: self.report.steps, ..std::mem::take(&mut self.excerpt) }
+    }
+
+    /// The report, which is complete once the run has ended.
+    pub fn report(&self) -> &SimulationReport {
+        &self.report
+    }
+
+    fn tell(&mut self, step: Step) {
+        self.print(step.output.as_deref().unwrap_or_default());
+        self.excerpt.steps.extend(self.tells_steps.then_some(step));
+    }
+
+    fn print(&mut self, text: &str) {
+        self.excerpt.output += text;
+        self.report.output += text;
+        if self.report.output.len() > 2 * limits::OUTPUT_BYTES {
+            self.report.trim_output();
+        }
+    }
+
+    fn finish(&mut self, setup: &Setup, mut walker: Walker, end: End) {
+        let narrator = Narrator::new(&setup.model, &setup.source);
+        let (run, skipped) = walker.last_steps();
+        let (violation, trace) = match &end {
+            End::Flaw(cause) => {
+                let (violation, trace) = trace::explain(&mut walker.interpreter, &setup.source, &run, cause.clone());
+                (Some(violation), trace)
+            }
+            _ => (None, narrator.trace(&run)),
+        };
+        let trace = narrator.reaching_back(trace, &run, walker.start_state(), skipped);
+        if let Some(failing) = trace.steps.last().filter(|step| step.fails) {
+            self.tell(failing.clone());
+        }
+        self.report.steps = trace.firings() as u32;
+        let steps = counted(trace.firings(), "step");
+        let (outcome, summary) = match (&violation, end) {
+            (Some(violation), _) => {
+                (SimulationOutcome::Violated, format!("Violated after {steps}: {}.", violation.message))
+            }
+            (_, End::Limit) => (SimulationOutcome::Limit, format!("The run reached its limit of {steps}.")),
+            (_, End::Valid) => (SimulationOutcome::Ended, format!("The run came to a proper end after {steps}.")),
+            (_, End::Halted) => (SimulationOutcome::Ended, format!("No rule can fire after {steps}.")),
+            (_, End::Discarded) => {
+                (SimulationOutcome::Ended, format!("The assumptions discard every way to go on after {steps}."))
+            }
+            (_, End::Stopped | End::Flaw(_)) => {
+                (SimulationOutcome::Stopped, format!("The run was stopped after {steps}."))
+            }
+        };
+        let caveat = if violation.is_some() { "" } else { " Nothing went wrong on it, but other runs may differ." };
+        self.conclude(outcome, &(summary + caveat));
+        self.report.violation = violation;
+        self.report.trace = Some(trace);
+    }
+
+    fn conclude(&mut self, outcome: SimulationOutcome, summary: &str) {
+        self.report.outcome = outcome;
+        self.report.summary = summary.into();
+        self.report.trim_output();
+    }
+}
