@@ -15,6 +15,7 @@
 mod check;
 pub mod dependence;
 pub mod explore;
+mod facts;
 mod host;
 pub mod language;
 mod options;

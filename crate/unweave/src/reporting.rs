@@ -86,7 +86,7 @@ impl Report {
         self.used.symmetry = outcome.symmetry.clone();
         self.used.engine = setup.context.engine_used();
         self.used.reversible_rules = outcome.reversible_rules.iter().map(|rule| rule.index() as u32).collect();
-        self.used.facts = outcome.facts.clone();
+        self.used.facts = crate::facts::fold(outcome.facts.clone()).facts;
         for hint in &outcome.wrong_hints {
             self.wrong_hints.push(WrongHint {
                 message: hint.message.clone(),

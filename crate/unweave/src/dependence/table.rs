@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use unweave_analysis::{Analysis, Answer, Relations, syntactic};
 use unweave_encoding::{CellSet, Cells, Footprint};
 use unweave_model::wording::counted;
-use unweave_model::{Arrange, InstanceId, Instances, Interference, Model, Rule, RuleId};
+use unweave_model::{Arrange, InstanceId, Instances, Interference, Model, RuleId};
 
-use super::{Dependence, PairCase, Relation, RuleAccess, RulePair, Suggestion, Visibility, witness};
+use super::{Dependence, PairCase, Relation, RuleAccess, RulePair, Suggestion, Visibility, pattern, witness};
+use crate::facts;
 use crate::language::Source;
 use crate::trace::Narrator;
 
@@ -28,7 +29,9 @@ struct Table<'a> {
     /// Each instance's transition, unless it is never enabled.
     transitions: Vec<Option<usize>>,
     narrator: Narrator<'a>,
+    /// The analysis's facts that are used, and for each its index in the report.
     facts: Vec<usize>,
+    fact_places: Vec<usize>,
 }
 
 fn rule_footprints(model: &Model, cells: &Cells) -> Vec<Footprint> {
@@ -61,7 +64,8 @@ pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &So
     let footprints = syntactic::footprints(&model, &relations.prover.symbolic.cells);
     let rule_footprints = rule_footprints(&model, &relations.prover.symbolic.cells);
     let narrator = Narrator::new(&model, source);
-    let facts = relations.used_facts().collect();
+    let facts: Vec<_> = relations.used_facts().collect();
+    let folded = facts::fold(facts.iter().map(|&fact| relations.prover.describe_fact(fact)).collect());
     let mut table = Table {
         model: &model,
         relations,
@@ -72,6 +76,7 @@ pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &So
         transitions,
         narrator,
         facts,
+        fact_places: folded.places,
     };
     let rules = || (0..model.rules.len()).map(RuleId::new);
     let observed = syntactic::checked_cells(&model, &table.relations.prover.symbolic.cells);
@@ -79,27 +84,8 @@ pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &So
     for first in rules() {
         report.pairs.extend(rules().skip(first.index()).filter_map(|second| table.pair(first, second)));
     }
-    report.facts = table.facts.iter().map(|&fact| table.relations.prover.describe_fact(fact)).collect();
+    report.facts = folded.facts;
     report.sampled = table.relations.prover.sampled_states().len() as u32;
-}
-
-/// Says which parameters of one type are equal: those of one name, and any others that happen to be.
-fn pattern(rules: [&Rule; 2], arguments: [&[i64]; 2]) -> String {
-    let [firsts, seconds] = [0, 1].map(|side| rules[side].frame.bound.iter().zip(arguments[side]).collect::<Vec<_>>());
-    let mut words = Vec::new();
-    for (first, value) in &firsts {
-        for (second, other) in seconds.iter().filter(|(second, _)| second.ty == first.ty) {
-            let is_only_pair = firsts.len() == 1 && seconds.len() == 1;
-            match (first.name == second.name, value == other) {
-                (true, true) => words.push(format!("same {}", first.name)),
-                (true, false) => words.push(format!("different {}", first.name)),
-                (false, true) => words.push(format!("{} = {}'", first.name, second.name)),
-                (false, false) if is_only_pair => words.push(format!("{} != {}'", first.name, second.name)),
-                (false, false) => {}
-            }
-        }
-    }
-    words.join(", ")
 }
 
 impl Table<'_> {
@@ -160,7 +146,7 @@ impl Table<'_> {
         if self.rule_footprints[first.index()].shared_with(&self.rule_footprints[second.index()]).is_clear() {
             return None;
         }
-        let mut groups: BTreeMap<_, Vec<[usize; 2]>> = BTreeMap::new();
+        let mut groups: BTreeMap<_, BTreeMap<_, Vec<[usize; 2]>>> = BTreeMap::new();
         for one in firsts.clone() {
             let arguments = rules[0].arguments(one - firsts.start);
             for other in seconds.clone().filter(|&other| other > one) {
@@ -175,15 +161,28 @@ impl Table<'_> {
                     Answer::Unknown => Relation::Unknown,
                     Answer::Seen(_) | Answer::Possible(..) => Relation::Dependent,
                 };
-                let pattern = pattern(rules, [&arguments, &rules[1].arguments(other - seconds.start)]);
-                groups.entry((std::cmp::Reverse(pattern), relation)).or_default().push(pair);
+                let equalities = pattern::equalities(rules, [&arguments, &rules[1].arguments(other - seconds.start)]);
+                groups.entry(equalities).or_default().entry(relation).or_default().push(pair);
             }
         }
-        let relation = groups.keys().map(|&(_, relation)| relation).max().filter(|&worst| worst != Relation::Syntax)?;
+        let relation = groups.values().flat_map(BTreeMap::keys).copied().max().filter(|&it| it != Relation::Syntax)?;
         let starts = [firsts.start, seconds.start];
-        let cases =
-            groups.into_iter().map(|((pattern, relation), pairs)| self.case(pattern.0, relation, &pairs, starts));
-        Some(RulePair { first: first.0, second: second.0, relation, cases: cases.collect() })
+        let arguments = |pair: &[usize; 2]| [0, 1].map(|side| rules[side].arguments(pair[side] as u32 - starts[side]));
+        let mut cases = Vec::new();
+        for (equalities, answers) in groups.into_iter().rev() {
+            let mut names = vec![equalities.clone()];
+            if answers.len() > 1 {
+                let groups: Vec<_> = answers.values().map(|pairs| pairs.iter().map(arguments).collect()).collect();
+                let prefix = if equalities.is_empty() { equalities } else { equalities + ", " };
+                names = pattern::distinguish(self.model, rules, &groups).iter().map(|it| prefix.clone() + it).collect();
+            }
+            let mut named: Vec<_> = names.into_iter().zip(answers).collect();
+            named.arrange_by_key(|(name, _)| name.ends_with(pattern::REST));
+            for (name, (relation, pairs)) in named {
+                cases.push(self.case(name, relation, &pairs, starts));
+            }
+        }
+        Some(RulePair { first: first.0, second: second.0, relation, cases })
     }
 
     fn case(&mut self, pattern: String, relation: Relation, pairs: &[[usize; 2]], starts: [u32; 2]) -> PairCase {
@@ -194,8 +193,11 @@ impl Table<'_> {
             shared.union_with(&self.footprints[pair[0]].shared_with(&self.footprints[pair[1]]));
             if let Answer::Never { facts: used, assumes_invariants } = self.answer(pair).1 {
                 let orbits = used.iter().map(|&fact| self.relations.prover.facts[fact].1);
-                facts
-                    .extend(orbits.filter_map(|orbit| self.facts.binary_search(&orbit).ok()).map(|index| index as u32));
+                facts.extend(
+                    orbits
+                        .filter_map(|orbit| self.facts.binary_search(&orbit).ok())
+                        .map(|index| self.fact_places[index] as u32),
+                );
                 uses_hint |= assumes_invariants;
             }
         }

@@ -149,3 +149,23 @@ fn rules_that_meet_only_idly_are_not_said_never_to_meet() {
     assert_eq!(reason("rule b ==> b := false end; rule !b ==> b := true end"), "They are never enabled together.");
     assert!(reason("rule b := false end; rule b := true end").ends_with("unless one of them would change nothing."));
 }
+
+#[test]
+fn a_ring_tells_neighbours_from_the_others_and_folds_its_facts() {
+    let source = include_str!("../../../../models/philosophers.m");
+    let report = at_size(source, 6, false);
+    for pair in &report.pairs {
+        let patterns: std::collections::BTreeSet<_> = pair.cases.iter().map(|case| &case.pattern).collect();
+        assert_eq!(patterns.len(), pair.cases.len(), "{:?}", pair.cases);
+    }
+    let ring = "const N: 2; var fork: array [0..N - 1] of boolean; startstate clear fork end;
+        ruleset p: 0..N - 1 do rule \"pass\" fork[p] := !fork[(p + 1) % N] end end";
+    let ring = at_size(ring, 6, false);
+    let named: Vec<_> = cases(&ring, "pass", "pass").iter().map(|case| (&*case.pattern, case.relation)).collect();
+    assert!(named.contains(&("different p, p' = p ± 1 (mod 6)", Relation::Dependent)), "{named:?}");
+    assert!(report.facts.contains(&"forall i: 0..5 do !isundefined(doing[i]) end".into()), "{:?}", report.facts);
+    let with_facts =
+        report.facts.iter().fold(source.to_string(), |source, fact| format!("{source}\ninvariant {fact};"));
+    let constants = [("N".into(), Definition("6".into()))].into();
+    assert_eq!(check(&with_facts, Options { constants, ..Options::default() }).verdict, Verdict::Verified);
+}
