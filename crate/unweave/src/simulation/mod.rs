@@ -1,5 +1,6 @@
 //! One random run of a model, on the interpreter. It keeps only the end of the run, so it may be of any length.
 
+mod rehearsal;
 mod report;
 mod walker;
 
@@ -11,7 +12,8 @@ pub use report::{Excerpt, SimulationOutcome, SimulationReport};
 use crate::explore::Walk;
 use crate::setup::Setup;
 use crate::trace::{self, Narrator, Step};
-use crate::{Host, Options};
+use crate::{Host, Language, Options};
+use rehearsal::{own_limit, with_enough_processes};
 use walker::{End, Walker};
 
 /// [`Simulation::advance`] returns once it has about this many bytes to hand over.
@@ -29,8 +31,11 @@ pub struct Simulation {
 
 impl Simulation {
     /// Reads the model and picks a start state. With `tells_steps`, excerpts have the steps as well as the output.
-    pub fn new(source: &str, options: Options, walk: Walk, tells_steps: bool) -> Self {
-        let deadlock = options.deadlock;
+    pub fn new(source: &str, mut options: Options, walk: Walk, tells_steps: bool) -> Self {
+        if options.language == Language::Promela {
+            // Its properties are all temporal, and a claim with variables would take part in the run.
+            options.properties = vec!["none".into()];
+        }
         let (setup, diagnostics) = Setup::new(source, options, Host::default());
         let mut simulation = Self {
             running: None,
@@ -40,25 +45,27 @@ impl Simulation {
             report: SimulationReport { seed: walk.seed, diagnostics, ..SimulationReport::default() },
         };
         match setup {
-            // No claim is checked, so none turns the test for deadlock off.
-            Some(setup) => simulation.start(setup.source.deadlock(&Default::default(), deadlock), setup),
+            Some(setup) => simulation.start(with_enough_processes(setup, walk.seed)),
             None => simulation.conclude(SimulationOutcome::Rejected, "Rejected: nothing was run."),
         }
         simulation
     }
 
-    fn start(&mut self, deadlock: crate::Deadlock, setup: Setup) {
-        if setup.context.selected().any(|(_, property)| property.kind.is_temporal()) {
+    fn start(&mut self, setup: Setup) {
+        if setup.model.properties.iter().any(|it| it.kind.is_temporal() && it.name != unweave_promela::NON_PROGRESS) {
             self.report.notes.push("A simulation does not test claims or temporal properties.".into());
         }
         let narrator = Narrator::new(&setup.model, &setup.source);
-        match Walker::new(setup.model.clone(), deadlock.into(), self.report.seed) {
+        match Walker::new(setup.model.clone(), setup.options.deadlock.into(), self.report.seed) {
             Ok(Some(walker)) => {
                 self.tell(narrator.started(walker.start_rule()));
                 self.running = Some((setup, walker));
             }
             Ok(None) => self.conclude(SimulationOutcome::Ended, "The assumptions discard every start state."),
             Err((instance, fault)) => {
+                if let Some(limit) = setup.own_limit(&fault) {
+                    return self.conclude(SimulationOutcome::Stopped, &limit);
+                }
                 let (violation, trace) = trace::start_fault(&narrator, instance, &fault);
                 self.tell(trace.start_rule.clone());
                 self.conclude(SimulationOutcome::Violated, &format!("Violated: {}.", violation.message));
@@ -128,7 +135,11 @@ impl Simulation {
         }
     }
 
-    fn finish(&mut self, setup: &Setup, mut walker: Walker, end: End) {
+    fn finish(&mut self, setup: &Setup, mut walker: Walker, mut end: End) {
+        if let Some(note) = end.fault().and_then(|fault| own_limit(setup, fault)) {
+            self.report.notes.push(note);
+            end = End::Stopped;
+        }
         let narrator = Narrator::new(&setup.model, &setup.source);
         let (run, skipped) = walker.last_steps();
         let (violation, trace) = match &end {

@@ -23,6 +23,12 @@ pub(super) enum End {
     Stopped,
 }
 
+impl End {
+    pub fn fault(&self) -> Option<&Fault> {
+        if let Self::Flaw(cause) = self { crate::own_limit::fault_of(cause) } else { None }
+    }
+}
+
 pub(super) struct Walker {
     pub interpreter: Interpreter,
     deadlock: Deadlock,

@@ -89,3 +89,15 @@ fn a_trace_has_what_each_step_prints_and_a_guard_that_writes_prints_once() {
     let printed: Vec<_> = [&trace.start_rule].into_iter().chain(&trace.steps).map(|it| it.output.as_deref()).collect();
     assert_eq!(printed, [Some("start"), Some("guard 1, body"), Some("guard 2, body")]);
 }
+
+#[test]
+fn no_limit_of_ours_and_no_claim_ends_a_run_as_violated() {
+    let run = |source| simulate(source, Language::Promela, Walk { steps: 500, seed: 1 }, 100);
+    let many = run("byte n; proctype w() { end: (n == 99) } init { do :: n < 20 -> run w(); n++ :: else -> break od }");
+    assert_eq!(many.outcome, SimulationOutcome::Ended, "{} {:?}", many.summary, many.notes);
+    let claimed = run("bit x; init { x = 1; x = 0 } never { byte seen; seen++; (x == 7) }");
+    assert_eq!(claimed.outcome, SimulationOutcome::Ended, "{}", claimed.summary);
+    assert_eq!(claimed.notes.len(), 1);
+    let endless = run("byte x; init { d_step { do :: x++ od } }");
+    assert_eq!(endless.outcome, SimulationOutcome::Stopped, "{}", endless.summary);
+}
