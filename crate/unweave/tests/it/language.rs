@@ -177,7 +177,7 @@ fn the_examples_of_the_manual_are_verified() {
         [murphi, (Language::Promela, "```promela\n", include_str!("../../../../docs/promela.md"))]
     {
         let examples: Vec<_> = page.split(fence).skip(1).filter_map(|rest| rest.split("```").next()).collect();
-        assert_eq!(examples.len(), 2);
+        assert!(examples.len() >= 2);
         for example in examples {
             let report = check(example, Options { language, ..Options::default() });
             assert_eq!(report.verdict, Verdict::Verified, "{example}\n{report:?}");

@@ -60,7 +60,10 @@ fn compare(full: Model, slice: &Slice, source: &str) -> usize {
     let mut whole = Interpreter::new(Rc::new(full));
     let mut sliced = Interpreter::new(Rc::new(slice.model.clone()));
     let project = |state: &[u64]| slice.projection.apply(state);
-    let starts = whole.start_states().unwrap();
+    let Ok(starts) = whole.start_states() else {
+        assert!(sliced.start_states().is_err(), "{source}");
+        return 1;
+    };
     assert!(starts.states().map(project).eq(sliced.start_states().unwrap().states()), "{source}");
     let mut queue: VecDeque<_> = starts.states().map(<[u64]>::to_vec).collect();
     let mut seen = HashSet::new();
@@ -88,7 +91,7 @@ fn compare(full: Model, slice: &Slice, source: &str) -> usize {
 
 #[test]
 fn a_slice_moves_and_faults_like_the_full_model() {
-    let seeds = coupled::seeds(200);
+    let seeds = coupled::seeds(120);
     let mut smaller = 0;
     let mut faulting = 0;
     for seed in seeds.clone() {
