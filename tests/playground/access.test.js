@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { accessibilityFaults } from "../support/browser.js";
-import { open } from "../support/playground.js";
+import { IS_SINGLE_FILE, open } from "../support/playground.js";
 
 /** Each opens one more view, with something in it. */
 const TOUR = {
@@ -87,7 +87,7 @@ test("the chosen theme is kept", async () => {
   await expect.poll(background).not.toBe(light);
 });
 
-test("the first load, with the checker, is under 900 kB gzipped", async () => {
+test.skipIf(IS_SINGLE_FILE)("the first load, with the checker, is under 900 kB gzipped", async () => {
   const responses = [];
   const ui = await open({ prepare: (page) => page.on("response", (response) => responses.push(response.url())) });
   await ui.check();
