@@ -16,6 +16,7 @@ mod analysis;
 mod lower;
 mod parser;
 mod program;
+mod routines;
 mod text;
 
 use unweave_model::Arrange;

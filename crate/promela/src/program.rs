@@ -89,6 +89,8 @@ pub struct ChannelType {
 #[derive(Default)]
 pub struct Proctype {
     pub name: String,
+    /// The name in its definition.
+    pub span: Span,
     pub parameters: usize,
     pub leaves: Vec<LeafId>,
     pub provided: Option<Expr>,

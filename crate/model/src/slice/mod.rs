@@ -88,18 +88,17 @@ impl Slice {
 
 /// Gives `model` the code that computes the read variables and the faults, and marks what that code reads in turn.
 fn keep_what_is_read(full: &Model, model: &mut Model, is_read: &mut [bool]) {
-    let tracked = full.routines.iter().flat_map(|routine| routine.statements.iter().copied()).collect();
     for query in &full.queries {
-        Slicer::new(full, &tracked, &mut query.frame.clone(), is_read).read(&query.value);
+        Slicer::new(full, &mut query.frame.clone(), is_read).read(&query.value);
     }
     for (original, procedure) in full.procedures.iter().zip(&mut model.procedures) {
         procedure.frame = original.frame.clone();
-        procedure.body = Slicer::new(full, &tracked, &mut procedure.frame, is_read).body(&original.body);
+        procedure.body = Slicer::new(full, &mut procedure.frame, is_read).body(&original.body);
     }
     let originals = full.starts.iter().chain(&full.rules);
     for (original, rule) in originals.zip(model.starts.iter_mut().chain(&mut model.rules)) {
         rule.frame = original.frame.clone();
-        let mut slicer = Slicer::new(full, &tracked, &mut rule.frame, is_read);
+        let mut slicer = Slicer::new(full, &mut rule.frame, is_read);
         original.guard.iter().chain(&original.hints.strengthenings).for_each(|condition| slicer.read(condition));
         rule.body = slicer.body(&original.body);
     }

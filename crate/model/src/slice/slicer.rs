@@ -2,8 +2,6 @@
 //!
 //! What is not needed for its value is replaced by its *checks*: statements that fault exactly when it does.
 
-use rustc_hash::FxHashSet;
-
 use super::interval::{Interval, Intervals};
 use crate::visit::Node;
 use crate::{
@@ -15,10 +13,6 @@ pub(super) struct Slicer<'a> {
     model: &'a Model,
     frame: &'a mut Frame,
     intervals: Intervals<'a>,
-    /// The statements of the source, of which a search must still be able to tell whether they ran.
-    tracked: &'a FxHashSet<Span>,
-    /// The statement that is being sliced.
-    enclosing: Option<Span>,
     /// For each state variable.
     is_read: &'a mut [bool],
     /// For each bound variable, as far as the code that follows is concerned.
@@ -26,17 +20,9 @@ pub(super) struct Slicer<'a> {
 }
 
 impl<'a> Slicer<'a> {
-    pub fn new(model: &'a Model, tracked: &'a FxHashSet<Span>, frame: &'a mut Frame, is_read: &'a mut [bool]) -> Self {
+    pub fn new(model: &'a Model, frame: &'a mut Frame, is_read: &'a mut [bool]) -> Self {
         let intervals = Intervals::new(&model.types, frame);
-        Self {
-            model,
-            intervals,
-            tracked,
-            enclosing: None,
-            is_read,
-            is_bound_read: vec![false; frame.bound.len()],
-            frame,
-        }
+        Self { model, intervals, is_read, is_bound_read: vec![false; frame.bound.len()], frame }
     }
 
     /// Marks all that an expression uses as read.
@@ -59,18 +45,7 @@ impl<'a> Slicer<'a> {
 
     /// Goes backwards, so that it is known whether a named value is read when its definition comes.
     fn block(&mut self, block: &[Stmt]) -> Vec<Stmt> {
-        let enclosing = self.enclosing;
-        let mut slices = Vec::new();
-        for stmt in block.iter().rev() {
-            let span = stmt.span;
-            self.enclosing = Some(span);
-            let mut slice = self.statement(stmt);
-            if self.tracked.contains(&span) && enclosing != Some(span) && slice.iter().all(|it| it.span != span) {
-                slice.insert(0, Stmt { kind: StmtKind::Skip, span });
-            }
-            slices.push(slice);
-        }
-        self.enclosing = enclosing;
+        let slices: Vec<_> = block.iter().rev().map(|stmt| self.statement(stmt)).collect();
         slices.into_iter().rev().flatten().collect()
     }
 

@@ -84,7 +84,8 @@ impl<'w> Lowerer<'w> {
         let step = self.step(process, id);
         let here = Some(process);
         self.span = step.span;
-        match (&step.action, case) {
+        let mut out = vec![self.mark_as_run(process, id)];
+        out.extend(match (&step.action, case) {
             (_, Case::Wrong(message)) => vec![self.error(message)],
             (Action::Send { values, sorted, .. }, Case::Queue(channel)) => self.send(process, channel, values, *sorted),
             (Action::Receive(receive), Case::Queue(channel)) => self.receive(process, channel, receive),
@@ -106,7 +107,13 @@ impl<'w> Lowerer<'w> {
             }
             (Action::SetPriority { pid, priority }, _) => self.set_priority(process, pid, priority),
             _ => Vec::new(),
-        }
+        });
+        out
+    }
+
+    /// Shows that a step has run, even one that has no effect.
+    pub(super) fn mark_as_run(&self, process: ProcessId, step: StepId) -> Stmt {
+        Stmt { kind: StmtKind::Skip, span: self.step(process, step).span }
     }
 
     pub(super) fn assign(&mut self, process: ProcessId, target: &Reference, value: Expr) -> Vec<Stmt> {

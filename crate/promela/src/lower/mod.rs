@@ -26,6 +26,7 @@ use unweave_model::{Call, FaultKind, Procedure, Span, Stmt, StmtKind, TypeId, Ty
 use crate::Outcome;
 use crate::analysis::{Liveness, MergePlan, Ranges, System};
 use crate::program::Program;
+use crate::routines::routines;
 
 /// The rounds that a loop inside one atomic sequence may take.
 const LOOP_LIMIT: u32 = 1 << 20;
@@ -70,7 +71,7 @@ pub fn lower(lines: Lines, program: &Program) -> Outcome<(Model, Vec<Result<Quer
         plans: &plans,
         liveness: &liveness,
         lines,
-        model: Model { loop_limit: LOOP_LIMIT, ..Model::default() },
+        model: Model { loop_limit: LOOP_LIMIT, routines: routines(program).into(), ..Model::default() },
         storage: storage::Storage::default(),
         frame: Frame::default(),
         span: Span::default(),

@@ -58,7 +58,8 @@ impl<'w> Lowerer<'w> {
             let name = format!("{} ⇄ {}", self.title(process, edge), self.title(receiver, received));
             self.add_rule(name, (process, node, Some(edge)), guard, |this| {
                 this.moves.last_mut().into_iter().for_each(|moves| moves.from.push((receiver, handshake.node)));
-                let mut body = this.meet(handshake);
+                let mut body = vec![this.mark_as_run(process, edge.step), this.mark_as_run(receiver, received.step)];
+                body.extend(this.meet(handshake));
                 body.extend(this.continuation(process, node, edge, plan.continuation_of_handshake(edge)));
                 body.extend(this.continuation(
                     receiver,

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use unweave_model::{Arm, Arrange, Place, Stmt, StmtKind, fold};
+use unweave_model::{Arm, Arrange, Place, Span, Stmt, StmtKind, fold};
 
 use super::Lowerer;
 use crate::analysis::{Continuation, Edge, NodeId, ProcessId};
@@ -155,10 +155,13 @@ impl<'w> Lowerer<'w> {
                 body.extend(self.proceed(region, edge, plan.continuation(edge), depth));
                 arms.push(Arm { condition, body });
             }
-            self.span = node.span;
+            // Code with a statement's own span would count as a run of it, even where the statement blocks.
+            self.span = Span { end: node.span.start, ..node.span };
             let otherwise = match node.atomicity {
                 _ if plan.is_total[id] => Vec::new(),
-                Atomicity::DStep => vec![self.error("a statement inside a d_step is blocked")],
+                Atomicity::DStep => {
+                    vec![Stmt { span: node.span, ..self.error("a statement inside a d_step is blocked") }]
+                }
                 _ => self.stop(region, id, false),
             };
             out.extend(self.branch(arms, otherwise));

@@ -27,7 +27,7 @@ impl Parser {
     }
 
     fn never(&mut self) -> Outcome<ClaimKind> {
-        let id = self.add_proctype("never");
+        let id = self.add_proctype("never", self.token().span);
         self.owner = Some(id);
         let body = self.scoped(Self::body);
         self.owner = None;

@@ -1,5 +1,6 @@
 //! Parses the top level: proctypes, claims, inlines and types.
 
+use unweave_model::Span;
 use unweave_model::source::{Diagnostic, SymbolKind};
 
 use super::{Entity, Parser, value_of};
@@ -42,14 +43,19 @@ impl Parser {
                 let name = self.tokens[at].clone();
                 let header = self.tokens[at - 1..].iter().take(60).take_while(|token| !token.is("{")).count();
                 let detail = spell(&self.tokens[at - 1..][..header]);
-                let id = self.add_proctype(&name.text);
+                let id = self.add_proctype(&name.text, name.span);
                 self.declare(&name, SymbolKind::Procedure, detail, Entity::Proctype(id));
             }
         }
     }
 
-    pub(super) fn add_proctype(&mut self, name: &str) -> ProctypeId {
-        self.program.proctypes.push(Proctype { name: name.into(), priority: DEFAULT_PRIORITY, ..Proctype::default() });
+    pub(super) fn add_proctype(&mut self, name: &str, span: Span) -> ProctypeId {
+        self.program.proctypes.push(Proctype {
+            name: name.into(),
+            span,
+            priority: DEFAULT_PRIORITY,
+            ..Proctype::default()
+        });
         self.program.proctypes.len() - 1
     }
 
@@ -131,7 +137,7 @@ impl Parser {
             return fail(start, format!("the number of processes must be from 0 to {}", analysis::MOST_PROCESSES));
         }
         let id = if is_init {
-            self.add_proctype("init")
+            self.add_proctype("init", start)
         } else {
             if !self.eat("D_proctype") {
                 self.expect("proctype")?;

@@ -1,6 +1,6 @@
 //! A finished check names the code that never ran.
 
-use unweave::{Options, Report, Verdict, check};
+use unweave::{Language, Options, Report, Verdict, check};
 
 /// Each piece as its routine, its first statement and the number of its statements.
 fn pieces(report: &Report) -> Vec<(&str, Option<&str>, u32)> {
@@ -52,4 +52,25 @@ fn an_unfinished_check_names_nothing() {
     let report = check(&format!("{COUNTER} rule x > 5 ==> y := 1 end; invariant x < 2"), Options::default());
     assert_eq!(report.verdict, Verdict::Violated);
     assert!(report.unreached.is_empty());
+}
+
+#[test]
+fn promela_names_processes_and_merged_statements() {
+    let source = "byte x; chan c = [0] of { bit };
+        active proctype stuck() { end: x == 9; x = 0 }
+        proctype unstarted() { x = 1 }
+        active proctype receiver() { c?1 }
+        active proctype sender() {
+          c!1;
+          atomic { x = 1; if :: x == 1 -> skip :: x == 2 -> x = 3; goto done :: else fi };
+          if :: x == 1 :: x == 4 -> assert(false) fi;
+        done: atomic { printf(\"done\"); end: x == 5 } }";
+    let expected = [
+        ("proctype stuck", None, 2),
+        ("proctype unstarted", None, 1),
+        ("proctype sender", Some("x == 2"), 3),
+        ("proctype sender", Some("x == 4"), 1),
+        ("proctype sender", Some("x == 5"), 1),
+    ];
+    assert_eq!(pieces(&check(source, Options { language: Language::Promela, ..Options::default() })), expected);
 }
