@@ -77,8 +77,10 @@ impl Batch {
                     if !keep(labels[index]) {
                         return kept;
                     }
-                    labels[kept] = labels[index];
-                    states.copy_within(index * words..(index + 1) * words, kept * words);
+                    if kept < index {
+                        labels[kept] = labels[index];
+                        states.copy_within(index * words..(index + 1) * words, kept * words);
+                    }
                     kept + 1
                 }),
             };

@@ -109,13 +109,13 @@ impl BreadthFirst {
 
     fn expand_batch(&mut self) -> Result<Option<BadState>, Status> {
         while self.expanded < self.level_end && self.successors.moved.len() + self.ends.len() < BATCH {
+            let before = self.successors.moved.len();
             if let Some(queue) = &mut self.queue {
                 queue.retire_before(self.expanded as usize);
                 self.state.copy_from_slice(queue.get(self.expanded as usize));
             } else if let Some(exact) = self.store.as_exact() {
-                exact.recall(self.expanded, &mut self.state);
+                exact.recall_to_expand(self.expanded, &mut self.state, before);
             }
-            let before = self.successors.moved.len();
             let mut history = Visited { store: &mut *self.store, full: self.full.as_ref(), current: self.expanded };
             match self.graph.successors(&self.state, &mut history, &mut self.successors) {
                 Ok(expansion) => {

@@ -1,5 +1,6 @@
 //! The lossless store. It numbers its states and can give them back, so it doubles as the breadth-first queue.
 
+use super::key_list::Narrow;
 use super::keys::Keys;
 use super::tree::Tree;
 use super::{Assurance, Lookup, Store};
@@ -9,21 +10,18 @@ use crate::{Budget, OutOfMemory};
 pub struct Exact(Form);
 
 enum Form {
-    OneWord(Keys<1>),
-    TwoWords(Keys<2>),
-    Wide { tree: Box<Tree>, roots: Keys<1>, folded: Vec<[u64; 1]> },
+    OneWord(Keys<Narrow<1>>),
+    TwoWords(Keys<Narrow<2>>),
+    Wide(Box<Tree>),
 }
 
 impl Exact {
     /// An empty store for states of `bits` bits.
     pub fn new(bits: u32, budget: &Budget) -> Self {
         Self(match bits.div_ceil(64) as usize {
-            0 | 1 => Form::OneWord(Keys::new(bits, budget)),
-            2 => Form::TwoWords(Keys::new(bits, budget)),
-            words => {
-                let tree = Box::new(Tree::new(words, budget));
-                Form::Wide { tree, roots: Keys::new(64, budget), folded: Vec::new() }
-            }
+            0 | 1 => Form::OneWord(Keys::new(Narrow::new(bits), budget)),
+            2 => Form::TwoWords(Keys::new(Narrow::new(bits), budget)),
+            words => Form::Wide(Box::new(Tree::new(words, budget))),
         })
     }
 
@@ -32,8 +30,24 @@ impl Exact {
         match &mut self.0 {
             Form::OneWord(keys) => keys.intern([state[0]]),
             Form::TwoWords(keys) => keys.intern([state[0], state[1]]),
-            Form::Wide { tree, roots, .. } => roots.intern([tree.fold(state)?]),
+            Form::Wide(tree) => {
+                let next = tree.len();
+                tree.intern(state).map(|number| (number, number == next))
+            }
         }
+    }
+
+    /// Adds states that lie one after the other, and appends their numbers. New ones are numbered in that order.
+    pub fn intern_all(&mut self, states: &[u64], numbers: &mut Vec<u32>) -> Result<(), OutOfMemory> {
+        let words = match &mut self.0 {
+            Form::OneWord(_) => 1,
+            Form::TwoWords(_) => 2,
+            Form::Wide(tree) => return tree.intern_all(states).map(|found| numbers.extend_from_slice(found)),
+        };
+        for state in states.chunks_exact(words) {
+            numbers.push(self.intern(state)?.0);
+        }
+        Ok(())
     }
 
     /// The number of a state that is stored.
@@ -41,7 +55,7 @@ impl Exact {
         match &mut self.0 {
             Form::OneWord(keys) => keys.find([state[0]]),
             Form::TwoWords(keys) => keys.find([state[0], state[1]]),
-            Form::Wide { tree, roots, .. } => roots.find([tree.fold_known(state)?]),
+            Form::Wide(tree) => tree.find(state),
         }
     }
 
@@ -51,7 +65,18 @@ impl Exact {
         match &mut self.0 {
             Form::OneWord(keys) => [state[0]] = keys.key(number),
             Form::TwoWords(keys) => [state[0], state[1]] = keys.key(number),
-            Form::Wide { tree, roots, .. } => tree.unfold(roots.key(number)[0], state),
+            Form::Wide(tree) => tree.recall(number, state),
+        }
+    }
+
+    /// Like [`Self::recall`], for a state whose successors will lie from `position` on in the next batch that is added.
+    ///
+    /// That is only a hint, with which the cost of adding a wide state follows the change and not the width.
+    #[inline]
+    pub fn recall_to_expand(&mut self, number: u32, state: &mut [u64], position: usize) {
+        self.recall(number, state);
+        if let Form::Wide(tree) = &mut self.0 {
+            tree.note_origin(position);
         }
     }
 }
@@ -61,10 +86,15 @@ impl Store for Exact {
         match &mut self.0 {
             Form::OneWord(keys) => keys.insert_all(states.as_chunks().0, fresh),
             Form::TwoWords(keys) => keys.insert_all(states.as_chunks().0, fresh),
-            Form::Wide { tree, roots, folded } => {
-                folded.clear();
-                tree.fold_all(states, folded)?;
-                roots.insert_all(folded, fresh)
+            Form::Wide(tree) => {
+                let mut next = tree.len();
+                for (position, &number) in tree.intern_all(states)?.iter().enumerate() {
+                    if number == next {
+                        fresh.push(position as u32);
+                        next += 1;
+                    }
+                }
+                Ok(())
             }
         }
     }
@@ -75,8 +105,9 @@ impl Store for Exact {
 
     fn count(&self) -> u64 {
         match &self.0 {
-            Form::OneWord(keys) | Form::Wide { roots: keys, .. } => keys.len().into(),
+            Form::OneWord(keys) => keys.len().into(),
             Form::TwoWords(keys) => keys.len().into(),
+            Form::Wide(tree) => tree.len().into(),
         }
     }
 

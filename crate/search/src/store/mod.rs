@@ -5,7 +5,9 @@ mod cache;
 mod compact;
 mod exact;
 mod index;
+mod key_list;
 mod keys;
+mod nodes;
 mod tree;
 
 pub use bitstate::Bitstate;

@@ -1,6 +1,6 @@
 //! Each store against a plain hash set.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -60,6 +60,49 @@ proptest! {
     }
 
     #[test]
+    fn hints_change_no_number(words in prop_oneof![3usize..40, 180usize..220, 1600usize..1610], seed in 0u64..1 << 32) {
+        let mut draws = (0..).map(|draw| hash_state(&[seed, draw]));
+        let mut below = |end: usize| draws.next().unwrap() as usize % end;
+        let mut exact = Exact::new(words as u32 * 64, &Budget::new(1 << 28));
+        let mut order = vec![vec![0; words]];
+        let mut known = HashMap::from([(order[0].clone(), 0)]);
+        prop_assert_eq!(exact.find(&order[0]), None);
+        prop_assert_eq!(exact.intern(&order[0]), Ok((0, true)));
+        for _ in 0..4000 / (words + 10) {
+            let mut batch = Vec::new();
+            for _ in 0..below(20) {
+                let parent = below(order.len());
+                let mut state = vec![u64::MAX; words];
+                // Some hints are missing, and some are wrong.
+                match below(8) {
+                    0 => exact.recall(parent as u32, &mut state),
+                    1 => exact.recall_to_expand(parent as u32, &mut state, below(50)),
+                    _ => exact.recall_to_expand(parent as u32, &mut state, batch.len()),
+                }
+                prop_assert_eq!(&state, &order[parent]);
+                for _ in 0..below(6) {
+                    let mut successor = state.clone();
+                    (0..below(4)).for_each(|_| successor[below(words)] = (below(3) as u64) << below(64));
+                    if below(4) == 0 {
+                        prop_assert_eq!(exact.find(&successor), known.get(&successor).copied());
+                    }
+                    batch.push(successor);
+                }
+            }
+            let mut numbers = Vec::new();
+            exact.intern_all(&batch.concat(), &mut numbers).unwrap();
+            prop_assert_eq!(numbers.len(), batch.len());
+            for (state, number) in batch.into_iter().zip(numbers) {
+                let expected = *known.entry(state.clone()).or_insert_with(|| {
+                    order.push(state);
+                    order.len() as u32 - 1
+                });
+                prop_assert_eq!(number, expected);
+            }
+        }
+    }
+
+    #[test]
     fn a_cache_never_claims_a_state_that_it_was_not_given(bits in 0u32..300) {
         let mut cache = Cache::new(bits, &Budget::new(1 << 14));
         let mut known = HashSet::new();
@@ -85,6 +128,22 @@ fn the_exact_store_fills_its_budget_and_gives_it_back() {
     assert!(budget.limit() / store.count() < 13, "{} states", store.count());
     drop(store);
     assert_eq!(budget.used(), 0);
+}
+
+#[test]
+fn wide_states_that_share_their_parts_take_few_bytes() {
+    for words in [4, 10, 64] {
+        let budget = Budget::new(2 << 20);
+        let mut store = Exact::new(words as u32 * 64, &budget);
+        let state =
+            |number: u64| (0..words).map(move |word| hash_state(&[word, number >> (word * 4 / words * 5) & 31]));
+        let batch = |first: u64| (first..first + 100).flat_map(state).collect::<Vec<_>>();
+        let outcome = (0..1 << 20).step_by(100).try_for_each(|first| store.insert(&batch(first), &mut Vec::new()));
+        assert_eq!(outcome, Err(OutOfMemory));
+        assert!(budget.limit() / store.count() < 14, "{} states of {words} words", store.count());
+        drop(store);
+        assert_eq!(budget.used(), 0);
+    }
 }
 
 #[test]

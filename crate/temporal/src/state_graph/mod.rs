@@ -45,6 +45,8 @@ pub struct StateGraph {
     is_half_expanded: bool,
     state: Vec<u64>,
     enabled: Successors,
+    /// The numbers of the states in `enabled`.
+    targets: Vec<u32>,
 }
 
 /// The stack of partial expansions, as the proviso sees it.
@@ -59,15 +61,6 @@ impl History for PartialExpansions<'_> {
         let is_open = |number: u32| number == self.expanding || self.records.get(number as usize)[0] & OPEN != 0;
         if self.states.find(state).is_some_and(is_open) { Revisit::Yes } else { Revisit::No }
     }
-}
-
-/// The number of a state, which is stored with an empty record if it is new.
-fn intern(states: &mut Exact, records: &mut Records, state: &[u64]) -> Result<u32, OutOfMemory> {
-    let (number, _) = states.intern(state)?;
-    while records.len() <= number as usize {
-        records.push()?;
-    }
-    Ok(number)
 }
 
 impl StateGraph {
@@ -103,6 +96,7 @@ impl StateGraph {
             is_half_expanded: false,
             state: vec![0; words],
             enabled: Successors::new(words),
+            targets: Vec::new(),
         }
     }
 
@@ -165,7 +159,8 @@ impl StateGraph {
         let mut start = self.graph.system().starts.state(self.handled_starts).to_vec();
         self.system().canonicalise(&mut start);
         self.skip_unstored(&mut start, &mut |_, _| {});
-        let number = intern(&mut self.states, &mut self.records, &start)?;
+        let number = self.states.intern(&start)?.0;
+        self.add_records(number)?;
         self.starts.extend((number as usize == self.starts.len()).then_some(number));
         self.handled_starts += 1;
         Ok(false)
@@ -202,6 +197,14 @@ impl StateGraph {
         Ok(false)
     }
 
+    /// Gives the states up to this one an empty record, unless they have one.
+    fn add_records(&mut self, last: u32) -> Result<(), OutOfMemory> {
+        while self.records.len() <= last as usize {
+            self.records.push()?;
+        }
+        Ok(())
+    }
+
     fn skip_unstored(&mut self, state: &mut [u64], fired: &mut dyn FnMut(InstanceId, &[u64])) {
         // A fault only ends the edge, and comes up again when that state is expanded.
         _ = self.graph.skip_unstored(state, fired);
@@ -209,7 +212,7 @@ impl StateGraph {
     }
 
     fn expand(&mut self, number: u32) -> Result<(), Halt> {
-        self.states.recall(number, &mut self.state);
+        self.states.recall_to_expand(number, &mut self.state, 0);
         self.enabled.clear();
         let mut stack = PartialExpansions { expanding: number, states: &mut self.states, records: &self.records };
         // After memory ran out, a stored state may lack its record.
@@ -253,8 +256,11 @@ impl StateGraph {
     }
 
     fn add_edges(&mut self, number: u32, expansion: Expansion) -> Result<(), OutOfMemory> {
-        for index in 0..self.enabled.moved.len() {
-            let target = intern(&mut self.states, &mut self.records, self.enabled.moved.state(index))?;
+        self.targets.clear();
+        self.states.intern_all(self.enabled.moved.flat(), &mut self.targets)?;
+        for index in 0..self.targets.len() {
+            let target = self.targets[index];
+            self.add_records(target)?;
             self.add_edge(target, self.fair_numbers[self.enabled.moved.labels()[index].index()])?;
         }
         if expansion == Expansion::Partial {
