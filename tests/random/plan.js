@@ -17,6 +17,7 @@ const KINDS = {
   language: { share: 3, analysed: 3 },
   requests: { share: 2, analysed: 3 },
   promela: { share: 2, analysed: 2 },
+  wide: { share: 1, analysed: 20 },
 };
 const TURNS = Object.entries(KINDS).flatMap(([kind, { share }]) => Array(share).fill(kind));
 

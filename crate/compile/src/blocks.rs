@@ -12,7 +12,7 @@ pub struct Blocks {
     /// The spans of each block's statements.
     pub spans: Vec<Vec<Span>>,
     /// Whether a call can abandon a firing.
-    calls_may_leave: bool,
+    pub calls_may_leave: bool,
 }
 
 impl Blocks {

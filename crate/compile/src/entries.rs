@@ -92,6 +92,7 @@ fn leading_group(copies: &[Unrolled]) -> (usize, Option<Gate>) {
 
 fn inspect<'m>(generator: &mut Generator<'m>, plan: &'m Plan) -> u32 {
     let selected = plan.model.properties.iter().enumerate().filter(|(_, property)| property.selected);
+    let selected = selected.filter(|(_, property)| !property.kind.is_temporal());
     let fill = |emitter: &mut Emitter<'_, 'm>, properties: &mut &[(usize, &Property)]| {
         while let Some(&(index, property)) = next(emitter, properties) {
             match property.kind {

@@ -24,6 +24,13 @@ fn random_models_validate() {
 }
 
 #[test]
+fn wide_models_validate() {
+    for seed in 0..40 {
+        validate(&unweave_testkit::wide::model(seed));
+    }
+}
+
+#[test]
 fn large_rulesets_and_loops_stay_small() {
     let size = validate(
         "type Wide: 0..999; var cell: array [Wide] of array [0..99] of boolean;

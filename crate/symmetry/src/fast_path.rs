@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use crate::kernel::Kernel;
+use crate::signature_cache::SignatureCache;
 
 /// Ranking compares every pair of values, which has no branches to mispredict, but pays only up to this many.
 const MOST_VALUES: usize = 24;
@@ -15,6 +16,7 @@ pub struct FastPath {
     /// The vertex that goes to each position.
     order: Vec<u32>,
     image: Vec<u64>,
+    cache: SignatureCache,
 }
 
 impl FastPath {
@@ -24,6 +26,7 @@ impl FastPath {
             scalarsets: shape.scalarsets.clone(),
             order: vec![0; shape.movable()],
             image: vec![0; shape.words],
+            cache: SignatureCache::new(shape),
         })
     }
 
@@ -31,14 +34,17 @@ impl FastPath {
     /// must tell only the scalarsets apart.
     #[inline]
     pub fn canonicalise(&mut self, kernel: &mut Kernel, state: &[u64], result: &mut [u64]) -> bool {
-        kernel.sign(state);
+        self.cache.sign(kernel, state);
         let mut moved = 0;
         let mut tied = 0;
         for values in &self.scalarsets {
             let signatures = &kernel.tables.signatures()[values.start as usize..values.end as usize];
             let mut taken = 0_u32;
             for (vertex, signature) in values.clone().zip(signatures) {
-                let rank = signatures.iter().map(|other| u32::from(other < signature)).sum::<u32>();
+                let mut rank = 0;
+                for other in signatures {
+                    rank += u32::from(other < signature);
+                }
                 // Tied vertices have one rank, and take the places from there on.
                 let earlier_twins = (taken >> rank).trailing_ones();
                 taken |= 1 << (rank + earlier_twins);
@@ -61,7 +67,7 @@ impl FastPath {
     }
 
     fn ties_are_twins(&mut self, kernel: &mut Kernel, state: &[u64], result: &[u64]) -> bool {
-        let Self { scalarsets, order, image } = self;
+        let Self { scalarsets, order, image, .. } = self;
         for values in scalarsets.iter() {
             let mut start = values.start as usize;
             while start < values.end as usize {
@@ -75,7 +81,7 @@ impl FastPath {
                     }
                     (start..start + length).for_each(|position| kernel.tables.send(order[position], position as u32));
                     kernel.permute(state, image);
-                    if image.iter().zip(result).any(|(new, old)| new != old) {
+                    if (0..result.len()).fold(0, |differences, word| differences | image[word] ^ result[word]) != 0 {
                         return false;
                     }
                 }

@@ -5,7 +5,7 @@
 use unweave_compile::host::Entry;
 use unweave_model::bits;
 
-use crate::shape::{Chunk, Multiset, Shape};
+use crate::shape::{Chunk, Fact, Multiset, Shape};
 
 /// A table with a word for each vertex.
 #[derive(Clone, Copy)]
@@ -111,7 +111,9 @@ impl Kernel {
             Some([_, permute]) => self.run(permute, state, image),
             None => self.permute_plainly(state, image),
         }
-        self.shape.multisets.iter().for_each(|multiset| sort(multiset, image));
+        for multiset in &self.shape.multisets {
+            sort(multiset, image);
+        }
     }
 
     #[inline]
@@ -128,25 +130,7 @@ impl Kernel {
         let (colours, rest) = tables.words.split_at_mut(shape.vertices);
         let signatures = &mut rest[..shape.vertices];
         signatures.fill(0);
-        let contents = |chunk: &Chunk| bits::read(state, chunk.offset as usize, chunk.width);
-        let hash = |chunk: &Chunk| {
-            let start = (contents(chunk) & chunk.data_mask()).wrapping_mul(MIXER).wrapping_add(salt(chunk));
-            let add =
-                |sum: u64, (place, vertex): (usize, usize)| sum.wrapping_add(colours[vertex].wrapping_mul(role(place)));
-            mix(involved(shape, chunk, contents(chunk)).fold(start, add))
-        };
-        for fact in &shape.facts {
-            if fact.occupied.is_some_and(|bit| bits::read(state, bit as usize, 1) == 0) {
-                continue;
-            }
-            let whole = fact.chunks.iter().map(hash).fold(0, u64::wrapping_add);
-            for chunk in &fact.chunks {
-                let share = if fact.chunks.len() == 1 { whole } else { mix(whole.wrapping_add(hash(chunk))) };
-                for (place, vertex) in involved(shape, chunk, contents(chunk)) {
-                    signatures[vertex] = signatures[vertex].wrapping_add(share.wrapping_mul(role(place)));
-                }
-            }
-        }
+        add_signatures(shape, &shape.facts, state, colours, signatures);
     }
 
     /// [`Self::permute`], short of sorting the multisets.
@@ -166,10 +150,39 @@ impl Kernel {
     }
 }
 
-/// The vertices of a chunk, each with its place: axes, then pointers.
-fn involved(shape: &Shape, chunk: &Chunk, contents: u64) -> impl Iterator<Item = (usize, usize)> {
-    let axes = chunk.axes.iter().map(|axis| axis.vertex as usize);
-    axes.chain(chunk.pointers.iter().map(move |pointer| shape.target(pointer, contents))).enumerate()
+/// Adds what these facts say of each vertex to its signature.
+pub fn add_signatures(shape: &Shape, facts: &[Fact], state: &[u64], colours: &[u64], signatures: &mut [u64]) {
+    let contents = |chunk: &Chunk| bits::read(state, chunk.offset as usize, chunk.width);
+    let hash = |chunk: &Chunk| {
+        let mut sum = (contents(chunk) & chunk.data_mask()).wrapping_mul(MIXER).wrapping_add(salt(chunk));
+        for_vertices(shape, chunk, contents(chunk), |place, vertex| {
+            sum = sum.wrapping_add(colours[vertex].wrapping_mul(role(place)));
+        });
+        mix(sum)
+    };
+    for fact in facts {
+        if fact.occupied.is_some_and(|bit| bits::read(state, bit as usize, 1) == 0) {
+            continue;
+        }
+        let whole = fact.chunks.iter().map(hash).fold(0, u64::wrapping_add);
+        for chunk in &fact.chunks {
+            let share = if fact.chunks.len() == 1 { whole } else { mix(whole.wrapping_add(hash(chunk))) };
+            for_vertices(shape, chunk, contents(chunk), |place, vertex| {
+                signatures[vertex] = signatures[vertex].wrapping_add(share.wrapping_mul(role(place)));
+            });
+        }
+    }
+}
+
+/// Calls `each` with the place and the vertex of a chunk's axes, and then of its pointers.
+#[inline(always)]
+fn for_vertices(shape: &Shape, chunk: &Chunk, contents: u64, mut each: impl FnMut(usize, usize)) {
+    for place in 0..chunk.arity() {
+        match chunk.axes.get(place) {
+            Some(axis) => each(place, axis.vertex as usize),
+            None => each(place, shape.target(&chunk.pointers[place - chunk.axes.len()], contents)),
+        }
+    }
 }
 
 /// Restores a multiset's normal form. Its occupied slots are still in front.
@@ -181,6 +194,18 @@ fn sort(multiset: &Multiset, state: &mut [u64]) {
             return;
         }
         let mut index = next;
+        if multiset.stride <= 64 {
+            let element = bits::read(state, slot(next), multiset.stride);
+            while index > 0
+                && let before = bits::read(state, slot(index - 1), multiset.stride)
+                && before < element
+            {
+                bits::write(state, slot(index), multiset.stride, before);
+                bits::write(state, slot(index - 1), multiset.stride, element);
+                index -= 1;
+            }
+            continue;
+        }
         while index > 0 && bits::compare(state, slot(index - 1), slot(index), multiset.stride).is_lt() {
             bits::swap(state, slot(index - 1), slot(index), multiset.stride);
             index -= 1;

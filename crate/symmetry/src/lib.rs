@@ -29,6 +29,7 @@ mod labelling;
 mod order;
 mod rows;
 mod shape;
+mod signature_cache;
 
 pub use canonicaliser::{Canonicaliser, TestVector};
 pub use order::{Asymmetry, OrderDependence, Reason, scalarsets};

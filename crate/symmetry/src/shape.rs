@@ -75,6 +75,8 @@ impl Chunk {
 pub struct Fact {
     /// The bit that says whether the slot is occupied.
     pub occupied: Option<u32>,
+    /// Whether it is the next slot after the previous fact, and so is free if that is.
+    pub continues_multiset: bool,
     pub chunks: Vec<Chunk>,
 }
 
@@ -137,6 +139,11 @@ impl Shape {
     /// The number of vertices up to the last that can move.
     pub fn movable(&self) -> usize {
         self.scalarsets.last().map_or(0, |range| range.end as usize)
+    }
+
+    /// Whether states are so long that a rule leaves most of one alone.
+    pub fn is_wide(&self) -> bool {
+        self.words > 3
     }
 
     /// The chunks that a permutation can move or change.
@@ -231,7 +238,7 @@ impl Builder<'_> {
             self.extend(occupied, home + slots.stride - 1, 1);
             self.close();
             if let Some(chunks) = self.slot.take_if(|_| is_outermost) {
-                self.shape.facts.push(Fact { occupied: Some(occupied), chunks });
+                self.shape.facts.push(Fact { occupied: Some(occupied), continues_multiset: start > offset, chunks });
             }
         }
         if slots.count > 1 {
@@ -261,7 +268,7 @@ impl Builder<'_> {
         match (self.open.take(), &mut self.slot) {
             (Some(chunk), Some(slot)) => slot.push(chunk),
             (Some(chunk), None) if chunk.arity() > 0 => {
-                self.shape.facts.push(Fact { occupied: None, chunks: vec![chunk] })
+                self.shape.facts.push(Fact { occupied: None, continues_multiset: false, chunks: vec![chunk] })
             }
             _ => {}
         }

@@ -1,7 +1,7 @@
 //! Prints random models for the tests that run under Node: `models KIND SEED...`, each ended by a form feed.
 
 use unweave_testkit::language::{self, Dialect};
-use unweave_testkit::{coupled, promela, requests, symmetric, temporal};
+use unweave_testkit::{coupled, promela, requests, symmetric, temporal, wide};
 
 fn main() {
     let mut arguments = std::env::args().skip(1);
@@ -15,6 +15,7 @@ fn main() {
             "requests" => requests::model(seed),
             "symmetric" => symmetric::model(seed),
             "temporal" => temporal::model(seed),
+            "wide" => wide::model(seed),
             _ => panic!("there are no models of the kind {kind}"),
         };
         print!("{model}\x0c");

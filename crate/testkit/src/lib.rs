@@ -16,3 +16,4 @@ pub mod promela;
 pub mod requests;
 pub mod symmetric;
 pub mod temporal;
+pub mod wide;

@@ -31,15 +31,20 @@ impl<'m> Emitter<'_, 'm> {
                 self.zero(at, width.next_multiple_of(64));
                 at
             } else {
-                let at = Address::in_locals(Local(self.asm.locals_in_use()));
-                for _ in 0..width.div_ceil(64) {
-                    self.asm.op().i64_const(0);
-                    self.asm.keep();
-                }
-                at
+                self.zeroed_locals(width)
             };
             self.scope.locals.push(at);
         }
+    }
+
+    /// New locals for a value of this width.
+    pub(super) fn zeroed_locals(&mut self, width: u32) -> Address {
+        let at = Address::in_locals(Local(self.asm.locals_in_use()));
+        for _ in 0..width.div_ceil(64) {
+            self.asm.op().i64_const(0);
+            self.asm.keep();
+        }
+        at
     }
 
     fn take_stack(&mut self, words: u32) -> Address {
@@ -125,8 +130,10 @@ impl<'m> Emitter<'_, 'm> {
         let outcome = self.asm.keep();
         self.asm.op().local_get(outcome.0).i64_const(FAULTED).i64_eq();
         self.asm.jump_if(self.fault);
-        self.asm.op().local_get(outcome.0).i64_const(0).i64_lt_s();
-        self.asm.jump_if(self.abandon);
+        if self.plan.blocks.calls_may_leave {
+            self.asm.op().local_get(outcome.0).i64_const(0).i64_lt_s();
+            self.asm.jump_if(self.abandon);
+        }
         let result = self.plan.model.procedures[id.index()].result;
         result.map_or(Value::Undefined, |ty| Value::coded(outcome, self.types.scalar(ty)))
     }

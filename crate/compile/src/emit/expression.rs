@@ -78,6 +78,9 @@ impl<'m> Emitter<'_, 'm> {
                 self.read(slot.plus(self.types.elements(multiset.ty).stride - 1), 1)
             }
             ExprKind::Quantified(Quantifier::Count, counter, condition) => {
+                if let Some(size) = self.multiset_size(counter, condition) {
+                    return size;
+                }
                 self.asm.op().i64_const(0);
                 let count = self.asm.keep();
                 self.for_each(counter, self.plan.size(Node::Expr(condition)), &|this| {

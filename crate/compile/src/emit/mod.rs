@@ -6,6 +6,7 @@ mod condition;
 mod expression;
 mod multiset;
 mod rule;
+mod state;
 mod statement;
 mod storage;
 mod value;
@@ -36,6 +37,8 @@ enum Helper {
     Normalise(TypeId),
     /// Takes the work state as an instance's successor, and restores it.
     Deliver,
+    /// Restores the work state.
+    Restore,
 }
 
 /// A module under construction.
@@ -76,6 +79,7 @@ impl<'m> Generator<'m> {
                 Helper::Procedure(procedure) => emitter.procedure(procedure),
                 Helper::Normalise(ty) => emitter.normaliser(ty),
                 Helper::Deliver => emitter.deliverer(),
+                Helper::Restore => emitter.restore_work(),
             }
             emitter.give(0);
             for (label, outcome) in [(emitter.abandon, ABANDONED), (emitter.fault, FAULTED)] {
@@ -92,6 +96,7 @@ impl<'m> Generator<'m> {
         match helper {
             Helper::Procedure(procedure) => 2 + self.plan.model.procedures[procedure.index()].parameters,
             Helper::Normalise(_) | Helper::Deliver => 1,
+            Helper::Restore => 0,
         }
     }
 
@@ -165,39 +170,6 @@ impl<'g, 'm> Emitter<'g, 'm> {
     fn give(&mut self, outcome: i64) {
         self.asm.op().i64_const(outcome);
         self.asm.leave();
-    }
-
-    /// Copies the state that an entry was given to the scratch memory, unless states lie in locals.
-    pub fn take_in_state(&mut self, also_as_parent: bool) {
-        let layout = self.plan.layout;
-        if self.plan.state_in_locals {
-            return;
-        }
-        let words = self.plan.model.words() as u32;
-        for target in [layout.work, layout.parent].into_iter().take(1 + usize::from(also_as_parent)) {
-            self.copy_words(words, |this| this.push_address(target), |this| _ = this.asm.op().local_get(0));
-        }
-    }
-
-    /// Copies between the addresses that `to` and `from` push.
-    fn copy_words(&mut self, words: u32, to: impl Fn(&mut Self), from: impl Fn(&mut Self)) {
-        // `memory.copy` is a call into the engine, which only a long copy repays.
-        const COPIED_INLINE: u32 = 48;
-        for word in 0..if words > COPIED_INLINE { 1 } else { words } {
-            to(self);
-            from(self);
-            let mut op = self.asm.op();
-            match words > COPIED_INLINE {
-                true => op.i32_const(words as i32 * 8).memory_copy(0, 0),
-                false => op.i64_load(word_at(word)).i64_store(word_at(word)),
-            };
-        }
-    }
-
-    /// Pushes the address of a word of the scratch memory.
-    fn push_address(&mut self, word: u32) {
-        let address = self.generator.base + word * 8;
-        self.asm.op().i32_const(address as i32);
     }
 
     /// Loads the state that an entry was given, if states lie in locals.

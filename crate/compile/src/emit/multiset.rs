@@ -1,13 +1,39 @@
-//! Insertion into multisets, and their normal form.
+//! Insertion into multisets, their size, and their normal form.
 
-use unweave_model::{BinaryOp, Operand, Place, Type, TypeId, bits};
+use unweave_model::visit::Node;
+use unweave_model::{BinaryOp, Counter, Domain, Elements, Expr, ExprKind, Operand, Place, Type, TypeId, bits};
 
+use super::arithmetic::ANY;
 use super::storage::Address;
 use super::value::Value;
 use super::{Emitter, Helper};
+use crate::assembler::Local;
+use crate::network::sorting_network;
 
 /// Longer arrays of multisets are looked through by a loop.
 const UNROLLED_ELEMENTS: u32 = 16;
+/// A multiset with more slots is sorted by insertion, and not by a network.
+const NETWORK_SLOTS: u32 = 16;
+/// If more reads than this would fetch all "occupied" bits, a loop looks at one after the other.
+const FLAG_READS: u32 = 6;
+
+/// Up to a word of a multiset, from the "occupied" bit of one slot to that of another.
+struct Flags {
+    first_slot: u32,
+    /// The "occupied" bits.
+    mask: u64,
+}
+
+/// The "occupied" bits of all slots, if a few reads fetch them.
+fn flags(slots: Elements) -> Option<Vec<Flags>> {
+    let per_read = 63 / slots.stride + 1;
+    let from = |first_slot: u32| {
+        let count = per_read.min(slots.count - first_slot);
+        Flags { first_slot, mask: (0..count).fold(0, |mask, slot| mask | 1 << (slot * slots.stride)) }
+    };
+    let reads = slots.count.div_ceil(per_read);
+    (1..=FLAG_READS).contains(&reads).then(|| (0..reads).map(|read| from(read * per_read)).collect())
+}
 
 impl<'m> Emitter<'_, 'm> {
     pub(super) fn insert(&mut self, multiset: &'m Place, element: &'m Operand) {
@@ -15,25 +41,78 @@ impl<'m> Emitter<'_, 'm> {
         let from = self.operand(element, slots.ty);
         let at = self.address(multiset);
         let width = slots.stride - 1;
-        let done = self.asm.block();
-        self.count_to(slots.count, &|this, index| {
-            let slot = this.strided(at, index, slots.stride);
-            let taken = this.asm.block();
-            let occupied = this.read(slot.plus(width), 1);
-            this.branch_on(occupied, true, taken);
-            if (1..63).contains(&width) {
-                let element = this.read(from, width);
-                let marked = this.binary(BinaryOp::BitOr, element, Value::Known(1 << width));
-                this.write(slot, slots.stride, marked);
-            } else {
-                this.copy(slot, from, width);
-                this.write(slot.plus(width), 1, Value::Known(1));
-            }
-            this.asm.jump(done);
-            this.asm.close(taken);
+        let offset = self.first_free_slot(at, slots);
+        let slot = self.strided(at, offset, 1);
+        if (1..63).contains(&width) {
+            let element = self.read(from, width);
+            let marked = self.binary(BinaryOp::BitOr, element, Value::Known(1 << width));
+            self.write(slot, slots.stride, marked);
+        } else {
+            self.copy(slot, from, width);
+            self.write(slot.plus(width), 1, Value::Known(1));
+        }
+    }
+
+    /// How many bits into the multiset its first free slot lies. Faults if there is none.
+    fn first_free_slot(&mut self, at: Address, slots: Elements) -> Value {
+        let last = i64::from(slots.count.saturating_sub(1) * slots.stride);
+        let Some(all_flags) = flags(slots) else {
+            let offset = self.asm.local();
+            let found = self.asm.block();
+            self.count_to(slots.count, &|this, index| {
+                let slot = this.strided(at, index, slots.stride);
+                this.push(index);
+                this.asm.op().i64_const(slots.stride.into()).i64_mul().local_set(offset.0);
+                let occupied = this.read(slot.plus(slots.stride - 1), 1);
+                this.branch_on(occupied, false, found);
+            });
+            self.fail();
+            self.asm.close(found);
+            return Value::plain(offset, (0, last));
+        };
+        self.asm.op().i64_const(-1);
+        let offset = self.asm.keep();
+        for flags in all_flags.iter().rev() {
+            self.push_flags(at, slots, flags);
+            self.asm.op().i64_const(flags.mask as i64).i64_xor();
+            let free = self.asm.keep();
+            let mut op = self.asm.op();
+            op.local_get(offset.0);
+            op.local_get(free.0).i64_ctz().i64_const((flags.first_slot * slots.stride).into()).i64_add();
+            op.local_get(free.0).i64_eqz().select().local_set(offset.0);
+        }
+        self.require_range(Value::plain(offset, (-1, last)), 0, last)
+    }
+
+    fn push_flags(&mut self, multiset: Address, slots: Elements, flags: &Flags) {
+        let bits = self.read(multiset.plus((flags.first_slot + 1) * slots.stride - 1), flags.mask.ilog2() + 1);
+        self.push(bits);
+        self.asm.op().i64_const(flags.mask as i64).i64_and();
+    }
+
+    /// The count of a condition that only asks of each slot of one multiset whether it is occupied.
+    pub(super) fn multiset_size(&mut self, counter: &Counter, condition: &'m Expr) -> Option<Value> {
+        let (Domain::Type(domain), ExprKind::Occupied(multiset, slot)) = (&counter.domain, &condition.kind) else {
+            return None;
+        };
+        let slots = self.types.elements(multiset.ty);
+        let domain = self.types.scalar(*domain);
+        let counted = ExprKind::Bound(counter.variable);
+        // The multiset's place is evaluated once and not for each slot, so it must have no effects and not move.
+        let mut is_fixed = true;
+        Node::Place(multiset).walk(&mut |node| {
+            is_fixed &= !matches!(node, Node::Expr(Expr { kind, .. })
+                if *kind == counted || matches!(kind, ExprKind::Call(_) | ExprKind::Block(..)));
         });
-        self.fail();
-        self.asm.close(done);
+        let is_size = is_fixed && slot.kind == counted && domain.low == 0 && domain.count() == u64::from(slots.count);
+        let all_flags = flags(slots).filter(|_| is_size)?;
+        let at = self.address(multiset);
+        self.asm.op().i64_const(0);
+        for flags in &all_flags {
+            self.push_flags(at, slots, flags);
+            self.asm.op().i64_popcnt().i64_add();
+        }
+        Some(self.pop((0, slots.count.into())))
     }
 
     /// Sorts the multisets in which the work state differs from its parent.
@@ -73,10 +152,49 @@ impl<'m> Emitter<'_, 'm> {
         self.asm.op().call(function).drop();
     }
 
-    /// The function that sorts a multiset by insertion, which is quick as few slots are ever out of place.
+    /// The function that brings the multiset at the position in its parameter into normal form.
     pub(super) fn normaliser(&mut self, ty: TypeId) {
         let at = self.position_parameter(0);
         let slots = self.types.elements(ty);
+        if slots.stride <= 64 && slots.count <= NETWORK_SLOTS && !self.types.holds_multiset(slots.ty) {
+            self.sort_by_network(at, slots);
+        } else {
+            self.sort_by_insertion(at, slots);
+        }
+    }
+
+    /// Sorts slots of at most a word in locals, without a branch.
+    fn sort_by_network(&mut self, at: Address, slots: Elements) {
+        let width = slots.count * slots.stride;
+        let copy = self.zeroed_locals(width);
+        self.copy(copy, at, width);
+        let mut values = Vec::new();
+        for slot in 0..slots.count {
+            // A free slot becomes zeros.
+            let contents = self.read(copy.plus(slot * slots.stride), slots.stride);
+            self.push(contents);
+            self.asm.op().i64_const(0);
+            self.push(contents);
+            self.asm.op().i64_const((slots.stride - 1).into()).i64_shr_u().i32_wrap_i64().select();
+            values.push(self.asm.keep().0);
+        }
+        for (front, back) in sorting_network(values.len()) {
+            let front = values[front];
+            let back = values[back];
+            for (first, second) in [(front, back), (back, front)] {
+                self.asm.op().local_get(first).local_get(second).local_get(front).local_get(back).i64_gt_u().select();
+            }
+            self.asm.op().local_set(back).local_set(front);
+        }
+        let sorted = self.zeroed_locals(width);
+        for (slot, &value) in (0..).zip(&values) {
+            self.write(sorted.plus(slot * slots.stride), slots.stride, Value::plain(Local(value), ANY));
+        }
+        self.copy(at, sorted, width);
+    }
+
+    /// Sorts by insertion, which is quick as few slots are ever out of place.
+    fn sort_by_insertion(&mut self, at: Address, slots: Elements) {
         let indices = (0, i64::from(slots.count));
         let chunks: Vec<_> = bits::chunks(slots.stride).map(|(offset, width)| (offset as u32, width)).collect();
         let read = |this: &mut Self, slot: Address| -> Vec<Value> {

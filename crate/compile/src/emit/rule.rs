@@ -4,6 +4,7 @@ use unweave_model::visit::Node;
 use unweave_model::{BinaryOp, BoundId, Expr, ExprKind, Rule};
 use wasm_encoder::MemArg;
 
+use super::state::StateAt;
 use super::storage::{Address, Storage};
 use super::value::Value;
 use super::{Emitter, FAULTED, Helper, NO_ROOM, Scope, word_at};
@@ -138,8 +139,9 @@ impl<'m> Emitter<'_, 'm> {
         }
         self.asm.jump(done);
         self.asm.close(self.abandon);
-        if cursors.is_none() {
-            self.restore_work();
+        if cursors.is_none() && self.asm.is_live() {
+            let function = self.generator.helper(Helper::Restore);
+            self.asm.op().call(function).drop();
         }
         self.asm.close(done);
         self.state = parent;
@@ -173,7 +175,7 @@ impl<'m> Emitter<'_, 'm> {
         let instance = Value::plain(Local(0), (0, i32::MAX.into()));
         self.normalise_state();
         let changed = self.asm.block();
-        self.branch_if_different(self.state, Address::in_scratch(layout.parent), model.words() as u32 * 64, changed);
+        self.branch_if_changed(changed);
         self.append_to_list(IDLE_COUNT, layout.idle, instance);
         self.give(0);
         self.asm.close(changed);
@@ -196,15 +198,6 @@ impl<'m> Emitter<'_, 'm> {
         self.restore_work();
     }
 
-    fn restore_work(&mut self) {
-        let layout = self.plan.layout;
-        self.copy_words(
-            self.plan.model.words() as u32,
-            |this| this.push_address(layout.work),
-            |this| this.push_address(layout.parent),
-        );
-    }
-
     fn append_successor(&mut self, instance: Value, cursors: Cursors, no_room: Label) {
         let state = cursors.next_state.0;
         let label = cursors.next_label.0;
@@ -214,12 +207,7 @@ impl<'m> Emitter<'_, 'm> {
         self.asm.op().i64_eq();
         self.asm.jump_if(no_room);
         if let Storage::Scratch = self.state.storage {
-            let work = self.plan.layout.work;
-            self.copy_words(
-                words,
-                |this| _ = this.asm.op().local_get(state).i32_wrap_i64(),
-                |this| this.push_address(work),
-            );
+            self.copy_state(StateAt::Pointer(cursors.next_state), StateAt::Scratch(self.plan.layout.work));
         } else {
             for word in 0..words {
                 self.asm.op().local_get(state).i32_wrap_i64();

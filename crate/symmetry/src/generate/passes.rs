@@ -32,28 +32,38 @@ pub fn sign(shape: &Shape) -> Function {
         let signature = code.entry(Column::Signature, vertex);
         code.op().local_get(TABLES).i64_const(0).i64_store(signature);
     }
-    for fact in &shape.facts {
-        if let Some(bit) = fact.occupied {
-            code.field(bit, 1, Code::fetch);
-            code.op().i32_wrap_i64().if_(BlockType::Empty);
+    for facts in shape.facts.chunk_by(|_, next| next.continues_multiset) {
+        code.op().block(BlockType::Empty);
+        for fact in facts {
+            if let Some(bit) = fact.occupied {
+                code.field(bit, 1, Code::fetch);
+                code.op().i64_eqz().br_if(0);
+            }
+            code.sign_fact(fact, &locals);
         }
-        code.sign_fact(fact, &locals);
-        if fact.occupied.is_some() {
-            code.op().end();
-        }
+        code.op().end();
     }
     code.finish()
 }
 
-/// Builds the image word by word, fetching each chunk from where the permutation takes it.
+/// Builds the image word by word, fetching each chunk from where the permutation takes it. Then it adds the elements of
+/// multisets, up to the first free slot of each.
 pub fn permute(shape: &Shape) -> Function {
     let mut code = Code::new(shape);
     let source = code.local(ValType::I32);
     let contents = code.local(ValType::I64);
     let filling = code.local(ValType::I64);
+    let mut distances = Vec::new();
+    for vertex in 0..shape.movable() as u32 {
+        let entry = MemArg { align: 2, ..code.entry(Column::Backward, vertex) };
+        let distance = code.local(ValType::I32);
+        code.op().local_get(TABLES).i32_load(entry).local_set(distance);
+        distances.push(distance);
+    }
     let mut fixed = vec![u64::MAX; shape.words];
     shape.moving_chunks().for_each(|chunk| exclude(&mut fixed, chunk.offset, chunk.width));
-    let mut chunks = shape.moving_chunks().peekable();
+    let outside_multisets = shape.facts.iter().filter(|fact| fact.occupied.is_none());
+    let mut chunks = outside_multisets.flat_map(|fact| &fact.chunks).peekable();
     let mut overhang = None;
     for (index, &fixed) in fixed.iter().enumerate() {
         code.op().local_get(IMAGE);
@@ -63,17 +73,42 @@ pub fn permute(shape: &Shape) -> Function {
             code.op().local_get(filling).i64_const(used).i64_shr_u().i64_or();
         }
         while let Some(chunk) = chunks.next_if(|chunk| chunk.offset as usize / 64 == index) {
-            code.gather(chunk, source);
-            code.op().local_tee(contents);
-            for pointer in &chunk.pointers {
-                code.load_at(Column::Forward, pointer, contents);
-                code.op().i64_const(pointer.shift.into()).i64_shl().i64_add();
+            code.gather(chunk, source, &distances);
+            code.op().local_set(contents);
+            // Most of a wide state is empty buffers, and undefined pointers stay as they are.
+            if shape.is_wide() && chunk.pointers.len() > 1 {
+                code.op().local_get(contents);
+                code.keep(!chunk.data_mask());
+                code.op().i64_eqz().if_(BlockType::Result(ValType::I64)).local_get(contents).else_();
+                code.redirect(chunk, contents);
+                code.op().end();
+            } else {
+                code.redirect(chunk, contents);
             }
             let shift = chunk.offset % 64;
             code.op().local_tee(filling).i64_const(shift.into()).i64_shl().i64_or();
             overhang = (shift + chunk.width > 64).then_some(i64::from(64 - shift));
         }
         code.op().i64_store(word(index));
+    }
+    for slots in shape.facts.chunk_by(|_, next| next.continues_multiset).filter(|facts| facts[0].occupied.is_some()) {
+        code.op().block(BlockType::Empty);
+        for slot in slots {
+            // The last chunk holds the "occupied" bit, and a free slot is all zeros.
+            for (position, chunk) in slot.chunks.iter().rev().enumerate() {
+                code.gather(chunk, source, &distances);
+                code.op().local_set(contents);
+                if position == 0 {
+                    code.op().local_get(contents).i64_eqz().br_if(0);
+                }
+                if chunk.arity() > 0 {
+                    code.redirect(chunk, contents);
+                    code.op().local_set(filling);
+                    code.add_to_image(chunk, filling);
+                }
+            }
+        }
+        code.op().end();
     }
     code.finish()
 }
@@ -84,19 +119,42 @@ impl Code<'_> {
     }
 
     /// Pushes the bits that the permutation brings to a chunk.
-    fn gather(&mut self, chunk: &Chunk, source: u32) {
+    fn gather(&mut self, chunk: &Chunk, source: u32, distances: &[u32]) {
         if chunk.axes.is_empty() {
             return self.field(chunk.offset, chunk.width, Self::fetch);
         }
         self.op().i32_const(chunk.offset as i32);
         for axis in &chunk.axes {
-            let distance = MemArg { align: 2, ..self.entry(Column::Backward, axis.vertex) };
-            self.op().local_get(TABLES).i32_load(distance).i32_const(axis.stride as i32).i32_mul().i32_add();
+            self.op().local_get(distances[axis.vertex as usize]).i32_const(axis.stride as i32).i32_mul().i32_add();
         }
         self.op().local_tee(source).i32_const(3).i32_shr_u().local_get(STATE).i32_add();
         self.op().i64_load(MemArg { align: 0, ..word(0) });
         self.op().local_get(source).i32_const(7).i32_and().i64_extend_i32_u().i64_shr_u();
         self.keep(bits::mask(chunk.width));
+    }
+
+    /// Pushes the chunk that a local holds, with its pointers permuted.
+    fn redirect(&mut self, chunk: &Chunk, contents: u32) {
+        self.op().local_get(contents);
+        for pointer in &chunk.pointers {
+            self.load_at(Column::Forward, pointer, contents);
+            self.op().i64_const(pointer.shift.into()).i64_shl().i64_add();
+        }
+    }
+
+    /// Fills a chunk of the image, which is zeros so far, from a local.
+    fn add_to_image(&mut self, chunk: &Chunk, filling: u32) {
+        let shift = chunk.offset % 64;
+        for next in 0..(shift + chunk.width).div_ceil(64) {
+            let target = word((chunk.offset / 64 + next) as usize);
+            let mut op = self.op();
+            op.local_get(IMAGE).local_get(IMAGE).i64_load(target).local_get(filling);
+            match next {
+                0 => op.i64_const(shift.into()).i64_shl(),
+                _ => op.i64_const((64 - shift).into()).i64_shr_u(),
+            };
+            op.i64_or().i64_store(target);
+        }
     }
 
     /// [`Self::follow`] for a pointer in the chunk that a local holds.

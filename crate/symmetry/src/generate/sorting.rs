@@ -1,5 +1,6 @@
 //! Generates [`Rows::canonicalise`] for a whole batch of states, with a sorting network and no branch but the loop's.
 
+use unweave_compile::sorting_network;
 use unweave_model::bits;
 use wasm_encoder::{BlockType, Function, ValType};
 
@@ -82,7 +83,7 @@ fn sort_table(code: &mut Code, table: &Table, old: &[u32], new: &[u32]) {
         }
         code.op().local_set(row);
     }
-    for (low, high) in network(rows.len()).into_iter().map(|(low, high)| (rows[low], rows[high])) {
+    for (low, high) in sorting_network(rows.len()).into_iter().map(|(low, high)| (rows[low], rows[high])) {
         for (first, second) in [(low, high), (high, low)] {
             code.op().local_get(first).local_get(second).local_get(low).local_get(high).i64_lt_u().select();
         }
@@ -102,49 +103,6 @@ fn sort_table(code: &mut Code, table: &Table, old: &[u32], new: &[u32]) {
             code.op().local_tee(index);
             code.index_tables();
             code.op().i64_const(position).local_get(index).i64_sub().i64_store(distance);
-        }
-    }
-}
-
-/// Batcher's merge exchange: pairs of positions that, put in order one after the other, sort any list of this length.
-fn network(length: usize) -> Vec<(usize, usize)> {
-    let top = length.next_power_of_two() / 2;
-    let mut pairs = Vec::new();
-    let mut bit = top;
-    while bit > 0 {
-        let mut block = top;
-        let mut side = 0;
-        let mut distance = bit;
-        loop {
-            pairs.extend((0..length - distance).filter(|low| low & bit == side).map(|low| (low, low + distance)));
-            if block == bit {
-                break;
-            }
-            distance = block - bit;
-            block /= 2;
-            side = bit;
-        }
-        bit /= 2;
-    }
-    pairs
-}
-
-#[cfg(test)]
-mod tests {
-    /// A network that sorts every list of zeros and ones sorts every list.
-    #[test]
-    fn networks_sort() {
-        for length in 2..=13 {
-            let network = super::network(length);
-            for pattern in 0..1 << length {
-                let mut list: Vec<u32> = (0..length).map(|bit| pattern >> bit & 1).collect();
-                for &(low, high) in &network {
-                    if list[low] > list[high] {
-                        list.swap(low, high);
-                    }
-                }
-                assert!(list.is_sorted(), "{pattern:b} of length {length}");
-            }
         }
     }
 }

@@ -91,6 +91,25 @@ fn regular_states_of_twelve_processes_need_few_permutations() {
 }
 
 #[test]
+fn wide_states_keep_their_representatives_while_the_cache_of_signatures_adapts() {
+    for size in [4, 8] {
+        let (model, mut canonicaliser) = structure(size, "array [N] of array [N] of array [0..5] of N");
+        let scalarsets = OrderDependence::of(&model).scalarsets().to_vec();
+        let mut rng = Rng::with_seed(size as u64);
+        let samples: Vec<_> = (0..20).map(|_| random_state(&model, &mut rng)).collect();
+        let chosen: Vec<_> = samples.iter().map(|state| representative(&mut canonicaliser, state)).collect();
+        // Noise makes it miss, so it splits its stretches and in the end gives up.
+        let noise: Vec<u64> = (0..100).flat_map(|_| state_of(&model, |_| rng.i64(0..size as i64))).collect();
+        for round in 0..if size == 4 { 300 } else { 2 } {
+            canonicaliser.canonicalise(&mut noise.clone());
+            let index = round % samples.len();
+            let shuffled = permute(&model, &random_permutation(&model.types, &scalarsets, &mut rng), &samples[index]);
+            assert_eq!(representative(&mut canonicaliser, &shuffled), chosen[index], "size {size}, round {round}");
+        }
+    }
+}
+
+#[test]
 fn a_huge_scalarset_is_left_out() {
     let model = model("type A: scalarset(1000000); B: scalarset(3); var a: A; b: B; startstate begin end;");
     let kept = permutable(&model.types, OrderDependence::of(&model).scalarsets());
