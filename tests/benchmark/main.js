@@ -7,8 +7,10 @@ import { installDebianPackages } from "../../scripts/setup.js";
 import { fail, findOnPath, root } from "../../scripts/shell.js";
 import { runRumur, runSpin } from "./peers.js";
 import { runInChromium, runInNode } from "./unweave.js";
+import { wideCases } from "./wide.js";
 
-const USAGE = `npm run bench -- [--only-given] [--no-browser] [--runs N] [FILE[,NAME=VALUE...][,symmetry]...]`;
+const USAGE = `npm run bench -- [--only-given] [--no-browser] [--no-peers] [--runs N]
+  [--baseline COMMAND.js] [--wide FOLDER] [FILE[,NAME=VALUE...][,symmetry][,time=LIMIT]...]`;
 
 const OWN_CASES = [
   "german.m,N=4",
@@ -25,7 +27,8 @@ const OWN_CASES = [
 /** A file with its constants, and its text with their values written in, which is how the peers take them. */
 function readCase(text, folder) {
   const [path, ...settings] = text.split(",");
-  const constants = Object.fromEntries(settings.filter((it) => it !== "symmetry").map((it) => it.split("=")));
+  const pairs = settings.filter((it) => it !== "symmetry").map((it) => it.split("="));
+  const { time, ...constants } = Object.fromEntries(pairs);
   const file = resolve(folder, path);
   let source = readFileSync(file, "utf8");
   for (const [name, value] of Object.entries(constants)) {
@@ -35,8 +38,13 @@ function readCase(text, folder) {
     source = source.replace(definition, `$1 ${value}`);
   }
   const symmetry = settings.includes("symmetry") ? "on" : "off";
-  return { file, source, constants, symmetry, title: [basename(path), ...settings].join(" ") };
+  return { file, source, constants, symmetry, time, title: [basename(path), ...settings].join(" ") };
 }
+
+/** The search's nanoseconds for each transition, which also compares searches that a time limit has cut short. */
+const pace = ({ search, transitions }) => (search * 1e9) / transitions;
+
+const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 async function fastest(run) {
   const results = [];
@@ -61,7 +69,7 @@ function show(title, checker, { states, search, total, memory }, peer) {
 
 function expectSame(title, what, ours, theirs) {
   if (ours === theirs) return;
-  console.error(`${title}: ${what} is ${ours} in Unweave and ${theirs} in the peer.`);
+  console.error(`${title}: ${what} is ${ours} in Unweave and ${theirs} in the other checker.`);
   process.exitCode = 1;
 }
 
@@ -93,7 +101,7 @@ async function besideRumur(models) {
     }
   }
   for (const [host, each] of Object.entries(speeds)) {
-    const mean = Math.exp(each.reduce((sum, speed) => sum + Math.log(speed), 0) / each.length);
+    const mean = geometricMean(each);
     console.log(`\n${host}: ${mean.toFixed(1)}x Rumur by geometric mean, ${Math.min(...each).toFixed(1)}x at least.`);
   }
 }
@@ -119,20 +127,62 @@ async function autoBesideNone(models) {
   }
 }
 
+/** Each model alone or, given another build's command, in turns with that, so that both meet the same load. */
+async function besideBaseline(models, baseline) {
+  header("Model", "Build", "States", "Search (s)", "ns for each transition", "Bytes for each state", "Speed");
+  const speeds = [];
+  for (const model of models) {
+    const options = { reduce: "none", symmetry: model.symmetry, ...(model.time && { time: model.time }) };
+    const all = { ours: [], theirs: [] };
+    for (let run = 0; run < runs; run++) {
+      if (baseline) all.theirs.push(await runInNode(model, options, baseline));
+      all.ours.push(await runInNode(model, options));
+    }
+    const [ours, theirs] = Object.values(all).map((results) => results.sort((a, b) => pace(a) - pace(b))[0]);
+    const cells = (it) => [it.states, seconds(it.search), pace(it).toFixed(0), (it.stored / it.states).toFixed(1)];
+    const speed = theirs && theirs.verdict !== "rejected" ? pace(theirs) / pace(ours) : undefined;
+    row(model.title, "This one", ...cells(ours), speed ? `${speed.toFixed(1)}x` : "");
+    if (theirs) row("", "Baseline", ...(speed ? cells(theirs) : ["rejected", "", "", ""]), "");
+    if (!speed) continue;
+    speeds.push(speed);
+    if (ours.verdict === "incomplete" || theirs.verdict === "incomplete") continue;
+    expectSame(model.title, "the verdict", ours.verdict, theirs.verdict);
+    if (ours.verdict === "verified") expectSame(model.title, "the number of states", ours.states, theirs.states);
+  }
+  if (speeds.length) console.log(`\n${geometricMean(speeds).toFixed(1)}x the baseline by geometric mean.`);
+}
+
 const flag = { type: "boolean" };
-const options = { "only-given": flag, "no-browser": flag, help: flag, runs: { type: "string", default: "3" } };
+const text = { type: "string" };
+const options = {
+  "only-given": flag,
+  "no-browser": flag,
+  "no-peers": flag,
+  help: flag,
+  baseline: text,
+  wide: text,
+  runs: { ...text, default: "3" },
+};
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 if (values.help) fail(USAGE);
 const runs = Number(values.runs);
 const hosts = values["no-browser"] ? { Node: runInNode } : { Node: runInNode, Chromium: runInChromium };
 
 const own = values["only-given"] ? [] : OWN_CASES.map((text) => readCase(text, join(root, "models")));
-const models = [...own, ...positionals.map((text) => readCase(text, process.env.INIT_CWD ?? "."))];
-const [promela, murphi] = [true, false].map((wanted) => models.filter(({ file }) => file.endsWith(".pml") === wanted));
+const here = process.env.INIT_CWD ?? ".";
+const models = [...own, ...positionals.map((text) => readCase(text, here))];
+const wide = values.wide ? wideCases(resolve(here, values.wide)).map((text) => readCase(text, here)) : [];
+const baseline = values.baseline && resolve(here, values.baseline);
+if (wide.length) await besideBaseline(wide, baseline);
+if (models.length && (baseline || values["no-peers"])) await besideBaseline(models, baseline);
+
+// The peers have no time limit.
+const peered = values["no-peers"] ? [] : models.filter(({ time }) => !time);
+const [promela, murphi] = [true, false].map((wanted) => peered.filter(({ file }) => file.endsWith(".pml") === wanted));
 const missing = [["rumur"], ["spin"], ["cc", "gcc"]]
   .filter(([program]) => !findOnPath([program]))
   .map((it) => it.at(-1));
-if (missing.length) installDebianPackages(missing, `The benchmark needs ${missing.join(" and ")}.`);
+if (missing.length && peered.length) installDebianPackages(missing, `The benchmark needs ${missing.join(" and ")}.`);
 
 if (murphi.length) await besideRumur(murphi);
 if (promela.length) await besideSpin(promela);

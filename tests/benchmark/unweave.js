@@ -16,11 +16,11 @@ const resultOf = ({ verdict, states, transitions, seconds, memory, used }) => ({
   ...{ search: seconds.search, checking: seconds.total, stored: memory.peak },
 });
 
-/** The command. Its total includes starting Node. */
-export async function runInNode({ file, constants }, options) {
+/** The command of this build or of another. Its total includes starting Node. */
+export async function runInNode({ file, constants }, options, program = join(library, "command.js")) {
   const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, value]);
   const definitions = Object.entries(constants).flatMap(([name, value]) => ["--const", `${name}=${value}`]);
-  const command = [join(library, "command.js"), "check", file, "--json", ...flags, ...definitions];
+  const command = [program, "check", file, "--json", ...flags, ...definitions];
   const { output, seconds, memory } = await measure(process.execPath, command, { mayFail: true });
   return { ...resultOf(JSON.parse(output)), total: seconds, memory };
 }
