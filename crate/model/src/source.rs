@@ -37,6 +37,8 @@ pub struct Request<'a> {
     pub properties: &'a [String],
     /// At least how many Promela processes of one type to make room for, where the text does not bound them.
     pub processes: usize,
+    /// Whether each Promela statement outside atomic sequences gets a rule, so that prints interleave in every way.
+    pub separates_steps: bool,
 }
 
 impl Request<'_> {

@@ -44,7 +44,7 @@ pub fn translate(request: &Request) -> Translation {
     let mut translation = Translation::default();
     let program = parser::parse(request, &mut translation);
     translation.diagnostics.extend(program.as_ref().and_then(warn_of_process_count));
-    let lowered = program.map(|program| lower::lower(request.lines(), &program));
+    let lowered = program.map(|program| lower::lower(request, &program));
     match lowered {
         Some(Ok((model, watches))) => (translation.model, translation.expressions) = (Some(model), watches),
         Some(Err(error)) => translation.diagnostics.push(*error),

@@ -411,6 +411,13 @@ impl Receive {
     }
 }
 
+impl Leaf {
+    /// Whether it is a whole variable, and one that the model declares.
+    pub fn is_named_scalar(&self) -> bool {
+        !self.path.contains(['.', '[', '('])
+    }
+}
+
 impl Initial {
     pub fn operands(&self) -> &[Expr] {
         match self {

@@ -1,6 +1,5 @@
 //! The automaton of a body: where a process can be, and the steps between those positions.
 
-use std::cmp::Reverse;
 use std::iter::successors;
 use std::ops::Range;
 use std::rc::Rc;
@@ -66,7 +65,9 @@ struct Builder<'b> {
     body: &'b Body,
     raw_nodes: Vec<RawNode<'b>>,
     nodes: Vec<Node>,
-    labels: FxHashMap<&'b str, Vec<(&'b Label, NodeId)>>,
+    /// By name and by the block that they lie in: directly, and at any depth.
+    labels: FxHashMap<(&'b str, Option<usize>), NodeId>,
+    inner_labels: FxHashMap<(&'b str, Option<usize>), NodeId>,
     numbers: Numbers,
     /// Whether every block is a position of its own, as in SPIN.
     is_exact: bool,
@@ -112,6 +113,7 @@ impl Flow {
             raw_nodes: Vec::new(),
             nodes: Vec::new(),
             labels: FxHashMap::default(),
+            inner_labels: FxHashMap::default(),
             numbers: Numbers::new(body),
             is_exact,
             escapes: Vec::new(),
@@ -226,11 +228,10 @@ impl<'b> Builder<'b> {
             node = self.add(RawNode::Union(vec![node]), context.atomicity, self.nodes[node].span);
         }
         self.nodes[node].labels.push(label.name.clone());
-        let namesakes = self.labels.entry(&label.name).or_default();
-        if namesakes.iter().any(|(other, _)| other.blocks == label.blocks) {
+        if self.labels.insert((&label.name, label.blocks.last().copied()), node).is_some() {
             return fail(label.span, format!("there are two labels called `{}`", label.name));
         }
-        namesakes.push((label, node));
+        self.inner_labels.extend(enclosing_blocks(label).map(|block| ((&*label.name, block), node)));
         Ok(node)
     }
 
@@ -307,15 +308,12 @@ impl<'b> Builder<'b> {
         }
     }
 
-    /// Of the labels with the wanted name, the one that shares most blocks with the jump.
+    /// The label of this name in the nearest block around a jump that has one, directly or else further inside.
     fn find(&self, wanted: &Label) -> Outcome<NodeId> {
-        let nearness = |label: &Label| {
-            let shared = label.blocks.iter().zip(&wanted.blocks).take_while(|(one, other)| one == other).count();
-            (shared, Reverse(label.blocks.len()))
-        };
-        let found = self.labels.get(&*wanted.name).into_iter().flatten().max_by_key(|(label, _)| nearness(label));
-        found.map(|&(_, node)| node).ok_or_else(|| {
-            let help = source::suggest(&wanted.name, self.labels.keys().copied());
+        let mut keys = enclosing_blocks(wanted).map(|block| (&*wanted.name, block));
+        let found = keys.find_map(|key| self.labels.get(&key).or(self.inner_labels.get(&key)).copied());
+        found.ok_or_else(|| {
+            let help = source::suggest(&wanted.name, self.labels.keys().map(|&(name, _)| name));
             Diagnostic::error(format!("there is no label `{}`", wanted.name), wanted.span).with_help(help).into()
         })
     }
@@ -398,4 +396,9 @@ fn starts_with_jump(statement: &Stmt) -> bool {
         Stmt::Sequence(statements) => starts_with_jump(&statements[0]),
         statement => matches!(statement, Stmt::Goto(..) | Stmt::Break(_)),
     }
+}
+
+/// The blocks around a label from the innermost, and last the body.
+fn enclosing_blocks(label: &Label) -> impl Iterator<Item = Option<usize>> {
+    label.blocks.iter().rev().copied().map(Some).chain([None])
 }

@@ -23,13 +23,18 @@ impl<'p> Liveness<'p> {
         if leaves.len().saturating_mul(system.flows[proctype].nodes.len()) > BUDGET {
             return Self { leaves, live: Vec::new(), live_with_prints: Vec::new() };
         }
+        let initial = leaves.iter().flat_map(|&leaf| system.program.leaves[leaf].initial.operands());
+        let at_start = initial.chain(definition.exclusive.iter().map(|(_, channel)| channel)).flat_map(reads);
+        let used: FxHashSet<_> =
+            definition.body.steps.iter().flat_map(|step| step.action.reads()).chain(at_start).collect();
+        // A search leaves out a variable that nothing reads, so it can keep its value for traces to show.
+        let is_kept = |leaf: LeafId| !used.contains(&leaf) && system.program.leaves[leaf].is_named_scalar();
         // Prints read a copy of a scalar that has other uses, so they do not keep it alive.
-        let used: FxHashSet<_> = definition.body.steps.iter().flat_map(|step| step.action.reads()).collect();
         let is_copied = |leaf: LeafId| used.contains(&leaf) && system.program.leaves[leaf].dimensions.is_empty();
         Self {
             leaves,
-            live: live_sets(system, proctype, &|leaf| !is_copied(leaf)),
-            live_with_prints: live_sets(system, proctype, &|_| true),
+            live: live_sets(system, proctype, &is_kept, &|leaf| !is_copied(leaf)),
+            live_with_prints: live_sets(system, proctype, &is_kept, &|_| true),
         }
     }
 
@@ -51,12 +56,17 @@ impl<'p> Liveness<'p> {
 }
 
 /// The live leaves at each position, by their order in the proctype.
-fn live_sets(system: &System, proctype: ProctypeId, print_is_use: &dyn Fn(LeafId) -> bool) -> Vec<FixedBitSet> {
+fn live_sets(
+    system: &System,
+    proctype: ProctypeId,
+    is_kept: &dyn Fn(LeafId) -> bool,
+    print_is_use: &dyn Fn(LeafId) -> bool,
+) -> Vec<FixedBitSet> {
     let definition = &system.program.proctypes[proctype];
     let flow = &system.flows[proctype];
     let leaves = &definition.leaves[..];
     let local = |leaf: LeafId| leaves.binary_search(&leaf).ok();
-    let exposed = leaves.iter().copied().filter(|leaf| system.exposed_leaves.contains(leaf));
+    let exposed = leaves.iter().copied().filter(|&leaf| system.exposed_leaves.contains(&leaf) || is_kept(leaf));
     let mut always = FixedBitSet::with_capacity(leaves.len());
     always.extend(exposed.chain(definition.provided.iter().flat_map(reads)).filter_map(local));
     let mut live = vec![always.clone(); flow.nodes.len()];

@@ -16,7 +16,8 @@ mod sequence;
 mod storage;
 mod unrolling;
 
-use unweave_model::source::{Diagnostic, Lines};
+use rustc_hash::FxHashMap;
+use unweave_model::source::{Diagnostic, Lines, Request};
 use unweave_model::visit::{self, Node};
 use unweave_model::{
     Arm, Binding, BoundId, Counter, Domain, Expr, ExprKind, Frame, Model, ProcedureId, Query, QueryId,
@@ -24,7 +25,7 @@ use unweave_model::{
 use unweave_model::{Call, FaultKind, Procedure, Span, Stmt, StmtKind, TypeId, Types, fold, limits};
 
 use crate::Outcome;
-use crate::analysis::{Liveness, MergePlan, Ranges, System};
+use crate::analysis::{Liveness, MergePlan, ProcessId, Ranges, System};
 use crate::program::Program;
 use crate::routines::routines;
 
@@ -46,6 +47,8 @@ struct Lowerer<'w> {
     span: Span,
     /// The function that tells whether every process is blocked. Without it, `timeout` is false.
     timeout: Option<ProcedureId>,
+    /// The procedure that starts a process of a pool, by the pool's first process and the priority.
+    pool_starters: FxHashMap<(ProcessId, i64), ProcedureId>,
     scheduler: scheduler::Scheduler,
     event_trace: Option<event_trace::Monitor<'w>>,
     known: Option<unrolling::KnownValues>,
@@ -59,23 +62,24 @@ struct Lowerer<'w> {
 }
 
 /// The model, and the queries of the program's watches.
-pub fn lower(lines: Lines, program: &Program) -> Outcome<(Model, Vec<Result<QueryId, String>>)> {
+pub fn lower(request: &Request, program: &Program) -> Outcome<(Model, Vec<Result<QueryId, String>>)> {
     let system = System::new(program)?;
     let ranges = Ranges::new(&system);
     let claims = claim::Claims::new(program)?;
-    let plans = MergePlan::all(&system, &ranges, claims.ignore_stuttering());
+    let plans = MergePlan::all(&system, &ranges, claims.ignore_stuttering() && !request.separates_steps);
     let liveness: Vec<_> = (0..program.proctypes.len()).map(|proctype| Liveness::new(&system, proctype)).collect();
     let mut lowerer = Lowerer {
         system: &system,
         ranges: &ranges,
         plans: &plans,
         liveness: &liveness,
-        lines,
+        lines: request.lines(),
         model: Model { loop_limit: LOOP_LIMIT, routines: routines(program).into(), ..Model::default() },
         storage: storage::Storage::default(),
         frame: Frame::default(),
         span: Span::default(),
         timeout: None,
+        pool_starters: FxHashMap::default(),
         scheduler: scheduler::Scheduler::default(),
         event_trace: None,
         known: None,
@@ -87,6 +91,8 @@ pub fn lower(lines: Lines, program: &Program) -> Outcome<(Model, Vec<Result<Quer
     lowerer.allocate()?;
     lowerer.start();
     lowerer.define_timeout();
+    // Removals come first, so that a depth-first search lets no ended processes pile up.
+    (0..system.processes.len()).for_each(|process| lowerer.removal(process));
     (0..system.processes.len()).for_each(|process| lowerer.rules(process));
     lowerer.drop_unreachable_rules();
     lowerer.add_stuttering_rule();
@@ -145,19 +151,37 @@ impl Lowerer<'_> {
         Expr { kind: ExprKind::Block(vec![self.error(message)], zero.clone().into()), ..zero }
     }
 
-    /// Adds a function that tests a condition, and has a frame of its own.
-    fn define_condition(&mut self, name: String, condition: impl FnOnce(&mut Self) -> Expr) -> ProcedureId {
+    /// Adds a procedure, which has a frame of its own. The references that `body` puts into it are its parameters.
+    fn define_procedure(
+        &mut self,
+        name: String,
+        result: Option<TypeId>,
+        body: impl FnOnce(&mut Self) -> Vec<Stmt>,
+    ) -> ProcedureId {
         let span = self.span;
         let outer_frame = std::mem::take(&mut self.frame);
         let outer_known = self.known.take();
-        let condition = condition(self);
+        let body = body(self);
         self.span = span;
-        let body = vec![self.statement(StmtKind::Return(Some(condition)))];
         self.check_depth(visit::depth(&body), span);
         let frame = std::mem::replace(&mut self.frame, outer_frame);
         self.known = outer_known;
-        self.model.procedures.push(Procedure { name, parameters: 0, result: Some(Types::BOOLEAN), frame, body, span });
+        self.model.procedures.push(Procedure {
+            name,
+            parameters: frame.references.len() as u32,
+            result,
+            frame,
+            body,
+            span,
+        });
         ProcedureId::new(self.model.procedures.len() - 1)
+    }
+
+    fn define_condition(&mut self, name: String, condition: impl FnOnce(&mut Self) -> Expr) -> ProcedureId {
+        self.define_procedure(name, Some(Types::BOOLEAN), |this| {
+            let condition = condition(this);
+            vec![this.statement(StmtKind::Return(Some(condition)))]
+        })
     }
 
     fn call(&self, procedure: ProcedureId) -> Expr {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use unweave_model::source::{self, Diagnostic};
 use unweave_model::{Arm, BinaryOp, Expr, FaultKind, Place, Root, Rule, Span, Stmt, StmtKind, VariableId, fold, visit};
+use unweave_model::{Binding, Call, Operand, ReferenceId};
 
 use super::Lowerer;
 use crate::Outcome;
@@ -269,7 +270,6 @@ impl Lowerer<'_> {
     ) -> Vec<Stmt> {
         let system = self.system;
         let mut out = Vec::new();
-        let mut arms = Vec::new();
         let arguments: Vec<_> =
             self.values(Some(parent), arguments).into_iter().map(|value| self.evaluate_now(value, &mut out)).collect();
         if let Some(count) = self.storage.count.clone().filter(|_| system.processes.len() >= MOST_PROCESSES) {
@@ -278,36 +278,73 @@ impl Lowerer<'_> {
             out.extend(self.when(self.equals(&count, MOST_PROCESSES as i64), vec![too_many]));
         }
         let mut children = &system.processes[parent].children[&step][..];
-        if let Some(child) = self
-            .count_run(step)
-            .and_then(|count| children.get(count..=count))
-            .filter(|child| system.processes[child[0]].creation == Creation::Once)
-        {
+        if children.first().is_some_and(|&child| system.processes[child].creation == Creation::Pooled) {
+            out.push(self.start_from_pool(children, arguments, priority));
+            if let (Some(target), Some(count)) = (pid, self.storage.count.clone()) {
+                out.extend(self.assign(parent, target, fold::binary(BinaryOp::Subtract, count.into(), self.number(1))));
+            }
+            return out;
+        }
+        if let Some(child) = self.count_run(step).and_then(|count| children.get(count..=count)) {
             children = child;
         }
+        out.extend(self.start_first_free(children, &arguments, priority, pid.map(|target| (parent, target))));
+        pid.inspect(|target| self.note_assignment(parent, target.leaf, None));
+        out
+    }
+
+    /// Starts the first of these processes that is not running, and may tell a parent its pid.
+    fn start_first_free(
+        &mut self,
+        children: &[ProcessId],
+        arguments: &[Expr],
+        priority: i64,
+        pid: Option<(ProcessId, &Reference)>,
+    ) -> Vec<Stmt> {
+        let mut arms = Vec::new();
         for &child in children {
             if !self.grow(arguments.len()) {
                 break;
             }
-            let mut body = self.create(child, &arguments, priority);
-            if let Some(target) = pid {
+            let mut body = self.create(child, arguments, priority);
+            if let Some((parent, target)) = pid {
                 let pid = self.pid(child);
                 body.extend(self.assign(parent, target, pid));
             }
-            let is_certain = children.len() == 1 && system.processes[child].creation == Creation::Once;
-            arms.push(Arm {
-                condition: if is_certain {
-                    fold::truth(true, self.span)
-                } else {
-                    self.has_position(child, Some(NOT_STARTED))
-                },
-                body,
-            });
+            let is_certain = children.len() == 1 && self.system.processes[child].creation == Creation::Once;
+            let condition =
+                if is_certain { fold::truth(true, self.span) } else { self.has_position(child, Some(NOT_STARTED)) };
+            arms.push(Arm { condition, body });
         }
         let overflow = vec![self.statement(StmtKind::Error(FaultKind::ProcessLimit(children.len() as u32)))];
-        out.extend(self.branch(arms, overflow));
-        pid.inspect(|target| self.note_assignment(parent, target.leaf, None));
-        out
+        self.branch(arms, overflow)
+    }
+
+    /// All `run`s of a pool share one procedure. A pool that starts its own kind would otherwise need code that grows
+    /// with the square of its size.
+    fn start_from_pool(&mut self, pool: &[ProcessId], arguments: Vec<Expr>, priority: i64) -> Stmt {
+        let system = self.system;
+        let ty = self.scalar_type(IntegerType::INT);
+        let key = (pool[0], priority);
+        if !self.pool_starters.contains_key(&key) {
+            let name = format!("run {}", system.proctype(pool[0]).name);
+            let procedure = self.define_procedure(name, None, |this| {
+                // Its code must not count as any one of the `run` statements.
+                this.span = system.proctype(pool[0]).body.end;
+                this.frame.references = vec![Binding { name: "argument".into(), ty }; arguments.len()];
+                let place =
+                    |at| Place { root: Root::Reference(ReferenceId::new(at)), path: Vec::new(), ty, span: this.span };
+                let parameters: Vec<_> = (0..arguments.len()).map(place).map(Expr::from).collect();
+                this.start_first_free(pool, &parameters, priority, None)
+            });
+            self.pool_starters.insert(key, procedure);
+        }
+        if let Some(changes) = self.moves.last_mut() {
+            changes.to.extend(pool.iter().map(|&process| (process, system.flow(process).start)));
+        }
+        self.grow(pool.len() / 8);
+        let arguments = arguments.into_iter().map(Operand::Value).collect();
+        self.statement(StmtKind::Call(Call { procedure: self.pool_starters[&key], arguments }))
     }
 
     /// Whether a process that has ended can be removed, which SPIN does only to the newest.

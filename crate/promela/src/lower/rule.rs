@@ -19,9 +19,6 @@ pub(super) struct PositionChanges {
 impl<'w> Lowerer<'w> {
     pub(super) fn rules(&mut self, process: ProcessId) {
         for &node in &self.plans[process].origins {
-            if node == Flow::END {
-                self.removal(process);
-            }
             for edge in &self.system.flow(process).nodes[node].edges {
                 if self.grow(1) {
                     self.edge_rules(process, node, edge);
@@ -72,7 +69,10 @@ impl<'w> Lowerer<'w> {
         }
     }
 
-    fn removal(&mut self, process: ProcessId) {
+    pub(super) fn removal(&mut self, process: ProcessId) {
+        if !self.plans[process].origins.contains(&Flow::END) {
+            return;
+        }
         self.span = self.system.proctype(process).body.end;
         let name = format!("{}:{} terminates", self.system.processes[process].name, self.lines.label(self.span.start));
         let guard = self.can_terminate(process);

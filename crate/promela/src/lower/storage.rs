@@ -166,7 +166,7 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    /// The type of those leaves of a shape that need storage. Constants and locals that are never read need none.
+    /// The type of those leaves of a shape that need storage. Constant locals and their unread fields need none.
     fn shape_type(
         &mut self,
         process: Option<ProcessId>,
@@ -200,7 +200,7 @@ impl Lowerer<'_> {
                 self.span = leaf.span;
                 let is_idle = process.is_some()
                     && leaf.dimensions.is_empty()
-                    && (values.single().is_some() || !read.contains(&id));
+                    && (values.single().is_some() || !(read.contains(&id) || leaf.is_named_scalar()));
                 if is_idle || self.system.fixed_channel(process, id).is_some() {
                     return Ok(None);
                 }

@@ -7,6 +7,7 @@ use unweave_model::{Arrange, Batch, FaultKind, Firing, InstanceId};
 use unweave_search::replay::Cause;
 
 use super::{Stepper, last};
+use crate::setup::Setup;
 use crate::trace::{Narrator, Step, title};
 use crate::{Language, NamedValue};
 
@@ -63,9 +64,21 @@ impl Labels {
 
 impl Stepper {
     /// The states along a path, and the fault if its last step fails.
-    ///
-    /// Where the path, or a step from its end, starts a process that there is no room for, the model is given more.
     pub(super) fn follow(&mut self, path: &Path) -> Result<(Batch, Option<Cause>), String> {
+        let followed = self.follow_with_enough_processes(path);
+        if followed.is_ok() || self.setup.options.language != Language::Promela {
+            return followed;
+        }
+        // A simulation takes the steps one by one that a check merges, and the path may come from either.
+        let Setup { source, options, host, .. } = &*self.setup;
+        let other = if source.separates_steps { source.for_check(options) } else { source.for_simulation() };
+        let Some(other) = Setup::from_source(other, options.clone(), host.clone()).0 else { return followed };
+        let mut stepper = Self::of(other)?;
+        stepper.follow_with_enough_processes(path).inspect(|_| *self = stepper).or(followed)
+    }
+
+    /// Where the path, or a step from its end, starts a process that there is no room for, the model is given more.
+    fn follow_with_enough_processes(&mut self, path: &Path) -> Result<(Batch, Option<Cause>), String> {
         loop {
             let mut fault = None;
             let followed = self.follow_in_this_model(path, &mut fault);

@@ -22,9 +22,10 @@ pub struct Source {
     text: String,
     language: Language,
     positions: Positions,
-    /// See [`Request::properties`] and [`Request::processes`].
+    /// These three are passed on in each [`Request`].
     properties: Vec<String>,
     pub(crate) processes: usize,
+    pub(crate) separates_steps: bool,
 }
 
 impl Source {
@@ -56,7 +57,18 @@ impl Source {
             language: options.language,
             properties: options.properties.clone(),
             processes: 0,
+            separates_steps: false,
         }
+    }
+
+    /// The same text as a simulation reads it: with every step by itself, and with no claim beside the processes.
+    pub(crate) fn for_simulation(&self) -> Self {
+        Self { separates_steps: true, properties: vec!["none".into()], ..self.clone() }
+    }
+
+    /// The opposite of [`Self::for_simulation`].
+    pub(crate) fn for_check(&self, options: &Options) -> Self {
+        Self { separates_steps: false, properties: options.properties.clone(), ..self.clone() }
     }
 
     /// Runs the front end.
@@ -68,6 +80,7 @@ impl Source {
             expressions,
             properties: &self.properties,
             processes: self.processes,
+            separates_steps: self.separates_steps,
         };
         match self.language {
             Language::Murphi => unweave_murphi::translate(&request),

@@ -10,6 +10,7 @@ use unweave_model::wording::counted;
 pub use report::{Excerpt, SimulationOutcome, SimulationReport};
 
 use crate::explore::Walk;
+use crate::language::Source;
 use crate::setup::Setup;
 use crate::trace::{self, Narrator, Step};
 use crate::{Host, Language, Options};
@@ -33,10 +34,11 @@ impl Simulation {
     /// Reads the model and picks a start state. With `tells_steps`, excerpts have the steps as well as the output.
     pub fn new(source: &str, mut options: Options, walk: Walk, tells_steps: bool) -> Self {
         if options.language == Language::Promela {
-            // Its properties are all temporal, and a claim with variables would take part in the run.
+            // Its properties are all temporal.
             options.properties = vec!["none".into()];
         }
-        let (setup, diagnostics) = Setup::new(source, options, Host::default());
+        let source = Source::with_files(source, &options).for_simulation();
+        let (setup, diagnostics) = Setup::from_source(source, options, Host::default());
         let mut simulation = Self {
             running: None,
             most_steps: walk.steps,

@@ -101,3 +101,21 @@ fn no_limit_of_ours_and_no_claim_ends_a_run_as_violated() {
     let endless = run("byte x; init { d_step { do :: x++ od } }");
     assert_eq!(endless.outcome, SimulationOutcome::Stopped, "{}", endless.summary);
 }
+
+fn promela_output(source: &str, seed: u32) -> String {
+    simulate(source, Language::Promela, Walk { steps: 100, seed }, 100).output
+}
+
+#[test]
+fn printf_has_spins_formats() {
+    let source = r#"mtype = { red, green }; mtype m = red; bool b = true; int n = -2;
+        init { printf("%d %u %x %o %c %e %d%%\t%3d\n", n, n, 255 + b, 8, 'a', m, b, m); printm(green) }"#;
+    assert_eq!(promela_output(source, 0), "-2 4294967294 100 10 a red 1%\t2\ngreen");
+}
+
+#[test]
+fn prints_of_two_processes_interleave_in_every_way() {
+    let source = r#"active proctype p() { printf("a"); printf("b") } active proctype q() { printf("c") }"#;
+    let outputs = std::collections::BTreeSet::from_iter((0..30).map(|seed| promela_output(source, seed)));
+    assert_eq!(Vec::from_iter(outputs), ["abc", "acb", "cab"]);
+}
