@@ -1,8 +1,8 @@
 //! Numbers the nodes of a [`Tree`](super::tree::Tree), with a cache of those that were met last.
 
-use std::hint::select_unpredictable;
+use std::hint::{black_box, select_unpredictable};
 
-use wide::bytemuck::cast;
+use wide::bytemuck::{cast, cast_slice};
 use wide::u32x8;
 
 use super::key_list::{KeyList, Packed};
@@ -12,8 +12,8 @@ use crate::{Budget, OutOfMemory};
 /// Up to four words of a state, or the numbers of up to eight children. The rest is zeros.
 pub(super) type Node = u32x8;
 
-/// A state's neighbours mostly repeat its nodes, so a cache that fits into the processor's catches most lookups.
-const RECENT: usize = 1 << 12;
+/// A state's neighbours mostly repeat its nodes, so a small cache catches most lookups.
+const RECENT: usize = 1 << 13;
 /// Added to the index of a miss, it stands in for that node's number. Real numbers are lower.
 const PENDING: u32 = 1 << 31;
 
@@ -21,10 +21,11 @@ pub(super) struct Nodes {
     keys: Keys<Packed>,
     recent: Box<[Node; RECENT]>,
     recent_numbers: Box<[u32; RECENT]>,
-    /// While many are interned: those that the cache lacks, their numbers, and the places that wait for one of them.
-    missed: Vec<Node>,
+    /// While many are interned: the nodes, where their numbers belong, their slots, and the numbers of those missed.
+    asked: Vec<Node>,
+    places: Vec<u32>,
+    slots: Vec<u32>,
     found: Vec<u32>,
-    waiting: Vec<u32>,
 }
 
 #[inline(always)]
@@ -55,9 +56,10 @@ impl Nodes {
             keys: Keys::new(Packed::default(), budget),
             recent: vec![Node::default(); RECENT].try_into().ok().expect("it has this length"),
             recent_numbers: Box::new([0; RECENT]),
-            missed: Vec::new(),
+            asked: Vec::new(),
+            places: Vec::new(),
             found: Vec::new(),
-            waiting: Vec::new(),
+            slots: Vec::new(),
         };
         nodes.forget();
         nodes
@@ -102,71 +104,77 @@ impl Nodes {
         Ok(self.recent_numbers[slot])
     }
 
-    /// Starts to intern at most this many nodes together. [`Self::finish`] must follow.
+    /// Room for nodes that [`Self::intern_all`] is to number, and for the place of each one's number.
     #[inline(always)]
-    pub fn lookups(&mut self, most: usize) -> Lookups<'_> {
-        Lookups {
-            recent: &mut self.recent,
-            recent_numbers: &mut self.recent_numbers,
-            missed: lengthen(&mut self.missed, most),
-            waiting: lengthen(&mut self.waiting, most),
-            open: Open::default(),
-        }
+    pub fn room(&mut self, most: usize) -> (&mut [Node], &mut [u32]) {
+        (lengthen(&mut self.asked, most), lengthen(&mut self.places, most))
     }
 
-    /// Interns the nodes that the cache lacked, in order, and puts their numbers in their places.
+    /// Puts the numbers of the first nodes in [`Self::room`] in their places. New nodes are numbered in that order.
     #[inline(never)]
-    pub fn finish(&mut self, open: Open, numbers: &mut [u32]) -> Result<(), OutOfMemory> {
-        let missed = &self.missed[..open.missed];
-        let found = lengthen(&mut self.found, open.missed);
+    pub fn intern_all(&mut self, count: usize, numbers: &mut [u32]) -> Result<(), OutOfMemory> {
+        self.warm(count);
+        let (missed, waiting) = self.ask_cache(count, numbers);
+        let slots = &self.slots[..missed];
+        let found = lengthen(&mut self.found, missed);
         let recent_numbers = &mut *self.recent_numbers;
         // Of the nodes that share a slot, the last is the one that stayed in it.
-        let outcome = self.keys.intern_all(missed, |index, number| {
+        let outcome = self.keys.intern_all(&self.asked[..missed], |index, number| {
             found[index] = number;
-            recent_numbers[slot(missed[index])] = number;
+            recent_numbers[slots[index] as usize % RECENT] = number;
         });
         if outcome.is_err() {
             self.forget();
             return outcome;
         }
-        for &place in &self.waiting[..open.waiting] {
+        for &place in &self.places[..waiting] {
             numbers[place as usize] = found[(numbers[place as usize] - PENDING) as usize];
         }
         Ok(())
     }
-}
 
-/// Asks the cache for many nodes, and keeps those that it lacks for [`Nodes::finish`].
-pub(super) struct Lookups<'a> {
-    recent: &'a mut [Node; RECENT],
-    recent_numbers: &'a mut [u32; RECENT],
-    missed: &'a mut [Node],
-    waiting: &'a mut [u32],
-    pub open: Open,
-}
+    /// Finds the nodes' slots, and reads them in a loop so short that the loads overlap.
+    #[inline(always)]
+    fn warm(&mut self, count: usize) {
+        let slots = lengthen(&mut self.slots, count);
+        for (index, &node) in self.asked[..count].iter().enumerate() {
+            slots[index] = slot(node) as u32;
+        }
+        let lanes: &[u32] = cast_slice(&self.recent[..]);
+        let mut touched = 0;
+        for &slot in &*slots {
+            let slot = slot as usize % RECENT;
+            touched ^= lanes[slot * size_of::<Node>() / size_of::<u32>()] ^ self.recent_numbers[slot];
+        }
+        black_box(touched);
+    }
 
-/// How many nodes the cache lacked, and how many places wait for their numbers.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Open {
-    missed: usize,
-    waiting: usize,
-}
-
-impl Lookups<'_> {
-    /// Puts the node's number in its place, or else a stand-in that [`Nodes::finish`] will replace.
+    /// Gives each place a number or a stand-in. Keeps and counts the nodes that were missed, and the places that wait.
     ///
     /// A node that is missed enters the cache at once, as it is most likely to come again in the same batch. Nothing
     /// branches, as hits are too random for that to pay.
-    #[inline(always)]
-    pub fn ask(&mut self, node: Node, numbers: &mut [u32], place: usize) {
-        let slot = slot(node);
-        let is_missed = differ(std::mem::replace(&mut self.recent[slot], node), node);
-        let number = select_unpredictable(is_missed, PENDING + self.open.missed as u32, self.recent_numbers[slot]);
-        self.recent_numbers[slot] = number;
-        numbers[place] = number;
-        self.missed[self.open.missed] = node;
-        self.open.missed += usize::from(is_missed);
-        self.waiting[self.open.waiting] = place as u32;
-        self.open.waiting += usize::from(number >= PENDING);
+    #[inline(never)]
+    fn ask_cache(&mut self, count: usize, numbers: &mut [u32]) -> (usize, usize) {
+        let asked = &mut self.asked[..count];
+        let places = &mut self.places[..count];
+        let slots = &mut self.slots[..count];
+        let recent = &mut *self.recent;
+        let recent_numbers = &mut *self.recent_numbers;
+        let mut missed = 0;
+        let mut waiting = 0;
+        for index in 0..count {
+            let node = asked[index];
+            let slot = slots[index] as usize % RECENT;
+            let is_missed = differ(std::mem::replace(&mut recent[slot], node), node);
+            let number = select_unpredictable(is_missed, PENDING + missed as u32, recent_numbers[slot]);
+            recent_numbers[slot] = number;
+            numbers[places[index] as usize] = number;
+            asked[missed] = node;
+            slots[missed] = slot as u32;
+            missed += usize::from(is_missed);
+            places[waiting] = places[index];
+            waiting += usize::from(number >= PENDING);
+        }
+        (missed, waiting)
     }
 }

@@ -263,18 +263,21 @@ impl Tree {
         let words = self.words;
         let width = self.children.len();
         let origins = &self.batch.origins[..];
-        let numbers: &mut [u32] = cast_slice_mut(&mut self.batch.inner);
         let changes = lengthen(&mut self.batch.changes, count * width + 1);
-        let mut lookups = self.leaf_table.lookups(count * leaves.len());
+        let (nodes, places) = self.leaf_table.room(count * leaves.len());
+        let mut asked = 0;
         let mut changed = 0;
         for (state, &offset) in self.batch.origin_offsets[..count].iter().enumerate() {
             let row = state * width;
+            let start = state * words;
+            let old = &origins[offset as usize..][..leaves.len()];
             let mut previous = usize::MAX;
-            for (index, old) in origins[offset as usize..][..leaves.len()].iter().enumerate() {
-                let leaf = &leaves[index];
-                let node = leaf.read(states, state * words);
-                if differ(node, *old) {
-                    lookups.ask(node, numbers, row * LANES + leaf.lane);
+            for (index, leaf) in leaves.iter().enumerate() {
+                let node = leaf.read(states, start);
+                if differ(node, old[index]) {
+                    nodes[asked] = node;
+                    places[asked] = (row * LANES + leaf.lane) as u32;
+                    asked += 1;
                     let parent = leaf.lane / LANES;
                     changes[changed] = Change { row: row as u32, inner: parent as u32 };
                     changed += usize::from(parent != previous);
@@ -282,43 +285,41 @@ impl Tree {
                 }
             }
         }
-        let open = lookups.open;
-        self.leaf_table.finish(open, numbers).map(|()| changed)
+        self.leaf_table.intern_all(asked, cast_slice_mut(&mut self.batch.inner)).map(|()| changed)
     }
 
     /// Numbers the changed nodes of a level between leaves and roots. Makes their parents the changes, and counts those.
     #[inline(never)]
     fn intern_middle(&mut self, count: usize) -> Result<usize, OutOfMemory> {
         let changes = &mut self.batch.changes[..count];
-        let nodes = &mut self.batch.inner[..];
+        let all = &mut self.batch.inner[..];
         let lanes = &self.lanes[self.leaves.len()..];
-        let mut lookups = self.middle_table.lookups(count);
+        let (nodes, places) = self.middle_table.room(count);
         let mut changed = 0;
         let mut previous = u32::MAX;
         for position in 0..count {
             let Change { row, inner } = changes[position];
-            let lane = lanes[inner as usize] as usize;
-            lookups.ask(nodes[(row + inner) as usize], cast_slice_mut(nodes), row as usize * LANES + lane);
-            let parent = (lane / LANES) as u32;
+            let lane = lanes[inner as usize];
+            nodes[position] = all[(row + inner) as usize];
+            places[position] = row * LANES as u32 + lane;
+            let parent = lane / LANES as u32;
             changes[changed] = Change { row, inner: parent };
             changed += usize::from(row + parent != previous);
             previous = row + parent;
         }
-        let open = lookups.open;
-        self.middle_table.finish(open, cast_slice_mut(nodes)).map(|()| changed)
+        self.middle_table.intern_all(count, cast_slice_mut(all)).map(|()| changed)
     }
 
     /// Numbers every root, changed or not.
     #[inline(never)]
     fn intern_roots(&mut self, count: usize) -> Result<(), OutOfMemory> {
         let width = self.children.len();
-        let nodes = &self.batch.inner[..];
-        let numbers = lengthen(&mut self.batch.numbers, count);
-        let mut lookups = self.roots.lookups(count);
+        let all = &self.batch.inner[..];
+        let (nodes, places) = self.roots.room(count);
         for state in 0..count {
-            lookups.ask(nodes[(state + 1) * width - 1], numbers, state);
+            nodes[state] = all[(state + 1) * width - 1];
+            places[state] = state as u32;
         }
-        let open = lookups.open;
-        self.roots.finish(open, numbers)
+        self.roots.intern_all(count, lengthen(&mut self.batch.numbers, count))
     }
 }
