@@ -152,6 +152,16 @@ async function besideBaseline(models, baseline) {
   if (speeds.length) console.log(`\n${geometricMean(speeds).toFixed(1)}x the baseline by geometric mean.`);
 }
 
+async function proofOfGerman() {
+  header("Proof for every N", "Checker", "Source to verdict (s)", "Within 5 s");
+  const model = readCase("german.m", join(root, "models"));
+  for (const [host, run] of Object.entries(hosts)) {
+    const { verdict, total } = await fastest(() => run(model, { every: "N" }));
+    row(model.title, host, seconds(total), total < 5 ? "yes" : "no");
+    expectSame(model.title, "the verdict for every N", verdict, "verified");
+  }
+}
+
 const flag = { type: "boolean" };
 const text = { type: "string" };
 const options = {
@@ -187,3 +197,4 @@ if (missing.length && peered.length) installDebianPackages(missing, `The benchma
 if (murphi.length) await besideRumur(murphi);
 if (promela.length) await besideSpin(promela);
 if (murphi.length) await autoBesideNone(murphi);
+if (own.length) await proofOfGerman();

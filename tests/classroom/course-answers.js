@@ -102,4 +102,12 @@ export const COURSE_ANSWERS = {
       [[noOrders, `memory := lastWritten; ${drop}`], /does not use lastWritten/],
     ],
   },
+  "11-induction": {
+    solution: ["invariant lit -> exists p: Person do inside[p] end;"],
+    cheats: [
+      [["invariant forall p: Person do inside[p] -> lit end;"], /Induction fails at rule "lock up"/],
+      [["invariant lit -> forall p: Person do inside[p] end;"], /is false.*N = 2/],
+      [["assume !lit;"], /nothing but invariants/],
+    ],
+  },
 };

@@ -4,6 +4,7 @@ import type { Options, Progress, Verdict } from "../generated/types";
 import { start } from "../library/node";
 import { rejection } from "../library/unanswered";
 import { formatBytes, formatCount, formatSeconds, formatShort } from "../text/format";
+import { describeProofProgress } from "../text/proof";
 import type { Flag, Subcommand } from "./arguments";
 import { MODEL_FLAGS, printProblems, readModel } from "./model-file";
 import { printReport } from "./print-report";
@@ -13,6 +14,10 @@ const EXIT_CODES: Record<Verdict, number> = { verified: 0, probable: 0, violated
 
 /** Flags that are options of the same name. The checker judges their values. */
 const PLAIN_FLAGS = {
+  every: {
+    value: "NAME",
+    help: "Proves the invariants, and that no run-time error occurs,\nfor every value of this constant from 1 up",
+  },
   reduce: { value: "HOW", help: "auto, none, static, ample, stubborn, twophase,\ntwophase-selective or reversible" },
   seeds: { value: "ORDER", help: "Which rules a reduction tries first:\ntransactions, references or source" },
   symmetry: { value: "WHEN", help: "auto (where it is shown to be sound), on or off" },
@@ -20,11 +25,12 @@ const PLAIN_FLAGS = {
   search: { value: "ORDER", help: "auto, bfs or dfs" },
   store: { value: "KIND", help: "exact, compact, bitstate or cache" },
   memory: { value: "SIZE", help: "A budget such as 256M; 1G by default" },
-  time: { value: "LIMIT", help: "A limit such as 30s or 5m; none by default" },
+  time: { value: "LIMIT", help: "A limit such as 30s or 5m; none by default, or 1m with --every" },
   engine: { value: "NAME", help: "compiled, interpreter, or both to compare them" },
 } satisfies Partial<Record<keyof Options, Flag>>;
 
-function describeProgress({ phase, analysed, states, queue, memory, seconds }: Progress): string {
+function describeProgress({ phase, analysed, states, queue, memory, seconds, proof }: Progress): string {
+  if (proof) return `${describeProofProgress(proof)}, ${formatSeconds(seconds)}`;
   if (phase === "analysis") return `Analysing the rules: ${Math.floor(analysed * 100)}%`;
   const counts = `${formatCount(states)} states, ${formatCount(queue)} waiting`;
   return `${counts}, ${formatShort(states / seconds)}/s, ${formatBytes(memory)}, ${formatSeconds(seconds)}`;

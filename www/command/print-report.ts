@@ -4,6 +4,7 @@ import type { Diagnostic, Report, Step, Trace, Verdict } from "../generated/type
 import { describeConjunct, describeFiring, describeValue, joinSentences } from "../text/describe";
 import { formatBytes, formatCount, formatSeconds, plural } from "../text/format";
 import { numbering } from "../text/steps";
+import { proofLines } from "./print-proof";
 import { type Colour, inert, inertLines, paint, printSections } from "./terminal";
 
 const COLOURS: Record<Verdict, Colour> = {
@@ -42,6 +43,7 @@ export function printReport(path: string, report: Report, withDetails: boolean):
       : [],
     report.trace ? traceLines(report.trace.shortest ? "Shortest trace" : "Trace", report.trace) : [],
     culpritLines(path, report),
+    proofLines(report),
     withDetails ? report.rules.map(({ name, firings }) => inert(`${formatCount(firings).padStart(14)}  ${name}`)) : [],
     report.properties.length > 1 ? propertyLines(report) : [],
     [...report.notes, ...idleRuleNotes(report)].map((note) => `${paint("cyan", "note:")} ${inert(note)}`),

@@ -4,6 +4,7 @@ import { css, html, LitElement, nothing } from "lit";
 import { customElement, property } from "lit/decorators.js";
 import type { Progress, Report } from "../generated/types";
 import { clip, formatCount, formatSeconds, plural } from "../text/format";
+import { describeProofProgress } from "../text/proof";
 import { base } from "./styles";
 
 const SIGNS = { verified: "✓", probable: "≈", violated: "✕", rejected: "!", incomplete: "…", running: "", idle: "" };
@@ -115,7 +116,8 @@ export class VerdictView extends LitElement {
   }
 }
 
-function counts({ phase, analysed, states, queue, seconds }: Progress): string {
+function counts({ phase, analysed, states, queue, seconds, proof }: Progress): string {
+  if (proof) return `${describeProofProgress(proof)}, ${formatSeconds(seconds)}`;
   if (phase === "analysis") return `Working out which rules are independent: ${Math.floor(analysed * 100)}%`;
   const what = phase === "temporal" ? "Temporal properties: " : "";
   return `${what}${plural(states, "state")}, ${formatCount(queue)} waiting, ${formatSeconds(seconds)}`;

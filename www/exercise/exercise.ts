@@ -58,6 +58,11 @@ const KINDS = {
     settings: ["label", "const"],
   },
   reversible: { purpose: "A rule is reversible", subject: "the name of a rule", settings: ["label", "const"] },
+  proved: {
+    purpose: "The invariants are proved for every size",
+    subject: "the name of a constant",
+    settings: ["label", "const", "property"],
+  },
   avoids: { purpose: "The answer avoids some words", subject: "words, with commas between them", settings: ["label"] },
 } satisfies Record<string, GoalForm>;
 
@@ -98,6 +103,7 @@ export function describeGoal({ kind, subject, settings }: Goal): string {
     states: `The search stores at most ${subject} states`,
     independent: `The rules ${subject} are independent`,
     reversible: `The rule “${subject}” is reversible`,
+    proved: `The invariants are proved for every ${subject}`,
     avoids: `Your part does not use ${listedWords(subject).join(", ")}`,
   };
   return settings.label ?? sentences[kind] + (settings.const ? `, with ${settings.const}` : "");

@@ -172,6 +172,18 @@ export const JUDGES: Record<GoalKind, (subject: string, bench: Bench) => Promise
     return ambiguity(name, report.rules, "rule") ?? outcome;
   },
 
+  async proved(constant, { check }) {
+    const report = await check({ every: constant, reduce: "none" });
+    if (report.proof)
+      return passed(`Induction holds up to the cutoff of ${report.proof.cutoff}, and so at every size.`);
+    if (report.stopped !== "unproved" || !report.unproved) return setback(report);
+    const { reason, counterexample } = report.unproved;
+    return failed(
+      reason,
+      counterexample ? { ...report, trace: counterexample.trace, violation: counterexample.violation } : report,
+    );
+  },
+
   async avoids(list, { regions, exercise }) {
     const used = wordsIn(answersIn(regions).join(""), exercise.language);
     const found = listedWords(list).filter((word) => used.has(word.toLowerCase()));

@@ -40,6 +40,8 @@ function speed(samples: Progress[]) {
 
 @customElement("unweave-search")
 export class SearchPanel extends View {
+  #proofPanel?: Promise<unknown>;
+
   static override styles = [
     base,
     css`
@@ -110,7 +112,7 @@ export class SearchPanel extends View {
     const { report, progress, output } = recording;
     const outline = report ?? recording.run.outline;
     return html`<div class="stack">
-      ${figures(report, progress)}
+      ${report?.verdict === "verified" || report?.unproved ? this.#proof() : nothing} ${figures(report, progress)}
       <ul class="small" aria-label="Notes" ?hidden=${!report?.notes.length}>
         ${report?.notes.map((note) => html`<li>${note}</li>`)}
       </ul>
@@ -130,6 +132,15 @@ export class SearchPanel extends View {
         <pre class="card mono scrolls" tabindex="0">${output}</pre>
       </section>
     </div>`;
+  }
+
+  /** It is downloaded when there is first something to prove. */
+  #proof() {
+    const { workspace } = this;
+    this.#proofPanel ??= import("./proof").catch(() =>
+      workspace.notify("The part that proves every size could not be downloaded. Reload the page to try again."),
+    );
+    return html`<unweave-proof .workspace=${workspace}></unweave-proof>`;
   }
 
   #unreached(report: Report) {

@@ -74,6 +74,11 @@ impl Solver {
         }
     }
 
+    /// Gives the answers from now on a budget of their own.
+    pub fn set_budget(&mut self, budget: u64) {
+        self.budget = budget;
+    }
+
     /// The cells that the formula mentions so far. Each is held to the codes of its type.
     pub fn support(&self) -> &CellSet {
         &self.support

@@ -106,7 +106,7 @@ impl Context {
     }
 
     /// The engine that the settings ask for, running the model or one derived from it.
-    pub(crate) fn engine(&self, model: Rc<Model>) -> Box<dyn Engine> {
+    pub fn engine(&self, model: Rc<Model>) -> Box<dyn Engine> {
         let interpreter = Interpreter::new(model.clone());
         let Some(loader) = self.loader() else { return Box::new(interpreter) };
         match Compiled::new(model, loader) {

@@ -23,6 +23,7 @@
 mod choice;
 mod combination;
 mod context;
+mod every_size;
 mod job;
 mod outcome;
 pub mod reduce;
@@ -37,6 +38,7 @@ mod verification;
 pub use choice::unknown_word;
 pub use combination::search_order;
 pub use context::{Context, SourceText};
+pub use every_size::{EverySize, Sizes};
 pub use outcome::*;
 pub use settings::*;
 pub use verification::Verification;

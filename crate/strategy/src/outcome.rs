@@ -92,6 +92,8 @@ pub enum StopReason {
     User,
     /// Unweave could not do what was asked; a note says why.
     Failure,
+    /// A check of every size found neither a proof nor a violation.
+    Unproved,
 }
 
 /// What a running check is doing.

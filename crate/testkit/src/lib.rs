@@ -12,6 +12,7 @@
 
 pub mod coupled;
 pub mod language;
+pub mod parameterised;
 pub mod promela;
 pub mod requests;
 pub mod symmetric;

@@ -2,6 +2,7 @@
 
 use unweave_strategy::Verification;
 
+use crate::every::EveryCheck;
 use crate::own_limit;
 use crate::setup::Setup;
 use crate::{Host, Options, Phase, Progress, Report, StopReason};
@@ -15,8 +16,9 @@ pub fn check(source: &str, options: Options) -> Report {
 
 /// A check in progress.
 pub struct Check {
-    /// Nothing if the model was rejected.
+    /// Nothing if the model was rejected, or if every size is checked.
     accepted: Option<(Setup, Verification)>,
+    every: Option<EveryCheck>,
     phase: Phase,
     report: Report,
 }
@@ -25,6 +27,11 @@ impl Check {
     /// Reads the model. If it is rejected, or a start state faults, the check has already ended.
     pub fn new(source: &str, options: Options, host: Host) -> Self {
         let started = host.now();
+        if let Some(constant) = options.every.clone() {
+            let (every, mut report) = EveryCheck::new(source, &constant, options, &host);
+            report.seconds.total = host.now() - started;
+            return Self { accepted: None, every, phase: Phase::Search, report };
+        }
         let (setup, diagnostics) = Setup::new(source, options.clone(), host.clone());
         let mut report = match &setup {
             Some(setup) => Report { diagnostics, ..Report::blank(setup) },
@@ -38,13 +45,16 @@ impl Check {
             report.complete(setup, &setup.without_own_limits(verification.outcome()));
         }
         report.seconds.total = host.now() - started;
-        Self { accepted, phase: Phase::Search, report }
+        Self { accepted, every: None, phase: Phase::Search, report }
     }
 
     /// Does about as much work as expanding `work` states takes, and tells whether there is more to do.
     ///
     /// How the work is cut into calls changes nothing in the report but its times.
     pub fn advance(&mut self, work: u64) -> bool {
+        if let Some(every) = &mut self.every {
+            return every.advance(work, &mut self.report);
+        }
         let Some((setup, verification)) = &mut self.accepted else { return false };
         let Some(phase) = verification.phase() else { return false };
         self.phase = phase;
@@ -70,6 +80,9 @@ impl Check {
 
     /// Ends a check that is still running as incomplete.
     pub fn stop(&mut self, reason: StopReason) {
+        if let Some(every) = &mut self.every {
+            every.stop(reason, &mut self.report);
+        }
         if let Some((setup, verification)) = &mut self.accepted
             && verification.outcome().ending.is_none()
         {
@@ -81,6 +94,9 @@ impl Check {
     /// The counts so far.
     pub fn progress(&mut self) -> Progress {
         let seconds = self.report.seconds.total;
+        if let Some(every) = &mut self.every {
+            return every.progress(seconds);
+        }
         let Some((setup, verification)) = &mut self.accepted else {
             return Progress { analysed: 1.0, seconds, ..Progress::default() };
         };
@@ -99,6 +115,7 @@ impl Check {
             budget: budget.limit(),
             firings: counts.firings,
             seconds,
+            proof: None,
         }
     }
 

@@ -14,6 +14,7 @@
 
 mod check;
 pub mod dependence;
+mod every;
 pub mod explore;
 mod facts;
 mod host;
@@ -31,6 +32,7 @@ mod unanswered;
 mod unreached;
 
 pub use check::{Check, check};
+pub use every::{InductionCounterexample, Proof, ProofProgress, Unproved};
 pub use host::Host;
 pub use options::*;
 pub use quantity::{Bytes, Seconds};

@@ -21,6 +21,8 @@ pub struct Options {
     /// Replaces the definitions of constants.
     #[ts(type = "Record<string, string | number | boolean>")]
     pub constants: BTreeMap<String, Definition>,
+    /// Proves the invariants, and that no run-time error occurs, for every value of this constant from 1 up.
+    pub every: Option<String>,
     pub reduce: Reduce,
     pub seeds: Seeds,
     pub disabled_dependents: DisabledDependents,
@@ -42,6 +44,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// The time limit in seconds. A proof for every size has a minute unless it is given another.
+    pub fn time_limit(&self) -> Option<f64> {
+        self.time.map(|seconds| seconds.0).or(self.every.as_ref().map(|_| 60.0))
+    }
+
     /// The constants as front ends take them.
     pub fn definitions(&self) -> Vec<(String, String)> {
         self.constants.iter().map(|(name, text)| (name.clone(), text.0.clone())).collect()

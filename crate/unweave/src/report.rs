@@ -34,6 +34,10 @@ pub struct Report {
     pub trace: Option<Trace>,
     /// Why an incomplete check ended.
     pub stopped: Option<StopReason>,
+    /// With the option `every`, why the verdict `verified` holds at every size.
+    pub proof: Option<crate::Proof>,
+    /// With the option `every`, how far an incomplete check came.
+    pub unproved: Option<crate::Unproved>,
     /// Each selected property.
     pub properties: Vec<PropertyResult>,
     /// Each rule, in the model's order.
@@ -75,6 +79,10 @@ pub struct Violation {
     pub location: Option<Location>,
     /// The part of an invariant that is false.
     pub conjunct: Option<Conjunct>,
+    /// With the option `every`, the smallest size that has a violation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub constants: Option<BTreeMap<String, u32>>,
 }
 
 /// The kinds of [`Violation`].
@@ -209,6 +217,10 @@ pub struct Progress {
     #[ts(type = "number[]")]
     pub firings: Vec<u64>,
     pub seconds: f64,
+    /// With the option `every`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub proof: Option<crate::ProofProgress>,
 }
 
 impl Report {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use unweave_model::slice::{Projection, Slice};
 use unweave_model::source::{self, nearest, plain_spaces};
-use unweave_model::{Batch, Instances, Model, Span, limits};
+use unweave_model::{Batch, Instances, Model, PropertyKind, Span, limits};
 use unweave_strategy::{Context, Settings, SourceText};
 
 use crate::language::{Diagnostic, Source};
@@ -63,7 +63,7 @@ impl SourceText for Source {
 }
 
 /// Applies the options that are part of a model's meaning, unless it cannot even start.
-fn configure(mut model: Model, options: &Options) -> Result<Model, source::Diagnostic> {
+pub(crate) fn configure(mut model: Model, options: &Options) -> Result<Model, source::Diagnostic> {
     if Batch::new(model.words()).would_overflow(Instances::new(&model.starts).count()) {
         let message = format!("the start states would take more than the limit of {} MB", limits::BATCH_BYTES >> 20);
         return Err(source::Diagnostic::error(message, model.starts[0].span));
@@ -85,6 +85,10 @@ fn configure(mut model: Model, options: &Options) -> Result<Model, source::Diagn
         for property in &mut model.properties {
             property.selected = wanted.contains(&as_typed(&property.name));
         }
+    }
+    if options.every.is_some() {
+        let others = model.properties.iter_mut().filter(|it| !matches!(it.kind, PropertyKind::Invariant(_)));
+        others.for_each(|property| property.selected = false);
     }
     Ok(model)
 }

@@ -40,7 +40,7 @@ pub(crate) fn complete(report: &mut Report, options: &Options) {
                 Some(StopReason::Memory) => format!("the memory budget of {} ran out", Bytes(report.memory.budget)),
                 Some(StopReason::Time) => "the time limit ran out".into(),
                 Some(StopReason::Failure) => "the check could not go on".into(),
-                Some(StopReason::User) | None => "the check was stopped".into(),
+                Some(StopReason::User | StopReason::Unproved) | None => "the check was stopped".into(),
             };
             format!("Incomplete: {why} with no violation found so far ({extent}), which proves nothing about the rest.")
         }

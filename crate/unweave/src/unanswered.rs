@@ -44,7 +44,7 @@ impl ReportTemplates {
 
 fn interrupted(reason: StopReason, options: &Options) -> Report {
     let why = match reason {
-        StopReason::User => "the check was stopped",
+        StopReason::User | StopReason::Unproved => "the check was stopped",
         StopReason::Time => "the time limit ran out",
         StopReason::Memory => "memory ran out",
         StopReason::Failure => "the checker failed ({cause})",

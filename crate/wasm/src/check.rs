@@ -24,7 +24,7 @@ impl Options {
 
     /// The time limit, in seconds.
     pub fn time(&self) -> Option<f64> {
-        self.0.time.map(|seconds| seconds.0)
+        self.0.time_limit()
     }
 }
 

@@ -128,6 +128,8 @@ export const disagreement = html`<p class="callout bad">
 /** Why a search came to no verdict, in a word or two. */
 export function whyUndecided({ stopped }: Report): string {
   return stopped
-    ? { memory: "out of memory", time: "out of time", user: "stopped", failure: "failed" }[stopped]
+    ? { memory: "out of memory", time: "out of time", user: "stopped", failure: "failed", unproved: "unproved" }[
+        stopped
+      ]
     : "rejected";
 }

@@ -16,9 +16,10 @@ impl<'a> Lowerer<'a> {
             Declaration::Constant(names, definition, span) => {
                 let mut shared = None;
                 for &name in names {
-                    let value = match self.replacement(name) {
-                        Some(text) => self.replaced_constant(name, text),
-                        None => shared.get_or_insert_with(|| self.defined_constant(definition)).clone(),
+                    let value = match (self.size_variable(name), self.replacement(name)) {
+                        (Some(size), _) => Ok(size),
+                        (None, Some(text)) => self.replaced_constant(name, text),
+                        (None, None) => shared.get_or_insert_with(|| self.defined_constant(definition)).clone(),
                     };
                     self.declare_constant(name, value, *span);
                 }
@@ -70,7 +71,7 @@ impl<'a> Lowerer<'a> {
             Ok(expr) => self.scalar(expr)?,
             Err(error) => return Err(self.report(error.clone())),
         };
-        self.constant(value)
+        if self.depends_on_size(&value) { Ok(value) } else { self.constant(value) }
     }
 
     fn declare_constant(&mut self, name: Name<'a>, value: Lowered<Expr>, definition: Span) {

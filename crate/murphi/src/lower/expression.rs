@@ -162,7 +162,14 @@ impl<'a> Lowerer<'a> {
                 if step.as_constant() == Some(0) {
                     return self.fail(step.span, "a step of 0 never reaches the end");
                 }
-                Ok(Domain::Steps([from?, to?, step].into()))
+                let from = from?;
+                let to = to?;
+                if let (Some(low), Some(1)) = (from.as_constant(), step.as_constant())
+                    && let Some(sized) = self.add_sized(None, ScalarKind::Integer, low, &to)?
+                {
+                    return Ok(Domain::Type(sized));
+                }
+                Ok(Domain::Steps([from, to, step].into()))
             }
         }
     }

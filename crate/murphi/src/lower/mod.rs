@@ -13,6 +13,7 @@ mod property;
 mod rule;
 mod scope;
 mod shadow;
+mod sizing;
 mod statement;
 mod temporal;
 mod types;
@@ -21,7 +22,7 @@ mod value;
 use rustc_hash::FxHashSet;
 use unweave_model::source::{self, Diagnostic, Lines, Outline, Request, Severity, SymbolKind, Translation};
 use unweave_model::visit::Node;
-use unweave_model::{Arrange, Frame, Model, QueryId, Span, limits};
+use unweave_model::{Arrange, Frame, Model, QueryId, Sizing, Span, limits};
 
 use crate::parser;
 use crate::syntax::Program;
@@ -53,6 +54,8 @@ struct Lowerer<'a> {
     enclosures: Vec<rule::Enclosure>,
     /// Nodes that were copied rather than written, counted against [`limits::EXPANSION`].
     expansion: usize,
+    /// Present if one constant is left without a value.
+    sizing: Option<Sizing>,
 }
 
 /// The kind of code that is being lowered.
@@ -67,7 +70,7 @@ enum Context {
 }
 
 /// Lowers as much as it can, so that a model with errors still has an outline.
-pub fn lower<'a>(request: &Request<'a>, program: Program<'a>) -> Translation {
+pub fn lower<'a>(request: &Request<'a>, program: Program<'a>, sizing: Option<Sizing>) -> (Translation, Option<Sizing>) {
     let mut lowerer = Lowerer {
         request: *request,
         lines: Lines::new(request.source),
@@ -85,16 +88,17 @@ pub fn lower<'a>(request: &Request<'a>, program: Program<'a>) -> Translation {
         variants: shadow::Variants::default(),
         enclosures: Vec::new(),
         expansion: 0,
+        sizing,
     };
     lowerer.items(&program.items, &[]);
     lowerer.check_request();
     lowerer.check_rules();
     let expressions = request.expressions.iter().map(|text| lowerer.further_expression(text)).collect();
     let model = (!lowerer.has_errors()).then_some(lowerer.model);
-    let Lowerer { mut diagnostics, outline, .. } = lowerer;
+    let Lowerer { mut diagnostics, outline, sizing, .. } = lowerer;
     diagnostics.arrange_by_key(|diagnostic| diagnostic.span.map(|span| span.start));
     diagnostics.dedup();
-    Translation { model, diagnostics, outline, expressions }
+    (Translation { model, diagnostics, outline, expressions }, sizing)
 }
 
 impl<'a> Lowerer<'a> {

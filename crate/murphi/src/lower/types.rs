@@ -32,6 +32,11 @@ impl Catalogue {
         self.facts.get(&ty).copied().unwrap_or(Facts { layout: ty, depth: 1, leaves: 1 })
     }
 
+    /// Enters a scalar that is interchangeable only with the types of this layout.
+    pub fn add_scalar(&mut self, ty: TypeId, layout: TypeId) {
+        self.facts.insert(ty, Facts { layout, depth: 1, leaves: 1 });
+    }
+
     pub fn same_layout(&self, first: TypeId, second: TypeId) -> bool {
         self.facts(first).layout == self.facts(second).layout
     }
@@ -88,6 +93,9 @@ impl<'a> Lowerer<'a> {
 
     /// The type that the syntax denotes. A type that is made here gets `name`.
     pub(super) fn ty(&mut self, syntax: &syntax::Type<'a>, name: Option<&str>) -> Lowered<TypeId> {
+        if let Some(sized) = self.sized_type(syntax, name)? {
+            return Ok(sized);
+        }
         let span = syntax.span;
         match &*syntax.kind {
             TypeKind::Boolean => Ok(Types::BOOLEAN),

@@ -102,6 +102,7 @@ impl<'a> Lowerer<'a> {
     /// The literal that an expression folds to.
     pub(super) fn constant(&mut self, expr: Expr) -> Lowered<Expr> {
         match constant::evaluate(&expr) {
+            _ if self.depends_on_size(&expr) => self.refuse_size(expr.span),
             Ok(value) => Ok(fold::constant(value, expr.ty, expr.span)),
             Err(Some(fault)) => self.fail(expr.span, format!("this constant has no value: {fault}")),
             Err(None) => self.fail(expr.span, "expected a constant, but this depends on variables or calls"),
@@ -188,6 +189,8 @@ impl<'a> Lowerer<'a> {
                 ty = types.field(ty, *field).1;
                 true
             }
+            // Whether an index is in range may depend on the size.
+            Step::Index(_) if self.sizing.is_some() => false,
             Step::Index(index) => {
                 let elements = types.elements(ty);
                 ty = elements.ty;

@@ -129,7 +129,7 @@ pub(crate) fn start_fault(narrator: &Narrator, instance: InstanceId, fault: &Fau
 
 impl Violation {
     pub(crate) fn new(kind: ViolationKind, message: String) -> Self {
-        Self { kind, message, property: None, location: None, conjunct: None }
+        Self { kind, message, property: None, location: None, conjunct: None, constants: None }
     }
 }
 

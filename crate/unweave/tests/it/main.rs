@@ -2,6 +2,7 @@
 
 mod dependence;
 mod differential;
+mod every;
 mod explore;
 mod includes;
 mod language;
