@@ -79,6 +79,11 @@ impl From<Count> for Cost {
 }
 
 impl Cost {
+    /// Iterations that are kept for what they do. One that faults is kept by its loop.
+    pub fn of_iterations(always: Count) -> Self {
+        Self { always, ..Self::default() }
+    }
+
     pub fn holds(self) -> Count {
         self.always.plus(self.if_true)
     }

@@ -3,7 +3,7 @@
 use unweave_model::{BinaryOp, Counter, Domain, Expr, ExprKind, Quantifier, Span, UnaryOp};
 
 use super::count::{Cost, Count, Loops};
-use super::walk::{Counted, Kind, Value, Walk, outside};
+use super::walk::{Counted, Kind, Referent, Value, Walk, outside};
 
 impl Walk<'_> {
     pub fn value(&mut self, expr: &Expr) -> Counted<(Value, Cost)> {
@@ -55,9 +55,8 @@ impl Walk<'_> {
                 return self.value(operand).map(|(value, cost)| (value.kind, cost));
             }
             ExprKind::Conditional(operands) => return self.conditional(operands),
-            ExprKind::Convert(operand) | ExprKind::IsUndefined(operand) | ExprKind::IsMember(operand, _) => {
-                self.value(operand)?.1.used()
-            }
+            ExprKind::IsUndefined(operand) => self.is_undefined(operand)?,
+            ExprKind::Convert(operand) | ExprKind::IsMember(operand, _) => self.value(operand)?.1.used(),
             ExprKind::Unary(UnaryOp::Not, operand) => self.data(operand)?.negated_if(true),
             ExprKind::Unary(_, operand) | ExprKind::Wrap(operand) => self.data(operand)?.used(),
             ExprKind::Same(left, right) => self.comparison(BinaryOp::Equal, left, right)?,
@@ -77,6 +76,16 @@ impl Walk<'_> {
             }
         };
         Ok((Kind::Data, cost))
+    }
+
+    fn is_undefined(&mut self, operand: &Expr) -> Counted<Cost> {
+        if let ExprKind::Load(place) = &operand.kind
+            && let (Referent::Location(location), cost) = self.referent(place)?
+        {
+            self.glance(&location);
+            return Ok(cost.used());
+        }
+        Ok(self.value(operand)?.1.used())
     }
 
     fn conditional(&mut self, [condition, first, second]: &[Expr; 3]) -> Counted<(Kind, Cost)> {

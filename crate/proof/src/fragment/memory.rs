@@ -160,13 +160,18 @@ impl Walk<'_> {
     }
 
     /// Notes a read, and gives the loops in which its result may vary.
-    pub fn read(&mut self, location: &Location) -> Loops {
+    fn read(&mut self, location: &Location) -> Loops {
+        self.pointers.iter_mut().for_each(|pointer| pointer.is_read |= pointer.path.starts_with(&location.path));
+        self.glance(location)
+    }
+
+    /// Notes a read that cannot tell one node from another, and so keeps none.
+    pub fn glance(&mut self, location: &Location) -> Loops {
         let mut loops = location.varies | location.private;
         for (depth, written) in self.loops.iter().enumerate() {
             self.steps += written.len();
             loops |= Loops::from(written.iter().any(|each| each.overlaps(location))) << depth;
         }
-        self.pointers.iter_mut().for_each(|pointer| pointer.is_read |= pointer.path.starts_with(&location.path));
         self.accesses.push(Access { location: location.clone(), write: None });
         self.varies |= loops;
         loops
@@ -212,7 +217,7 @@ impl Walk<'_> {
         }
         self.varies |= location.varies;
         self.accesses.push(Access { location, write: Some(Write { shared, constant, span }) });
-        Ok(Count::new(shared.count_ones(), self.all_loops() & !shared, span).into())
+        Ok(Cost::of_iterations(Count::new(shared.count_ones(), self.all_loops() & !shared, span)))
     }
 
     /// Checks that a loop, whose accesses start at `first`, reads a shared place only if that changes at most once.

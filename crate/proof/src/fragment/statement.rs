@@ -124,9 +124,9 @@ impl Walk<'_> {
         let witnesses = Count::new((self.all_loops() & !outer).count_ones(), outer, span);
         let procedure = self.activation().procedure;
         let ty = procedure.and_then(|procedure| self.model.procedures[procedure.index()].result);
-        let Some(result) = result else { return Ok(witnesses.into()) };
+        let Some(result) = result else { return Ok(Cost::of_iterations(witnesses)) };
         let (value, cost) = self.value_as(result, ty.unwrap_or(result.ty))?;
-        Ok(cost.then(self.keep(value, span).plus(witnesses).into()))
+        Ok(cost.then(self.keep(value, span).into()).then(Cost::of_iterations(witnesses)))
     }
 
     fn node_loop(&mut self, counter: &Counter, body: &[Stmt], span: Span) -> Counted<Cost> {

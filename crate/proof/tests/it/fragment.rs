@@ -35,9 +35,11 @@ fn rule(body: &str) -> Result<u32, String> {
 
 #[test]
 fn each_named_node_raises_the_cutoff() {
+    let mut wrong = Vec::new();
     for (body, more) in [
         ("a[p] := true", 0),
         ("g := p", 0),
+        ("x := isundefined(g)", 0),
         ("a[g] := a[g] | b[g]", 1),
         ("x := g = h", 2),
         ("x := a[owner[small]]", 3),
@@ -54,7 +56,7 @@ fn each_named_node_raises_the_cutoff() {
         ("x := exists i: Node do exists j: Other do a[i] & c[j] end end", 2),
         ("assume forall i: Node do a[i] end", 0),
         ("assume forall i: Node do link[i] != p end", 1),
-        ("for d: 0..2 do x := x & some() end", 3),
+        ("for d: 0..2 do x := x & some() end", 4),
         ("for i := 1 to N do a[i] := b[p]; mark(i); set(b[i]) end", 0),
         ("for i: Node do for j: Node do m[i][j] := m[j][i] end end", 0),
         ("for i: Node do if a[i] then g := i else h := i end end", 2),
@@ -63,15 +65,16 @@ fn each_named_node_raises_the_cutoff() {
         ("for i: Node do b[i] := exists j: Node do a[j] end end", 1),
         ("for i: Node do if a[i] then return end; b[i] := true end", 1),
     ] {
-        assert_eq!(rule(body), Ok(2 + more), "{body}");
+        wrong.extend((rule(body) != Ok(2 + more)).then(|| format!("{body}: {:?}", rule(body))));
     }
+    assert_eq!(wrong, [""; 0]);
 }
 
 #[test]
 fn types_and_properties_raise_the_cutoff() {
     let step = "ruleset p: Node do rule begin a[p] := true end end";
     for (code, expected) in [
-        ("invariant exists i: Node do a[i] end", 2),
+        ("invariant exists i: Node do a[i] end", 3),
         ("assume exists i: Node do a[i] end", 3),
         ("ruleset i := 1 to N; j: Node do invariant m[i][j] end", 3),
         ("invariant forall i: Node do a[link[i]] end", 3),

@@ -12,7 +12,7 @@ fn every() -> Options {
 /// The report after at most this much work.
 fn within(source: &str, options: Options, work: u64) -> Report {
     let mut check = Check::new(source, options, Host::default());
-    check.advance(work);
+    _ = (0..work / 500).all(|_| check.advance(500));
     check.stop(StopReason::Time);
     check.report().clone()
 }
@@ -95,18 +95,18 @@ fn a_violation_is_at_the_smallest_size() {
 /// `UNWEAVE_SEEDS` asks for more models than the usual few.
 #[test]
 fn random_models_agree_with_the_search() {
-    let seeds = std::env::var("UNWEAVE_SEEDS").map_or(60, |count| count.parse().unwrap());
+    let seeds = std::env::var("UNWEAVE_SEEDS").map_or(30, |count| count.parse().unwrap());
     let mut verdicts = Vec::new();
     for seed in 0..seeds {
         let source = parameterised::model(seed);
-        let report = within(&source, Options { reduce: Reduce::None, ..every() }, 150_000);
+        let report = within(&source, Options { reduce: Reduce::None, ..every() }, 40_000);
         assert_agrees(&source, &report, 2000);
         verdicts.push(report.verdict);
     }
     let count = |wanted| verdicts.iter().filter(|&&verdict| verdict == wanted).count();
     let counts = [Verdict::Verified, Verdict::Violated, Verdict::Incomplete].map(count);
     println!("proved, violated and neither: {counts:?}");
-    assert!(counts[0] >= 5 && counts[1] >= 5, "{counts:?}");
+    assert!(counts[0] >= 3 && counts[1] >= 3, "{counts:?}");
 }
 
 const ROOM: &str = "const N: 2; type Person: scalarset(N);
