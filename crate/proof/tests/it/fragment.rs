@@ -1,8 +1,8 @@
 //! What each construct adds to the cutoff, and which are outside the fragment.
 
-use unweave_proof::Obstacle;
+use unweave_proof::{Cutoffs, Family};
 
-use crate::checker;
+use crate::Text;
 
 const DECLARATIONS: &str = "
     const N: 3; Last: N; Half: N / 2;
@@ -18,14 +18,16 @@ const DECLARATIONS: &str = "
     procedure mark(i: Node); var old: boolean; begin old := a[i]; b[i] := old end;
     startstate begin end;";
 
-/// The cutoff, or the text that is outside the fragment.
+/// The cutoff, or the text that is outside the fragment. It is that of the last rule, and of the first
+/// invariant if there is one.
 fn cutoff(code: &str) -> Result<u32, String> {
-    let source = format!("{DECLARATIONS}\n{code};");
-    match checker(&source, 1, &[]) {
-        Ok(checker) => Ok(checker.cutoff()),
-        Err(Obstacle::Outside(outside)) => Err(outside.span.expect("it has a place").text(&source).into()),
-        Err(other) => Err(format!("{other:?}")),
-    }
+    let text = Text { source: format!("{DECLARATIONS}\n{code};"), first_size: 1 };
+    assert!(text.at(6, &[]).is_some(), "this is no model: {code}");
+    let counted = text.sized(&[]).and_then(|sized| {
+        let cutoffs = Cutoffs::new(&sized.model, &sized.sizing)?;
+        Ok(cutoffs.of(sized.model.rules.last().unwrap().span, sized.model.properties.first().map(|_| 0)))
+    });
+    counted.map_err(|outside| outside.span.expect("it has a place").text(&text.source).into())
 }
 
 /// A rule with one parameter, and an invariant with one witness.
@@ -56,7 +58,7 @@ fn each_named_node_raises_the_cutoff() {
         ("x := exists i: Node do exists j: Other do a[i] & c[j] end end", 2),
         ("assume forall i: Node do a[i] end", 0),
         ("assume forall i: Node do link[i] != p end", 1),
-        ("for d: 0..2 do x := x & some() end", 4),
+        ("for d: 0..2 do x := x & some() end", 3),
         ("for i := 1 to N do a[i] := b[p]; mark(i); set(b[i]) end", 0),
         ("for i: Node do for j: Node do m[i][j] := m[j][i] end end", 0),
         ("for i: Node do if a[i] then g := i else h := i end end", 2),
@@ -78,6 +80,8 @@ fn types_and_properties_raise_the_cutoff() {
         ("assume exists i: Node do a[i] end", 3),
         ("ruleset i := 1 to N; j: Node do invariant m[i][j] end", 3),
         ("invariant forall i: Node do a[link[i]] end", 3),
+        ("rule for i: Node do for j: Node do m[i][j] := !m[j][i] end end end", 2),
+        ("rule assert !exists i: Node do a[i] & b[g] end end", 2),
         ("var net: multiset [3] of Node", 4),
         ("var wider: 0..N + 1", 1),
         ("var narrower: 3..N - 1", 4),

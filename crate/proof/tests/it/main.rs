@@ -52,13 +52,13 @@ fn checker(source: &str, first_size: u32, lemmas: &[&str]) -> Result<Checker, Ob
 }
 
 /// The size at which induction fails, if it does.
-fn refusal(mut checker: Checker) -> Option<u32> {
+fn refusal(mut checker: Checker) -> Result<Option<u32>, Obstacle> {
     while !checker.has_confirmed() {
         match checker.step() {
             Ok(_) => {}
-            Err(Refusal::NotInductive { size }) => return Some(size),
-            Err(Refusal::Obstacle(obstacle)) => panic!("{obstacle:?}"),
+            Err(Refusal::NotInductive { size }) => return Ok(Some(size)),
+            Err(Refusal::Obstacle(obstacle)) => return Err(obstacle),
         }
     }
-    None
+    Ok(None)
 }
