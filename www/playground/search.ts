@@ -40,7 +40,7 @@ function speed(samples: Progress[]) {
 
 @customElement("unweave-search")
 export class SearchPanel extends View {
-  #proofPanel?: Promise<unknown>;
+  #proofPanel?: "loading" | "ready";
 
   static override styles = [
     base,
@@ -137,10 +137,17 @@ export class SearchPanel extends View {
   /** It is downloaded when there is first something to prove. */
   #proof() {
     const { workspace } = this;
-    this.#proofPanel ??= import("./proof").catch(() =>
-      workspace.notify("The part that proves every size could not be downloaded. Reload the page to try again."),
+    if (this.#proofPanel === "ready") return html`<unweave-proof .workspace=${workspace}></unweave-proof>`;
+    if (this.#proofPanel) return nothing;
+    this.#proofPanel = "loading";
+    import("./proof").then(
+      () => {
+        this.#proofPanel = "ready";
+        this.requestUpdate();
+      },
+      () => workspace.notify("The part that proves every size could not be downloaded. Reload the page to try again."),
     );
-    return html`<unweave-proof .workspace=${workspace}></unweave-proof>`;
+    return nothing;
   }
 
   #unreached(report: Report) {
