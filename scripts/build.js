@@ -14,7 +14,7 @@ const { values, positionals } = parseArgs({
 });
 
 ensurePackages();
-if (!values["no-wasm"]) buildWasm(values.quick ? "quick" : "release");
+if (!values["no-wasm"]) await buildWasm(values.quick ? "quick" : "release");
 
 // Vite may have been installed only just now.
 const { bundles } = await import("./bundles.js");

@@ -6,6 +6,7 @@ import { messageOf } from "../text/errors";
 import InlineWorker from "../worker/browser?worker&inline";
 import { type FromWorker, HOLDS_LOCK } from "../worker/protocol";
 import { type Host, once } from "./host";
+import { startingWith } from "./starter-host";
 
 /** The checker's WebAssembly module: its address, its bytes, or the compiled module. */
 export type WasmSource = string | URL | BufferSource | WebAssembly.Module;
@@ -31,7 +32,7 @@ export function useWasm(source: WasmSource): void {
   module = once(() => compile(source));
 }
 
-export const browserHost: Host = {
+const withWholeModule: Host = {
   module: () => module(),
 
   spawn(receive, crashed) {
@@ -53,4 +54,19 @@ export const browserHost: Host = {
     };
     return { post: (message) => worker.postMessage(message), terminate };
   },
+};
+
+let host = withWholeModule;
+
+/** Starts with the smaller module at `url`, and downloads the whole only when that lacks something. */
+export function useStarterModule(url: string): void {
+  host = startingWith(
+    once(() => compile(url)),
+    withWholeModule,
+  );
+}
+
+export const browserHost: Host = {
+  module: () => host.module(),
+  spawn: (receive, crashed) => host.spawn(receive, crashed),
 };

@@ -1,3 +1,4 @@
 // The playground's entry.
 
+import "./starter-module";
 import "./app";

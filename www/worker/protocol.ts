@@ -87,7 +87,8 @@ export type FromWorker =
   | { kind: "result"; id: number; result: unknown }
   // The request was wrong, and the worker can go on.
   | { kind: "refused"; id: number; reason: string }
-  | { kind: "crashed"; reason: string };
+  // With `lacksCode`, the cause is a function that the starter module leaves out.
+  | { kind: "crashed"; reason: string; lacksCode?: boolean };
 
 /**
  * A browser ends a worker without a word to its page. So a worker takes the lock of its own name and then posts this,

@@ -15,8 +15,14 @@ interface Platform {
 export function serve({ post, breathe }: Platform): (message: ToWorker) => void {
   const pace = new Pace(breathe);
 
+  /** Only the starter module has this flag. */
+  let leftOut: WebAssembly.Global | undefined;
+
   async function answer(message: ToWorker) {
-    if (message.kind === "module") return void initSync({ module: message.module });
+    if (message.kind === "module") {
+      leftOut = Reflect.get(initSync({ module: message.module }), "left_out") as WebAssembly.Global | undefined;
+      return;
+    }
     if (message.kind === "control") return pace.obey(message.control);
     const { id, operation, request } = message;
     const handler = operations[operation] as Handler<Operation>;
@@ -31,5 +37,7 @@ export function serve({ post, breathe }: Platform): (message: ToWorker) => void 
   }
 
   return (message) =>
-    void answer(message).catch((error: unknown) => post({ kind: "crashed", reason: explainCrash(error) }));
+    void answer(message).catch((error: unknown) =>
+      post({ kind: "crashed", reason: explainCrash(error), lacksCode: leftOut?.value === 1 }),
+    );
 }
