@@ -12,6 +12,8 @@ export function describeUnreached({ routine, statement, statements }: Unreached)
 /** Why code may be reachable although the search never ran it, if the search left out states. */
 export function unreachedCaveat({ verdict, used }: Report): string | undefined {
   if (verdict === "probable") return "The store may have missed the states that run it.";
+  if (used.symmetry.some((name) => name.endsWith("(rotations)")))
+    return "Symmetry may have skipped the states that run it.";
   if (used.reduce === "none") return undefined;
   return "The reduction may have skipped the states that run it. Check with no reduction to be sure.";
 }

@@ -153,6 +153,13 @@ impl Types {
         Ok(TypeId::new(self.entries.len() - 1))
     }
 
+    /// Gives a scalar type another kind, for an analysis that asks what would hold if it were declared so.
+    pub fn set_kind(&mut self, id: TypeId, kind: ScalarKind) {
+        if let Type::Scalar(scalar) = &mut self.entries[id.index()].ty {
+            scalar.kind = kind;
+        }
+    }
+
     /// All ids, each after those of its parts.
     pub fn ids(&self) -> impl Iterator<Item = TypeId> + use<> {
         (0..self.entries.len()).map(TypeId::new)

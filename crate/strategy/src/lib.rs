@@ -32,6 +32,7 @@ mod settings;
 mod starting_point;
 mod symmetry;
 mod temporal;
+mod undeclared_symmetry;
 mod verification;
 
 #[doc(hidden)]

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use unweave_model::wording::listed;
-use unweave_model::{Arrange, Model, PropertyId, TypeId};
+use unweave_model::wording::{counted, listed};
+use unweave_model::{Arrange, Model, PropertyId, Scalar, ScalarKind, Type, TypeId};
 use unweave_search::Canonical;
-use unweave_symmetry::{Asymmetry, Canonicaliser, MOST_VALUES, OrderDependence, Reason, permutable};
+use unweave_symmetry::{Asymmetry, Canonicaliser, MOST_VALUES, OrderDependence, Reason, Subranges, permutable};
 
 use crate::{Context, Engine, Symmetry};
 
@@ -19,7 +19,30 @@ pub(crate) struct Symmetries {
     pub model: Rc<Model>,
     /// The names of the scalarsets in use.
     pub names: Vec<String>,
-    scalarsets: Vec<TypeId>,
+    group: Group,
+    /// The model whose types say what the group moves. It has the same states, and may have scalarsets for subranges.
+    layout: Rc<Model>,
+}
+
+/// The permutations under which states are merged.
+#[derive(Clone)]
+enum Group {
+    /// All those of each of these scalarsets.
+    Permutations(Vec<TypeId>),
+    Rotations(TypeId),
+}
+
+impl Group {
+    /// The number of permutations, which is the most that it can save.
+    fn order(&self, model: &Model) -> f64 {
+        let size = |ty: &TypeId| model.types.scalar(*ty).count();
+        match self {
+            Self::Permutations(scalarsets) => {
+                scalarsets.iter().flat_map(|set| 1..=size(set)).map(|it| it as f64).product()
+            }
+            Self::Rotations(ring) => size(ring) as f64,
+        }
+    }
 }
 
 impl Symmetries {
@@ -72,7 +95,33 @@ impl Symmetries {
         }
         let names = scalarsets.iter().map(|&set| name(&model, set)).collect();
         let strict = if is_trusted { None } else { order.strict(&model, &scalarsets) };
-        Self { model: strict.map_or(model, Rc::new), names, scalarsets }
+        Self {
+            model: strict.map_or(model.clone(), Rc::new),
+            names,
+            group: Group::Permutations(scalarsets),
+            layout: model,
+        }
+    }
+
+    /// A larger symmetry for the safety search than this one, if the model's subranges give one.
+    pub fn with_subranges(&self, context: &Context) -> Option<Self> {
+        let model = context.model_with(|id| !context.model.properties[id.index()].kind.is_temporal());
+        let Subranges { retyped, types, rings, order } = Subranges::of(&model)?;
+        for &subrange in types.iter().filter(|&&ty| model.types.name(ty).is_some() && indexes_arrays(&model, ty)) {
+            objection(context, &order, subrange).into_iter().for_each(|note| context.note(note));
+        }
+        let (rings, scalarsets): (Vec<_>, Vec<_>) =
+            order.symmetric_if_strict().into_iter().partition(|set| rings.contains(set));
+        let rotations = permutable(&retyped.types, &rings).into_iter().map(Group::Rotations);
+        let group = rotations
+            .chain([Group::Permutations(permutable(&retyped.types, &scalarsets))])
+            .max_by(|one, other| one.order(&model).total_cmp(&other.order(&model)))
+            .filter(|group| group.order(&model) > self.group.order(&model))?;
+        let (moved, names) = match &group {
+            Group::Permutations(sets) => (sets.clone(), sets.iter().map(|&set| name(&model, set)).collect()),
+            &Group::Rotations(ring) => (vec![ring], vec![format!("{} (rotations)", name(&model, ring))]),
+        };
+        Some(Self { model: order.strict(&model, &moved).map_or(model, Rc::new), names, group, layout: retyped })
     }
 
     /// Whether a model has any scalarset to permute.
@@ -86,15 +135,16 @@ impl Symmetries {
 
     /// No symmetry, for a model with other properties selected.
     pub fn without(model: Rc<Model>) -> Self {
-        Self { model, names: Vec::new(), scalarsets: Vec::new() }
+        Self { model: model.clone(), names: Vec::new(), group: Group::Permutations(Vec::new()), layout: model }
     }
 
     /// A new canonicaliser, if any scalarset is in use.
     pub fn canonical(&self, context: &Context) -> Option<Box<dyn Canonical>> {
-        if self.scalarsets.is_empty() {
-            return None;
-        }
-        let mut canonicaliser = Canonicaliser::new(&self.model, &self.scalarsets);
+        let mut canonicaliser = match &self.group {
+            Group::Permutations(scalarsets) if scalarsets.is_empty() => return None,
+            Group::Permutations(scalarsets) => Canonicaliser::new(&self.layout, scalarsets),
+            &Group::Rotations(ring) => Canonicaliser::for_rotations(&self.layout, ring),
+        };
         if context.settings.engine == Engine::Compiled
             && let Some(loader) = context.loader()
             && let Err(why) = canonicaliser.compile(&*loader)
@@ -114,7 +164,23 @@ impl Canonical for Representatives {
 }
 
 fn name(model: &Model, scalarset: TypeId) -> String {
-    model.types.name(scalarset).unwrap_or("an unnamed scalarset").into()
+    match (model.types.name(scalarset), model.types.scalar(scalarset)) {
+        (Some(name), _) => name.into(),
+        (None, Scalar { kind: ScalarKind::Integer, low, high, .. }) => format!("{low}..{high}"),
+        (None, _) => "an unnamed scalarset".into(),
+    }
+}
+
+fn indexes_arrays(model: &Model, ty: TypeId) -> bool {
+    model.types.ids().any(|id| matches!(model.types[id], Type::Array { index, .. } if index == ty))
+}
+
+/// What a search may lose without the permutations of a type.
+fn lost_saving(model: &Model, scalarset: TypeId) -> String {
+    match model.types.scalar(scalarset).count() {
+        size @ ..=12 => format!("up to {} as many states", counted((1..=size).product(), "time")),
+        size => format!("up to {size}! times as many states"),
+    }
 }
 
 /// The note on a scalarset that is not shown to be symmetric.
@@ -134,7 +200,12 @@ fn objection(context: &Context, order: &OrderDependence, scalarset: TypeId) -> O
     }
     Some(match context.settings.symmetry {
         Symmetry::On => format!("Symmetry in {name} is taken on trust, and may hide a violation: {why}."),
-        _ => format!("Symmetry in {name} is off: {why}. If the order cannot matter, --symmetry on uses it anyway."),
+        _ => {
+            let is_declared = context.model.types.scalar(scalarset).kind == ScalarKind::Scalarset;
+            let way_out = if is_declared { " If the order cannot matter, --symmetry on uses it anyway." } else { "" };
+            let saving = lost_saving(&context.model, scalarset);
+            format!("Symmetry in {name} is off: {why}. That can mean {saving}.{way_out}")
+        }
     })
 }
 

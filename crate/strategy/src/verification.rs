@@ -5,9 +5,9 @@ use std::rc::Rc;
 use unweave_search::replay::Cause;
 
 use crate::job::Job;
-use crate::safety::Safety;
 use crate::starting_point::StartingPoint;
 use crate::temporal::{EarlyCycles, Temporal};
+use crate::undeclared_symmetry::UndeclaredSymmetry;
 use crate::{Context, Counts, Ending, Failure, Outcome, Phase, StopReason};
 
 /// The checking of one model's selected properties.
@@ -34,7 +34,7 @@ impl Verification {
     pub fn new(context: Rc<Context>) -> Self {
         let mut outcome = Outcome { reduce: crate::Reduce::None, ..Outcome::default() };
         let stage = match StartingPoint::new(context.clone()) {
-            Ok(start) => Stage::Safety(EarlyCycles::around(Box::new(Safety::new(start)), &context)),
+            Ok(start) => Stage::Safety(EarlyCycles::around(Box::new(UndeclaredSymmetry::new(start)), &context)),
             Err(violation) => {
                 outcome.ending = Some((*violation).into());
                 Stage::Ended

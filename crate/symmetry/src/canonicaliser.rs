@@ -6,6 +6,7 @@ use unweave_model::{Model, TypeId};
 use crate::generate;
 use crate::kernel::{Column, Kernel, Tables};
 use crate::labelling::Labeller;
+use crate::rotation::Rotator;
 use crate::rows::Rows;
 use crate::shape::Shape;
 
@@ -18,6 +19,7 @@ pub struct Canonicaliser {
 enum Method {
     Sorting(Box<Sorter>),
     Labelling(Box<Labeller>),
+    Rotating(Box<Rotator>),
 }
 
 struct Sorter {
@@ -60,12 +62,19 @@ impl Canonicaliser {
         Self { words: model.words(), method }
     }
 
+    /// For the rotations of `ring`, which must be [`permutable`](crate::permutable).
+    pub fn for_rotations(model: &Model, ring: TypeId) -> Self {
+        let rotator = Rotator::new(Kernel::new(Shape::new(model, &[ring])));
+        Self { words: model.words(), method: Method::Rotating(Box::new(rotator)) }
+    }
+
     /// Switches to generated code, unless the state is too large for that to pay. The results stay the same.
     pub fn compile(&mut self, loader: &dyn Loader) -> Result<(), String> {
         let Some(module) = self.module() else { return Ok(()) };
         match &mut self.method {
             Method::Sorting(sorter) => sorter.generated = loader.load(&module, 1)?.first().copied(),
             Method::Labelling(labeller) => labeller.kernel.generated = loader.load(&module, 2)?.try_into().ok(),
+            Method::Rotating(rotator) => rotator.kernel.generated = loader.load(&module, 2)?.try_into().ok(),
         }
         Ok(())
     }
@@ -74,6 +83,7 @@ impl Canonicaliser {
         match &self.method {
             Method::Sorting(sorter) => generate::module(&sorter.shape, Some(&sorter.rows)),
             Method::Labelling(labeller) => generate::module(&labeller.kernel.shape, None),
+            Method::Rotating(rotator) => generate::module(&rotator.kernel.shape, None),
         }
     }
 
@@ -83,13 +93,14 @@ impl Canonicaliser {
         match &mut self.method {
             Method::Sorting(sorter) => sorter.canonicalise(states),
             Method::Labelling(labeller) => labeller.canonicalise(states),
+            Method::Rotating(rotator) => states.chunks_exact_mut(self.words).for_each(|it| rotator.canonicalise(it)),
         }
     }
 
     /// How many permutations have been tried to break ties that neither signatures nor twins could settle.
     pub fn tried(&self) -> u64 {
         match &self.method {
-            Method::Sorting(_) => 0,
+            Method::Sorting(_) | Method::Rotating(_) => 0,
             Method::Labelling(labeller) => labeller.leaf_count,
         }
     }

@@ -1,7 +1,8 @@
 //! Canonical representatives of states, and when a scalarset may be trusted.
 //!
 //! [`OrderDependence`] finds the scalarsets whose values a model's code treats alike, and [`Canonicaliser`] maps each
-//! state to the one representative of its orbit under their permutations.
+//! state to the one representative of its orbit under their permutations. [`Subranges`] finds symmetry that a model
+//! does not declare.
 //!
 //! The two start states differ only in which node is busy, so they have the same representative.
 //!
@@ -27,10 +28,13 @@ mod generate;
 mod kernel;
 mod labelling;
 mod order;
+mod rotation;
 mod rows;
 mod shape;
 mod signature_cache;
+mod subrange;
 
 pub use canonicaliser::{Canonicaliser, TestVector};
 pub use order::{Asymmetry, OrderDependence, Reason, scalarsets};
 pub use shape::{MOST_VALUES, permutable};
+pub use subrange::Subranges;

@@ -96,6 +96,15 @@ pub fn model(seed: u64) -> String {
     )
 }
 
+/// A [`model`] whose nodes are a subrange, with a further rule that may use them as a ring or as numbers.
+pub fn model_with_subrange(seed: u64) -> String {
+    let rng = &mut Rng::with_seed(!seed);
+    let next = pick(rng, &["n % 3 + 1", "(n + 1) % 3 + 1", "(owner = 1 ? 3 : owner - 1)", "n", "n", "4 - n", "2"]);
+    let body = pick(rng, &["mark(NEXT)", "other := NEXT", "flag := a[NEXT]", "if owner = NEXT then count := 1 end"]);
+    let source = model(seed).replace("scalarset(2)", "1..3").replace("scalarset(3)", "1..3");
+    format!("{source}\nruleset n: 1..3 do rule begin {} end end;", body.replace("NEXT", next))
+}
+
 struct Writer {
     rng: Rng,
     /// The parameters and counters in scope.

@@ -87,6 +87,11 @@ pub struct OrderDependence {
 impl OrderDependence {
     /// Analyses a model.
     pub fn of(model: &Rc<Model>) -> Self {
+        Self::with_starts_of(model, model)
+    }
+
+    /// Analyses a model whose start states are those of another, which has the same layout.
+    pub(crate) fn with_starts_of(model: &Rc<Model>, original: &Rc<Model>) -> Self {
         let scalarsets = scalarsets(&model.types);
         let mut findings = Findings::default();
         if scalarsets.is_empty() {
@@ -101,11 +106,16 @@ impl OrderDependence {
         model.rules.iter().for_each(|rule| judge(walker.rule(rule)));
         queries(model).into_iter().for_each(|query| judge(walker.query(&model.queries[query.index()])));
         if !findings.short_circuits.is_empty() {
-            definedness.solve(model);
+            definedness.solve(original);
             let is_safe = |risk: &Option<Path>| risk.as_ref().is_some_and(|path| definedness.holds(path));
             findings.short_circuits.retain(|short_circuit| !short_circuit.risks.iter().all(is_safe));
         }
         Self { scalarsets, findings }
+    }
+
+    /// Adds code that uses a scalarset's value as a number.
+    pub(crate) fn object_to_number(&mut self, scalarset: TypeId, span: Span) {
+        self.findings.object(&[scalarset], span, &Reason::Number);
     }
 
     /// Every scalarset with more than one value.

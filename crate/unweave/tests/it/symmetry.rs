@@ -95,3 +95,40 @@ fn a_failure_that_no_real_run_reaches_drops_symmetry() {
     assert_eq!(report.verdict, Verdict::Verified);
     assert!(report.used.symmetry.is_empty() && has_note(&report, "Symmetry was dropped"));
 }
+
+/// Fifteen lamps in a ring. A rule for each `i` switches its own if `guard` holds.
+fn lamps(guard: &str, invariant: &str) -> String {
+    format!(
+        "const N: 15; type Lamp: 1..N; var on: array [Lamp] of boolean; startstate clear on end;
+        ruleset i: Lamp do rule {guard} ==> on[i] := !on[i] end end; invariant {invariant}"
+    )
+}
+
+#[test]
+fn a_large_search_finds_symmetry_in_a_subrange() {
+    let report = check(&lamps("true", "true"), Symmetry::Auto);
+    assert_eq!(report.states, 16);
+    assert_eq!(report.used.symmetry, ["Lamp"]);
+}
+
+#[test]
+fn a_ring_is_rotated_and_its_trace_is_a_real_run() {
+    let guard = "on[i] | !on[i % N + 1] | on[i % N + 1]";
+    let report = check(&lamps(guard, "true"), Symmetry::Auto);
+    // The necklaces of fifteen beads in two colours.
+    assert_eq!(report.states, 2192);
+    assert_eq!(report.used.symmetry, ["Lamp (rotations)"]);
+    let report = check(&lamps(guard, "exists i: Lamp do !on[i] end"), Symmetry::Auto);
+    assert_eq!(report.trace.unwrap().steps.len(), 15);
+    assert_eq!(report.used.symmetry, ["Lamp (rotations)"]);
+}
+
+#[test]
+fn the_line_that_uses_a_subrange_as_a_number_is_named() {
+    let report = check(&lamps("i > 1", "true"), Symmetry::Auto);
+    assert_eq!(report.states, 1 << 14);
+    assert!(has_note(
+        &report,
+        "Symmetry in Lamp is off: line 2 uses one of its values as a number. That can mean up to 15!"
+    ));
+}
