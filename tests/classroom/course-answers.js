@@ -110,4 +110,20 @@ export const COURSE_ANSWERS = {
       [["assume !lit;"], /nothing but invariants/],
     ],
   },
+  "12-promela-processes": {
+    solution: ["atomic { !busy; busy = true };"],
+    cheats: [
+      [["false;"], /no deadlock/],
+      [["busy = true;"], /Only one clerk/],
+      [["_pid == finished;"], /only the till's flag/],
+    ],
+  },
+  "13-promela-channels": {
+    solution: ["if :: tag == expected -> accept(); expected = 1 - expected :: else fi;"],
+    cheats: [
+      [["skip;"], /still gets through/],
+      [["if :: tag == expected -> accept() :: else fi;"], /accepted once/],
+      [["if :: parcel > accepted -> accept() :: else fi;"], /by the tag alone/],
+    ],
+  },
 };
