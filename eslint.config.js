@@ -5,15 +5,16 @@ import typescript from "typescript-eslint";
 /** For each folder of www/, the others that it may import. */
 const LAYERS = {
   text: [],
+  offline: [],
   worker: ["text"],
   library: ["text", "worker"],
   formats: ["text", "library"],
   exercise: ["text", "library", "formats"],
   command: ["text", "library", "formats", "exercise"],
   components: ["text", "library"],
-  playground: ["text", "library", "formats", "components"],
+  playground: ["text", "offline", "library", "formats", "components"],
   embed: ["text", "library", "formats", "components"],
-  classroom: ["text", "library", "formats", "components", "exercise"],
+  classroom: ["text", "offline", "library", "formats", "components", "exercise"],
 };
 
 const layering = Object.entries(LAYERS).map(([folder, allowed]) => {

@@ -3,6 +3,7 @@
 import { chmodSync, copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "vite";
+import { describeSite, installable, SERVICE_WORKER } from "./offline.js";
 import { root } from "./shell.js";
 import { singleFile } from "./single-file.js";
 import { wasmFile } from "./wasm.js";
@@ -13,6 +14,19 @@ const library = join(root, "dist/library");
 
 /** @type {import("vite").InlineConfig} */
 const common = { configFile: false, logLevel: "warn", root, base: "./", publicDir: false };
+
+/**
+ * Comes last, since it lists the other files of the site.
+ * @param {string} outDir
+ */
+export function buildServiceWorker(outDir) {
+  const lib = { entry: "www/offline/service-worker.ts", name: "unweave", fileName: () => SERVICE_WORKER };
+  return build({
+    ...common,
+    define: { SITE: JSON.stringify(describeSite(outDir)) },
+    build: { outDir, emptyOutDir: false, lib: { ...lib, formats: ["iife"] } },
+  });
+}
 
 /** @type {Record<string, () => Promise<unknown>>} */
 export const bundles = {
@@ -55,13 +69,14 @@ export const bundles = {
     await build({
       ...common,
       root: pages,
+      plugins: [installable],
       build: {
         outDir: site,
         emptyOutDir: true,
         chunkSizeWarningLimit: 1000,
         modulePreload: { polyfill: false },
         rolldownOptions: {
-          input: { ...input, "embed-demo": join(root, "www/embed/demo.ts") },
+          input: { ...input, "embed-demo": join(root, "www/embed/demo-entry.ts") },
           // embed.js asks for this one by name.
           output: { entryFileNames: ({ name }) => (name === "embed-demo" ? "[name].js" : "assets/[name]-[hash].js") },
         },
@@ -69,6 +84,7 @@ export const bundles = {
     });
     const loader = { entry: "www/embed/loader.ts", name: "unweave", fileName: () => "embed.js" };
     await build({ ...common, build: { outDir: site, emptyOutDir: false, lib: { ...loader, formats: ["iife"] } } });
+    await buildServiceWorker(site);
   },
 
   /** The playground and the classroom, each as one file that opens from disk. */

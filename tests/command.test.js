@@ -120,6 +120,7 @@ test("serve gives the site's files and no others, and says when its port is take
   const url = new URL(/http\S+/.exec(await once(background("serve --port 0").stdout, "data"))[0]);
   expect(url.hostname).toBe("127.0.0.1");
   expect(await (await fetch(url)).text()).toContain("<unweave-playground>");
+  expect((await fetch(`${url}embed-demo.js`)).headers.get("access-control-allow-origin")).toBe("*");
   expect((await fetch(`${url}..%2flibrary%2fcommand.js`)).status).toBe(404);
   expect(run(`serve --port ${url.port}`).stderr).toContain("is in use");
 });

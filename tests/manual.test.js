@@ -8,16 +8,22 @@ import { expect, test } from "vitest";
 import { scripts } from "../package.json";
 import { applyVariant } from "../www/exercise/variant";
 import { grade, handIn, unweave } from "./support/command.js";
-import { folderWith, inProject } from "./support/files.js";
+import { folderWith, inProject, zipOf } from "./support/files.js";
 import { blocksOf, blockUnder, PAGES, tokensOf } from "./support/manual.js";
 
 const submission = (student, guard) => handIn("Stay in range", [guard], { student });
 const SUBMISSIONS = { "ada.json": submission("Ada", "count < 3"), "bob.json": submission("Bob", "false") };
+const TEACHERS_FILES = { "exercise.md": blockUnder("teaching", "The file"), ...SUBMISSIONS };
 const oneLine = (text) => text.replace(/\s+/g, " ").trim();
 
 /** A reader's folder, with the package installed. Each method follows a block of the language that it is named for. */
 class Reader {
-  cwd = folderWith({ "exercise.md": blockUnder("teaching", "The file"), ...SUBMISSIONS });
+  cwd = folderWith({
+    ...TEACHERS_FILES,
+    "course/exercise.md": TEACHERS_FILES["exercise.md"],
+    "hand-ins/all.zip": zipOf(SUBMISSIONS),
+    "docs/counter.md": blockUnder("embedding", "Fenced blocks"),
+  });
   #model;
 
   constructor() {

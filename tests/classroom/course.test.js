@@ -1,21 +1,13 @@
 // In every exercise of the course the start fails, the solution passes, and the obvious cheats fail.
 
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { describeGoal } from "../../www/exercise/exercise";
 import { readExercise } from "../../www/exercise/file";
 import { isSolved, judge } from "../../www/exercise/judge";
 import { answersIn, regionsOf } from "../../www/exercise/regions";
-import { once } from "../../www/library/host";
-import { serve } from "../../www/worker/serve";
-import { inProject, lesson, LESSONS } from "../support/files.js";
+import { lesson, LESSONS } from "../support/files.js";
+import { host } from "../support/host.js";
 import { COURSE_ANSWERS } from "./course-answers.js";
-
-/** Runs the checker in this thread. Starting a worker for each of some hundred checks would take most of the time. */
-const host = {
-  module: once(() => WebAssembly.compile(readFileSync(inProject("www/generated/unweave_bg.wasm")))),
-  spawn: (post) => ({ post: serve({ post, breathe: () => new Promise(setImmediate) }), terminate() {} }),
-};
 
 test.each(LESSONS)("%s", async (name) => {
   const exercise = readExercise(lesson(name));

@@ -11,27 +11,17 @@ import {
   SPOILT_STORAGE,
   uploadBy,
 } from "../support/browser.js";
+import { answer, button, editor, press } from "../support/classroom.js";
 import { grade } from "../support/command.js";
 import { fixture, fromSlides, inProject, lesson, SAVINGS } from "../support/files.js";
 
 const fragmentOf = (name) => new URL(fixture(name)).hash;
-const editor = (page) => page.getByRole("textbox", { name: "Model" });
-const button = (page, name) => page.getByRole("button", { name, exact: true });
-const press = (page, name) => button(page, name).click();
 
 async function visit(address, { browser, before } = {}) {
   const page = await newPage(browser);
   await before?.(page);
   await page.goto(`${await serve(inProject(""))}/dist/site/classroom.html${address}`);
   return page;
-}
-
-/** Replaces the first editable line. */
-async function answer(page, text) {
-  await page.locator(".cm-editable").first().click();
-  await page.keyboard.press("End");
-  await page.keyboard.press("Shift+Home");
-  await page.keyboard.insertText(text);
 }
 
 const downloaded = async (page) => String(await downloadBy(button(page, "Download")));
@@ -208,6 +198,38 @@ test("a teacher makes an exercise, tries it and passes it on", async () => {
   await press(page, "Copy link");
   await page.goto(await page.getByLabel("Link", { exact: true }).inputValue());
   await page.getByText("at most 4 states").waitFor();
+});
+
+test("a variant that gets through is shown, and all work moves to another browser in one file", async () => {
+  const countAsking = (page) => page.addInitScript("navigator.storage.persist = async () => (window.hasAsked = true)");
+  const page = await visit("#course=first-invariant", { before: countAsking });
+  await answer(page, 'invariant "safe" true;');
+  await press(page, "Check");
+  await page.getByText("a state that the correct model never reaches").waitFor();
+  await page.getByRole("listbox", { name: "Steps of the trace" }).waitFor();
+  expect(await accessibilityFaults(page)).toEqual([]);
+  expect(await page.evaluate("window.hasAsked")).toBe(true);
+
+  const restore = (target, file) => uploadBy(button(target, "Restore my work…"), "work.json", file);
+  await page.getByRole("link", { name: "Course" }).click();
+  await restore(page, fixture("backup-1.json").replace('"version": 1', '"version": 2'));
+  await page.getByText("made by a newer Unweave").waitFor();
+  await restore(page, fixture("backup-1.json"));
+  await expectStatus(page).toBe("Restored 1 exercise and 1 playground draft.");
+  const saved = await downloadBy(button(page, "Save all my work"));
+
+  const other = await visit(fragmentOf("exercise-link-1.txt"));
+  await answer(other, "count < 1");
+  await other.getByRole("link", { name: "Course" }).click();
+  await restore(other, saved);
+  await expectStatus(other).toMatch(/Restored 2 exercises and 1 playground draft.*other answers to 1 exercise/);
+  const { attempts, drafts } = JSON.parse(await downloadBy(button(other, "Save all my work")));
+  expect(attempts.map(({ answers }) => answers[0]).join()).toMatch(
+    /^(?=.*count < 1)(?=.*count < TOP)(?=.*"safe" true)/s,
+  );
+  expect(drafts).toEqual(JSON.parse(fixture("backup-1.json")).drafts);
+  await other.getByRole("listitem").filter({ hasText: "Earlier answers" }).getByRole("button").click();
+  await other.getByText("Handed in by Zoë").waitFor();
 });
 
 test("it fits a phone, and brings the verdict into view", async () => {

@@ -36,8 +36,7 @@ function launch() {
 
 /** Serves a folder until the test ends, and gives its origin. */
 export async function serve(folder, headers = {}) {
-  const server = staticServer(folder);
-  server.prependListener("request", (_, response) => response.setHeaders(new Map(Object.entries(headers))));
+  const server = staticServer(folder, headers);
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close().closeAllConnections());
   return `http://127.0.0.1:${server.address().port}`;
@@ -52,6 +51,8 @@ export async function newPage({ namesOtherHosts = false, ...profile } = {}) {
   const context = await browser.newContext({
     viewport: { width: 1280, height: 900 },
     reducedMotion: "reduce",
+    // It would copy the whole site for each test, and answer in place of the routes that tests set.
+    serviceWorkers: "block",
     ...profile,
   });
   const faults = [];

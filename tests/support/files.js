@@ -3,6 +3,7 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { zipSync } from "fflate";
 import { onTestFinished } from "vitest";
 import { root } from "../../scripts/shell.js";
 
@@ -42,4 +43,9 @@ export const SAVINGS = {
 /** The text as it comes from a slide: no space outside quotes may break, and the quotes are curly. */
 export function fromSlides(text) {
   return text.replace(/"([^"\n]*)"| /g, (_, quoted) => (quoted === undefined ? "\u00a0" : `“${quoted}”`));
+}
+
+/** The bytes of a zip file that holds these texts or bytes. */
+export function zipOf(files) {
+  return Buffer.from(zipSync(Object.fromEntries(Object.entries(files).map(([name, it]) => [name, Buffer.from(it)]))));
 }

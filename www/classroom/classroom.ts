@@ -1,18 +1,21 @@
-// The classroom's page: the course, an exercise, or the maker.
+// The classroom's page: the course, an exercise, the maker or the grader.
 
 import { css, html, LitElement, nothing } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { keyed } from "lit/directives/keyed.js";
-import { chooseFile } from "../components/download";
+import { chooseFile, download } from "../components/download";
 import { base, tokens } from "../components/styles";
+import { writeSubmission } from "../exercise/submission";
 import { readText } from "../formats/read-text";
 import { browserHost } from "../library/browser-host";
 import { messageOf } from "../text/errors";
 import { PLAYGROUND } from "./addresses";
+import { isBackup, restoreBackup, writeBackup } from "./backup";
 import { COURSE } from "./course";
 import "./exercise-view";
+import "./grader";
 import "./maker";
-import { type Attempt, keyFor, listAttempts } from "./progress";
+import { type Attempt, isEarlier, keyFor, listAttempts } from "./progress";
 import { fragmentOpening, lessonAddress, type Route, routeAt } from "./route";
 
 function renderProgress(attempt?: Attempt) {
@@ -116,18 +119,25 @@ export class Classroom extends LitElement {
     if (href !== location.href) return;
     this.route = route;
     scrollTo(0, 0);
-    const names = { course: "Course", maker: "Make an exercise" };
+    const names = { course: "Course", maker: "Make an exercise", grader: "Grade a class" };
     document.title = `${route.page === "exercise" ? route.assignment.exercise.title : names[route.page]} · Unweave`;
   }
 
   async #open(file: Blob) {
     try {
-      const fragment = await fragmentOpening(await readText(browserHost, file.stream()));
+      const text = await readText(browserHost, file.stream());
+      if (isBackup(text)) return this.#restore(text);
+      const fragment = await fragmentOpening(text);
       if (location.hash === fragment) await this.#navigate();
       location.hash = fragment;
     } catch (error) {
       this.route = { page: "course", failure: `The file cannot be opened: ${messageOf(error)}` };
     }
+  }
+
+  #restore(backup: string) {
+    this.route = { page: "course", news: restoreBackup(backup) };
+    if (location.hash !== "#course") history.pushState(null, "", "#course");
   }
 
   override render() {
@@ -137,6 +147,7 @@ export class Classroom extends LitElement {
         <nav class="row">
           <a href="#course">Course</a>
           <a href="#make">Make an exercise</a>
+          <a href="#grade">Grade a class</a>
           <a href=${PLAYGROUND}>Playground</a>
         </nav>
         <button @click=${choose}>Open an exercise or a hand-in…</button>
@@ -147,9 +158,11 @@ export class Classroom extends LitElement {
   #page() {
     switch (this.route?.page) {
       case "course":
-        return this.#course(this.route.failure);
+        return this.#course(this.route);
       case "maker":
-        return html`<unweave-maker></unweave-maker>`;
+        return html`<unweave-maker .isTrial=${this.route.isTrial}></unweave-maker>`;
+      case "grader":
+        return html`<unweave-grader .place=${this.route.place}></unweave-grader>`;
       case "exercise":
         return html`<unweave-exercise .assignment=${this.route.assignment}></unweave-exercise>`;
       case undefined:
@@ -157,7 +170,7 @@ export class Classroom extends LitElement {
     }
   }
 
-  #course(failure?: string) {
+  #course({ failure, news }: { failure?: string; news?: string }) {
     const attempts = listAttempts();
     const keys = COURSE.map(({ exercise }) => keyFor(exercise));
     const others = attempts.filter(({ key }) => !keys.includes(key));
@@ -169,13 +182,17 @@ export class Classroom extends LitElement {
           ${renderProgress(attempts.find(({ key }) => key === keys[index]))}
         </li>`,
     );
-    const other = (attempt: Attempt) =>
-      html`<li class="row">
-        <button class="link grow" @click=${() => this.#open(new Blob([attempt.exercise]))}>${attempt.title}</button>
-        ${renderProgress(attempt)}
+    const other = (attempt: Attempt & { key: string }) => {
+      // Earlier answers open as a hand-in does, to be looked at or carried on with.
+      const file = isEarlier(attempt.key) ? writeSubmission(attempt) : attempt.exercise;
+      return html`<li class="row">
+        <button class="link grow" @click=${() => this.#open(new Blob([file]))}>${attempt.title}</button>
+        ${isEarlier(attempt.key) ? html`<span class="muted small">Earlier answers</span>` : renderProgress(attempt)}
       </li>`;
+    };
     return html`<div class="course stack">
       ${failure ? html`<p class="callout bad" role="alert">${failure}</p>` : nothing}
+      ${news ? html`<p class="callout good" role="status">${news}</p>` : nothing}
       <h1>Learn model checking</h1>
       <p class="muted">
         Each exercise gives you a small model and some goals. Unweave tries every order of events, and shows you the run
@@ -192,6 +209,17 @@ export class Classroom extends LitElement {
               </ul>`
           : nothing
       }
+      <h2>Keep your work</h2>
+      <p class="muted">
+        A browser may clear what a site has saved. Safari does so after seven days without a visit. One file holds your
+        answers and your drafts from the playground, and also takes them to another computer.
+      </p>
+      <div class="row">
+        <button @click=${() => download("unweave-work.json", writeBackup(), "application/json")}>
+          Save all my work
+        </button>
+        <button @click=${() => chooseFile(".json", (file) => void this.#open(file))}>Restore my work…</button>
+      </div>
     </div>`;
   }
 }

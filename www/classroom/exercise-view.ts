@@ -21,6 +21,7 @@ import { PLAYGROUND } from "./addresses";
 import { firstSetback, goalStyles, renderGoals, sumUp } from "./goal-view";
 import "./link-box";
 import { locks, readAnswers, showFirstOpening, writeAnswers } from "./locks";
+import "./missed-variant";
 import { findAttempt, keyFor, listAttempts, readAttempt, saveAttempt } from "./progress";
 import { proseStyles, renderMarkdown } from "./prose";
 import { columns } from "./styles";
@@ -31,8 +32,10 @@ export interface Assignment {
   file: string;
   /** Someone's work to look at, in place of the work saved here. */
   handIn?: Submission;
-  /** Set where the teacher tries it out, and nothing is to be saved. */
-  isTrial?: boolean;
+  /** Set if the exercise is the teacher's copy. The hand-in is then checked at once. */
+  isGraded?: boolean;
+  /** Set where the teacher tries it out. The answers are then the maker's to keep. */
+  trial?: { answers: string[]; keep(answers: string[]): void };
   /** The address of the next exercise. */
   next?: string;
 }
@@ -86,11 +89,11 @@ export class ExerciseView extends LitElement {
 
   override connectedCallback(): void {
     super.connectedCallback();
-    const { exercise, handIn, isTrial } = this.assignment;
-    this.#key = handIn || isTrial ? undefined : keyFor(exercise);
+    const { exercise, handIn, trial } = this.assignment;
+    this.#key = handIn || trial ? undefined : keyFor(exercise);
     const attempt = this.#key ? findAttempt(exercise) : undefined;
     const start = regionsOf(exercise.model);
-    const regions = fill(start, handIn?.answers ?? attempt?.answers ?? answersIn(start));
+    const regions = fill(start, (handIn ?? trial ?? attempt)?.answers ?? answersIn(start));
     [this.answers, this.#source] = [answersIn(regions), sourceOf(regions)];
     this.student = handIn?.student ?? listAttempts()[0]?.student ?? "";
     this.#wasSolved = attempt?.isSolved === true && attempt.key === this.#key;
@@ -109,6 +112,7 @@ export class ExerciseView extends LitElement {
     void this.#linkToPlayground();
     await this.editor.updateComplete;
     if (this.editor.view) showFirstOpening(this.editor.view);
+    if (this.assignment.isGraded) await this.#check();
   }
 
   override updated(): void {
@@ -140,6 +144,7 @@ export class ExerciseView extends LitElement {
     if (this.editor.view) this.answers = readAnswers(this.editor.view);
     [this.#source, this.isStale, this.#wasSolved, this.notice, this.marks] = [source, true, false, "", []];
     this.running?.abort();
+    this.assignment.trial?.keep(this.answers);
     this.#save();
     void this.#linkToPlayground();
   }
@@ -190,15 +195,7 @@ export class ExerciseView extends LitElement {
     const { exercise, handIn } = this.assignment;
     return html`<div class="columns">
       <div class="side stack scrolls" role="group" aria-label="Task" tabindex="0">
-        ${
-          handIn
-            ? html`<p class="callout">
-                Handed in by ${handIn.student || "someone who gave no name"}. This shows their copy of the exercise;
-                <code>unweave grade</code> uses yours. Changes here are not saved.
-                <button class="link" @click=${this.#carryOn}>Carry on with it as my own work</button>
-              </p>`
-            : nothing
-        }
+        ${handIn ? this.#aboutHandIn(handIn) : nothing}
         <section class="stack">
           <h1>${exercise.title}</h1>
           ${renderMarkdown(exercise.task)}
@@ -232,6 +229,15 @@ export class ExerciseView extends LitElement {
         ${this.#feedback()}
       </div>
     </div>`;
+  }
+
+  #aboutHandIn({ student }: Submission) {
+    const ownCopy = html`This shows their copy of the exercise, and grading uses yours.
+      <button class="link" @click=${this.#carryOn}>Carry on with it as my own work</button>`;
+    return html`<p class="callout">
+      Handed in by ${student || "someone who gave no name"}. Changes here are not saved.
+      ${this.assignment.isGraded ? nothing : ownCopy}
+    </p>`;
   }
 
   #hints(hints: string[]) {
@@ -297,6 +303,7 @@ export class ExerciseView extends LitElement {
               ></unweave-trace>`
           : nothing
       }
+      ${outcome?.missed ? html`<unweave-missed-variant .missed=${outcome.missed}></unweave-missed-variant>` : nothing}
     </div>`;
   }
 }

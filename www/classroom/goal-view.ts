@@ -34,6 +34,13 @@ export function renderGoals(
                 </button>`
               : nothing
           }
+          ${
+            outcome?.missed
+              ? html`<button class="link" aria-label="Show what it does wrong: ${name}" @click=${() => show(index)}>
+                  Show what it does wrong
+                </button>`
+              : nothing
+          }
         </p>
       </div>
     </li>`;

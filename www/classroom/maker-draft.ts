@@ -1,12 +1,21 @@
 // The exercise that a teacher is making. It is saved as it stands, mistakes and all.
 
 import { type Exercise, GOAL_KINDS } from "../exercise/exercise";
+import { answersIn, regionsOf } from "../exercise/regions";
 import { isRecord, isTextList, textIn } from "../formats/reading";
 import { load, store } from "./storage";
 
 export const DRAFT_KEY = "unweave.maker";
 
-export const BLANK: Exercise = {
+export interface MakerDraft {
+  exercise: Exercise;
+  /** The reference solution, which is no part of the exercise's file. */
+  solution: string[];
+  /** What the teacher typed when trying it out. */
+  trial: string[];
+}
+
+const EXAMPLE: Exercise = {
   title: "Stay in range",
   task: "The counter runs past 3. Change the guard so that it does not.",
   language: "murphi",
@@ -33,6 +42,13 @@ invariant "in range" count <= 3;
   variants: [],
 };
 
+export const BLANK: MakerDraft = { exercise: EXAMPLE, solution: ["  count < 3\n"], trial: [] };
+
+/** One answer for each editable part, since the parts may have changed. Those that are missing are the start's. */
+export function fitted(answers: string[], { model }: Exercise): string[] {
+  return answersIn(regionsOf(model)).map((start, index) => answers[index] ?? start);
+}
+
 const isListOf = (value: unknown, fits: (item: Record<string, unknown>) => boolean) =>
   Array.isArray(value) && value.every((item) => isRecord(item) && fits(item));
 
@@ -50,12 +66,13 @@ function isExercise(value: unknown): value is Exercise {
   );
 }
 
-export function readDraft(): Exercise | undefined {
-  const exercise = load(DRAFT_KEY)?.exercise;
-  return isExercise(exercise) ? exercise : undefined;
+export function readDraft(): MakerDraft | undefined {
+  const { exercise, solution, trial } = load(DRAFT_KEY) ?? {};
+  const answersOf = (value: unknown) => (isTextList(value) ? value : []);
+  return isExercise(exercise) ? { exercise, solution: answersOf(solution), trial: answersOf(trial) } : undefined;
 }
 
 /** Whether there was room for it. */
-export function saveDraft(exercise: Exercise): boolean {
-  return store(DRAFT_KEY, { exercise });
+export function saveDraft(draft: MakerDraft): boolean {
+  return store(DRAFT_KEY, draft);
 }

@@ -2,10 +2,11 @@
 
 import type { Exercise } from "../exercise/exercise";
 import { answersIn, regionsOf } from "../exercise/regions";
-import { isTextList, textIn } from "../formats/reading";
+import { isRecord, isTextList, textIn } from "../formats/reading";
 import { load, store, storedKeys } from "./storage";
 
 const PREFIX = "unweave.exercise.";
+const EARLIER = ".earlier.";
 
 export interface Attempt {
   title: string;
@@ -17,19 +18,26 @@ export interface Attempt {
   savedAt: number;
 }
 
-/** A teacher can reword the task, the goals and the hints without changing it. */
-export function keyFor({ title, model }: Exercise): string {
-  // FNV-1a. Saved work is found by it, so it must never change.
+/** FNV-1a. Saved work is found by it, so it must never change. */
+function hashOf(text: string): string {
   let hash = 0xcbf29ce484222325n;
-  for (const byte of new TextEncoder().encode(`${title}\n${model}`)) {
+  for (const byte of new TextEncoder().encode(text)) {
     hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
   }
-  return PREFIX + hash.toString(36);
+  return hash.toString(36);
+}
+
+/** A teacher can reword the task, the goals and the hints without changing it. */
+export function keyFor({ title, model }: Exercise): string {
+  return PREFIX + hashOf(`${title}\n${model}`);
 }
 
 export function readAttempt(key: string): Attempt | undefined {
-  const value = load(key);
-  if (!value || !isTextList(value.answers)) return undefined;
+  return attemptIn(load(key));
+}
+
+export function attemptIn(value: unknown): Attempt | undefined {
+  if (!isRecord(value) || !isTextList(value.answers)) return undefined;
   return {
     title: textIn(value.title),
     exercise: textIn(value.exercise),
@@ -43,6 +51,20 @@ export function readAttempt(key: string): Attempt | undefined {
 /** Whether there was room for it. */
 export function saveAttempt(key: string, attempt: Omit<Attempt, "savedAt">): boolean {
   return store(key, { ...attempt, savedAt: Date.now() });
+}
+
+/** Answers that a restored file has displaced, or that were older than this browser's. */
+export const isEarlier = (key: string): boolean => key.includes(EARLIER);
+
+/** Of two different attempts at one exercise, the later takes its place and the earlier is kept beside it. */
+export function restoreAttempt(key: string, restored: Attempt): "restored" | "kept both" | "no room" {
+  const present = readAttempt(key) ?? restored;
+  const later = present.savedAt > restored.savedAt ? present : restored;
+  const earlier = later === present ? restored : present;
+  const answers = JSON.stringify(earlier.answers);
+  const differ = answers !== JSON.stringify(later.answers);
+  const isStored = (!differ || store(key + EARLIER + hashOf(answers), earlier)) && store(key, later);
+  return !isStored ? "no room" : differ ? "kept both" : "restored";
 }
 
 /** The latest first. */

@@ -8,11 +8,15 @@ import { FormatError } from "../formats/reading";
 import { browserHost } from "../library/browser-host";
 import { messageOf } from "../text/errors";
 import { suggestion } from "../text/suggestion";
+import { TRIAL_ADDRESS } from "./addresses";
 import { COURSE } from "./course";
 import type { Assignment } from "./exercise-view";
 
 export type Route =
-  { page: "course"; failure?: string } | { page: "maker" } | { page: "exercise"; assignment: Assignment };
+  | { page: "course"; failure?: string; news?: string }
+  | { page: "maker"; isTrial: boolean }
+  | { page: "grader"; place?: string }
+  | { page: "exercise"; assignment: Assignment };
 
 export const lessonAddress = (name: string): string => `#course=${name}`;
 
@@ -39,7 +43,9 @@ async function assignmentAt({ hash, search }: Location): Promise<Assignment | un
 }
 
 export async function routeAt(location: Location): Promise<Route> {
-  if (location.hash === "#make") return { page: "maker" };
+  const { hash } = location;
+  if (hash === "#make" || hash === TRIAL_ADDRESS) return { page: "maker", isTrial: hash === TRIAL_ADDRESS };
+  if (/^#grade(=|$)/.test(hash)) return { page: "grader", place: /^#grade=(\d+-\d+)$/.exec(hash)?.[1] };
   try {
     const assignment = await assignmentAt(location);
     return assignment ? { page: "exercise", assignment } : { page: "course" };

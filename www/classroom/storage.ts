@@ -6,12 +6,21 @@ const unsaved = new Map<string, string>();
 
 addEventListener("beforeunload", (event) => unsaved.size > 0 && event.preventDefault());
 
+let hasAskedToPersist = false;
+
+/** A browser may clear a site's storage unasked, as Safari does after seven days without a visit. It may also refuse this. */
+function askToPersist() {
+  if (!hasAskedToPersist) navigator.storage?.persist?.().catch(() => {});
+  hasAskedToPersist = true;
+}
+
 /** Whether it will outlast the page. */
 export function store(key: string, fields: object): boolean {
   const text = JSON.stringify({ version: 1, ...fields });
   try {
     localStorage.setItem(key, text);
     unsaved.delete(key);
+    askToPersist();
     return true;
   } catch {
     unsaved.set(key, text);

@@ -34,7 +34,8 @@ export const columns = css`
     padding: 8px 12px;
     border-bottom: 1px solid var(--line);
   }
-  unweave-editor {
+  unweave-editor,
+  unweave-solution-editor {
     flex: 1 1 0;
     min-height: 200px;
   }
@@ -53,9 +54,24 @@ export const columns = css`
       padding: 16px;
       border: 0;
     }
-    unweave-editor {
+    unweave-editor,
+    unweave-solution-editor {
       flex: none;
       height: 60vh;
     }
+  }
+`;
+
+/** An exercise under a bar that leads back. */
+export const framed = css`
+  .framed {
+    display: grid;
+    grid-template: auto minmax(0, 1fr) / minmax(0, 1fr);
+    height: 100%;
+  }
+  .framed > .toolbar {
+    gap: 6px 12px;
+    padding: 8px 12px;
+    border-bottom: 1px solid var(--line);
   }
 `;

@@ -7,6 +7,7 @@ import { formatBytes, formatCount, formatSeconds, formatShort } from "../text/fo
 import { describeProofProgress } from "../text/proof";
 import type { Flag, Subcommand } from "./arguments";
 import { MODEL_FLAGS, printProblems, readModel } from "./model-file";
+import { namesPages } from "./pages/page-names";
 import { printReport } from "./print-report";
 import { printJson, StatusLine } from "./terminal";
 
@@ -49,10 +50,13 @@ export default {
   },
   epilogue:
     "The first value named is the default. The file - is standard input.\n" +
-    "Exit codes: 0 verified or probable, 1 violated, 2 rejected, 3 incomplete.",
+    "Exit codes: 0 verified or probable, 1 violated, 2 rejected, 3 incomplete.\n\n" +
+    "Given Markdown or HTML files, or folders of them, it checks each demo in them against its\n" +
+    "attribute expect. Exit codes: 0 all are as declared, 1 some are not, 2 there is no demo.",
   refusal: rejection,
 
   async run(args) {
+    if (namesPages(args)) return (await import("./pages/check-pages")).checkPages(args);
     const model = await readModel(args);
     const status = new StatusLine();
     const run = start(model.source, {

@@ -33,7 +33,7 @@ export async function readIncluded(source: Uint8Array, options: ModelOptions): P
 }
 
 /** A pipe or a device might never end. */
-function readRegularFile(path: string): Uint8Array {
+export function readRegularFile(path: string): Uint8Array {
   if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) throw new Error(`${path} is not a regular file.`);
   return readFile(path);
 }

@@ -9,6 +9,7 @@ const TYPES: Record<string, string> = {
   ".js": "text/javascript; charset=utf-8",
   ".css": "text/css; charset=utf-8",
   ".json": "application/json",
+  ".webmanifest": "application/manifest+json",
   ".wasm": "application/wasm",
   ".svg": "image/svg+xml",
   ".png": "image/png",
@@ -22,9 +23,10 @@ function fileFor(folder: string, url: string): string | undefined {
 }
 
 /** A server that is not listening yet. */
-export function staticServer(folder: string): Server {
+export function staticServer(folder: string, headers: Record<string, string> = {}): Server {
   const root = resolve(folder);
   return createServer(async (request, response) => {
+    for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
     if (request.method !== "GET" && request.method !== "HEAD") {
       return void response.writeHead(405, { allow: "GET, HEAD" }).end();
     }

@@ -9,9 +9,10 @@ export function download(name: string, content: Blob | string, type = "text/plai
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-/** Asks the user for one file or more. */
-export function chooseFiles(chosen: (files: File[]) => void): void {
+/** Asks the user for one file or more, or for all those in a folder. */
+export function chooseFiles(chosen: (files: File[]) => void, { isFolder = false } = {}): void {
   const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
+  input.webkitdirectory = isFolder;
   input.onchange = () => input.files?.length && chosen([...input.files]);
   input.click();
 }

@@ -23,11 +23,11 @@ import { browserHost } from "../library/browser-host";
 import { constantsNamedIn, constantsNotDeclaredIn } from "../text/constants";
 import { messageOf } from "../text/errors";
 import { languageOf, nameInLanguage } from "../text/language";
-import type { Attributes } from "./attributes";
+import type { Attributes } from "../formats/demo/attributes";
 import { renderConstants, renderOptions } from "./controls";
 import { HostTheme } from "./host-theme";
 import { fetchIncluded } from "./included-files";
-import { fileNameIn, misspellings, readSettings } from "./settings";
+import { fileNameIn, misspellings, readSettings } from "../formats/demo/settings";
 import { demoStyles } from "./styles";
 import { inTurn } from "./turns";
 

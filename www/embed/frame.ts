@@ -3,9 +3,9 @@
 import { isShareLink, unpackLink } from "../formats/link";
 import { hasFiles } from "../formats/work";
 import { messageOf } from "../text/errors";
-import { setAttributes } from "./attributes";
+import { setAttributes } from "../formats/demo/attributes";
 import { defineModelElement } from "./model-element";
-import { attributesFor } from "./settings";
+import { attributesFor } from "../formats/demo/settings";
 
 defineModelElement({ load: () => import("./demo"), playground: "index.html" });
 

@@ -1,5 +1,6 @@
 // The files that the attribute `files` lists.
 
+import { pathsIn } from "../formats/demo/inline-model";
 import { fetchText } from "../formats/read-text";
 import { browserHost } from "../library/browser-host";
 import { messageOf } from "../text/errors";
@@ -17,12 +18,5 @@ export async function fetchIncluded(list: string, src = ""): Promise<Record<stri
       throw new Error(`The file ${path} cannot be loaded: ${messageOf(error)}.`, { cause: error });
     }
   };
-  return Object.fromEntries(
-    await Promise.all(
-      list
-        .split(/[\s,]+/)
-        .filter(Boolean)
-        .map(fetchOne),
-    ),
-  );
+  return Object.fromEntries(await Promise.all(pathsIn(list).map(fetchOne)));
 }

@@ -1,8 +1,9 @@
 // `<unweave-model>`. It shows its text as it is, and fetches the real demo only when it comes into view.
-// This file is part of the small loader, so it imports only types.
+// This file is part of the small loader, so it imports next to nothing.
 
 import type { Report } from "../generated/types";
-import { ATTRIBUTES, type Attributes, unknownAttributes } from "./attributes";
+import { ATTRIBUTES, type Attributes, unknownAttributes } from "../formats/demo/attributes";
+import { dedent } from "../formats/demo/inline-model";
 import type { Demo } from "./demo";
 
 /** Where the rest of the code, and the playground, are found. */
@@ -31,15 +32,6 @@ export function defineModelElement(where: Origin): void {
 export function whenParsed(action: () => void): void {
   if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", action, { once: true });
   else action();
-}
-
-/** The text without the blank lines around it and the indentation that all its lines share. */
-function dedent(text: string): string {
-  const lines = text.trimEnd().split(/\r\n?|\n/);
-  const indents = lines.map((line) => line.search(/\S/));
-  const shared = indents.reduce((least, indent) => (indent < 0 ? least : Math.min(least, indent)), Infinity);
-  const body = lines.slice(indents.findIndex((indent) => indent >= 0));
-  return body.map((line) => `${line.slice(shared)}\n`).join("");
 }
 
 const isOwnMarkup = (node: Node) => node instanceof Element && !node.hasAttribute("data-file");

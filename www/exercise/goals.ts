@@ -5,8 +5,9 @@ import { describeValues } from "../text/describe";
 import { formatCount, formatList, plural } from "../text/format";
 import { numbering } from "../text/steps";
 import { wordsIn } from "./containment";
-import { type Exercise, type GoalKind, listedWords, rulePair } from "./exercise";
+import { type Exercise, type GoalKind, listedWords, rulePair, type Variant } from "./exercise";
 import { answersIn, type Region, sourceOf } from "./regions";
+import type { Comparison } from "./stray-run";
 import { applyVariant } from "./variant";
 
 export interface Outcome {
@@ -17,13 +18,19 @@ export interface Outcome {
   report?: Report;
   /** Set if that check was of a variant, so that its places are not those of the student's text. */
   isOfVariant?: boolean;
+  missed?: MissedVariant;
 }
+
+/** A faulty variant that the student's property let through. */
+export interface MissedVariant extends Variant, Comparison {}
 
 /** One student's model, and the checker with one goal's settings. */
 export interface Bench {
   exercise: Exercise;
   regions: Region[];
   source: string;
+  /** The language, and what the goal sets. */
+  options: Partial<Options>;
   /** Checks the model, or else `source`. The goal's own settings win over `defaults`, and `overrides` over those. */
   check(defaults: Partial<Options>, source?: string, overrides?: Partial<Options>): Promise<Report>;
   /** Works out which rules depend on each other. */
@@ -113,15 +120,19 @@ export const JUDGES: Record<GoalKind, (subject: string, bench: Bench) => Promise
       : outcome;
   },
 
-  async catches(name, { check, regions, exercise }) {
+  async catches(name, { check, regions, exercise, source, options }) {
     const original = await check({ deadlock: "off" });
     if (original.verdict !== "verified") {
       const outcome = setback(original);
       return { ...outcome, message: `The correct model must pass first. ${outcome.message}` };
     }
     const diff = exercise.variants.find((variant) => variant.name === name)?.diff ?? "";
-    const report = await check({ deadlock: "off" }, sourceOf(applyVariant(regions, diff)));
-    if (report.verdict === "verified") return failed("This faulty variant passes too, so the property is too weak.");
+    const variant = sourceOf(applyVariant(regions, diff));
+    const report = await check({ deadlock: "off" }, variant);
+    if (report.verdict === "verified") {
+      const missed = { name, diff, correct: source, variant, options: { ...options, deadlock: "off" as const } };
+      return { ...failed("This faulty variant passes too, so the property is too weak."), missed };
+    }
     const property = refuted(report);
     const outcome = property ? passed(`“${property}” fails for it after ${steps(report)}.`, report) : setback(report);
     return { ...outcome, isOfVariant: true };

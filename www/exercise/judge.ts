@@ -99,6 +99,7 @@ export async function judge(
       exercise,
       regions,
       source,
+      options: { language: exercise.language, ...chosen },
       check: (defaults, other = source, overrides) => check(other, { ...defaults, ...chosen, ...overrides }),
       analyse: () => new DependenceRun(host, source, { ...common, ...chosen, signal }).report,
     };

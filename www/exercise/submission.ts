@@ -11,7 +11,7 @@ export interface Submission {
   student: string;
   /** The text of each editable region. */
   answers: string[];
-  /** The student's copy of the exercise file, so that the page can show the work. Grading never reads it. */
+  /** The student's copy of the exercise file, so that the page can show the work. No grade depends on it. */
   exercise: string;
 }
 

@@ -1,4 +1,7 @@
 // The playground's entry.
 
 import "./starter-module";
+import { keepOffline } from "../offline/register";
 import "./app";
+
+keepOffline();

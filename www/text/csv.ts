@@ -13,3 +13,6 @@ function field(cell: CsvCell): string {
 export function toCsv(rows: CsvCell[][]): string {
   return rows.map((row) => `${row.map(field).join(",")}\r\n`).join("");
 }
+
+/** Without this at the start of a file, Excel misreads names with accents. */
+export const BYTE_ORDER_MARK = "\ufeff";

@@ -17,11 +17,12 @@ export const ATTRIBUTES = [
   "theme",
   "lines",
   "playground",
+  "expect",
 ] as const;
 
 export type Attributes = Partial<Record<(typeof ATTRIBUTES)[number], string>>;
 
-const isOurs = (name: string) => ATTRIBUTES.some((known) => known === name);
+export const isOurs = (name: string): boolean => ATTRIBUTES.some((known) => known === name);
 
 /** Copies the values that are attributes of ours to an element. Of the others it keeps only the names. */
 export function setAttributes(element: HTMLElement, values: Iterable<[string, string | undefined]>): void {

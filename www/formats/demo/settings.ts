@@ -1,12 +1,15 @@
 // What a demo's attributes mean.
 
-import type { Options } from "../generated/types";
-import { parseConstants } from "../text/constants";
-import { languageOfName } from "../text/language";
-import { suggestion, suggestionOrChoices } from "../text/suggestion";
+import type { Options, Verdict } from "../../generated/types";
+import { parseConstants } from "../../text/constants";
+import { languageOfName } from "../../text/language";
+import { suggestion, suggestionOrChoices } from "../../text/suggestion";
 import { ATTRIBUTES, type Attributes, OPTION_ATTRIBUTES } from "./attributes";
+import { LANGUAGES } from "./inline-model";
 
 const PANELS = ["model", "constants", "options", "trace", "graph", "dependence"] as const;
+
+const VERDICTS: Verdict[] = ["verified", "probable", "violated", "rejected", "incomplete"];
 
 /** A reader's tab is not ours to fill. */
 const DEFAULT_MEMORY = "256M";
@@ -49,13 +52,14 @@ export function readSettings(attributes: Attributes): Settings {
   const panels = new Set((attributes.panels ?? "model constants trace").split(/[\s,]+/).filter(Boolean));
   for (const panel of panels) allow("panel", panel, PANELS);
   allow("theme", attributes.theme, ["auto", "light", "dark"]);
-  allow("language", attributes.language, ["murphi", "promela"]);
+  allow("language", attributes.language, LANGUAGES);
+  allow("verdict", attributes.expect, VERDICTS);
   const constants = parseConstants(attributes.const ?? "");
   if (!constants) problems.push(`Write const as "N=3 M=2", not "${attributes.const}".`);
   const lines = Number(attributes.lines ?? DEFAULT_LINES);
   if (!(lines > 0)) problems.push(`Write lines as a number, not "${attributes.lines}".`);
 
-  const language = (["murphi", "promela"] as const).find((each) => each === attributes.language);
+  const language = LANGUAGES.find((each) => each === attributes.language);
   const chosen = OPTION_ATTRIBUTES.filter((name) => attributes[name]).map((name) => [name, attributes[name]]);
   const options: Settings["options"] = {
     memory: DEFAULT_MEMORY,
