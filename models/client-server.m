@@ -3,8 +3,8 @@
 -- A client picks a server. Once that has accepted, the two exchange two rounds of messages with some
 -- private work in between, and nobody can disturb them.
 --
--- Try: compare ample with twophase, with symmetry off. Twophase runs each conversation to its end in
--- one go. Ample sets must stop whenever a step returns to a state on the search stack.
+-- Try: compare ample with twophase-selective, with symmetry off. Twophase runs each conversation to its
+-- end in one go, and need not store the states on the way.
 
 const
   N: 2;

@@ -1,8 +1,8 @@
 -- Twophase's best case: N walkers who never meet. Each goes left or right, and comes home.
 --
--- Of the 3^N states, 2N + 1 are enough. Ample sets miss that: coming home returns to a state on the
--- search stack, so their proviso makes them move someone else first. Twophase has no such proviso.
--- It sees that coming home is the walker's only choice, and takes that step at once.
+-- Of the 3^N states, 2N + 1 are enough. Ample sets take more: coming home returns to a state on the
+-- search stack, so their proviso may make them move someone else first. Twophase sees that coming
+-- home is the walker's only choice, and takes that step at once.
 --
 -- Try: Scale, with ample and twophase.
 

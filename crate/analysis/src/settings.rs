@@ -7,7 +7,7 @@ use crate::seeds::SeedOrder;
 /// What the answers are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
-    /// Ample sets: whole instances, whole guards, and no visible transition in a set.
+    /// Ample sets: whole instances and whole guards.
     Ample,
     /// Stubborn sets: branches, conjuncts of guards, and failures that single transitions hide.
     Stubborn,
@@ -40,6 +40,11 @@ impl Settings {
 
     pub(crate) fn enabledness(&self) -> Enabledness {
         if self.watched.is_some() { Enabledness::Fires } else { Enabledness::Moves }
+    }
+
+    /// Whether a transition that may hide a violation only conflicts with those that may cause it, and is not visible.
+    pub(crate) fn asks_preemption(&self) -> bool {
+        self.goal != Goal::Explain
     }
 
     pub(crate) fn splits(&self) -> bool {

@@ -240,7 +240,7 @@ impl Relations {
 
     pub(crate) fn interference(&self, ranks: &[u32]) -> Interference {
         let count = self.prover.transitions.len();
-        let splits = self.settings.splits();
+        let asks_preemption = self.settings.asks_preemption();
         let failures = self
             .targets
             .iter()
@@ -251,7 +251,7 @@ impl Relations {
         let mut enablers = BitMatrix::new(self.conditions.list.len(), count);
         for row in 0..count {
             conflicts.unite(row, self.conflicts.row(row));
-            if splits {
+            if asks_preemption {
                 conflicts.unite(row, self.preemptable(row).row(0));
             }
         }
@@ -265,7 +265,7 @@ impl Relations {
             instance: transition.instance,
             selector: transition.selector.clone(),
             needs: self.needs[index].clone(),
-            visible: self.visible_to_temporal[index] || !splits && self.visible_to_safety[index],
+            visible: self.visible_to_temporal[index] || !asks_preemption && self.visible_to_safety[index],
             rank: ranks[transition.rule.index()],
         };
         Interference {

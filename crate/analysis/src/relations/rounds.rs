@@ -81,7 +81,7 @@ impl Relations {
                 .filter(|&other| other > row)
                 .map(|other| Question::Conflict(row, other))
                 .collect(),
-            Topic::Preemption if is_transition && self.settings.splits() => {
+            Topic::Preemption if is_transition && self.settings.asks_preemption() => {
                 let others = self.preemptable(row);
                 let open = others.ones(0).filter(|&other| !self.conflicts.get(row, other));
                 open.map(|other| Question::Preempts(row, other)).collect()

@@ -3,20 +3,34 @@
 use super::chooser::{Chooser, DisabledDependents, Sets, insert, lowest};
 
 impl Chooser {
-    /// Whether the first invisible seed gives an ample set, which is then the chosen one.
-    pub(super) fn ample(&mut self, disabled_dependents: DisabledDependents) -> bool {
+    /// Whether some invisible seed gives an ample set of fewer than `limit` transitions. The first is the chosen one.
+    pub(super) fn ample(&mut self, disabled_dependents: DisabledDependents, limit: u32) -> bool {
+        let Sets { enabled, forbidden, unexplored: seeds, .. } = &mut self.sets;
+        (0..seeds.len()).for_each(|word| seeds[word] = enabled[word] & !forbidden[word]);
+        while let Some(seed) = lowest(self.sets.enabled.len(), |word| self.sets.unexplored[word]) {
+            self.sets.unexplored[seed / 64] &= !(1 << (seed % 64));
+            if self.grow_ample(seed, disabled_dependents)
+                && self.sets.chosen.iter().map(|word| word.count_ones()).sum::<u32>() < limit
+            {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Whether the closure of `seed`, which it leaves as the chosen set, is an ample set.
+    fn grow_ample(&mut self, seed: usize, disabled_dependents: DisabledDependents) -> bool {
         let Sets { enabled, forbidden, members: dependents, chosen: ample, .. } = &mut self.sets;
         let words = enabled.len();
-        let Some(seed) = lowest(words, |word| enabled[word] & !forbidden[word]) else { return false };
         ample.fill(0);
         dependents.fill(0);
         insert(dependents, seed);
         while let Some(next) = lowest(words, |word| dependents[word] & enabled[word] & !ample[word]) {
+            if forbidden[next / 64] >> (next % 64) & 1 == 1 {
+                return false;
+            }
             insert(ample, next);
             dependents.iter_mut().zip(self.conflicts.row(next)).for_each(|(dependents, more)| *dependents |= more);
-        }
-        if (0..words).any(|word| ample[word] & forbidden[word] != 0) {
-            return false;
         }
         // Condition C1: no dependent transition may fire before a member does.
         while let Some(disabled) = lowest(words, |word| dependents[word] & !enabled[word]) {

@@ -22,7 +22,7 @@ pub enum DisabledDependents {
 /// A way of choosing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
-    /// The closure of one seed under dependence among the enabled transitions.
+    /// The closure of the first seed that will do, under dependence among the enabled transitions.
     Ample(DisabledDependents),
     /// The smallest stubborn set that is found.
     Stubborn,
@@ -133,11 +133,6 @@ impl Chooser {
         }
     }
 
-    /// How it chooses.
-    pub fn method(&self) -> Method {
-        self.method
-    }
-
     #[inline]
     fn transition(&self, instance: InstanceId, state: &[u64]) -> Option<usize> {
         let is_taken = |&branch: &usize| self.selectors[branch].iter().all(|test| test.holds(state));
@@ -223,7 +218,7 @@ impl Chooser {
             return Some(&self.kept);
         }
         let found = match (self.method, self.conflicts.stride()) {
-            (Method::Ample(dependents), _) => self.ample(dependents),
+            (Method::Ample(dependents), _) => self.ample(dependents, limit),
             (_, 1) => self.stubborn::<1>(state, limit),
             (_, 2) => self.stubborn::<2>(state, limit),
             _ => self.stubborn::<0>(state, limit),

@@ -6,7 +6,7 @@
 
 use unweave_model::{InstanceId, Successors};
 
-use super::chooser::{Chooser, Method};
+use super::chooser::Chooser;
 use super::preserved::Preserved;
 use crate::{BadState, Expansion, Graph, History, Revisit, System};
 
@@ -45,12 +45,9 @@ impl Reduced {
     /// Whether the chosen successors, in `self.canonical`, are enough.
     fn meets_proviso(&mut self, state: &[u64], history: &mut dyn History) -> bool {
         let mut revisits = self.canonical.chunks_exact(state.len()).map(|successor| history.revisit(successor));
-        match (self.preserved, self.chooser.method()) {
-            (Preserved::Temporal, _) => revisits.all(|revisit| revisit != Revisit::Yes),
-            (Preserved::Safety, Method::Ample(_)) => revisits.any(|revisit| revisit == Revisit::No),
-            (Preserved::Safety, _) => {
-                revisits.any(|revisit| revisit != Revisit::Yes) || self.leads_to_full_expansion(state)
-            }
+        match self.preserved {
+            Preserved::Temporal => revisits.all(|revisit| revisit != Revisit::Yes),
+            Preserved::Safety => revisits.any(|revisit| revisit != Revisit::Yes) || self.leads_to_full_expansion(state),
         }
     }
 

@@ -40,12 +40,13 @@ fn only_sat_sees_that_additions_commute() {
 
 #[test]
 fn a_disabled_dependent_need_only_be_asleep() {
-    // "spoil" depends on "first", but only "first" could wake it.
+    // "spoil" depends on "first", but only "first" could wake it. The invariant keeps "other" from being a seed.
     let source = "var a, x: 0..2; b, awake: boolean; startstate begin a := 0; x := 0; b := false; awake := false end;
         --@ priority 1
         rule \"first\" a = 0 ==> begin a := 1; x := 1; awake := true end;
         rule \"spoil\" awake ==> begin x := 2; awake := false end;
-        rule \"other\" !b ==> begin b := true end;";
+        rule \"other\" !b ==> begin b := true end;
+        invariant b | !b;";
     let with = |disabled_dependents| states(source, Options { disabled_dependents, ..options(Reduce::Static) });
     assert!(with(DisabledDependents::Asleep) < with(DisabledDependents::Forbid));
 }
@@ -64,15 +65,15 @@ fn priorities_and_learnt_weights_choose_the_seed() {
     assert_eq!(states(&model(""), by_source.clone()), 7);
     assert_eq!(states(&model("--@ priority 1"), by_source), 5);
 
-    let german = include_str!("../../../../models/german.m");
-    let with = |seeds| states(german, Options { seeds, ..sized(2, Reduce::Ample) });
-    assert!(with(Seeds::Transactions) < with(Seeds::Source));
+    let staged = model("--@ priority 1").replace("b: 0..1", "b: 0..2") + "rule \"late\" b = 1 ==> begin b := 2 end;";
+    let with = |seeds| states(&staged, Options { seeds, ..options(Reduce::Ample) });
+    assert_eq!([Seeds::Transactions, Seeds::Source].map(with), [6, 8]);
 }
 
 #[test]
 fn twophase_wins_on_its_best_case() {
     let best = include_str!("../../../../models/twophase-best.m");
-    assert_eq!(states(best, Options { search: Search::Dfs, ..sized(5, Reduce::Ample) }), 243);
+    assert_eq!(states(best, Options { search: Search::Dfs, ..sized(5, Reduce::Ample) }), 27);
     assert_eq!(states(best, sized(12, Reduce::Twophase)), 25);
     assert_eq!(states(best, sized(12, Reduce::TwophaseSelective)), 1);
 }
