@@ -8,11 +8,19 @@ const german = readFileSync(new URL("../models/german.m", import.meta.url), "utf
 const plenty = 4_000_000;
 const why = (report) => report.notes.find((note) => note.startsWith('"auto" chose'));
 
-/** 10^12 states, in which no rule affects another. */
+/** 10^12 states, in which no rule affects another. The cover keeps the rules from being undone. */
 const APART = `
   var c: array [1..12] of 0..9;
   startstate begin clear c end;
-  ruleset i: 1..12 do rule c[i] < 9 ==> begin c[i] := c[i] + 1 end end;`;
+  ruleset i: 1..12 do rule c[i] < 9 ==> begin c[i] := c[i] + 1 end end;
+  cover c[1] = 0;`;
+
+/** Only a run in which one counter gets far ahead goes wrong, and breadth-first search never gets there. */
+const DEEP = `
+  var c: array [1..10] of 0..60; sum: 0..6;
+  startstate begin clear c; sum := 0 end;
+  ruleset i: 1..10 do rule "count" begin c[i] := (c[i] + 1) % 61; sum := (sum * 2 + i) % 7 end end;
+  invariant c[3] < 50;`;
 
 /** Every rule affects every other. */
 const ENTANGLED = `
@@ -30,6 +38,34 @@ test("a reduction that pays takes over, with the same counts however the work is
   const [coarse, fine] = [4096, 200].map((step) => check(APART, { memory: "256M", deadlock: "off" }, plenty, step));
   expect(coarse).toMatchObject({ verdict: "verified", used: { reduce: "stubborn" } });
   expect({ ...fine, seconds: 0 }).toEqual({ ...coarse, seconds: 0 });
+});
+
+test("requests are undone where many can be pending, with deadlock checked", () => {
+  const [coarse, fine] = [4096, 200].map((step) =>
+    check(german, { constants: { N: 6 }, memory: "256M" }, plenty, step),
+  );
+  expect(coarse).toMatchObject({ verdict: "verified", used: { reduce: "reversible" } });
+  expect(coarse.notes.join()).toContain("Algorithm 2");
+  expect({ ...fine, seconds: 0 }).toEqual({ ...coarse, seconds: 0 });
+});
+
+test("processes that talk through channels are reduced with no solver", () => {
+  const ring = readFileSync(new URL("../models/leader-election.pml", import.meta.url), "utf8");
+  const report = check(ring, { language: "promela", constants: { N: 9 }, memory: "256M" }, plenty);
+  expect(report).toMatchObject({ verdict: "verified", used: { reduce: "static" } });
+  expect(report.states).toBeLessThan(200);
+});
+
+test("a probe finds a deep bug, and its trace is shortened", () => {
+  const [coarse, fine] = [4096, 200].map((step) => check(DEEP, { memory: "256M" }, plenty, step));
+  expect(coarse).toMatchObject({ verdict: "violated", trace: { shortest: false } });
+  expect(coarse.trace.steps).toHaveLength(50);
+  expect(coarse.notes.join()).toContain("probe");
+  expect({ ...fine, seconds: 0 }).toEqual({ ...coarse, seconds: 0 });
+});
+
+test.for([{ search: "bfs" }, { reduce: "none" }])("no probe runs with %o", (options) => {
+  expect(check(DEEP, { ...options, memory: "256M" }, 2_000_000).stopped).toBe("user");
 });
 
 test("a reduction that does not pay is dropped", () => {

@@ -32,7 +32,8 @@ export function compareEngines({ source, language, seed }) {
 }
 
 /** What is asked about a model. */
-function question({ language, seed }) {
+function question({ kind, language, seed }) {
+  if (kind === "stalling") return { deadlock: pick(seed, "deadlock", ["stuttering", "stuck"]) };
   if (language === "murphi") return { deadlock: pick(seed, "deadlock", ["off", "off", "off", "stuttering", "stuck"]) };
   const questions = [{ properties: ["none"], deadlock: "off" }, { properties: ["none"] }, { properties: ["claim"] }];
   return { language, ...pick(seed, "question", questions) };
@@ -86,6 +87,24 @@ export function compareReductions(model, reductions = REDUCTIONS) {
     if (!isLost) assertSameAnswer(report, truth, `${report.notes}\n${context(options)}`);
     return { truth, options, report };
   });
+}
+
+/** Counters that never stop, and that no reduction takes apart. They multiply the states of a model by millions. */
+const HAYSTACK = `
+  ruleset straw: 1..7 do rule "stir" begin
+    hay[straw] := ((isundefined(hay[straw]) ? 0 : hay[straw]) + (isundefined(haySum) ? 0 : haySum) + 1) % 9;
+    haySum := ((isundefined(haySum) ? 0 : haySum) * 2 + straw) % 7
+  end end;`;
+
+/** `auto` on a model that is made too large to finish, which is when probes run. They may find only what is there. */
+export function compareInHaystack(model) {
+  const truth = check(model.source, { ...PLAIN, deadlock: "off" }, MOST_STATES);
+  if (truth.stopped) return [];
+  const source = `var hay: array [1..7] of 0..8; haySum: 0..6;\n${model.source}\n${HAYSTACK}`;
+  const report = check(source, { deadlock: "off", memory: "64M" }, 1_000_000);
+  if (!report.stopped) assertSameAnswer(report, truth, `seed ${model.seed}: ${report.notes}\n${source}`);
+  assert.notEqual(report.stopped, "failure", source);
+  return [report];
 }
 
 /** `auto` with a little less memory than the plain search takes, which is when it turns to a reduction. */

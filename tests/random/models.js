@@ -7,9 +7,9 @@ import { root } from "../../scripts/shell.js";
 export function randomModels(kind, seeds) {
   const command = ["run", "--quiet", "--package", "unweave-testkit", "--example", "models", "--", kind, ...seeds];
   const text = execFileSync("cargo", command, { cwd: root, encoding: "utf8", maxBuffer: 1 << 30 });
-  const language = kind === "promela" ? "promela" : "murphi";
+  const language = ["promela", "pipeline"].includes(kind) ? "promela" : "murphi";
   const sources = text.split("\f");
-  return seeds.map((seed, index) => ({ source: sources[index], language, seed }));
+  return seeds.map((seed, index) => ({ source: sources[index], kind, language, seed }));
 }
 
 /** The numbers from `first` up to `end`. */

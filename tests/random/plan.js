@@ -3,21 +3,31 @@
 import assert from "node:assert/strict";
 import { runRumur } from "../benchmark/peers.js";
 import { check } from "./checker.js";
-import { compareEngines, compareInLittleMemory, compareReductions, pick, SYMBOLIC } from "./comparisons.js";
+import {
+  compareEngines,
+  compareInHaystack,
+  compareInLittleMemory,
+  compareReductions,
+  pick,
+  SYMBOLIC,
+} from "./comparisons.js";
 import { randomModels } from "./models.js";
 
 /**
  * For each kind of model: its share of the seeds, and the one in how many that gets a reduction with SAT. An analysis
- * takes ten to fifty times as long as all else, so the kinds on which it is quick get more of them.
+ * takes ten to fifty times as long as all else, so the kinds on which it is quick get more of them. Some kinds
+ * always get the reduction that they are made for.
  */
 const KINDS = {
   coupled: { share: 7, analysed: 1 },
   symmetric: { share: 3, analysed: 1 },
   temporal: { share: 3, analysed: 1 },
   language: { share: 3, analysed: 3 },
-  requests: { share: 2, analysed: 3 },
+  requests: { share: 2, analysed: 3, always: "reversible" },
+  stalling: { share: 2, analysed: 3, always: "reversible" },
   promela: { share: 2, analysed: 2 },
   wide: { share: 1, analysed: 20 },
+  pipeline: { share: 2, analysed: 6, always: "static" },
 };
 const TURNS = Object.entries(KINDS).flatMap(([kind, { share }]) => Array(share).fill(kind));
 
@@ -25,7 +35,8 @@ const TURNS = Object.entries(KINDS).flatMap(([kind, { share }]) => Array(share).
 function compare(kind, model) {
   compareEngines(model);
   compareInLittleMemory(model);
-  const reductions = [kind === "requests" ? "reversible" : pick(model.seed, "cheap", ["auto", "static", "reversible"])];
+  if (kind === "coupled" && pick(model.seed, "haystack", [true, ...Array(99)])) compareInHaystack(model);
+  const reductions = [KINDS[kind].always ?? pick(model.seed, "cheap", ["auto", "static", "reversible"])];
   if (pick(model.seed, "analysed", [true, ...Array(KINDS[kind].analysed - 1)])) {
     reductions.push(pick(model.seed, "symbolic", SYMBOLIC));
   }

@@ -55,6 +55,21 @@ test("requests are undone, by both algorithms, without changing a verdict", () =
   expect(undone.filter(({ report }) => report.notes.join().includes("Algorithm 2")).length).toBeGreaterThan(2);
 });
 
+test("Algorithm 2 finds the deadlocks that take several requests, and no others", () => {
+  const runs = randomModels("stalling", range(0, 60)).flatMap((model) => compareReductions(model, ["reversible"]));
+  const singular = runs.filter(({ report }) => /Algorithm 2/.test(report.notes) && !/to confirm/.test(report.notes));
+  const fewer = singular.filter(({ truth, report }) => truth.verdict === "verified" && report.examined < truth.states);
+  expect(fewer.length).toBeGreaterThan(5);
+  expect(singular.filter(({ report }) => report.violation?.kind === "deadlock").length).toBeGreaterThan(5);
+});
+
+test("processes and channels are told apart with no solver, without changing a verdict", () => {
+  const runs = randomModels("pipeline", range(0, 100)).flatMap((model) => compareReductions(model, ["static"]));
+  expect(verdicts(runs)).toEqual(new Set(["verified", "violated"]));
+  const smaller = runs.filter(({ truth, report }) => truth.verdict === "verified" && report.states < truth.states);
+  expect(smaller.length).toBeGreaterThan(15);
+});
+
 test("auto keeps the verdict when memory runs out and a reduction takes over", () => {
   const runs = randomModels("coupled", range(0, 150)).flatMap(compareInLittleMemory);
   const relieved = runs.filter(({ notes }) => notes.join().includes("memory"));

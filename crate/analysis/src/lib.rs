@@ -26,6 +26,7 @@ pub mod carry_over;
 mod describe;
 mod induction;
 mod limits;
+pub mod processes;
 mod prover;
 mod relations;
 mod sample;

@@ -3,17 +3,17 @@
 //! Whatever can happen after two of them, `r1` then `r2`, can happen after just one, with the other following to the
 //! same state. "Whatever" is each other rule's firing, each fault and each broken invariant. A progenitor need not be
 //! reachable, so the proof uses no facts about reachable states.
+//!
+//! To check for deadlock, the algorithm also needs to know the *persistent* rules: those that go on moving, or else
+//! fault, whichever reversible rule fires.
 
 use std::rc::Rc;
 
 use unweave_encoding::{Bit, Branches, CellSet, SymbolicModel, Transition, Update, Work};
-use unweave_model::{Enabledness, InstanceId, Instances, Model, PropertyKind, ScalarKind};
+use unweave_model::{BitMatrix, Enabledness, InstanceId, Instances, Model, PropertyKind, ScalarKind};
 
 use crate::prover::{Answer, Prover, States};
 use crate::sample::Sampler;
-
-/// The proof is given up after this much work.
-const BUDGET: u64 = 30_000_000;
 
 /// Something that must not depend on two reversible firings at once.
 enum Event {
@@ -40,20 +40,39 @@ pub struct Singularity {
     events: Vec<Event>,
     /// The next pair of reversible transitions, for the last event.
     pair: usize,
+    /// For each rule, whether it has been persistent so far.
+    is_persistent: Vec<bool>,
+    /// The transitions that are still to be tried for persistence.
+    untried: Vec<usize>,
+    budget: u64,
 }
 
 impl Singularity {
-    /// A proof for the marked rules. There is none for models that are too large, or whose assumptions a progenitor
-    /// may break.
-    pub fn new(model: Rc<Model>, is_reversible: Vec<bool>) -> Option<Self> {
-        if crate::limits::check_size(&model).is_err() || !model.assumptions.is_empty() {
+    /// There is no proof for models that are too large, or whose assumptions a progenitor may break.
+    pub fn applies_to(model: &Model) -> bool {
+        crate::limits::check_size(model).is_ok() && model.assumptions.is_empty()
+    }
+
+    /// A proof for the marked rules, which is given up after `budget` work.
+    pub fn new(model: Rc<Model>, is_reversible: Vec<bool>, budget: u64) -> Option<Self> {
+        if !Self::applies_to(&model) {
             return None;
         }
         let sample = Sampler::new(&model, 1).finish();
         let prover = Prover::new(SymbolicModel::new(model.clone()), Vec::new(), sample, Vec::new());
         let instances = Instances::new(&model.rules);
-        let mut proof =
-            Self { prover, instances, is_reversible, encoded: 0, reversible: Vec::new(), events: Vec::new(), pair: 0 };
+        let mut proof = Self {
+            prover,
+            instances,
+            is_persistent: is_reversible.iter().map(|is| !is).collect(),
+            is_reversible,
+            encoded: 0,
+            reversible: Vec::new(),
+            events: Vec::new(),
+            pair: 0,
+            untried: Vec::new(),
+            budget,
+        };
         for property in model.properties.iter().filter(|property| property.selected) {
             if let PropertyKind::Invariant(query) = property.kind {
                 let invariant = proof.prover.symbolic.query(query);
@@ -69,12 +88,14 @@ impl Singularity {
         let deadline = self.prover.work().saturating_add(work.max(1));
         while self.prover.work() < deadline {
             self.prover.symbolic.circuit.charge(Work::Steps(1));
-            if self.prover.work() > BUDGET {
+            if self.encoded == self.instances.count() && self.events.is_empty() {
+                let Some(transition) = self.untried.pop() else { return Some(true) };
+                let rule = self.prover.transitions[transition].rule.index();
+                self.is_persistent[rule] = self.is_persistent[rule] && self.persists(transition);
+            } else if self.prover.work() > self.budget {
                 return Some(false);
             } else if self.encoded < self.instances.count() {
                 self.encode_next();
-            } else if self.events.is_empty() {
-                return Some(true);
             } else if self.pair == self.reversible.len().pow(2) {
                 self.events.pop();
                 self.pair = 0;
@@ -85,7 +106,54 @@ impl Singularity {
         None
     }
 
+    /// The work done so far.
+    pub fn work(&self) -> u64 {
+        self.prover.work()
+    }
+
+    /// For each rule, whether it is persistent, once the proof has gone through.
+    pub fn persistent_rules(&self) -> &[bool] {
+        &self.is_persistent
+    }
+
+    /// For each reversible instance, the instances that it does not touch, once the proof has gone through.
+    pub fn commuting(&self) -> BitMatrix {
+        let transitions = &self.prover.transitions;
+        let mut commuting = BitMatrix::new(self.instances.count(), self.instances.count());
+        for reversible in self.reversible.iter().map(|&index| &transitions[index]) {
+            for other in transitions {
+                commuting.set(reversible.instance.index(), other.instance.index(), !touch(reversible, other));
+            }
+        }
+        commuting
+    }
+
+    /// Whether after each reversible firing a transition, or one of its twins, still moves or faults.
+    fn persists(&mut self, index: usize) -> bool {
+        (0..self.reversible.len()).all(|position| {
+            let reversible = self.reversible[position];
+            if self.prover.transitions[reversible].writes.is_disjoint(&self.prover.transitions[index].reads) {
+                return true;
+            } else if self.prover.work() > self.budget {
+                return false;
+            }
+            let size = self.prover.symbolic.circuit.size();
+            let twins = self.twins(index).into_iter().map(|twin| &self.prover.transitions[twin]);
+            let ways: Vec<_> = twins.flat_map(|twin| [twin.enabled, twin.fails[0], twin.fails[1]]).collect();
+            let ways = self.prover.after(reversible, &ways);
+            let Prover { symbolic, transitions, .. } = &mut self.prover;
+            let goes_on = symbolic.circuit.any(ways);
+            let stops = symbolic.circuit.all([transitions[index].enabled, transitions[reversible].enabled, !goes_on]);
+            let answer = self.prover.solve(stops, States::Reachable);
+            self.prover.symbolic.circuit.shrink(size);
+            answer.is_never()
+        })
+    }
+
     fn add_bad_condition(&mut self, bad: Bit) {
+        if bad == Bit::FALSE {
+            return;
+        }
         let SymbolicModel { cells, circuit, .. } = &mut self.prover.symbolic;
         self.events.push(Event::Bad(bad, cells.support(circuit, &[bad])));
     }
@@ -96,9 +164,12 @@ impl Singularity {
         let instance = self.prover.symbolic.instance(id, Branches::Joined, Enabledness::Moves);
         instance.fails.into_iter().chain(instance.hits).for_each(|bad| self.add_bad_condition(bad));
         for transition in instance.transitions {
-            match self.is_reversible[rule.index()] {
-                true => self.reversible.push(self.prover.transitions.len()),
-                false => self.events.push(Event::Firing(self.prover.transitions.len())),
+            let index = self.prover.transitions.len();
+            if self.is_reversible[rule.index()] {
+                self.reversible.push(index);
+            } else {
+                self.events.push(Event::Firing(index));
+                self.untried.push(index);
             }
             self.prover.transitions.push(transition);
         }

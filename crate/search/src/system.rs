@@ -151,6 +151,17 @@ impl System {
         }
     }
 
+    /// Does something that is no part of the search, and so leaves neither counts nor printed text.
+    pub(crate) fn uncounted<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        let examined = self.tally.examined;
+        let expansions = self.tally.expansions;
+        let result = task(self);
+        self.tally.examined = examined;
+        self.tally.expansions = expansions;
+        self.engine.take_output();
+        result
+    }
+
     /// Replaces states that lie one after the other by their representatives, if there is symmetry.
     #[inline]
     pub fn canonicalise(&mut self, states: &mut [u64]) {

@@ -14,6 +14,8 @@ pub struct Settings {
     pub deadlock: Deadlock,
     /// What [`search_order`](crate::search_order) gives.
     pub search: Search,
+    /// Whether a large search is helped by depth-first probes, whose traces need not be the shortest.
+    pub probes: bool,
     pub store: Store,
     /// The bytes for table, queue, stack and trace data together.
     pub memory: u64,
@@ -29,6 +31,7 @@ impl Default for Settings {
             symmetry: Symmetry::default(),
             deadlock: Deadlock::Stuttering,
             search: Search::Bfs,
+            probes: false,
             store: Store::default(),
             memory: 1 << 30,
             engine: Engine::default(),

@@ -11,6 +11,8 @@ fn main() {
             "language" => language::model(seed, Dialect::Whole),
             "rumur" => language::model(seed, Dialect::Rumur),
             "promela" => promela::program(seed),
+            "pipeline" => promela::pipeline::program(seed),
+            "stalling" => requests::stalling::model(seed),
             "coupled" => coupled::model(seed),
             "requests" => requests::model(seed),
             "symmetric" => symmetric::model(seed),

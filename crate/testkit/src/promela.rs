@@ -3,6 +3,8 @@
 //! Their global variables are [`GLOBALS`], they have a claim called `claim`, and only an assertion can fail, unless
 //! their [`Feature`] is a check of its own.
 
+pub mod pipeline;
+
 use fastrand::Rng;
 
 /// The global variables of every program.

@@ -1,6 +1,8 @@
 //! Clients that send requests to a server through flags, a queue or a multiset. Many of their rules are reversible,
 //! some only nearly, and the properties often need several requests at once to fail.
 
+pub mod stalling;
+
 use fastrand::Rng;
 
 /// How requests travel: a declaration, a guard and a body for sending, and a server's rule with `$` for serving `c`.

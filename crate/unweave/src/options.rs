@@ -63,6 +63,7 @@ impl Options {
             symmetry: self.symmetry,
             deadlock: self.deadlock.into(),
             search: unweave_strategy::search_order(self.search, self.store)?,
+            probes: self.search == Search::Auto && self.reduce == Reduce::Auto,
             store: self.store,
             memory: self.memory.unwrap_or(Bytes::DEFAULT_BUDGET).0,
             engine: self.engine,

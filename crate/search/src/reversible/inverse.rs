@@ -54,14 +54,44 @@ pub struct Inverse {
     edits: Vec<Edit>,
 }
 
+/// Some bits of one word, as they are in every state that an inverse applies to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sieve {
+    word: usize,
+    mask: u64,
+    value: u64,
+}
+
+impl Sieve {
+    #[inline]
+    pub fn passes(&self, state: &[u64]) -> bool {
+        state[self.word] & self.mask == self.value
+    }
+}
+
 fn read_slot(state: &[u64], at: usize, stride: u32) -> impl Iterator<Item = u64> {
     bits::chunks(stride).map(move |(offset, width)| bits::read(state, at + offset, width))
 }
 
 impl Inverse {
+    /// What the firing leaves in the word of the first scalar that it sets.
+    pub(super) fn sieve(&self) -> Sieve {
+        let mut sieve = Sieve::default();
+        for edit in &self.edits {
+            if let Edit::Set { part, after, .. } = *edit
+                && (sieve.mask == 0 || sieve.word == part.offset as usize / 64)
+            {
+                sieve.word = part.offset as usize / 64;
+                sieve.mask |= bits::mask(part.width) << (part.offset % 64);
+                sieve.value |= after << (part.offset % 64);
+            }
+        }
+        sieve
+    }
+
     /// Whether the scalars are as the firing leaves them.
     #[inline]
-    pub(super) fn fits(&self, state: &[u64]) -> bool {
+    fn fits(&self, state: &[u64]) -> bool {
         self.edits.iter().all(|edit| match edit {
             Edit::Set { part, after, .. } => bits::read(state, part.offset as usize, part.width) == *after,
             Edit::Insert { .. } => true,
@@ -87,7 +117,7 @@ impl Inverse {
                 }
             }
         }
-        system.engine.fire(self.instance, parent, spare) == Ok(Firing::Moved) && spare == state
+        system.engine.fire(self.instance, parent, spare) == Ok(Firing::Moved) && super::is_same(spare, state)
     }
 
     pub(super) fn effects(&self) -> Vec<Effect> {

@@ -8,12 +8,14 @@
 mod inference;
 mod inverse;
 mod progenitors;
+mod singular;
 
 use rustc_hash::FxHashSet;
 use unweave_model::{Batch, InstanceId, Successors};
 
 pub use inference::{InferredInverses, InverseInference, WhyIrreversible};
 pub use inverse::Inverse;
+pub use singular::SingularRules;
 
 use crate::{BadState, Expansion, Flaw, Graph, History, System};
 use progenitors::Progenitors;
@@ -23,121 +25,176 @@ use progenitors::Progenitors;
 pub enum Algorithm {
     /// Algorithm 1: every state that undoes to it.
     Exhaustive,
-    /// Algorithm 2: itself and its successors by the marked instances, which include all that have inverses.
-    ///
-    /// They must be singular, with invariants and faults counted among the rules. It does not find all deadlocks.
-    Singular(Vec<bool>),
+    /// Algorithm 2: itself, its successors by reversible rules, and further states only where they could be deadlocked.
+    Singular(SingularRules),
 }
 
 /// The graph of progenitors.
 pub struct Reversible {
+    local: LocalSearch,
+    algorithm: Algorithm,
+}
+
+/// The search around one progenitor.
+struct LocalSearch {
     system: System,
     progenitors: Progenitors,
-    algorithm: Algorithm,
+    /// Canonical states of its tree.
     unexpanded: Batch,
+    /// For Algorithm 2: its successors by reversible rules, one of each orbit, and their canonical forms.
+    near: Batch,
+    near_canonical: Batch,
     successors: Successors,
     emitted: FxHashSet<Box<[u64]>>,
+    /// A canonical state to stop at, while a path is spelled out.
+    goal: Option<Vec<u64>>,
+}
+
+/// Why a local search ends early.
+enum Halt {
+    Bad(BadState),
+    /// This state has the goal as a successor.
+    BeforeGoal(Vec<u64>),
+}
+
+impl From<BadState> for Halt {
+    fn from(bad_state: BadState) -> Self {
+        Self::Bad(bad_state)
+    }
 }
 
 impl Reversible {
     /// The inverses come from an [`InverseInference`], which makes sure that undoing ends.
     pub fn new(system: System, inverses: Vec<Inverse>, algorithm: Algorithm) -> Self {
         let words = system.words();
-        let unexpanded = Batch::new(words);
-        let successors = Successors::new(words);
-        let progenitors = Progenitors::new(inverses, words);
-        let emitted = FxHashSet::default();
-        Self { system, progenitors, algorithm, unexpanded, successors, emitted }
+        let local = LocalSearch {
+            system,
+            progenitors: Progenitors::new(inverses, words),
+            unexpanded: Batch::new(words),
+            near: Batch::new(words),
+            near_canonical: Batch::new(words),
+            successors: Successors::new(words),
+            emitted: FxHashSet::default(),
+            goal: None,
+        };
+        Self { local, algorithm }
     }
 
-    /// The local search. It appends the progenitors that it leads to, and ends early at a state that is `goal` or has
-    /// it as a successor, which it gives.
-    fn local_search(
-        &mut self,
-        progenitor: &[u64],
-        goal: Option<&[u64]>,
-        out: &mut Batch,
-    ) -> Result<Option<Vec<u64>>, BadState> {
+    /// Appends the progenitors that the local search leads to.
+    fn search_around(&mut self, progenitor: &[u64], out: &mut Batch) -> Result<(), Halt> {
+        self.local.unexpanded.clear();
+        self.local.emitted.clear();
+        match &self.algorithm {
+            Algorithm::Exhaustive => self.local.exhaustive(progenitor, out),
+            Algorithm::Singular(rules) => self.local.singular(rules, progenitor, out),
+        }
+    }
+}
+
+impl LocalSearch {
+    fn exhaustive(&mut self, progenitor: &[u64], out: &mut Batch) -> Result<(), Halt> {
         let mut state = progenitor.to_vec();
-        self.unexpanded.clear();
-        self.emitted.clear();
         loop {
             self.expand(&state)?;
-            if goal.is_some_and(|goal| self.successors.moved.states().any(|next| next == goal)) {
-                return Ok(Some(state));
+            self.descend(progenitor, &state, out)?;
+            if !self.next_in_tree(&mut state)? {
+                return Ok(());
             }
-            self.sort_successors(progenitor, &state, out);
-            if out.has_overflowed() || self.unexpanded.has_overflowed() {
-                return Err(BadState::new(Flaw::Overflow, &state));
-            }
-            let Some(last) = self.unexpanded.len().checked_sub(1) else { return Ok(None) };
-            state.copy_from_slice(self.unexpanded.state(last));
-            self.unexpanded.truncate(last);
-            self.system.inspect(&state)?;
         }
     }
 
-    fn expand(&mut self, state: &[u64]) -> Result<(), BadState> {
+    /// Moves on to a state that waits, if there is one, and checks it.
+    fn next_in_tree(&mut self, state: &mut [u64]) -> Result<bool, BadState> {
+        let Some(last) = self.unexpanded.len().checked_sub(1) else { return Ok(false) };
+        state.copy_from_slice(self.unexpanded.state(last));
+        self.unexpanded.truncate(last);
+        self.system.inspect(state).map(|()| true)
+    }
+
+    fn expand(&mut self, state: &[u64]) -> Result<(), Halt> {
         self.successors.clear();
         self.system.expand(state, &mut self.successors)?;
         for fired in [self.successors.moved.labels(), &self.successors.idle, &self.successors.discarded] {
             self.system.tally.count(fired);
         }
-        self.system.canonicalise(self.successors.moved.flat_from(0));
-        Ok(())
+        let Some(goal) = &self.goal else { return Ok(()) };
+        let mut successors = self.successors.moved.clone();
+        self.system.canonicalise(successors.flat_from(0));
+        if holds(&successors, 0, goal) { Err(Halt::BeforeGoal(state.to_vec())) } else { Ok(()) }
     }
 
-    /// Keeps the successors that belong to this local search, and passes on the progenitors of the others.
-    fn sort_successors(&mut self, progenitor: &[u64], state: &[u64], out: &mut Batch) {
+    /// Keeps the successors that are children of the canonical `state`, and passes on the progenitors of the others.
+    fn descend(&mut self, progenitor: &[u64], state: &[u64], out: &mut Batch) -> Result<(), BadState> {
+        self.system.canonicalise(self.successors.moved.flat_from(0));
         let siblings = self.unexpanded.len();
         for (&label, next) in self.successors.moved.labels().iter().zip(self.successors.moved.states()) {
-            let is_local = match &self.algorithm {
-                Algorithm::Singular(reversible) if reversible[label.index()] => state == progenitor,
-                algorithm => {
-                    let (parent, root) = self.progenitors.of(&mut self.system, next);
-                    if root != progenitor && !self.emitted.contains(root) {
-                        self.emitted.insert(root.into());
-                        out.push(label, root);
-                    }
-                    matches!(algorithm, Algorithm::Exhaustive) && parent == Some(state)
-                }
-            };
-            if is_local && !self.unexpanded.states().skip(siblings).any(|sibling| sibling == next) {
+            let (parent, root) = self.progenitors.of(&mut self.system, next);
+            if root != progenitor && !self.emitted.contains(root) {
+                self.emitted.insert(root.into());
+                out.push(label, root);
+            }
+            if parent == Some(state) && !holds(&self.unexpanded, siblings, next) {
                 self.unexpanded.push(label, next);
             }
         }
+        if out.has_overflowed() || self.unexpanded.has_overflowed() {
+            return Err(BadState::new(Flaw::Overflow, state));
+        }
+        Ok(())
     }
+}
+
+/// Whether `state` is in the batch, from `first` on.
+#[inline]
+fn holds(batch: &Batch, first: usize, state: &[u64]) -> bool {
+    let mut others = batch.flat()[first * state.len()..].chunks_exact(state.len());
+    others.any(|other| is_same(other, state))
+}
+
+/// Unlike `==`, this calls no function that compares byte by byte.
+#[inline]
+fn is_same(one: &[u64], other: &[u64]) -> bool {
+    one.iter().zip(other).all(|(one, other)| one == other)
 }
 
 impl Graph for Reversible {
     fn system(&mut self) -> &mut System {
-        &mut self.system
+        &mut self.local.system
     }
 
     fn starts(&mut self, out: &mut Batch) -> Result<(), BadState> {
-        let mut starts = self.system.starts.clone();
-        self.system.canonicalise(starts.flat_from(0));
+        let LocalSearch { system, progenitors, .. } = &mut self.local;
+        let mut starts = system.starts.clone();
+        system.canonicalise(starts.flat_from(0));
         for (&label, start) in starts.labels().iter().zip(starts.states()) {
-            out.push(label, self.progenitors.of(&mut self.system, start).1);
+            out.push(label, progenitors.of(system, start).1);
         }
         Ok(())
     }
 
     fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, BadState> {
-        self.local_search(state, None, &mut out.moved).map(|_| Expansion::Full)
+        match self.search_around(state, &mut out.moved) {
+            Err(Halt::Bad(bad_state)) => Err(bad_state),
+            _ => Ok(Expansion::Full),
+        }
     }
 
     /// Where the rules are essential, some state around `from` leads straight to `to` (the paper's lemma 2). Where
     /// none does, the path has a gap and will not replay.
     fn spell_out(&mut self, from: Option<&[u64]>, to: &[u64], out: &mut Batch) {
         let Some(from) = from else { return };
-        let Ok(Some(mut state)) = self.local_search(from, Some(to), &mut Batch::new(to.len())) else { return };
+        let mut goal = to.to_vec();
+        self.local.system.canonicalise(&mut goal);
+        self.local.goal = Some(goal);
+        let halt = self.search_around(from, &mut Batch::new(to.len()));
+        let LocalSearch { system, progenitors, near_canonical, goal, .. } = &mut self.local;
+        *goal = None;
+        let Err(Halt::BeforeGoal(mut state)) = halt else { return };
+        system.canonicalise(&mut state);
         let mut backwards = Vec::new();
         while state != from {
-            let parent = match self.algorithm {
-                Algorithm::Exhaustive => self.progenitors.of(&mut self.system, &state).0.unwrap_or(from).to_vec(),
-                Algorithm::Singular(_) => from.to_vec(),
-            };
+            let parent = if holds(near_canonical, 0, &state) { None } else { progenitors.of(system, &state).0 };
+            let parent = parent.unwrap_or(from).to_vec();
             backwards.push(std::mem::replace(&mut state, parent));
         }
         backwards.iter().rev().for_each(|state| out.push(InstanceId(0), state));

@@ -1,6 +1,8 @@
 //! Undoes rules until a progenitor is reached.
 
-use super::inverse::Inverse;
+use unweave_model::InstanceId;
+
+use super::inverse::{Inverse, Sieve};
 use crate::{System, hash_state};
 
 const MEMO_WORDS: usize = 1 << 16;
@@ -8,24 +10,59 @@ const MEMO_WORDS: usize = 1 << 16;
 /// Finds parents and progenitors of canonical states. Neighbours share most of their way back, so it remembers.
 pub(super) struct Progenitors {
     inverses: Vec<Inverse>,
+    /// For each inverse, a test that most states fail.
+    sieves: Vec<Sieve>,
     words: usize,
     /// A state, its parent and its progenitor in each entry. An entry whose first two are equal is free.
     memo: Vec<u64>,
     /// A state and its ancestors, one after the other.
     chain: Vec<u64>,
+    parent: Vec<u64>,
     spare: Vec<u64>,
 }
 
 impl Progenitors {
     pub fn new(inverses: Vec<Inverse>, words: usize) -> Self {
         let entries = 1 << (MEMO_WORDS / (3 * words)).max(1).ilog2();
-        Self { inverses, words, memo: vec![0; entries * 3 * words], chain: Vec::new(), spare: vec![0; words] }
+        Self {
+            sieves: inverses.iter().map(Inverse::sieve).collect(),
+            inverses,
+            words,
+            memo: vec![0; entries * 3 * words],
+            chain: Vec::new(),
+            parent: vec![0; words],
+            spare: vec![0; words],
+        }
+    }
+
+    /// Takes any state back to one from which reversible firings lead to it, and in which none can be undone. That
+    /// costs less than [`Self::of`], as nothing is canonicalised.
+    ///
+    /// Instances that are `untouched` since the last progenitor could not be undone there, and so are not tried first.
+    pub fn undo_all(&mut self, system: &mut System, state: &mut [u64], untouched: impl Fn(InstanceId) -> bool) {
+        let mut has_undone = false;
+        loop {
+            let mut is_done = true;
+            for (sieve, inverse) in self.sieves.iter().zip(&self.inverses) {
+                if sieve.passes(state)
+                    && (has_undone || !untouched(inverse.instance))
+                    && inverse.undo(system, state, &mut self.parent, &mut self.spare)
+                {
+                    state.copy_from_slice(&self.parent);
+                    has_undone = true;
+                    is_done = false;
+                }
+            }
+            if is_done {
+                return;
+            }
+        }
     }
 
     /// The parent, if any rule can be undone, and the progenitor. Both depend on the state alone.
     pub fn of<'a>(&'a mut self, system: &mut System, state: &'a [u64]) -> (Option<&'a [u64]>, &'a [u64]) {
         let words = self.words;
-        if !self.inverses.iter().any(|inverse| inverse.fits(state)) {
+        if !self.sieves.iter().any(|sieve| sieve.passes(state)) {
             return (None, state);
         }
         self.chain.clear();
@@ -41,7 +78,8 @@ impl Progenitors {
             }
             self.chain.extend_from_within(last..);
             let (child, parent) = self.chain[last..].split_at_mut(words);
-            if !self.inverses.iter().any(|inverse| inverse.undo(system, child, parent, &mut self.spare)) {
+            let mut candidates = self.sieves.iter().zip(&self.inverses).filter(|(sieve, _)| sieve.passes(child));
+            if !candidates.any(|(_, inverse)| inverse.undo(system, child, parent, &mut self.spare)) {
                 self.chain.truncate(last + words);
                 break last;
             }

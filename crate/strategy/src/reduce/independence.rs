@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use unweave_analysis::{Analysis, Goal, MOST_INSTANCES, MOST_STATE_BITS, Settings, TooLarge, syntactic};
+use unweave_analysis::{Analysis, Goal, MOST_INSTANCES, MOST_STATE_BITS, Settings, TooLarge, processes, syntactic};
 use unweave_model::{Instances, Interpreter, Model, QueryId};
 use unweave_search::reduction::{Chooser, Method, Reduction};
 
@@ -51,14 +51,17 @@ impl Independence {
     pub fn new(context: &Context, model: Rc<Model>, reduce: Reduce, watched: Option<Vec<QueryId>>) -> Self {
         let options = &context.settings;
         let instances = Instances::new(&model.rules).count();
+        let has_processes = reduce == Reduce::Static && processes::applies_to(&model);
+        let without_solver = if has_processes { processes::interference } else { syntactic::interference };
         let method = match reduce {
+            _ if has_processes => Method::Stubborn,
             Reduce::Static | Reduce::Ample => Method::Ample(options.disabled_dependents.into()),
             Reduce::Twophase | Reduce::TwophaseSelective => Method::Deterministic,
             _ => Method::Stubborn,
         };
         let stage = match reduce {
             Reduce::Auto | Reduce::None | Reduce::Reversible => Ok(Stage::Done(None)),
-            Reduce::Static => syntactic::interference(&model, options.seeds.into(), watched.as_deref())
+            Reduce::Static => without_solver(&model, options.seeds.into(), watched.as_deref())
                 .map(|interference| Stage::Done(Some(Box::new(Chooser::new(&interference, instances, method))))),
             Reduce::Ample | Reduce::Stubborn | Reduce::Twophase | Reduce::TwophaseSelective => {
                 let goal = if reduce == Reduce::Ample { Goal::Ample } else { Goal::Stubborn };

@@ -6,6 +6,7 @@ mod reversible;
 
 use std::rc::Rc;
 
+use unweave_model::RuleId;
 use unweave_search::{Counterexample, Graph};
 
 pub(crate) use independence::Independence;
@@ -20,8 +21,19 @@ use reversible::ReversibleRules;
 /// The graph that a safety search with this reduction would explore, unless a start rule faults.
 pub fn reduced_graph(context: Rc<Context>, reduce: Reduce) -> Option<Box<dyn Graph>> {
     let start = StartingPoint::new(context).ok()?;
-    let mut preparation = Preparation::new(&start, reduce);
+    let mut preparation = Preparation::new(&start, reduce, Aim::Both);
     std::iter::repeat_with(|| preparation.advance(&start, u32::MAX.into())).flatten().next()
+}
+
+/// What a reduction is meant to save, where it has a choice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Aim {
+    /// Time if it can, and memory in any case.
+    #[default]
+    Both,
+    /// Time, with a short analysis.
+    Time,
+    Memory,
 }
 
 /// The way from a reduction's name to the graph that is searched.
@@ -31,9 +43,9 @@ pub(crate) enum Preparation {
 }
 
 impl Preparation {
-    pub fn new(start: &StartingPoint, reduce: Reduce) -> Self {
+    pub fn new(start: &StartingPoint, reduce: Reduce, aim: Aim) -> Self {
         match reduce {
-            Reduce::Reversible => Self::ReversibleRules(Box::default()),
+            Reduce::Reversible => Self::ReversibleRules(Box::new(ReversibleRules::new(aim))),
             _ => Self::PartialOrder(Box::new(PartialOrder::new(start, reduce))),
         }
     }
@@ -54,9 +66,22 @@ impl Preparation {
         }
     }
 
-    /// The units of analysis spent on sets of rules.
+    /// The units of analysis spent.
     pub fn work(&self) -> u64 {
-        if let Self::PartialOrder(partial_order) = self { partial_order.work() } else { 0 }
+        match self {
+            Self::PartialOrder(partial_order) => partial_order.work(),
+            Self::ReversibleRules(reversible) => reversible.work,
+        }
+    }
+
+    /// The rules that the graph undoes, once it is ready.
+    pub fn reversible_rules(&self) -> &[RuleId] {
+        if let Self::ReversibleRules(reversible) = self { &reversible.rules } else { &[] }
+    }
+
+    /// Whether the aim has turned out to be beyond reach, so that there will be no graph.
+    pub fn is_futile(&self) -> bool {
+        matches!(self, Self::ReversibleRules(reversible) if reversible.is_futile())
     }
 
     /// What the graph does, once it is ready. That is nothing if the reduction does not apply.

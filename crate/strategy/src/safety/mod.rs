@@ -1,5 +1,6 @@
 //! The job that visits every state: invariants, faults, deadlock and covers.
 
+mod probing;
 mod race;
 mod search;
 
@@ -7,12 +8,19 @@ use crate::job::Job;
 use crate::starting_point::StartingPoint;
 use crate::symmetry::Symmetries;
 use crate::{Counts, Ending, Outcome, Phase, Reduce, StopReason};
+use probing::Probing;
 use race::Race;
 use search::{Conclusion, SafetySearch};
+
+/// Effort is estimated in nanoseconds.
+const MILLISECOND: u64 = 1_000_000;
+/// The states expanded in one turn, where searches take turns.
+const TURN: u64 = 64;
 
 /// Searches with what the settings ask for, and with less if a violation does not replay.
 pub(crate) struct Safety {
     race: Race,
+    probing: Option<Probing>,
     has_ended: bool,
 }
 
@@ -21,44 +29,68 @@ impl Safety {
         if start.starts.is_empty() {
             start.context.note("The assumptions discard every start state, so there is nothing to check.");
         }
-        Self::with(start.context.settings.reduce, start)
-    }
-
-    fn with(reduce: Reduce, start: StartingPoint) -> Self {
-        Self {
-            race: if reduce == Reduce::Auto { Race::new(start) } else { Race::alone(SafetySearch::new(start, reduce)) },
-            has_ended: false,
-        }
+        let settings = start.context.settings;
+        Self { race: race(settings.reduce, start), probing: settings.probes.then(Probing::default), has_ended: false }
     }
 
     /// Drops what may have led to a state that no real run reaches.
     fn fall_back(&mut self) -> Option<Ending> {
         let mut start = self.race.leader.start.clone();
-        let mut reduce = start.context.settings.reduce;
+        let wanted = start.context.settings.reduce;
         let used = self.race.leader.reduction();
         if !start.symmetries.names.is_empty() && used != Reduce::Reversible {
             start.context.note("Symmetry was dropped: it led to a violation that the model itself does not reach.");
             start.symmetries = Symmetries::none(&start.context);
+            self.race = race(wanted, start);
         } else if used != Reduce::None {
             start.context.note(format!("The search was repeated without \"{used}\", to confirm a violation."));
-            reduce = Reduce::None;
+            self.race = match (wanted, used) {
+                (Reduce::Auto, Reduce::Reversible) => Race::without_undoing(start),
+                _ => race(Reduce::None, start),
+            };
         } else {
             start.context.note("A violation did not replay on the interpreter. This is a bug in Unweave.");
             return Some(Ending::Stopped(StopReason::Failure));
         }
-        *self = Self::with(reduce, start);
+        None
+    }
+
+    fn turn(&mut self, work: u64) -> Option<Ending> {
+        match self.race.turn(work) {
+            Some(Conclusion::Ended(ending)) => Some(ending),
+            Some(Conclusion::Unconfirmed) => self.fall_back(),
+            None => {
+                let violation = self.probing.as_mut()?.after_turn(&mut self.race.leader)?;
+                self.race.leader.start.context.note("A depth-first probe found the violation ahead of the search.");
+                Some(violation.into())
+            }
+        }
+    }
+
+    /// Takes turns for about `work` states, as long as they are all analysis or all search.
+    fn take_turns(&mut self, work: u64) -> Option<Ending> {
+        let phase = self.phase();
+        for _ in 0..work.div_ceil(TURN) {
+            let ending = self.turn(TURN);
+            if ending.is_some() || self.phase() != phase {
+                return ending;
+            }
+        }
         None
     }
 }
 
+fn race(reduce: Reduce, start: StartingPoint) -> Race {
+    if reduce == Reduce::Auto { Race::new(start) } else { Race::alone(SafetySearch::new(start, reduce)) }
+}
+
 impl Job for Safety {
     fn advance(&mut self, work: u64) -> Option<Ending> {
-        let ending = match self.race.advance(work)? {
-            Conclusion::Ended(ending) => ending,
-            Conclusion::Unconfirmed => self.fall_back()?,
-        };
+        let takes_turns = self.race.leader.start.context.settings.reduce == Reduce::Auto;
+        let ending = if takes_turns { self.take_turns(work) } else { self.turn(work) }?;
         self.has_ended = !matches!(ending, Ending::Stopped(_));
-        Some(ending)
+        // A lossy store may end without the state that a probe has found.
+        Some(self.violation_so_far().filter(|_| !matches!(ending, Ending::Violated(_))).unwrap_or(ending))
     }
 
     fn phase(&self) -> Phase {
@@ -74,5 +106,9 @@ impl Job for Safety {
             self.race.leader.start.context.note(explanation);
         }
         self.race.leader.account(outcome);
+    }
+
+    fn violation_so_far(&self) -> Option<Ending> {
+        Some(self.probing.as_ref()?.found.clone()?.into())
     }
 }

@@ -1,11 +1,11 @@
 //! One search with one reduction, from its analysis to a confirmed result.
 
-use unweave_model::{Arrange, Instances, Interpreter, PropertyId, PropertyKind, RuleId, limits};
-use unweave_search::{Counterexample, Explorer, Overflow, Statistics, Status, replay};
+use unweave_model::{Arrange, Instances, Interpreter, Model, PropertyId, PropertyKind, RuleId, limits, visit};
+use unweave_search::{Canonical, Counterexample, Explorer, Overflow, Statistics, Status, System, replay};
 
-use crate::reduce::Preparation;
+use crate::reduce::{Aim, Preparation};
 use crate::starting_point::StartingPoint;
-use crate::{Counts, Ending, Failure, Outcome, Phase, Reduce, Search, StopReason, Store, Violation};
+use crate::{Context, Counts, Ending, Failure, Outcome, Phase, Reduce, Search, StopReason, Store, Violation};
 
 /// What a search that has ended says.
 pub(super) enum Conclusion {
@@ -20,6 +20,8 @@ mod cost {
     /// The first units of an analysis run before the engine has optimised its code, and cost this much more.
     pub const COLD_UNITS: u64 = 400_000;
     pub const COLD_SURCHARGE: u64 = 40;
+    /// Generating and loading the code for one node of a model, or judging its symmetry.
+    pub const NODE: u64 = 2000;
     pub const STATE: u64 = 60;
     pub const GUARD: u64 = 1;
     pub const SUCCESSOR: u64 = 15;
@@ -44,9 +46,35 @@ pub(super) struct SafetySearch {
     exhausted: bool,
 }
 
+/// The effort of the passes over a model's code that each further search makes, and that cannot be interrupted.
+pub(super) fn setup_effort(model: &Model) -> u64 {
+    let mut effort = 0;
+    for body in model.rules.iter().map(|rule| &rule.body).chain(model.procedures.iter().map(|each| &each.body)) {
+        visit::walk(body, &mut |_| effort += cost::NODE);
+    }
+    effort
+}
+
+/// Replays a counterexample on the model as written.
+pub(super) fn confirm(
+    context: &Context,
+    canonical: Option<&mut (dyn Canonical + '_)>,
+    counterexample: &Counterexample,
+) -> Option<Violation> {
+    let mut interpreter = Interpreter::new(context.model.clone());
+    let run = replay::follow(&mut interpreter, canonical, &counterexample.path)?;
+    let last = run.state(run.len() - 1);
+    let cause = replay::diagnose(&mut interpreter, last, counterexample.flaw, context.settings.deadlock)?;
+    Some(Violation { failure: Failure::State(cause), is_shortest: run.len() == 1, run })
+}
+
 impl SafetySearch {
     pub fn new(start: StartingPoint, reduce: Reduce) -> Self {
-        let preparation = Preparation::new(&start, reduce);
+        Self::aiming_at(Aim::Both, start, reduce)
+    }
+
+    pub fn aiming_at(aim: Aim, start: StartingPoint, reduce: Reduce) -> Self {
+        let preparation = Preparation::new(&start, reduce, aim);
         Self {
             start,
             reduce,
@@ -67,6 +95,26 @@ impl SafetySearch {
 
     pub fn is_searching(&self) -> bool {
         self.explorer.is_some()
+    }
+
+    /// The reduction that it was made for.
+    pub fn wanted(&self) -> Reduce {
+        self.reduce
+    }
+
+    /// The system, while it is being searched.
+    pub fn system(&mut self) -> Option<&mut System> {
+        self.explorer.as_mut().map(|explorer| explorer.system())
+    }
+
+    /// The rules that are undone, once the search has begun.
+    pub fn reversible_rules(&self) -> &[RuleId] {
+        self.preparation.reversible_rules()
+    }
+
+    /// Whether its analysis has found that the reduction cannot meet its aim. It will then never begin.
+    pub fn is_futile(&self) -> bool {
+        self.preparation.is_futile()
     }
 
     /// An estimate of the nanoseconds spent, from counts alone.
@@ -135,17 +183,15 @@ impl SafetySearch {
         }
     }
 
-    /// Replays a counterexample on the model as written.
     fn confirm(&mut self, counterexample: &Counterexample) -> Option<Violation> {
-        let context = &self.start.context;
-        let system = self.explorer.as_mut()?.system();
-        let mut interpreter = Interpreter::new(context.model.clone());
-        let run = replay::follow(&mut interpreter, system.canonical.as_deref_mut(), &counterexample.path)?;
-        let cause = replay::diagnose(&mut interpreter, run.state(run.len() - 1), counterexample.flaw, system.deadlock)?;
-        let is_in_order =
-            self.reduction() == Reduce::None && context.settings.search == Search::Bfs && !self.is_lossy();
-        let is_at_start = run.len() == 1;
-        Some(Violation { failure: Failure::State(cause), run, is_shortest: is_in_order || is_at_start })
+        let canonical = self.explorer.as_mut()?.system().canonical.as_deref_mut();
+        let violation = confirm(&self.start.context, canonical, counterexample)?;
+        Some(Violation { is_shortest: violation.is_shortest || self.finds_shortest(), ..violation })
+    }
+
+    /// Whether it meets the bad states in the order of their distance from the start.
+    pub fn finds_shortest(&self) -> bool {
+        self.reduction() == Reduce::None && self.start.context.settings.search == Search::Bfs && !self.is_lossy()
     }
 
     fn is_lossy(&self) -> bool {

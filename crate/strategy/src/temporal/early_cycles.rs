@@ -108,6 +108,6 @@ impl Job for EarlyCycles {
     }
 
     fn violation_so_far(&self) -> Option<Ending> {
-        self.violated.violation()
+        self.safety.violation_so_far().or_else(|| self.violated.violation())
     }
 }

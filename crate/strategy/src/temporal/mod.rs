@@ -61,7 +61,7 @@ impl Temporal {
     }
 }
 
-/// The reduction that is both wanted and sound for a property. `auto` reduces only if that paid for safety.
+/// The reduction that is both wanted and sound for a property. `auto` reduces only if sets of rules paid for safety.
 fn reduction_for(property: &PropertyKind, wanted: Reduce, used: Reduce) -> Reduce {
     let is_linear = matches!(property, PropertyKind::Ltl(_) | PropertyKind::Never(_));
     let is_sound = match property {
@@ -71,7 +71,8 @@ fn reduction_for(property: &PropertyKind, wanted: Reduce, used: Reduce) -> Reduc
     };
     match wanted {
         _ if !is_sound => Reduce::None,
-        Reduce::Auto if used == Reduce::None => Reduce::None,
+        Reduce::Auto if matches!(used, Reduce::None | Reduce::Reversible) => Reduce::None,
+        Reduce::Auto if is_linear && used == Reduce::Static => Reduce::Static,
         Reduce::Auto if is_linear => Reduce::Stubborn,
         Reduce::Auto => Reduce::TwophaseSelective,
         _ => wanted,

@@ -11,7 +11,8 @@ use unweave_model::{BitMatrix, Instances, Interference, Interpreter, Model, Stmt
 use unweave_search::reduction::{Chooser, Method, Preserved, Reduction};
 use unweave_search::store::Exact;
 use unweave_search::{
-    BadState, Budget, DepthFirst, Expansion, Explorer, Graph, History, Revisit, Status, System, Unreduced,
+    BadState, Budget, DepthFirst, Expansion, Explorer, Graph, History, Probes, Revisit, Shortening, Status, System,
+    Unreduced, replay,
 };
 use unweave_testkit::coupled;
 
@@ -71,6 +72,35 @@ fn every_reduction_gives_the_unreduced_verdict() {
         violated > count / 5 && smaller > count / 5,
         "of {count} models, {violated} are violated and {smaller} reduced"
     );
+}
+
+#[test]
+fn probes_find_only_real_violations_and_shortening_keeps_them() {
+    let mut found = 0;
+    let mut shortened = 0;
+    for seed in coupled::seeds(150) {
+        let source = coupled::model(seed);
+        let model =
+            Rc::new(unweave_murphi::translate(&Request { source: &source, ..Request::default() }).model.unwrap());
+        let mut interpreter = Interpreter::new(model.clone());
+        let deadlock = unweave_search::Deadlock::Off;
+        let starts = interpreter.start_states().unwrap();
+        let mut system = System::new(&model, Box::new(Interpreter::new(model.clone())), starts, deadlock);
+        let Some(counterexample) = Probes::new(model.words(), 1 << 20).advance(&mut system, 1000) else { continue };
+        let length = counterexample.path.len();
+        let mut shortening = Shortening::new(counterexample, 10_000);
+        while shortening.advance(&mut system) {}
+        let best = shortening.best();
+        let run = replay::follow(&mut interpreter, None, &best.path).expect(&source);
+        assert!(
+            replay::diagnose(&mut interpreter, run.state(run.len() - 1), best.flaw, deadlock).is_some(),
+            "{source}"
+        );
+        assert!(run.len() <= length && system.tally.examined + system.tally.expansions == 0, "{source}");
+        found += 1;
+        shortened += usize::from(run.len() < length);
+    }
+    assert!(found > 20 && shortened > 10, "{found} found, {shortened} shortened");
 }
 
 /// A safeguard to leave out.

@@ -18,6 +18,9 @@ fn clients(declaration: &str, ask: &str, serve: &str, more: &str) -> String {
 const SERVE: &str =
     "ruleset c: Client do rule \"serve\" at[c] = Waiting & !busy ==> begin at[c] := Served; busy := true end end;";
 
+/// It can only fail once all four have asked, and only in states that no run reaches.
+const NOT_SINGULAR: &str = "invariant !busy | exists c: Client do at[c] != Waiting end;";
+
 fn run(source: &str, symmetry: Symmetry, deadlock: Deadlock) -> Report {
     check(source, Options { reduce: Reduce::Reversible, symmetry, deadlock, ..Options::default() })
 }
@@ -28,10 +31,11 @@ fn notes(report: &Report) -> String {
 
 #[test]
 fn each_state_is_examined_once_and_only_progenitors_are_stored() {
-    let report = run(&clients("", "", SERVE, ""), Symmetry::Off, Deadlock::Stuttering);
+    let source = clients("", "", SERVE, NOT_SINGULAR);
+    let report = run(&source, Symmetry::Off, Deadlock::Stuttering);
     assert_eq!((report.verdict, report.states, report.examined), (Verdict::Verified, 1, 16 + 4 * 8));
     assert_eq!(report.used.reversible_rules, [0, 1]);
-    let report = run(&clients("", "", SERVE, ""), Symmetry::On, Deadlock::Stuttering);
+    let report = run(&source, Symmetry::On, Deadlock::Stuttering);
     assert_eq!((report.states, report.examined), (1, 5 + 4));
 }
 
@@ -39,16 +43,29 @@ fn each_state_is_examined_once_and_only_progenitors_are_stored() {
 fn a_request_into_a_multiset_is_undone() {
     let serve = "choose i: net do rule \"serve\" !busy ==> begin
                    at[net[i]] := Served; busy := true; multisetremove(i, net) end end;";
-    let source = clients("net: multiset [4] of Client;", "multisetadd(c, net)", serve, "");
+    let source = clients("net: multiset [4] of Client;", "multisetadd(c, net)", serve, NOT_SINGULAR);
     let report = run(&source, Symmetry::Off, Deadlock::Stuttering);
     assert_eq!((report.states, report.examined, &report.used.reversible_rules[..]), (1 + 4, 16 + 4 * 8, &[0][..]));
 }
 
 #[test]
 fn singular_rules_spare_most_of_the_local_search() {
-    let report = run(&clients("", "", SERVE, ""), Symmetry::Off, Deadlock::Off);
-    assert!(notes(&report).contains("Algorithm 2"), "{}", notes(&report));
-    assert_eq!((report.verdict, report.states, report.examined), (Verdict::Verified, 1 + 4, 5 + 4 * 4));
+    for &deadlock in Deadlock::ALL {
+        let report = run(&clients("", "", SERVE, ""), Symmetry::Off, deadlock);
+        assert!(notes(&report).contains("Algorithm 2"), "{}", notes(&report));
+        assert_eq!((report.verdict, report.states, report.examined), (Verdict::Verified, 1 + 4, 5 + 4 * 4));
+    }
+}
+
+#[test]
+fn algorithm_2_finds_a_deadlock_that_takes_every_request() {
+    let serve = SERVE.replace("!busy", "!busy & exists d: Client do !isundefined(at[d]) & at[d] = Idle end");
+    for symmetry in [Symmetry::Off, Symmetry::On] {
+        let report = run(&clients("", "", &serve, ""), symmetry, Deadlock::Stuttering);
+        assert!(notes(&report).contains("Algorithm 2"), "{}", notes(&report));
+        assert_eq!((report.verdict, report.used.reduce), (Verdict::Violated, Reduce::Reversible));
+        assert!(report.trace.unwrap().steps.iter().map(|step| &step.rule).eq(["ask"; 4]));
+    }
 }
 
 #[test]
