@@ -9,7 +9,7 @@ import { runRumur, runSpin } from "./peers.js";
 import { runInChromium, runInNode } from "./unweave.js";
 import { wideCases } from "./wide.js";
 
-const USAGE = `npm run bench -- [--only-given] [--no-browser] [--no-peers] [--runs N]
+const USAGE = `npm run bench -- [--only-given] [--no-browser] [--no-peers] [--reductions] [--runs N]
   [--baseline COMMAND.js] [--wide FOLDER] [FILE[,NAME=VALUE...][,symmetry][,time=LIMIT]...]`;
 
 const OWN_CASES = [
@@ -115,15 +115,29 @@ async function besideSpin(models) {
   }
 }
 
+/** Default options against `--reduce none`. Both get the default symmetry, unless the case asks for it on trust. */
 async function autoBesideNone(models) {
-  header("Model", "none (s)", "auto (s)", "auto chose", "States", "Within 1.3 x none + 50 ms");
+  header("Model", "none (s)", "auto (s)", "Speed", "auto chose", "States", "Peak (MB)", "Within 1.15 x none + 50 ms");
+  const speeds = [];
   for (const model of models) {
-    const run = (reduce) => fastest(() => runInNode(model, { reduce, symmetry: model.symmetry }));
-    const none = await run("none");
-    const auto = await run("auto");
-    const isWithin = auto.checking <= 1.3 * none.checking + 0.05;
-    row(model.title, seconds(none.checking), seconds(auto.checking), auto.reduce, auto.states, isWithin ? "yes" : "no");
+    const shared = { symmetry: model.symmetry === "on" ? "on" : "auto", ...(model.time && { time: model.time }) };
+    const none = await fastest(() => runInNode(model, { ...shared, reduce: "none" }));
+    const auto = await fastest(() => runInNode(model, shared));
+    const times = [none, auto].map((it) => (it.verdict === "incomplete" ? "incomplete" : seconds(it.checking)));
+    const figures = [auto.reduce, auto.states, megabytes(auto.memory)];
+    if (times.includes("incomplete")) {
+      row(model.title, ...times, "", ...figures, "");
+      continue;
+    }
+    const speed = none.checking / auto.checking;
+    const isWithin = auto.checking <= 1.15 * none.checking + 0.05;
+    row(model.title, ...times, `${speed.toFixed(1)}x`, ...figures, isWithin ? "yes" : "no");
     expectSame(model.title, "the verdict of auto", auto.verdict, none.verdict);
+    if (none.checking > 1) speeds.push(speed);
+  }
+  if (speeds.length) {
+    const mean = geometricMean(speeds).toFixed(1);
+    console.log(`\nOn the ${speeds.length} models that take none over a second, auto is ${mean}x by geometric mean.`);
   }
 }
 
@@ -168,6 +182,7 @@ const options = {
   "only-given": flag,
   "no-browser": flag,
   "no-peers": flag,
+  reductions: flag,
   help: flag,
   baseline: text,
   wide: text,
@@ -194,7 +209,8 @@ const missing = [["rumur"], ["spin"], ["cc", "gcc"]]
   .map((it) => it.at(-1));
 if (missing.length && peered.length) installDebianPackages(missing, `The benchmark needs ${missing.join(" and ")}.`);
 
-if (murphi.length) await besideRumur(murphi);
+if (murphi.length && !values.reductions) await besideRumur(murphi);
 if (promela.length) await besideSpin(promela);
-if (murphi.length) await autoBesideNone(murphi);
+const raced = values.reductions ? models : murphi;
+if (raced.length) await autoBesideNone(raced);
 if (own.length) await proofOfGerman();
