@@ -113,7 +113,7 @@ impl SignatureCache {
         if cache.stretches.len() * movable.len().div_ceil(LINE_VERTICES) * LOOKUP_COST < cache.plain_cost {
             cache.signatures = vec![0; shape.vertices];
             for vertices in movable.chunks(LINE_VERTICES) {
-                let lines = vec![Line::default(); LINES].try_into().ok().expect("it has this length");
+                let Ok(lines) = vec![Line::default(); LINES].try_into() else { unreachable!("it has this length") };
                 cache.tables.push(Table { vertices: vertices.to_vec(), lines });
             }
         }

@@ -52,9 +52,10 @@ pub(super) fn lengthen<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &m
 
 impl Nodes {
     pub fn new(budget: &Budget) -> Self {
+        let Ok(recent) = vec![Node::default(); RECENT].try_into() else { unreachable!("it has this length") };
         let mut nodes = Self {
             keys: Keys::new(Packed::default(), budget),
-            recent: vec![Node::default(); RECENT].try_into().ok().expect("it has this length"),
+            recent,
             recent_numbers: Box::new([0; RECENT]),
             asked: Vec::new(),
             places: Vec::new(),
