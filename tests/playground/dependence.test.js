@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { accessibilityFaults } from "../support/browser.js";
 import { open } from "../support/playground.js";
 
 const cell = (ui, name) => ui.page.getByRole("gridcell", { name });
@@ -54,13 +55,25 @@ rule "two" true ==> q := !q end;
   await cell(ui, "one and two: independent thanks to SAT").waitFor();
 });
 
-test("200 rules stay usable", async () => {
+test("200 rules show at once, and zoom to a table", async () => {
   const rules = Array.from(
     { length: 200 },
     (_, at) => `rule "r${at}" true ==> x[${at >> 1}] := !x[${at >> 1}] | ${at % 2 === 0} end;`,
   );
   const ui = await open({ source: `var x: array [0..99] of boolean;\nstartstate clear x end;\n${rules.join("\n")}` });
   await ui.tab("Dependence");
+  const picture = ui.page.getByRole("application", { name: /^Dependence of rules/ });
+  const overflow = (it) => [it.scrollWidth - it.clientWidth, it.scrollHeight - it.clientHeight];
+  await picture.waitFor();
+  expect(await picture.evaluate(overflow)).toEqual([0, 0]);
+  const cells = picture.locator(".cells");
+  const { width, height } = await cells.boundingBox();
+  await cells.click({ position: { x: (width * 101.5) / 200, y: (height * 100.5) / 200 } });
+  await ui.shows("r100 and r101: dependent");
+  expect(await accessibilityFaults(ui.page)).toEqual([]);
+
+  for (let presses = 0; presses < 10; presses++) await ui.page.keyboard.press("+");
+  await cell(ui, "r100 and r101: dependent").waitFor();
   const grid = ui.page.getByRole("grid");
   await grid.press("End");
   for (let page = 0; page < 20; page++) await ui.page.keyboard.press("PageDown");
@@ -70,4 +83,6 @@ test("200 rules stay usable", async () => {
   const frame = await grid.boundingBox();
   expect(label.x).toBe(frame.x);
   expect(await grid.getByRole("gridcell").count()).toBeLessThan(1000);
+  await ui.press("Fit");
+  await expect.poll(() => picture.evaluate(overflow)).toEqual([0, 0]);
 });

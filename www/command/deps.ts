@@ -71,17 +71,18 @@ function printDependence(report: Dependence) {
   ]);
 }
 
-function ruleLines({ name, instances, reads, writes, visibility }: RuleAccess): string[] {
+function ruleLines({ name, instances, readFields, writtenFields, visibility }: RuleAccess): string[] {
   const traits = `${plural(instances.length, "instance")}, ${visibility === "visible" ? "visible" : "invisible"}`;
   const list = (names: string[]) => inert(names.join(", ") || "nothing");
-  return [`${paint("bold", `"${name}"`)} (${traits})`, `  reads ${list(reads)}; writes ${list(writes)}`];
+  return [`${paint("bold", `"${name}"`)} (${traits})`, `  reads ${list(readFields)}; writes ${list(writtenFields)}`];
 }
 
 function caseLines(
-  { pattern, relation, reason, witness, suggestion }: PairCase,
+  { pattern, relation, reason, sharedFields, witness, suggestion }: PairCase,
   title: (rule: number) => string,
 ): string[] {
   const details = [
+    ...(sharedFields.length > 0 ? [`they share ${sharedFields.join(", ")}`] : []),
     ...(witness ? witnessLines(witness) : []),
     ...(suggestion ? [`try before ${title(suggestion.rule)}: ${suggestion.line}`] : []),
   ];

@@ -14,7 +14,7 @@ export class Rows implements ReactiveController {
   /** @param header The height of what sticks to the top of the list. */
   constructor(
     private readonly host: ReactiveElement,
-    readonly height: number,
+    public height: number,
     public header = 0,
   ) {
     host.addController(this);

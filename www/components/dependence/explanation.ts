@@ -135,11 +135,14 @@ function diamond({ state, orders, differences }: Witness) {
 
 export function renderExplanation(relations: Relations, cell: Cell, insert?: (suggestion: Suggestion) => void) {
   const { rules, facts, sampled } = relations.report;
-  const code = (names: string[]) => html`<code>${names.join(", ") || "nothing"}</code>`;
+  const shared = new Set(relations.cases(cell).flatMap(({ sharedFields }) => sharedFields));
+  const field = (name: string, index: number) =>
+    html`${index > 0 ? ", " : ""}${shared.has(name) ? html`<b>${name}</b>` : name}`;
+  const code = (names: string[]) => html`<code>${names.length > 0 ? names.map(field) : "nothing"}</code>`;
   const access = (rule: number) =>
     html`<p class="small">
-      <b>${rules[rule]?.name}</b> reads ${code(rules[rule]?.reads ?? [])}, and writes
-      ${code(rules[rule]?.writes ?? [])}.
+      <b>${rules[rule]?.name}</b> reads ${code(rules[rule]?.readFields ?? [])}, and writes
+      ${code(rules[rule]?.writtenFields ?? [])}.
       ${rules[rule]?.visibility === "visible" ? "It could hide a violation by going first (visible), so no reduction fires it alone." : nothing}
     </p>`;
   const suggest = (suggestion: Suggestion) =>
@@ -148,13 +151,14 @@ export function renderExplanation(relations: Relations, cell: Cell, insert?: (su
       <code>${suggestion.line}</code>
       <button ?disabled=${!insert} @click=${() => insert?.(suggestion)}>Insert the hint</button>
     </p>`;
-  const explain = ({ pattern, relation, reason, witness, suggestion, usesHint, facts: used }: PairCase) =>
+  const explain = ({ pattern, relation, reason, sharedFields, witness, suggestion, usesHint, facts: used }: PairCase) =>
     html`<div class="case stack">
       <h3>
         <span class="sign ${relation}" aria-hidden="true">${SIGNS[relation]}</span>
         ${pattern ? `With ${pattern}: ` : ""}${RELATIONS[relation]}
       </h3>
       <p>${reason}</p>
+      <p class="small" ?hidden=${sharedFields.length === 0}>They share ${code(sharedFields)}.</p>
       ${used.map((fact) => html`<p class="small">This rests on a proved fact: <code>${facts[fact]}</code></p>`)}
       ${usesHint ? html`<p class="small">This rests on a hint, which only a search can confirm.</p>` : nothing}
       ${witness ? diamond(witness) : nothing}

@@ -1,4 +1,4 @@
-// Every rule against every rule. Only the cells in view exist.
+// Every rule against every rule. Only the cells in view exist, and very small ones are drawn as a picture.
 
 import { css, html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, query, state } from "lit/decorators.js";
@@ -7,10 +7,10 @@ import { RELATIONS } from "../../text/describe";
 import { clip } from "../../text/format";
 import { Rows } from "../rows";
 import { base } from "../styles";
+import { PICTURE_HEADING, pictureStyles, renderPicture } from "./picture";
 import { type Axis, type Cell, isSameAxis, type Relations, SIGNS, signStyles } from "./relations";
+import { FULL_SIZE, Zoom } from "./zoom";
 
-const WIDTH = 34;
-const HEIGHT = 26;
 const MOST_INSTANCES = 200;
 
 /** Fires `choose` with a cell. */
@@ -20,27 +20,31 @@ export class Matrix extends LitElement {
   @property({ attribute: false }) chosen?: Cell;
   @property({ attribute: false }) reversible: number[] = [];
   @state() private expanded = new Set<number>();
+  @state() private hovered?: Cell;
   @query(".grid") private grid?: HTMLElement;
-  @query(".corner") private corner?: HTMLElement;
-  readonly #rows = new Rows(this, HEIGHT, HEIGHT);
+  readonly #rows = new Rows(this, FULL_SIZE.height);
+  readonly #zoom = new Zoom(this, () => void this.updateComplete.then(() => this.#reveal(...this.#place)));
   #axes: Axis[] = [];
 
   static override styles = [
     base,
     signStyles,
+    pictureStyles,
     css`
       :host {
-        container-type: inline-size;
+        contain: inline-size;
       }
       .grid {
-        max-height: min(46vh, 560px);
         overflow-anchor: none;
-        --label: min(280px, 48cqw);
+      }
+      .zoom.row {
+        flex-wrap: nowrap;
+        margin-bottom: 6px;
+        white-space: nowrap;
       }
       [role="row"] {
         display: flex;
-
-        height: ${HEIGHT}px;
+        height: var(--height);
       }
       .top {
         position: sticky;
@@ -85,21 +89,22 @@ export class Matrix extends LitElement {
         box-shadow: inset 0 -3px var(--series-1);
       }
       .column {
-        width: ${WIDTH}px;
+        width: var(--width);
         font-size: 11px;
-        line-height: ${HEIGHT}px;
+        line-height: var(--height);
         text-align: center;
       }
       .cell {
         display: flex;
         gap: 1px;
-        width: ${WIDTH}px;
+        width: var(--width);
         padding: 2px;
         border-radius: 4px;
         cursor: pointer;
       }
       .cell .sign {
         flex: 1;
+        min-width: 0;
         height: auto;
       }
       .cell:hover {
@@ -113,11 +118,16 @@ export class Matrix extends LitElement {
 
   override willUpdate(changed: PropertyValues): void {
     if (changed.has("relations")) this.expanded = new Set();
+    const zoom = this.#zoom;
+    zoom.count = this.relations.report.rules.length;
+    const isExpanded = (rule: number) => zoom.isLegible && this.expanded.has(rule);
     this.#axes = this.relations.report.rules.flatMap(({ instances }, rule) => [
       { rule },
-      ...(this.expanded.has(rule) ? instances.slice(0, MOST_INSTANCES).map((_, instance) => ({ rule, instance })) : []),
+      ...(isExpanded(rule) ? instances.slice(0, MOST_INSTANCES).map((_, instance) => ({ rule, instance })) : []),
     ]);
     this.#rows.count = this.#axes.length;
+    this.#rows.height = zoom.size.height;
+    this.#rows.header = zoom.isLegible ? zoom.size.height : PICTURE_HEADING;
   }
 
   #choose(cell: Cell) {
@@ -132,7 +142,8 @@ export class Matrix extends LitElement {
 
   /** The chosen row and column, or -1. */
   get #place(): [number, number] {
-    const indexOf = (axis?: Axis) => this.#axes.findIndex((each) => isSameAxis(each, axis));
+    const indexOf = (axis?: Axis) =>
+      this.#zoom.isLegible ? this.#axes.findIndex((each) => isSameAxis(each, axis)) : (axis?.rule ?? -1);
     return [indexOf(this.chosen?.[0]), indexOf(this.chosen?.[1])];
   }
 
@@ -149,8 +160,9 @@ export class Matrix extends LitElement {
       Enter: [0, 0],
     };
     const move = moves[event.key];
-    if (!move || !this.grid) return;
+    if (this.#zoom.takeKey(event) || !move) return;
     event.preventDefault();
+    this.hovered = undefined;
     const within = (index: number) => Math.max(Math.min(index, this.#axes.length - 1), 0);
     const row = within(this.#place[0] + move[0]);
     const column = within(this.#place[1] + move[1]);
@@ -159,18 +171,54 @@ export class Matrix extends LitElement {
     if (!rowAxis || !columnAxis) return;
     if (event.key === "Enter") this.#toggle(rowAxis.rule);
     this.#choose([event.key === "Enter" ? { rule: rowAxis.rule } : rowAxis, columnAxis]);
+    this.#reveal(row, column);
+  }
+
+  #reveal(row: number, column: number) {
+    if (!this.grid || row < 0 || column < 0) return;
+    const { width } = this.#zoom.size;
+    const room = this.grid.clientWidth - this.#zoom.label;
     this.#rows.reveal(row);
-    const room = this.grid.clientWidth - (this.corner?.offsetWidth ?? 0);
-    this.grid.scrollLeft = Math.max(Math.min(this.grid.scrollLeft, column * WIDTH), (column + 1) * WIDTH - room);
+    this.grid.scrollLeft = Math.max(Math.min(this.grid.scrollLeft, column * width), (column + 1) * width - room);
   }
 
   override render() {
+    const zoom = this.#zoom;
+    const { size, isLegible } = zoom;
+    const table = isLegible ? this.#table() : undefined;
+    const count = isLegible ? this.#axes.length + 1 : nothing;
+    const pointed = this.hovered ?? this.chosen;
+    const point = (cell: Cell | undefined, isClick: boolean) =>
+      cell && isClick ? this.#choose(cell) : (this.hovered = cell);
+    const keys = isLegible
+      ? "Enter folds and unfolds a ruleset."
+      : "Arrows choose a pair, and plus zooms in to a table.";
+    return html`${zoom.render(pointed ? this.#describe(pointed) : "The keys +, − and 0 zoom too.")}
+      <div
+        class="grid scrolls"
+        role=${isLegible ? "grid" : "application"}
+        aria-label="Dependence of rules. ${keys}"
+        aria-rowcount=${count}
+        aria-colcount=${count}
+        aria-activedescendant=${table?.showsChosen ? "chosen" : nothing}
+        tabindex="0"
+        .style=${`max-height: ${zoom.height}px; --label: ${zoom.label}px; --width: ${size.width}px; --height: ${size.height}px`}
+        @keydown=${this.#onKey}
+        ${ref(this.#rows.attach)}
+      >
+        ${table?.rows ?? renderPicture(this.relations, size, this.chosen, point)}
+      </div>
+      <p class="unseen" aria-live="polite">${!isLegible && this.chosen ? this.#describe(this.chosen) : nothing}</p>`;
+  }
+
+  #table() {
     const axes = this.#axes;
+    const { width } = this.#zoom.size;
     const { indices, above, below } = this.#rows.window;
-    const first = Math.max(Math.floor((this.grid?.scrollLeft ?? 0) / WIDTH) - 2, 0);
-    const columns = axes.slice(first, first + Math.ceil((this.grid?.clientWidth ?? 0) / WIDTH) + 4);
-    const rowStyle = `width: calc(var(--label) + ${axes.length * WIDTH}px)`;
-    const skipped = html`<div role="none" .style=${`width: ${first * WIDTH}px`}></div>`;
+    const first = Math.max(Math.floor((this.grid?.scrollLeft ?? 0) / width) - 2, 0);
+    const columns = axes.slice(first, first + Math.ceil((this.grid?.clientWidth ?? 0) / width) + 4);
+    const rowStyle = `width: calc(var(--label) + ${axes.length * width}px)`;
+    const skipped = html`<div role="none" .style=${`width: ${first * width}px`}></div>`;
     const [chosenRow, chosenColumn] = this.#place;
     const isInView = indices.includes(chosenRow) && chosenColumn >= first && chosenColumn < first + columns.length;
     const heading = (axis: Axis, offset: number) =>
@@ -187,23 +235,12 @@ export class Matrix extends LitElement {
         ${this.#label(axis, index === chosenRow)} ${skipped}
         ${columns.map((column, offset) => this.#cell([axis, column], first + offset, index === chosenRow && first + offset === chosenColumn))}
       </div>`;
-    return html`<div
-      class="grid scrolls"
-      role="grid"
-      aria-label="Dependence of rules. Enter folds and unfolds a ruleset."
-      aria-rowcount=${axes.length + 1}
-      aria-colcount=${axes.length + 1}
-      aria-activedescendant=${isInView ? "chosen" : nothing}
-      tabindex="0"
-      @keydown=${this.#onKey}
-      ${ref(this.#rows.attach)}
-    >
-      <div role="row" class="top" aria-rowindex="1" .style=${rowStyle}>
-        <div role="columnheader" class="label corner muted small">Rule</div>
+    const rows = html`<div role="row" class="top" aria-rowindex="1" .style=${rowStyle}>
+        <div role="columnheader" class="label muted small">Rule</div>
         ${skipped} ${columns.map(heading)}
       </div>
-      <div role="rowgroup" .style=${`padding: ${above}px 0 ${below}px`}>${indices.map((index) => row(index))}</div>
-    </div>`;
+      <div role="rowgroup" .style=${`padding: ${above}px 0 ${below}px`}>${indices.map((index) => row(index))}</div>`;
+    return { rows, showsChosen: isInView };
   }
 
   #label(axis: Axis, isChosen: boolean) {
@@ -226,20 +263,27 @@ export class Matrix extends LitElement {
     </div>`;
   }
 
-  #cell(cell: Cell, column: number, isChosen: boolean) {
-    const halves = this.relations.isVoid(cell) ? [] : this.relations.halves(cell);
-    const [same = "the same rule", different] = halves.map((relation) => RELATIONS[relation]);
+  #halves(cell: Cell) {
+    return this.relations.isVoid(cell) ? [] : this.relations.halves(cell);
+  }
+
+  #describe(cell: Cell) {
+    const [same = "the same rule", different] = this.#halves(cell).map((relation) => RELATIONS[relation]);
     const answer = different ? `${same} for the same parameters, ${different} for different ones` : same;
+    return `${this.relations.name(cell[0])} and ${this.relations.name(cell[1])}: ${answer}`;
+  }
+
+  #cell(cell: Cell, column: number, isChosen: boolean) {
     return html`<div
       role="gridcell"
       class="cell"
       id=${isChosen ? "chosen" : nothing}
       aria-colindex=${column + 2}
       aria-selected=${isChosen}
-      title="${this.relations.name(cell[0])} and ${this.relations.name(cell[1])}: ${answer}"
+      title=${this.#describe(cell)}
       @click=${() => this.#choose(cell)}
     >
-      ${halves.map((relation) => html`<span class="sign ${relation}" aria-hidden="true">${SIGNS[relation]}</span>`)}
+      ${this.#halves(cell).map((relation) => html`<span class="sign ${relation}" aria-hidden="true">${SIGNS[relation]}</span>`)}
     </div>`;
   }
 }

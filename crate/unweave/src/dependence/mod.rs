@@ -1,5 +1,6 @@
 //! Explains which rules depend on each other, and why.
 
+mod fields;
 mod pattern;
 mod report;
 mod table;

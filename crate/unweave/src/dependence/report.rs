@@ -57,6 +57,7 @@ pub struct AuditResult {
 
 /// What one rule touches.
 #[derive(Clone, Debug, Serialize, TS)]
+#[serde(rename_all = "camelCase")]
 pub struct RuleAccess {
     pub name: String,
     pub location: Location,
@@ -65,6 +66,9 @@ pub struct RuleAccess {
     /// Names of variables.
     pub reads: Vec<String>,
     pub writes: Vec<String>,
+    /// What it uses and what it can change, down to fields such as `cache[].state`. What it only copies back is left out.
+    pub read_fields: Vec<String>,
+    pub written_fields: Vec<String>,
     pub visibility: Visibility,
 }
 
@@ -117,6 +121,8 @@ pub struct PairCase {
     pub instances: Vec<[u32; 2]>,
     /// Names of the variables that one writes and the other touches. Syntax alone calls them dependent if there are any.
     pub shared: Vec<String>,
+    /// The fields that one can change and the other uses or changes.
+    pub shared_fields: Vec<String>,
     pub first_may_enable_second: bool,
     pub second_may_enable_first: bool,
     /// Indices of the facts that the proof rests on.

@@ -7,6 +7,7 @@ use unweave_encoding::{CellSet, Cells, Footprint};
 use unweave_model::wording::counted;
 use unweave_model::{Arrange, InstanceId, Instances, Interference, Model, RuleId};
 
+use super::fields::Fields;
 use super::{Dependence, PairCase, Relation, RuleAccess, RulePair, Suggestion, Visibility, pattern, witness};
 use crate::facts;
 use crate::language::Source;
@@ -24,11 +25,15 @@ struct Table<'a> {
     interference: Interference,
     instances: Instances,
     footprints: Vec<Footprint>,
+    /// For each instance that is ever enabled, what its circuit uses and changes. Many models copy the whole state to
+    /// a local variable and back, so that by syntax every rule touches everything.
+    effects: Vec<Option<Footprint>>,
     /// For each rule, with its parameters left open.
     rule_footprints: Vec<Footprint>,
     /// Each instance's transition, unless it is never enabled.
     transitions: Vec<Option<usize>>,
     narrator: Narrator<'a>,
+    fields: Fields,
     /// The analysis's facts that are used, and for each its index in the report.
     facts: Vec<usize>,
     fact_places: Vec<usize>,
@@ -62,16 +67,24 @@ pub(super) fn fill(report: &mut Dependence, analysis: &mut Analysis, source: &So
         transitions[transition.instance.index()] = Some(index);
     }
     let footprints = syntactic::footprints(&model, &relations.prover.symbolic.cells);
+    let effect = |(transition, written): (&Option<usize>, &Footprint)| {
+        let transition = &relations.prover.transitions[(*transition)?];
+        let reads = &written.reads & &(&transition.reads | &written.guard_reads);
+        Some(Footprint { reads, writes: &written.writes & &transition.writes, ..written.clone() })
+    };
+    let effects = transitions.iter().zip(&footprints).map(effect).collect();
     let rule_footprints = rule_footprints(&model, &relations.prover.symbolic.cells);
     let narrator = Narrator::new(&model, source);
     let facts: Vec<_> = relations.used_facts().collect();
     let folded = facts::fold(facts.iter().map(|&fact| relations.prover.describe_fact(fact)).collect());
     let mut table = Table {
         model: &model,
+        fields: Fields::new(&model, &relations.prover.symbolic.cells),
         relations,
         interference,
         instances,
         footprints,
+        effects,
         rule_footprints,
         transitions,
         narrator,
@@ -104,12 +117,19 @@ impl Table<'_> {
         let cells = &self.relations.prover.symbolic.cells;
         let mut reads = cells.none();
         let mut writes = cells.none();
+        let mut used = cells.none();
+        let mut changed = cells.none();
         let mut visibility = Visibility::Syntax;
         let mut instances = Vec::new();
         for instance in self.instances.of(id).map(InstanceId) {
             let footprint = &self.footprints[instance.index()];
             reads.union_with(&footprint.reads);
             writes.union_with(&footprint.writes);
+            let effect = self.effects[instance.index()].as_ref();
+            used.union_with(effect.map_or(&footprint.guard_reads, |it| &it.reads));
+            if let Some(effect) = effect {
+                changed.union_with(&effect.writes);
+            }
             visibility = visibility.max(match self.transitions[instance.index()] {
                 Some(transition) if self.interference.transitions[transition].visible => Visibility::Visible,
                 _ if footprint.writes.is_disjoint(observed) => Visibility::Syntax,
@@ -119,9 +139,16 @@ impl Table<'_> {
             instances
                 .push(parameters.iter().map(|it| format!("{} = {}", it.name, it.value)).collect::<Vec<_>>().join(", "));
         }
-        let reads = self.variables(&reads);
-        let writes = self.variables(&writes);
-        RuleAccess { name: rule.name.clone(), location: source.locate(rule.span), instances, reads, writes, visibility }
+        RuleAccess {
+            name: rule.name.clone(),
+            location: source.locate(rule.span),
+            instances,
+            reads: self.variables(&reads),
+            writes: self.variables(&writes),
+            read_fields: self.fields.names(&used),
+            written_fields: self.fields.names(&changed),
+            visibility,
+        }
     }
 
     fn answer(&self, pair: [usize; 2]) -> ([InstanceId; 2], &Answer) {
@@ -187,10 +214,14 @@ impl Table<'_> {
 
     fn case(&mut self, pattern: String, relation: Relation, pairs: &[[usize; 2]], starts: [u32; 2]) -> PairCase {
         let mut shared = self.relations.prover.symbolic.cells.none();
+        let mut contested = shared.clone();
         let mut facts = Vec::new();
         let mut uses_hint = false;
         for &pair in pairs {
             shared.union_with(&self.footprints[pair[0]].shared_with(&self.footprints[pair[1]]));
+            if let [Some(one), Some(other)] = pair.map(|instance| &self.effects[instance]) {
+                contested.union_with(&one.shared_with(other));
+            }
             if let Answer::Never { facts: used, assumes_invariants } = self.answer(pair).1 {
                 let orbits = used.iter().map(|&fact| self.relations.prover.facts[fact].1);
                 facts.extend(
@@ -218,7 +249,9 @@ impl Table<'_> {
         let witness = match &answer {
             Answer::Seen(state) | Answer::Possible(state, _) => {
                 let prover = &self.relations.prover;
-                let touched = instances.map(|it| &self.footprints[it.index()]).map(|it| &it.reads | &it.writes);
+                let touched = instances
+                    .map(|it| self.effects[it.index()].as_ref().unwrap_or(&self.footprints[it.index()]))
+                    .map(|it| &it.reads | &it.writes);
                 let touched = &touched[0] | &touched[1];
                 let met = matches!(answer, Answer::Seen(_));
                 Some(witness::witness(&prover.symbolic, &self.narrator, instances, state, &touched, met))
@@ -243,6 +276,7 @@ impl Table<'_> {
                 .map(|pair| [0, 1].map(|side| pair[side] as u32 - starts[side]))
                 .collect(),
             shared: self.variables(&shared),
+            shared_fields: self.fields.names(&contested),
             first_may_enable_second: pairs.iter().any(|pair| self.may_enable(pair[0], pair[1])),
             second_may_enable_first: pairs.iter().any(|pair| self.may_enable(pair[1], pair[0])),
             pattern,

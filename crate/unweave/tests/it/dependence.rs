@@ -169,3 +169,32 @@ fn a_ring_tells_neighbours_from_the_others_and_folds_its_facts() {
     let constants = [("N".into(), Definition("6".into()))].into();
     assert_eq!(check(&with_facts, Options { constants, ..Options::default() }).verdict, Verdict::Verified);
 }
+
+#[test]
+fn accesses_are_named_by_their_fields() {
+    let source = "type Line: record state, data: boolean end;
+        var all: record dirty: boolean; cache: array [0..1] of Line; home: Line; seen: array [0..1] of boolean end;
+        startstate clear all end;
+        ruleset i: 0..1 do rule \"fill\" !all.cache[i].state ==> all.cache[i] := all.home; all.seen[i] := true end end;
+        rule \"write\" all.home.data := !all.home.data; all.dirty := true end;";
+    let report = dependence(source, Options::default(), false);
+    assert_eq!(report.rules[0].reads, ["all"]);
+    assert_eq!(report.rules[0].read_fields, ["all.cache[].state", "all.home"]);
+    assert_eq!(report.rules[0].written_fields, ["all.cache", "all.seen"]);
+    assert_eq!(report.rules[1].written_fields, ["all.dirty", "all.home.data"]);
+    let pair = report.pairs.iter().find(|pair| pair.first != pair.second).unwrap();
+    assert_eq!(pair.cases[0].shared_fields, ["all.home.data"]);
+}
+
+#[test]
+fn fields_that_are_only_copied_back_are_not_named() {
+    let source = "type State: record a, b, c: boolean end; var state: State; startstate clear state end;
+        rule state.a ==> var next: State; begin next := state; next.b := !next.b; state := next end;
+        rule var next: State; begin next := state; next.a := !next.a; state := next end;";
+    let report = dependence(source, Options::default(), false);
+    assert_eq!(report.rules[0].read_fields, ["state.a", "state.b"]);
+    assert_eq!(report.rules[0].written_fields, ["state.b"]);
+    let case = &report.pairs.iter().find(|pair| pair.first != pair.second).unwrap().cases[0];
+    assert_eq!(case.shared_fields, ["state.a"]);
+    assert!(case.witness.as_ref().unwrap().state.iter().all(|cell| cell.name != "state.c"));
+}
