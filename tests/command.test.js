@@ -116,6 +116,18 @@ test("deps explains a dependent pair", () => {
   expect(stdout).toContain("The audit confirmed");
 });
 
+test("an error comes with the right spelling, and with its line if that is another", () => {
+  const input = "var x: 0..3;\nstartstate x := 0 end;\nrule x < 3\n-> x := 1 end;";
+  expect(unweave(["check", "-"], { input }).stderr).toContain("fix: Write `==>` (line 4)");
+});
+
+test("deps names the fields that two rules share", () => {
+  const input = "var r: record a, b: boolean end; startstate clear r end; rule r.a := r.b end; rule r.b := !r.b end;";
+  const { stdout } = unweave(["deps", "-"], { input });
+  expect(stdout).toContain("reads r.b; writes r.a");
+  expect(stdout).toContain("they share r.b");
+});
+
 test("serve gives the site's files and no others, and says when its port is taken", async () => {
   const url = new URL(/http\S+/.exec(await once(background("serve --port 0").stdout, "data"))[0]);
   expect(url.hostname).toBe("127.0.0.1");

@@ -27,6 +27,15 @@ async function visit(address, { browser, before } = {}) {
 const downloaded = async (page) => String(await downloadBy(button(page, "Download")));
 const open = (page, text) => uploadBy(button(page, "Open an exercise or a hand-in…"), "file.md", text);
 
+test("a student's mistake is fixed by one click", async () => {
+  const page = await visit("");
+  await page.getByRole("link", { name: "Break a deadlock" }).click();
+  await answer(page, "return p == 0 and true ? 1 : p;");
+  await press(page, "Fix: Write &");
+  await press(page, "Check");
+  await expectStatus(page).toContain("Solved");
+});
+
 test("a student fails, reads the trace, solves the exercise and hands it in", async () => {
   const page = await visit("");
   await page.getByRole("link", { name: "Break a deadlock" }).click();

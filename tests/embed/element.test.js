@@ -34,6 +34,17 @@ test("the loader is under 10 kB gzipped", () => {
   expect(gzipSync(readFileSync(inProject("dist/site/embed.js"))).length).toBeLessThan(10_000);
 });
 
+test("a mistake is fixed by one click, unless the text is read-only", async () => {
+  const mistaken = COUNTER.replace("count := count + 1", "count++");
+  const { page, demo } = await visit(pageWith(inline("", mistaken) + inline("readonly", mistaken)));
+  const readOnly = page.locator("unweave-model").last();
+  await demo.getByRole("button", { name: "Fix: Write count := count + 1" }).click();
+  await expect.poll(() => demo.getByRole("textbox", { name: "Model" }).innerText()).toContain("count := count + 1");
+  await readOnly.scrollIntoViewIfNeeded();
+  await readOnly.getByText("Write count := count + 1").waitFor();
+  expect(await readOnly.getByRole("button", { name: "Fix:" }).count()).toBe(0);
+});
+
 test("the guide's first demo runs, is edited, and opens in the playground", async () => {
   const { page, demo } = await visit(blockUnder("embedding", "A first demo"));
   await expectStatus(demo).toMatch(/Violated.*after 4 steps/);

@@ -292,7 +292,11 @@ export class ExerciseView extends LitElement {
         </p>
         ${tone === "good" && next ? html`<a href=${next}>Next exercise</a>` : nothing}
       </div>
-      ${renderProblems(this.#outline.analysis?.outline.diagnostics ?? [], (location) => this.editor.goTo(location))}
+      ${renderProblems(
+        this.#outline.analysis?.outline.diagnostics ?? [],
+        (location) => this.editor.goTo(location),
+        () => this.editor.fixFirstError(),
+      )}
       ${
         goal && outcome?.report?.trace
           ? html`<h2 class="small">Trace for: ${describeGoal(goal)}</h2>

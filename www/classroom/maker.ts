@@ -149,7 +149,11 @@ export class Maker extends LitElement {
       <div class="bench scrolls">
         ${this.#toolbar(file)} ${this.#editors()}
         <div class="feedback stack">
-          ${renderProblems(this.#outline.analysis?.outline.diagnostics ?? [], (location) => this.editor?.goTo(location))}
+          ${renderProblems(
+            this.#outline.analysis?.outline.diagnostics ?? [],
+            (location) => this.editor?.goTo(location),
+            () => this.editor?.fixFirstError(),
+          )}
           ${this.#status(mistake)}
           <unweave-link-box kind="exercise" .file=${file} ?disabled=${Boolean(mistake)}>
             <button class="primary" ?disabled=${Boolean(mistake)} @click=${tryIt}>Try it</button>

@@ -1,7 +1,7 @@
 // A report as text for people.
 
 import type { Diagnostic, Report, Step, Trace, Verdict } from "../generated/types";
-import { describeConjunct, describeFiring, describeValue, joinSentences } from "../text/describe";
+import { describeConjunct, describeFiring, describeFix, describeValue, joinSentences } from "../text/describe";
 import { formatBytes, formatCount, formatSeconds, plural } from "../text/format";
 import { numbering } from "../text/steps";
 import { proofLines } from "./print-proof";
@@ -16,15 +16,16 @@ const COLOURS: Record<Verdict, Colour> = {
 };
 
 export function printDiagnostics(path: string, diagnostics: Diagnostic[]): void {
-  for (const { severity, message, help, location, excerpt } of diagnostics) {
+  for (const { severity, message, help, location, excerpt, fix } of diagnostics) {
     const label = paint(severity === "error" ? "red" : "yellow", `${severity}:`, process.stderr);
+    const remedy = fix && inert(`fix: ${describeFix(fix, location)}`);
     if (location) {
-      const lines = [inert(message), excerpt && inertLines(excerpt), help && inert(`help: ${help}`)]
+      const lines = [inert(message), excerpt && inertLines(excerpt), help && inert(`help: ${help}`), remedy]
         .filter(Boolean)
         .join("\n");
       console.error(`${inert(location.file ?? path)}:${location.line}:${location.column}: ${label} ${lines}\n`);
     } else {
-      console.error(`${label} ${inert(joinSentences(message, help))}`);
+      console.error(`${label} ${inert(joinSentences(message, help))}${remedy ? `\n${remedy}` : ""}`);
     }
   }
 }

@@ -315,11 +315,12 @@ export class Demo extends LitElement {
     const stale = this.#request !== this.#checked;
     const { analysis } = this.#outline;
     const diagnostics = (stale ? analysis?.outline : report)?.diagnostics ?? [];
+    const isEditable = panels.has("model") && this.settings.readonly === undefined;
     return html`<div class="results stack">
       <unweave-verdict .report=${report} .progress=${this.progress} ?running=${Boolean(run)} ?stale=${stale}>
         ${run || stale || report?.verdict !== "incomplete" ? nothing : report.notes.map((note) => html`<p class="small muted">${note}</p>`)}
       </unweave-verdict>
-      ${renderProblems(diagnostics, (location) => this.editor?.goTo(location))}
+      ${renderProblems(diagnostics, (location) => this.editor?.goTo(location), isEditable ? () => this.editor?.fixFirstError() : undefined)}
       ${
         panels.has("graph") && this.progress
           ? html`<unweave-chart heading="Stored states" .series=${[this.growth]}></unweave-chart>`

@@ -37,7 +37,7 @@ function blankReport(seed: number): Omit<SimulationReport, "outcome" | "summary"
 
 /** The report of a run that was refused before it began. */
 export function rejectedSimulation(message: string, seed = 0): SimulationReport {
-  const diagnostics = [{ severity: "error" as const, message, help: null, location: null, excerpt: null }];
+  const diagnostics = [{ severity: "error" as const, message, help: null, location: null, excerpt: null, fix: null }];
   return { ...blankReport(seed), outcome: "rejected", summary: "Rejected: nothing was run.", diagnostics };
 }
 

@@ -5,6 +5,7 @@ import type {
   Change,
   Conjunct,
   Dependence,
+  Fix,
   Location,
   NamedValue,
   Order,
@@ -75,4 +76,12 @@ export function countRelations({ rules, pairs }: Dependence): Record<Relation, n
   const unknown = count("unknown");
   const dependent = count("dependent");
   return { syntax: all - sat - unknown - dependent, sat, unknown, dependent };
+}
+
+/** What a fix does, and where if that is not the line of its error. */
+export function describeFix({ label, edits }: Fix, error: Location | null): string {
+  const first = edits[0]?.location;
+  return !first || edits.some(({ location }) => location.line === error?.line)
+    ? label
+    : `${label} (${describeLine(first)})`;
 }

@@ -33,7 +33,7 @@ impl Setup {
         let source::Translation { model, mut diagnostics, .. } = source.translate(&options.definitions(), &[]);
         let settings = options.settings().map_err(|why| diagnostics.push(source::Diagnostic::error(why, None))).ok();
         let model = model.and_then(|model| configure(model, &options).map_err(|error| diagnostics.push(error)).ok());
-        let diagnostics = diagnostics.into_iter().map(|diagnostic| source.render(diagnostic)).collect();
+        let diagnostics = source.render_with_fix(diagnostics, &options.definitions());
         let setup = model.zip(settings).map(|(model, settings)| Self::of(model, source, options, settings, host));
         (setup, diagnostics)
     }

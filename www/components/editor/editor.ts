@@ -16,10 +16,11 @@ import {
 } from "@codemirror/view";
 import { css, type PropertyValues, ReactiveElement } from "lit";
 import { customElement, property } from "lit/decorators.js";
-import type { Language, Location } from "../../generated/types";
+import type { Fix, Language, Location } from "../../generated/types";
 import type { Mark } from "../locate";
 import { type Analysis, outlineOfFile } from "./analysis";
 import { erasure } from "./erasure";
+import { applyFix } from "./fix";
 import { marks, type Note, notes } from "./marks";
 import { applyOutline, completions, goToOtherFile, outlineChanged, outlineSupport } from "./outline";
 import { highlightStyle, LANGUAGES, VOCABULARIES } from "./syntax";
@@ -90,6 +91,20 @@ export class Editor extends ReactiveElement {
     const anchor = Math.min(location.start, this.#view?.state.doc.length ?? 0);
     this.#view?.dispatch({ selection: { anchor }, effects: EditorView.scrollIntoView(anchor, { y: "center" }) });
     this.#view?.focus();
+  }
+
+  /** Applies the fix of the first error, unless the text has changed since that was found. */
+  readonly fixFirstError = (): boolean => {
+    const fix = this.#fix;
+    const file = fix?.edits[0]?.location.file;
+    if (file === undefined || !fix || !this.analysis || !this.#view || this.readonly) return false;
+    if (file !== this.file) this.#askFor(file, this.fixFirstError);
+    else if (outlineOfFile(this.analysis, file, this.source)) applyFix(this.#view, fix);
+    return true;
+  };
+
+  get #fix(): Fix | null | undefined {
+    return this.analysis?.outline.diagnostics.find(({ fix }) => fix)?.fix;
   }
 
   /** Adds a line above a place, with that line's indentation, as an edit that can be undone. */
@@ -195,6 +210,7 @@ export class Editor extends ReactiveElement {
         ...lintKeymap,
       ]),
       keymap.of([
+        { key: "Mod-.", run: this.fixFirstError },
         { key: "Tab", run: acceptCompletion },
         { key: "Tab", run: onLines(indentMore), shift: onLines(indentLess) },
       ]),

@@ -5,8 +5,9 @@ import { foldService } from "@codemirror/language";
 import { setDiagnostics } from "@codemirror/lint";
 import { type ChangeDesc, type EditorState, type Extension, Facet, StateEffect, StateField } from "@codemirror/state";
 import { EditorView, hoverTooltip, keymap } from "@codemirror/view";
-import type { Location, Outline, SymbolKind } from "../../generated/types";
-import { joinSentences } from "../../text/describe";
+import type { Fix, Location, Outline, SymbolKind } from "../../generated/types";
+import { describeFix, joinSentences } from "../../text/describe";
+import { applyFix } from "./fix";
 
 /** Shows a definition that lies in another file. */
 export const goToOtherFile = Facet.define<(location: Location) => void>();
@@ -25,9 +26,17 @@ const outlineField = StateField.define<{ outline: Outline; edits: ChangeDesc } |
 
 /** Gives the editor the outline of the one file that it holds now. */
 export function applyOutline(view: EditorView, outline: Outline): void {
-  const diagnostics = outline.diagnostics.flatMap(({ location, severity, message, help }) =>
-    location ? [{ from: location.start, to: location.end, severity, message: joinSentences(message, help) }] : [],
-  );
+  const { doc } = view.state;
+  // An underline outlives an edit for a moment, and its fix must not.
+  const action = (fix: Fix, location: Location) => ({
+    name: describeFix(fix, location).replaceAll("`", ""),
+    apply: () => view.state.doc === doc && applyFix(view, fix),
+  });
+  const diagnostics = outline.diagnostics.flatMap(({ location, severity, message, help, fix }) => {
+    if (!location) return [];
+    const actions = fix && !view.state.readOnly ? [action(fix, location)] : [];
+    return { from: location.start, to: location.end, severity, message: joinSentences(message, help), actions };
+  });
   view.dispatch(setDiagnostics(view.state, diagnostics), { effects: setOutline.of(outline) });
 }
 

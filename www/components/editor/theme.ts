@@ -33,6 +33,7 @@ export const theme = EditorView.theme({
   ".cm-button, .cm-textfield": control,
   ".cm-tooltip": { ...control, fontSize: "13px", maxWidth: "min(520px, 90vw)", boxShadow: "0 4px 14px #0003" },
   ".cm-tooltip-autocomplete ul li[aria-selected]": { background: "var(--accent-wash)", color: "var(--text)" },
+  ".cm-diagnosticAction": { background: "var(--accent)", color: "var(--on-accent)" },
   ".cm-completionDetail": { color: "var(--muted)", fontStyle: "normal" },
   ".cm-symbol": { padding: "4px 8px", fontFamily: "var(--mono)", whiteSpace: "pre-wrap" },
   ".cm-mark-first": { background: wash("accent", 9), boxShadow: "inset 3px 0 var(--accent)" },

@@ -4,7 +4,7 @@ use serde::Serialize;
 use ts_rs::TS;
 use unweave_model::{Span, source};
 
-use super::{Location, Source};
+use super::{Fix, Location, Source};
 
 /// The bytes of a long line that are kept on each side of the fault.
 const CONTEXT: usize = 100;
@@ -19,6 +19,8 @@ pub struct Diagnostic {
     pub location: Option<Location>,
     /// The source line with its number and a marker below the fault, as plain text for a fixed-width font.
     pub excerpt: Option<String>,
+    /// A change that is known to remove it. Only the first error can have one.
+    pub fix: Option<Fix>,
 }
 
 /// Whether a diagnostic stops the model from being checked.
@@ -35,7 +37,7 @@ impl Source {
         let source::Diagnostic { severity, message, span, help } = diagnostic;
         let severity = if severity == source::Severity::Error { Severity::Error } else { Severity::Warning };
         let (location, excerpt) = span.map(|span| (self.locate(span), self.excerpt(span))).unzip();
-        Diagnostic { severity, message, help, location, excerpt }
+        Diagnostic { severity, message, help, location, excerpt, fix: None }
     }
 
     /// The first line of a span, with the span marked.
@@ -56,7 +58,7 @@ impl Source {
 }
 
 /// The text with nothing left in it that moves a terminal's cursor or turns its direction.
-fn printable(text: &str) -> String {
+pub(super) fn printable(text: &str) -> String {
     let is_hidden = |character: char| {
         character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };

@@ -2,6 +2,7 @@
 
 mod decode;
 mod diagnostic;
+mod fix;
 mod outline;
 mod position;
 
@@ -11,6 +12,7 @@ use unweave_model::{Model, Span};
 use crate::{Deadlock, Language, Options};
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};
+pub use fix::{Edit, Fix};
 pub use outline::{Outline, OutlineFile, Symbol, SymbolKind};
 pub use position::Location;
 use position::Positions;
@@ -73,9 +75,20 @@ impl Source {
 
     /// Runs the front end.
     pub fn translate(&self, constants: &[(String, String)], expressions: &[String]) -> Translation {
+        self.translate_text(&self.text, self.positions.lines.files(), constants, expressions)
+    }
+
+    /// Runs the front end on a variant of the text.
+    fn translate_text(
+        &self,
+        source: &str,
+        files: &[File],
+        constants: &[(String, String)],
+        expressions: &[String],
+    ) -> Translation {
         let request = Request {
-            source: &self.text,
-            files: self.positions.lines.files(),
+            source,
+            files,
             constants,
             expressions,
             properties: &self.properties,

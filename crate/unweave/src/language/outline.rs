@@ -100,7 +100,7 @@ impl Source {
         let uses = outline.uses.into_iter().map(|(span, symbol)| (positions.range(span), symbol));
         let properties = model.map(|model| model.properties).unwrap_or_default();
         Outline {
-            diagnostics: diagnostics.into_iter().map(|diagnostic| self.render(diagnostic)).collect(),
+            diagnostics: self.render_with_fix(diagnostics, constants),
             symbols: outline.symbols.into_iter().map(symbol).collect(),
             uses: uses.map(|((start, end), symbol)| (start, end, symbol)).collect(),
             folds: outline.folds.into_iter().map(|span| positions.range(span)).collect(),

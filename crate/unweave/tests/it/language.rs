@@ -27,7 +27,7 @@ invarient count >= 0;";
     assert_eq!(
         problems(Language::Murphi, text),
         [
-            "1:24 `bool` is not declared (did you mean `boolean`?)",
+            "1:24 `bool` is not declared (the type of `true` and `false` is `boolean`)",
             "2:18 `cuont` is not declared (did you mean `count`?)",
             "3:20 expected `==>` after the guard, found `begin`",
             "3:32 expected `:=`, found `=` (`:=` assigns; `=` compares)",

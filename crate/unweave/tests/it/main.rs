@@ -4,6 +4,7 @@ mod dependence;
 mod differential;
 mod every;
 mod explore;
+mod fixes;
 mod includes;
 mod language;
 mod limits;
