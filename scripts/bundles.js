@@ -3,6 +3,7 @@
 import { chmodSync, copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "vite";
+import { manual } from "./manual.js";
 import { describeSite, installable, SERVICE_WORKER } from "./offline.js";
 import { root } from "./shell.js";
 import { singleFile } from "./single-file.js";
@@ -69,7 +70,7 @@ export const bundles = {
     await build({
       ...common,
       root: pages,
-      plugins: [installable],
+      plugins: [installable, manual],
       build: {
         outDir: site,
         emptyOutDir: true,
@@ -94,7 +95,7 @@ export const bundles = {
         ...common,
         root: pages,
         mode: "single-file",
-        plugins: singleFile(fileName),
+        plugins: [manual, singleFile(fileName)],
         build: {
           outDir: join(root, "dist"),
           emptyOutDir: false,

@@ -12,10 +12,10 @@ test("the index lists every example once", () => {
   expect(index.map(({ file }) => file).sort()).toEqual(files.sort());
 });
 
-describe.each(index)("$file", ({ file, size, options, expect: expected }) => {
+describe.each(index)("$file", ({ file, size, options, expectWith, expect: expected }) => {
   const source = readFileSync(new URL(file, folder), "utf8");
   const run = (more) => check(source, { language: file.endsWith(".pml") ? "promela" : "murphi", ...options, ...more });
-  const unreduced = { reduce: "none", symmetry: "off" };
+  const unreduced = { reduce: "none", symmetry: "off", constants: expectWith ?? {} };
 
   test("has the stated result without reductions", async () => {
     const { verdict, states, violation, trace, diagnostics, rules } = await run(unreduced);
@@ -30,4 +30,13 @@ describe.each(index)("$file", ({ file, size, options, expect: expected }) => {
     expect(Boolean(written)).toBe(Boolean(size));
     expect(report.verdict).toBe(expected.verdict);
   });
+});
+
+test("the ticket hall has as many states as it says", async () => {
+  // At most one clerk is at the till. Each other has one of ten pages or waits, and the tally is any digit.
+  const states = (clerks) => 10 * (11 ** clerks + clerks * 11 ** (clerks - 1));
+  const source = readFileSync(new URL("ticket-hall.m", folder), "utf8");
+  const report = await check(source, { constants: { N: 3 }, reduce: "none", symmetry: "off" });
+  expect(report.states).toBe(states(3));
+  expect(source).toContain(`${Math.round(states(10) / 1e9)} billion states`);
 });

@@ -27,7 +27,8 @@ const shadowTextOf = async (selector) => (await find(selector)).evaluate((elemen
 const linkTo = (source) => packLink({ work: { name: "test.m", source, options: {}, watches: [] } });
 
 test("the playground finds a bug, and verifies what is typed", async () => {
-  await page.goto(await serve(inProject("dist/site")));
+  await page.goto(`${await serve(inProject("dist/site"))}/?example=box-office.m`);
+  await expect.poll(() => textOf(".cm-content")).toContain("box office");
   await press(".run .primary");
   await expect.poll(() => textOf("[role=status]")).toContain("Violated:");
   await expect.poll(() => textOf(".step[aria-selected=true]")).toContain("take the lock");

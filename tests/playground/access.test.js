@@ -89,7 +89,10 @@ test("the chosen theme is kept", async () => {
 
 test.skipIf(IS_SINGLE_FILE)("the first load, with the checker, is under 900 kB gzipped", async () => {
   const responses = [];
-  const ui = await open({ prepare: (page) => page.on("response", (response) => responses.push(response.url())) });
+  const ui = await open({
+    address: "",
+    prepare: (page) => page.on("response", (response) => responses.push(response.url())),
+  });
   await ui.check();
   const files = [...new Set(responses.filter((url) => url.startsWith("http")))];
   const sizes = await Promise.all(files.map(async (url) => gzipSync(await (await fetch(url)).arrayBuffer()).length));

@@ -4,7 +4,7 @@ import { IS_SINGLE_FILE, open } from "../support/playground.js";
 
 const storedStates = async (ui) => Number((await ui.page.locator("dd").first().innerText()).replaceAll(",", ""));
 
-test("the opening example has a bug that its hint mends, and an edit makes the verdict stale", async () => {
+test("the box office has a bug that its hint mends, and an edit makes the verdict stale", async () => {
   const ui = await open();
   expect(await ui.check()).toMatch(/^Violated: invariant "one clerk at the till"/);
   await ui.shows("a != b -> !(doing[a] = AtTill", ui.panel);

@@ -82,15 +82,20 @@ class Playground {
   }
 }
 
-/** Opens the page, in a profile of its own unless `beside` names a page to share one with. */
-export async function open({ source, options = {}, address = "", beside, prepare, ...profile } = {}) {
+/**
+ * Opens the page, in a profile of its own unless `beside` names a page to share one with.
+ * With no `source`, `address` or `beside`, it shows the box office, which has a bug.
+ */
+export async function open({ source, options = {}, address, beside, prepare, ...profile } = {}) {
   const page = await (beside ? beside.page.context().newPage() : newPage(profile));
   const base = beside ? beside.page.url().replace(/[?#].*/s, "") : await pageAddress();
   await prepare?.(page);
   const link = source === undefined ? "" : await packLink({ work: { name: "test.m", source, options, watches: [] } });
-  await page.goto(`${base}${address}${link}`);
+  const isBoxOffice = source === undefined && address === undefined && !beside;
+  await page.goto(`${base}${isBoxOffice ? "?example=box-office.m" : (address ?? "")}${link}`);
   const playground = new Playground(page);
-  if (source === undefined) await playground.editor.waitFor();
+  if (isBoxOffice) await playground.shows("Clerks at a box office", playground.editor);
+  else if (source === undefined) await playground.editor.waitFor();
   else await expect.poll(async () => (await playground.source()) === source).toBe(true);
   return playground;
 }

@@ -1,6 +1,6 @@
 // The page: the source on one side, and what is known about it on the other.
 
-import { css, html, nothing } from "lit";
+import { css, html, nothing, unsafeCSS } from "lit";
 import { customElement, query, state } from "lit/decorators.js";
 import type { Mark } from "../components/locate";
 import { base, tokens } from "../components/styles";
@@ -9,6 +9,8 @@ import type { Location } from "../generated/types";
 import { describeLine, joinSentences } from "../text/describe";
 import { capitalised } from "../text/format";
 import "./header";
+import { followHelpLinks } from "./help/links";
+import { addressOf, topicOf } from "./help/topics";
 import { describeOptions } from "./options";
 import "./search";
 import type { SourcePane } from "./source-pane";
@@ -16,8 +18,8 @@ import "./source-pane";
 import "./splitter";
 import "./trace";
 import { openAtStart, openFiles } from "./transfer";
-import { View } from "./view";
-import { type Tab, TABS, Workspace } from "./workspace";
+import { NARROW, View } from "./view";
+import { type ShownTrace, type Tab, TABS, Workspace } from "./workspace";
 
 /** These tabs are downloaded when they are first shown. */
 const LATE_TABS: Partial<Record<Tab, () => Promise<unknown>>> = {
@@ -34,8 +36,10 @@ const SHORTCUT = /Mac|iPhone|iPad/.test(navigator.userAgent) ? "⌘ Enter" : "Ct
 export class Playground extends View {
   override workspace = new Workspace();
   @query("unweave-source") private source!: SourcePane;
+  @query("unweave-verdict") private verdict!: HTMLElement;
   @state() private showsOptions = false;
   readonly #lateTabs = new Map<Tab, "loading" | "ready">();
+  #revealed?: ShownTrace;
 
   static override styles = [
     base,
@@ -79,6 +83,12 @@ export class Playground extends View {
       .notice input {
         width: min(40%, 420px);
       }
+      unweave-verdict {
+        scroll-margin-top: 8px;
+      }
+      .meaning {
+        white-space: nowrap;
+      }
       .rejection {
         margin: 4px 0 0;
         padding-left: 18px;
@@ -112,7 +122,7 @@ export class Playground extends View {
         min-height: 100%;
         padding: 14px;
       }
-      @media (max-width: 860px) {
+      @media ${unsafeCSS(NARROW)} {
         :host {
           height: auto;
         }
@@ -147,6 +157,19 @@ export class Playground extends View {
           padding-inline: 10px;
         }
       }
+      @media (max-width: 480px) {
+        .chosen.row {
+          flex: 1 0 100%;
+          justify-content: start;
+          order: 1;
+        }
+        .chosen.row:not(:has(.tag)) {
+          display: none;
+        }
+        .chosen + button {
+          margin-left: auto;
+        }
+      }
     `,
   ];
 
@@ -154,6 +177,7 @@ export class Playground extends View {
     super.connectedCallback();
     const { workspace } = this;
     openAtStart(workspace);
+    followHelpLinks(this, () => workspace.notify("The help could not be downloaded. Reload the page to try again."));
     addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
       if (key === "Enter" && (ctrlKey || metaKey)) void workspace.startCheck();
     });
@@ -179,6 +203,14 @@ export class Playground extends View {
       },
       () => workspace.notify(`The ${tab} tab could not be downloaded. Reload the page to try again.`),
     );
+  }
+
+  /** On a phone a new trace lies below the edge of the screen, so the page moves up to its verdict. */
+  override updated(): void {
+    const { shown, tab } = this.workspace;
+    if (tab !== "Trace" || shown === this.#revealed) return;
+    this.#revealed = shown;
+    if (shown && matchMedia(NARROW).matches) requestAnimationFrame(() => this.verdict.scrollIntoView());
   }
 
   override render() {
@@ -270,6 +302,7 @@ export class Playground extends View {
         .paused=${isChecking && Boolean(run?.isPaused)}
         .stale=${workspace.freshReport === undefined}
       >
+        ${report && !isChecking ? html`<a class="meaning small" href=${addressOf(topicOf(report))}>What does this mean?</a>` : nothing}
         <ul class="rejection small" ?hidden=${errors.length === 0}>
           ${errors.map(({ message, help, location }) => html`<li>${location ? `${capitalised(describeLine(location))}: ` : ""}${joinSentences(message, help)}</li>`)}
         </ul>

@@ -1,6 +1,6 @@
 // The example models.
 
-import openingText from "../../models/box-office.m?raw";
+import openingText from "../../models/ticket-hall.m?raw";
 import index from "../../models/index.json";
 import type { Work } from "../formats/work";
 import type { Options } from "../generated/types";

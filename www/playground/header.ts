@@ -12,6 +12,7 @@ import { baseName } from "../text/format";
 import { addFile, renameShownFile } from "./file-actions";
 import type { Gallery } from "./gallery";
 import "./gallery";
+import { addressOf, CONTENTS } from "./help/topics";
 import { openFiles, share } from "./transfer";
 import { optionsOf, valueOf, View } from "./view";
 
@@ -34,7 +35,6 @@ export class Header extends View {
         display: flex;
         align-items: center;
         gap: 8px;
-        margin-right: 6px;
         font-size: 17px;
         font-weight: 650;
         letter-spacing: -0.2px;
@@ -43,6 +43,9 @@ export class Header extends View {
       header select:not(:hover, :focus) {
         border-color: transparent;
         background: var(--page);
+      }
+      .purpose {
+        margin: 2px 6px 0 -3px;
       }
       .file {
         flex: 1 1 220px;
@@ -69,13 +72,23 @@ export class Header extends View {
       @media (max-width: 480px) {
         .actions {
           flex: 1 0 100%;
+          flex-wrap: nowrap;
           justify-content: space-between;
+          max-width: 100%;
+          font-size: 13px;
         }
         header .row.actions > * {
           padding-inline: 2px;
         }
-        h1 {
-          flex: 1;
+        .actions select {
+          min-width: 0;
+          text-overflow: ellipsis;
+        }
+        .purpose {
+          flex: 1 0 55%;
+        }
+        .file {
+          flex-basis: 150px;
         }
       }
     `,
@@ -115,6 +128,7 @@ export class Header extends View {
     const setTheme = (event: Event) => remember("theme", (this.theme = valueOf(event)));
     return html`<header class="row">
         <h1><img src=${logo} alt="" width="24" height="24" />Unweave</h1>
+        <p class="purpose muted small">checks Murphi and Promela models</p>
         <button aria-haspopup="dialog" @click=${() => this.gallery.show()}>Examples and drafts</button>
         <div class="file row">
           <input
@@ -137,6 +151,7 @@ export class Header extends View {
           <button class="quiet" @click=${() => this.#download()}>Download</button>
           <button class="quiet" @click=${() => share(workspace)}>Share</button>
           <a href="classroom.html">Course</a>
+          <a href=${addressOf(CONTENTS)}>Help</a>
           <select aria-label="Theme" @change=${setTheme}>
             ${optionsOf(THEMES, this.theme)}
           </select>

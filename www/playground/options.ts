@@ -1,6 +1,6 @@
 // The options of a check.
 
-import { css, html, nothing } from "lit";
+import { css, html, nothing, type TemplateResult } from "lit";
 import { customElement } from "lit/decorators.js";
 import { live } from "lit/directives/live.js";
 import { base } from "../components/styles";
@@ -17,6 +17,8 @@ import {
 } from "../components/vocabulary";
 import type { Language, Options } from "../generated/types";
 import { clip, formatCount } from "../text/format";
+import { helpMark } from "./help/links";
+import { OPTION_TOPICS } from "./help/topics";
 import { isTicked, optionsOf, valueOf, View } from "./view";
 
 const MOST_PROPERTIES = 100;
@@ -29,6 +31,15 @@ export function describeOptions(options: Partial<Options>): string[] {
   });
 }
 
+type Explained = keyof typeof OPTION_TOPICS;
+
+/** A control under its label, with a link to its paragraph of the manual. */
+function field(option: Explained, label: string, control: TemplateResult) {
+  return html`<div class="explained">
+    <label class="field"><span>${label}</span>${control}</label>${helpMark(OPTION_TOPICS[option], `“${label}”`)}
+  </div>`;
+}
+
 @customElement("unweave-options")
 export class OptionsView extends View {
   static override styles = [
@@ -38,6 +49,24 @@ export class OptionsView extends View {
         display: grid;
         grid-template-columns: repeat(auto-fill, minmax(250px, 1fr));
         gap: 10px 14px;
+      }
+      .explained {
+        position: relative;
+        min-width: 0;
+      }
+      .help {
+        position: absolute;
+        top: -5px;
+        right: 0;
+        width: 24px;
+        border-radius: 50%;
+        font-weight: 600;
+        line-height: 24px;
+        text-align: center;
+        text-decoration: none;
+      }
+      .help:hover {
+        background: var(--accent-wash);
       }
       .field {
         display: flex;
@@ -73,6 +102,7 @@ export class OptionsView extends View {
   override render() {
     const { language, constants, reduce = "auto" } = this.workspace.work.options;
     const setLanguage = (event: Event) => this.workspace.setLanguage(valueOf(event) as Language);
+    const languages = optionsOf({ murphi: "Murphi", promela: "Promela" }, language);
     return html`<div class="card stack">
       <div class="fields">
         ${this.#choice("reduce", "Skip needless orders (reduction)", REDUCTION_NAMES)}
@@ -91,12 +121,13 @@ export class OptionsView extends View {
           ${this.#choice("seeds", "Rules to try first (seeds)", SEEDS)}
           ${this.#choice("disabledDependents", "Disabled rivals of an ample set", DISABLED_DEPENDENTS)}
           ${this.#text("loopLimit", "Most turns of a while loop", "1000")}
-          <label class="field">
-            <span>Language</span>
-            <select @change=${setLanguage}>
-              ${optionsOf({ murphi: "Murphi", promela: "Promela" }, language)}
-            </select>
-          </label>
+          ${field(
+            "language",
+            "Language",
+            html`<select @change=${setLanguage}>
+              ${languages}
+            </select>`,
+          )}
         </div>
       </details>
       <button
@@ -109,16 +140,17 @@ export class OptionsView extends View {
     </div>`;
   }
 
-  #choice(option: keyof Options, label: string, labels: Record<string, string>) {
+  #choice(option: Explained, label: string, labels: Record<string, string>) {
     const [usual] = Object.keys(labels);
     const change = (event: Event) =>
       this.workspace.setOptions({ [option]: valueOf(event) === usual ? undefined : valueOf(event) });
-    return html`<label class="field">
-      <span>${label}</span>
-      <select name=${option} @change=${change}>
+    return field(
+      option,
+      label,
+      html`<select name=${option} @change=${change}>
         ${optionsOf(labels, String(this.workspace.work.options[option] ?? usual))}
-      </select>
-    </label>`;
+      </select>`,
+    );
   }
 
   #text(option: "memory" | "time" | "loopLimit", label: string, placeholder: string) {
@@ -128,16 +160,17 @@ export class OptionsView extends View {
       this.workspace.setOptions({ [option]: isCount && text ? Number(text) : text });
     };
     const value = String(this.workspace.work.options[option] ?? "");
-    return html`<label class="field">
-      <span>${label}</span>
-      <input
+    return field(
+      option,
+      label,
+      html`<input
         name=${option}
         type=${isCount ? "number" : "text"}
         placeholder=${placeholder}
         .value=${value}
         @input=${change}
-      />
-    </label>`;
+      />`,
+    );
   }
 
   #properties() {
@@ -162,12 +195,15 @@ export class OptionsView extends View {
         />
         ${clip(name)}
       </label>`;
-    return html`<fieldset>
-      <legend>Properties</legend>
-      <div class="row">
-        ${names.slice(0, MOST_PROPERTIES).map(box)}
-        ${names.length > MOST_PROPERTIES ? `and ${formatCount(names.length - MOST_PROPERTIES)} more` : nothing}
-      </div>
-    </fieldset>`;
+    return html`<div class="explained">
+      <fieldset>
+        <legend>Properties</legend>
+        <div class="row">
+          ${names.slice(0, MOST_PROPERTIES).map(box)}
+          ${names.length > MOST_PROPERTIES ? `and ${formatCount(names.length - MOST_PROPERTIES)} more` : nothing}
+        </div>
+      </fieldset>
+      ${helpMark(OPTION_TOPICS.properties, "properties")}
+    </div>`;
   }
 }

@@ -64,7 +64,8 @@ export class SourcePane extends View {
       }
       .constants {
         gap: 4px 14px;
-        max-height: 84px;
+        /* Four rows, and half of a fifth to show that it scrolls. */
+        max-height: min(142px, 40%);
       }
       .constants input {
         width: 64px;
@@ -99,7 +100,12 @@ export class SourcePane extends View {
           @run=${() => workspace.startCheck()}
         ></unweave-editor>`,
       )}
-      ${renderProblems(problems, (location) => this.editor.goTo(location))} ${this.#missingFile()} ${this.#constants()}
+      ${renderProblems(
+        problems,
+        (location) => this.editor.goTo(location),
+        () => this.editor.fixFirstError(),
+      )}
+      ${this.#missingFile()} ${this.#constants()}
     `;
   }
 

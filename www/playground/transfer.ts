@@ -17,6 +17,7 @@ import { baseName } from "../text/format";
 import { suggestion } from "../text/suggestion";
 import { completedWith, workFrom } from "./arrange-files";
 import { type Example, EXAMPLES, loadExample, openingWork } from "./examples";
+import { topicIn } from "./help/topics";
 import { forgetAddress, type ShownTrace, type Workspace } from "./workspace";
 
 const LARGEST_TRACE_FILE = 256 << 20;
@@ -35,7 +36,7 @@ async function attempt(workspace: Workspace, failure: string, action: () => Prom
 export function openAtStart(workspace: Workspace): void {
   const draft = workspace.autosave.lastDraft();
   workspace.open(draft?.work ?? openingWork(), draft);
-  addEventListener("hashchange", () => void openAddress(workspace));
+  addEventListener("hashchange", () => topicIn(location.hash) === undefined && void openAddress(workspace));
   void openAddress(workspace);
 }
 
@@ -155,6 +156,7 @@ export function share(workspace: Workspace): Promise<void> {
       () => true,
       () => false,
     );
+    if (workspace.work !== work) return;
     const contents = hasTrace ? "the model, its options and the trace" : "the model and its options";
     const caveat = trace && !hasTrace ? " The trace is too long for a link: export it." : "";
     workspace.notify(`${isCopied ? "Copied a" : "Here is a"} link that holds ${contents}.${caveat}`, {

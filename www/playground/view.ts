@@ -55,3 +55,6 @@ export function renderReplaced({ constants = {} }: Partial<Options>, except?: st
 }
 
 export const staleWarning = html`<p class="callout small">Stale: the model or its options have changed since.</p>`;
+
+/** Where the results lie below the editor, and no longer beside it. */
+export const NARROW = "(max-width: 860px)";

@@ -131,6 +131,7 @@ export class Workspace {
 
   edit(changes: Partial<Work>): void {
     this.work = { ...this.work, ...changes };
+    this.notices = this.notices.filter(({ link }) => link === undefined);
     this.autosave.schedule(this.work);
     forgetAddress();
     clearTimeout(this.#outlineTimer);

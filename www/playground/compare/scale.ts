@@ -8,12 +8,14 @@ import { base } from "../../components/styles";
 import type { Report } from "../../generated/types";
 import { check } from "../../library/browser";
 import { isSameQuestion, type Question } from "../../library/question";
+import { joinSentences } from "../../text/describe";
 import { formatCount } from "../../text/format";
 import { EXAMPLES } from "../examples";
 import { optionsOf, renderReplaced, staleWarning, View } from "../view";
 import { type Contender, disagree, disagreement, isDecided, LineUp, lineUpStyles, whyUndecided } from "./contenders";
 
 const MOST_SIZES = 40;
+const LARGEST_SIZE = 1_000_000_000;
 const MOST_CONSTANTS = 100;
 
 interface Sweep {
@@ -26,34 +28,45 @@ interface Sweep {
   isRunning: boolean;
 }
 
+/** Why there is no sweep from `first` to `last`, if there is none. */
+function objection(first: number, last: number): string | undefined {
+  if (first > last) return `The range from ${first} to ${last} is empty. Put the smaller number first.`;
+  if (Math.max(-first, last) > LARGEST_SIZE) return `A size must lie within ${formatCount(LARGEST_SIZE)} of zero.`;
+  return undefined;
+}
+
 /** The whole numbers from `first` to `last`, or as many as fit, evenly spread. */
 function sizesBetween(first: number, last: number): number[] {
-  const low = Math.min(first, last);
-  const span = Math.abs(last - first);
+  const span = last - first;
   const count = Math.min(span + 1, MOST_SIZES);
-  return Array.from({ length: count }, (_, index) => low + Math.round((span * index) / Math.max(count - 1, 1)));
+  return Array.from({ length: count }, (_, index) => first + Math.round((span * index) / Math.max(count - 1, 1)));
 }
 
 @customElement("unweave-scale")
 export class ScalePanel extends View {
   @state() private sweep?: Sweep;
+  @state() private objection?: string;
   readonly #lineUp = new LineUp(5, () => this.requestUpdate());
 
   static override styles = [base, lineUpStyles];
 
   protected override modelOpened(): void {
     this.sweep?.ending.abort();
-    this.sweep = undefined;
+    this.sweep = this.objection = undefined;
   }
 
   async #start(event: SubmitEvent) {
     event.preventDefault();
-    this.sweep?.ending.abort();
     const form = new FormData(event.target as HTMLFormElement);
+    const first = Number(form.get("from"));
+    const last = Number(form.get("to"));
+    this.objection = objection(first, last);
+    if (this.objection) return;
+    this.sweep?.ending.abort();
     const sweep: Sweep = {
       question: this.workspace.question,
       constant: String(form.get("constant")),
-      sizes: sizesBetween(Number(form.get("from")), Number(form.get("to"))),
+      sizes: sizesBetween(first, last),
       lines: this.#lineUp.contenders.map((contender) => ({ contender, reports: [] })),
       ending: new AbortController(),
       isRunning: true,
@@ -90,7 +103,7 @@ export class ScalePanel extends View {
     const choices = optionsOf(Object.fromEntries(names.map((name) => [name, name])), likely);
     const { sweep } = this;
     return html`<div class="stack">
-      <form class="stack" @submit=${this.#start}>
+      <form class="stack" @submit=${this.#start} @input=${() => (this.objection = undefined)}>
         <p class="muted">Make the model larger step by step, and see how fast the states multiply.</p>
         ${this.#lineUp.render(
           html`<div class="row">
@@ -109,10 +122,31 @@ export class ScalePanel extends View {
           </div>`,
         )}
       </form>
+      ${this.objection ? html`<p class="callout bad" role="alert">${this.objection}</p>` : nothing}
       ${sweep && !isSameQuestion(sweep.question, question) ? staleWarning : nothing}
+      ${sweep ? remarks(sweep).map((remark) => html`<p class="callout small">${remark}</p>`) : nothing}
       ${sweep ? [renderReplaced(sweep.question.options, sweep.constant), results(sweep)] : nothing}
     </div>`;
   }
+}
+
+/** What the table alone would not make plain about the range. */
+function remarks({ constant, sizes, lines }: Sweep): string[] {
+  const rejection = (index: number) => {
+    const reports = lines.map(({ reports }) => reports[index]);
+    if (!reports.every((report) => report?.verdict === "rejected")) return undefined;
+    return reports[0]?.diagnostics.find(({ severity }) => severity === "error");
+  };
+  const rejected = [...sizes.keys()].filter(rejection);
+  const error = rejection(rejected[0] ?? -1);
+  const values = rejected.map((index) => sizes[index]).join(", ");
+  const isThinned = (sizes.at(-1) ?? 0) - (sizes[0] ?? 0) >= sizes.length;
+  return [
+    ...(error
+      ? [`The model is rejected with ${constant} = ${values}. ${joinSentences(error.message, error.help)}`]
+      : []),
+    ...(isThinned ? [`This range is too long to try every value, so ${sizes.length} are spread evenly over it.`] : []),
+  ];
 }
 
 function results({ constant, sizes, lines, isRunning }: Sweep) {
