@@ -148,7 +148,8 @@ function renderCounterexample(counterexample: InductionCounterexample) {
       reached, add an invariant that rules it out, and prove again.
     </p>
     <p>
-      All invariants hold in the first state. Then <b>${clip(describeFiring(step))}</b> fires.
+      Every invariant that the proof can assume holds in the first state. Then
+      <b>${clip(describeFiring(step))}</b> fires.
       ${clip(capitalised(violation.message), 1000)}${violation.conjunct ? html`: <code>${clip(describeConjunct(violation.conjunct), 400)}</code>` : ""}.
     </p>
     <table class="mono" aria-label="Counterexample to induction">

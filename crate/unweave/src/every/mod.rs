@@ -76,6 +76,7 @@ impl EveryCheck {
         report.states = counts.states;
         report.examined = counts.examined;
         report.transitions = counts.transitions;
+        report.depth = counts.depth;
         report.memory.peak = setup.context.budget.peak();
         report.used.engine = setup.context.engine_used();
         // Firings at some sizes say nothing of a proof.
