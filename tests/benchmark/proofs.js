@@ -23,7 +23,7 @@ const cases = [
 ];
 
 function outcome({ proof, violation, unproved, stopped, summary }, constant) {
-  if (proof) return ["Proved", `${proof.lemmas.length} lemmas, cutoff ${proof.cutoff}`];
+  if (proof) return ["Proved", `Lemmas: ${proof.lemmas.length}, cutoff: ${proof.cutoff}`];
   if (violation) return ["Violated", `With ${constant} = ${violation.constants[constant]}`];
   if (!unproved) return ["No result", summary];
   const searched = `Searched to ${unproved.searched.at(-1) ?? 0}`;

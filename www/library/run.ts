@@ -18,6 +18,8 @@ export interface CheckOptions extends ModelOptions {
 }
 
 const GRACE_MS = 250;
+/** A step of a proof can be long, and only the worker knows what was searched and why the proof failed. */
+const PROOF_GRACE_MS = 900;
 
 /** A check in progress. */
 export class Run extends Task {
@@ -27,7 +29,7 @@ export class Run extends Task {
   outline?: Report;
 
   constructor(host: Host, source: ModelSource, options: CheckOptions) {
-    super(host, GRACE_MS);
+    super(host, options.every ? PROOF_GRACE_MS : GRACE_MS);
     this.report = this.#finish(source, options);
   }
 
