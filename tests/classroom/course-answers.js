@@ -107,7 +107,7 @@ export const COURSE_ANSWERS = {
     cheats: [
       [["invariant forall p: Person do inside[p] -> lit end;"], /Induction fails at rule "lock up"/],
       [["invariant lit -> forall p: Person do inside[p] end;"], /is false.*N = 2/],
-      [["assume !lit;"], /nothing but invariants/],
+      [["assume !lit;"], /hides states/],
     ],
   },
   "12-promela-processes": {

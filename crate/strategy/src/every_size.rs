@@ -86,7 +86,10 @@ impl EverySize {
         match self.search.outcome().ending {
             None => _ = self.search.advance(TURN),
             Some(Ending::Holds { exhaustive: true }) if self.size < LARGEST_SIZE => {
-                let Some(context) = self.sizes.context(self.size + 1) else { return self.is_last = true };
+                let Some(context) = self.sizes.context(self.size + 1) else {
+                    self.is_last = true;
+                    return;
+                };
                 self.earlier = self.counts();
                 self.size += 1;
                 self.search = Verification::new(context);

@@ -13,7 +13,7 @@ mod wording;
 
 use std::rc::Rc;
 
-use unweave_model::{Firing, InstanceId, Interpreter};
+use unweave_model::{Arrange, Firing, InstanceId, Interpreter};
 
 use crate::{Counterexample, Cutoffs, Family, Obstacle, SizedModel};
 use cube::{Atom, Cube, Literal, Term};
@@ -87,6 +87,7 @@ impl Search {
         if self.sampled.0 < SAMPLING_STEPS.len() {
             self.sample()?;
         } else if self.inductions.iter_mut().any(Induction::prepare) {
+            // That encoded a rule instance, which is a step's work.
         } else if let Some(goal) = self.needed().into_iter().find(|&claim| self.standings[claim] == Standing::Open) {
             if before > BUDGET || self.claims.len() > GUESSES {
                 return Err(self.obstacle(self.inductions[0].size));
@@ -252,7 +253,10 @@ impl Search {
         let suspect =
             Suspect { vocabulary: &vocabulary, literals: self.cutoffs.literals, state: &state, matters: &matters };
         let likenesses = match suspect.generalise(&mut self.samples) {
-            Ok(cube) => return Ok(self.add(cube)),
+            Ok(cube) => {
+                self.add(cube);
+                return Ok(());
+            }
             Err(likenesses) => likenesses,
         };
         // The same step is likely to refute the lemma from a state that is really reachable.
@@ -262,7 +266,8 @@ impl Search {
             return Ok(());
         }
         if let Ok(cube) = (Suspect { matters: &|_| true, ..suspect }).generalise(&mut self.samples) {
-            return Ok(self.add(cube));
+            self.add(cube);
+            return Ok(());
         }
         let sample = self.sample_of(size)?;
         let mut next = state.clone();
@@ -311,7 +316,7 @@ impl Search {
         };
         let dependent = self.dependents(lemma).into_iter().find(|claim| *claim != lemma && needed.contains(claim));
         needed.retain(|&claim| claim != lemma && self.may_assume(claim));
-        unweave_model::Arrange::arrange(&mut needed[..]);
+        needed.arrange();
         match dependent.map(|dependent| (dependent, self.ask(dependent, &needed))) {
             Some((dependent, Ok(used))) => self.standings[dependent] = Standing::Kept(used),
             _ => self.unpruned = lemma,
