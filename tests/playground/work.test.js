@@ -12,7 +12,7 @@ const drafts = (ui) =>
   );
 
 test("work outlives a reload at once, an example and a link", async () => {
-  const ui = await open();
+  const ui = await open({ address: "" });
   await ui.paste("-- mine");
   await ui.page.reload();
   await expect.poll(() => ui.source()).toBe("-- mine");
