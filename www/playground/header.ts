@@ -78,7 +78,7 @@ export class Header extends View {
           font-size: 13px;
         }
         header .row.actions > * {
-          padding-inline: 2px;
+          padding-inline: 4px;
         }
         .actions select {
           min-width: 0;
