@@ -74,7 +74,7 @@ impl Preparation {
         }
     }
 
-    /// The rules that the graph undoes, once it is ready.
+    /// The rules that the graph undoes, or may come to undo. There are none until they have been found.
     pub fn reversible_rules(&self) -> &[RuleId] {
         if let Self::ReversibleRules(reversible) = self { &reversible.rules } else { &[] }
     }

@@ -36,7 +36,7 @@ enum Stage {
 pub(crate) struct ReversibleRules {
     aim: Aim,
     stage: Stage,
-    /// The rules that are undone.
+    /// The rules that are undone or, until the graph is ready, those that are being proved singular.
     pub rules: Vec<RuleId>,
     /// The units of analysis spent.
     pub work: u64,
@@ -121,6 +121,7 @@ impl ReversibleRules {
         inferred: InferredInverses,
         sets: Vec<Vec<bool>>,
     ) -> Option<Box<dyn Graph>> {
+        self.rules = sets.last().map_or(Vec::new(), |set| marked(set));
         let budget = if self.aim == Aim::Time { QUICK_PROOF_BUDGET } else { PROOF_BUDGET };
         match sets.last().and_then(|set| Singularity::new(start.symmetries.model.clone(), set.clone(), budget)) {
             Some(proof) => self.stage = Stage::Proving(system, inferred, sets, Box::new(proof)),
@@ -135,9 +136,7 @@ impl ReversibleRules {
 
     fn take_note(&mut self, start: &StartingPoint, inferred: &InferredInverses, used: &[bool]) {
         for (index, rule) in start.context.model.rules.iter().enumerate() {
-            if used[index] {
-                self.rules.push(RuleId::new(index));
-            } else if rule.hints.reversible {
+            if !used[index] && rule.hints.reversible {
                 let reason =
                     inferred.why_irreversible[index].map_or("with it, the rules were not proved singular", reason);
                 self.notes.push(format!("The rule \"{}\" was not undone: {reason}.", rule.name));
@@ -154,6 +153,7 @@ impl ReversibleRules {
         proof: Option<&Singularity>,
     ) -> Box<dyn Graph> {
         self.stage = Stage::Due;
+        self.rules = marked(used);
         self.take_note(start, &inferred, used);
         system.tally.expansions = 0;
         system.engine.take_output();
@@ -199,16 +199,24 @@ impl ReversibleRules {
         self.aim == Aim::Time && matches!(self.stage, Stage::Futile)
     }
 
+    fn undone(&self) -> &[RuleId] {
+        if let Stage::Proving(..) = self.stage { &[] } else { &self.rules }
+    }
+
     /// What the graph does, once it is ready.
     pub fn reduction(&self) -> Reduce {
-        if self.rules.is_empty() { Reduce::None } else { Reduce::Reversible }
+        if self.undone().is_empty() { Reduce::None } else { Reduce::Reversible }
     }
 
     pub fn account(&self, start: &StartingPoint, outcome: &mut Outcome) {
         outcome.reduce = self.reduction();
-        outcome.reversible_rules = self.rules.clone();
+        outcome.reversible_rules = self.undone().to_vec();
         self.notes.iter().for_each(|note| start.context.note(note));
     }
+}
+
+fn marked(marks: &[bool]) -> Vec<RuleId> {
+    (0..marks.len()).filter(|&rule| marks[rule]).map(RuleId::new).collect()
 }
 
 fn reversible_rules(inferred: &InferredInverses) -> Vec<bool> {

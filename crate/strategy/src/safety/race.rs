@@ -15,7 +15,7 @@ use crate::{Ending, Reduce, StopReason, Store};
 /// The plain search runs alone for this long, which is all that a small model takes.
 const HEAD_START: u64 = 40 * MILLISECOND;
 /// The challenger's effort for each hundred that the leader has spent or has in its queue.
-const USUAL_SHARE: u64 = 10;
+const USUAL_SHARE: u64 = 7;
 const EVEN_SHARE: u64 = 100;
 /// What challengers get besides their share, so that a short analysis is soon over.
 const ADVANCE: u64 = 15 * MILLISECOND;
@@ -248,10 +248,10 @@ impl Race {
     }
 
     fn judge_challenger(&mut self, mut challenger: Box<SafetySearch>) {
-        if !challenger.is_searching() && !challenger.is_futile() {
+        if challenger.wanted() == Reduce::Reversible {
+            self.judge_undoing(challenger);
+        } else if !challenger.is_searching() {
             self.stage = Stage::ChallengerOnTrial(challenger);
-        } else if challenger.wanted() == Reduce::Reversible {
-            self.judge_undoing(*challenger);
         } else if challenger.reduction() == Reduce::None {
             self.stay_plain("the model is too large to analyse");
         } else if takes_whole_budget(&challenger.start) {
@@ -281,18 +281,25 @@ impl Race {
     }
 
     /// Algorithm 2 needs no trial. It costs no more for each state than the plain search, whose counts tell how many
-    /// it saves.
-    fn judge_undoing(&mut self, challenger: SafetySearch) {
+    /// it would save. They do so before the rules are proved singular, and so decide how much that proof is worth.
+    fn judge_undoing(&mut self, challenger: Box<SafetySearch>) {
+        let rules = challenger.reversible_rules();
+        if rules.is_empty() && !challenger.is_futile() {
+            self.stage = Stage::ChallengerOnTrial(challenger);
+            return;
+        }
         let firings = self.leader.counts().firings;
-        let undone: u64 = challenger.reversible_rules().iter().map(|rule| firings[rule.index()]).sum();
+        let undone: u64 = rules.iter().map(|rule| firings[rule.index()]).sum();
         let requests = undone as f64 / self.leader.expansions().max(1) as f64;
-        if requests >= ENOUGH_REQUESTS {
-            self.promote(
-                challenger,
-                format!("reversible rules, of which {requests:.1} could fire in an average state"),
-            );
-        } else {
+        if requests < ENOUGH_REQUESTS {
             self.overhead += challenger.effort();
+        } else if challenger.is_searching() {
+            let why = format!("reversible rules, of which {requests:.1} could fire in an average state");
+            self.promote(*challenger, why);
+        } else {
+            self.is_even = true;
+            self.stage = Stage::ChallengerOnTrial(challenger);
+            return;
         }
         self.challenge_with(Reduce::Stubborn);
     }
