@@ -220,6 +220,11 @@ impl Walk<'_> {
         Ok(Cost::of_iterations(Count::new(shared.count_ones(), self.all_loops() & !shared, span)))
     }
 
+    /// Whether an access from `first` on writes a place that the iterations of a loop share.
+    pub fn has_shared_write(&self, first: usize) -> bool {
+        self.accesses[first..].iter().filter_map(|access| access.write).any(|write| write.shared != 0)
+    }
+
     /// Checks that a loop, whose accesses start at `first`, reads a shared place only if that changes at most once.
     pub fn refuse_carrying(&mut self, of: Loops, first: usize) -> Counted<()> {
         for index in first..self.accesses.len() {

@@ -19,8 +19,11 @@ impl Walk<'_> {
         self.spend(1, span)?;
         Ok(match &stmt.kind {
             StmtKind::Assign(target, expr) => {
+                let first = self.accesses.len();
                 let (value, cost) = self.value_as(expr, target.ty)?;
-                cost.then(self.store(target, self.keep(value, expr.span), Some(expr), span)?)
+                // `x := x | f()` can lower `x`, if `f` raises it.
+                let assigned = (!self.has_shared_write(first)).then_some(expr);
+                cost.then(self.store(target, self.keep(value, expr.span), assigned, span)?)
             }
             StmtKind::Copy { target, source } => {
                 let (cost, links) = self.read_whole(source)?;

@@ -40,6 +40,33 @@ fn an_invariant_with_a_witness_for_each_node_is_proved_but_not_assumed() {
 }
 
 #[test]
+fn a_flag_that_a_call_raises_and_its_assignment_lowers_is_outside() {
+    // The flag finds a successor for each node, so the invariant first fails on a ring of eight.
+    let ring = "const N: 2; type Node: scalarset(N); var label: array [Node] of 0..7; closed: boolean;
+        function follows(i: Node; var x, found: boolean): boolean; begin
+          for j: Node do if label[j] = (label[i] + 1) % 8 then x := true end end; found := x; return false
+        end;
+        startstate begin for i: Node do label[i] := 0 end; closed := false end;
+        ruleset i: Node; v: 0..7 do rule begin label[i] := v end end;
+        rule var x: boolean; found: array [Node] of boolean; begin
+          x := false; for i: Node do x := x | follows(i, x, found[i]) end; closed := forall i: Node do found[i] end
+        end;
+        invariant !closed;";
+    assert!(matches!(checker(ring, 1, &[]), Err(Obstacle::Outside(_))));
+}
+
+#[test]
+fn an_invariant_sees_the_slots_of_a_multiset_as_a_search_orders_them() {
+    // In the order of insertion, the two slots would always differ.
+    let pairs = "const N: 2; var a, b: multiset [2] of boolean; startstate begin undefine a; undefine b end;
+        ruleset v: boolean do
+          rule N > 3 & multisetcount(i: a, true) < 2 ==> begin multisetadd(v, a); multisetadd(!v, b) end
+        end;
+        invariant multisetcount(i: a, true) = multisetcount(i: b, true) & multisetcount(i: a, a[i] = b[i]) = 0;";
+    assert_eq!(refusal(checker(pairs, 1, &[]).unwrap()).unwrap(), Some(4));
+}
+
+#[test]
 fn code_that_cannot_be_encoded_is_no_proof() {
     let source = "const N: 2; var x: 0..999;
         startstate x := 0 end; rule begin while x > 0 do x := x - 1 end end; invariant !isundefined(x);";

@@ -15,6 +15,8 @@ const DECLARATIONS: &str = "
     function some(): boolean; begin for i: Node do if a[i] then return true end end; return false end;
     function reaches(i: Node): boolean; begin return exists j: Node do m[i][j] end end;
     procedure set(var target: boolean); begin target := true end;
+    function raises(i: Node): boolean; begin for j: Node do x := x | m[i][j] end; b[i] := x; return false end;
+    function holds(i: Node): boolean; var old: boolean; begin old := a[i]; return old end;
     procedure mark(i: Node); var old: boolean; begin old := a[i]; b[i] := old end;
     startstate begin end;";
 
@@ -63,6 +65,7 @@ fn each_named_node_raises_the_cutoff() {
         ("for i: Node do for j: Node do m[i][j] := m[j][i] end end", 0),
         ("for i: Node do if a[i] then g := i else h := i end end", 2),
         ("for i: Node do x := x | a[i] end", 1),
+        ("for i: Node do x := x | holds(i) end", 1),
         ("for i: Node do if !x & a[i] then x := true; g := i end end", 2),
         ("for i: Node do b[i] := exists j: Node do a[j] end end", 1),
         ("for i: Node do if a[i] then return end; b[i] := true end", 1),
@@ -105,6 +108,7 @@ fn code_outside_the_fragment_is_named() {
         ("for i: Node do x := !x end", "x := !x"),
         ("for i: Node do b[i] := x; x := a[i] end", "x := a[i]"),
         ("for i: Node do if x then x := false else x := true end end", "x := true"),
+        ("for i: Node do x := x | raises(i) end", "x := x | m[i][j]"),
         ("for i: Node do a[p] := !a[i] end", "a[p] := !a[i]"),
         ("alias z: x do for i: Node do if !z then set(x) else z := false end end end", "z := false"),
         ("for i: Node do a[link[i]] := true end", "a[link[i]] := true"),
