@@ -89,6 +89,12 @@ pub(crate) fn configure(mut model: Model, options: &Options) -> Result<Model, so
     if options.every.is_some() {
         let others = model.properties.iter_mut().filter(|it| !matches!(it.kind, PropertyKind::Invariant(_)));
         others.for_each(|property| property.selected = false);
+        if let Some(name) = wanted.iter().find(|name| *name != "none")
+            && !model.properties.iter().any(|property| property.selected)
+        {
+            let message = format!("\"{name}\" is not an invariant, so it cannot be proved for every size.");
+            return Err(source::Diagnostic::error(message, None).with_help("Check it size by size.".to_owned()));
+        }
     }
     Ok(model)
 }

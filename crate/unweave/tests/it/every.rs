@@ -183,6 +183,17 @@ fn a_wrong_constant_or_language_is_rejected() {
 }
 
 #[test]
+fn asking_only_for_properties_that_no_proof_covers_is_rejected() {
+    let source = "const N: 2; var x: boolean; startstate x := false end; rule x := false end;
+        invariant \"low\" !x; liveness \"rises\" x; cover \"high\" x;";
+    let verdict = |names: &[&str]| {
+        check(source, Options { properties: names.iter().map(|&name| name.into()).collect(), ..every() }).verdict
+    };
+    assert_eq!([verdict(&[]), verdict(&["low", "high"]), verdict(&["none"])], [Verdict::Verified; 3]);
+    assert_eq!([verdict(&["rises"]), verdict(&["high"])], [Verdict::Rejected; 2]);
+}
+
+#[test]
 fn stopping_proves_nothing() {
     let mut check = Check::new(GERMAN, every(), Host::default());
     assert!(check.advance(5000));
