@@ -1,12 +1,12 @@
 import { check } from "unweave";
 import { expect, test } from "vitest";
-import { sequenceOf } from "../www/components/trace/sequence";
+import { arrowsOf } from "../www/text/steps";
 import { BROKEN_COUNTER, PING_PONG } from "./samples.js";
 
 async function arrows(source) {
   const { trace } = await check(source, { language: "promela", reduce: "none" });
-  const { lanes, messages } = sequenceOf(trace);
-  return messages.map(({ from, to }) => `${lanes[from]} > ${lanes[to]}`);
+  const received = arrowsOf(trace).filter((arrow) => arrow.received !== null);
+  return received.map(({ from, to }) => `${trace.nodes[from]} > ${trace.nodes[to]}`);
 }
 
 /** A sends 2, then B sends 1, and then C receives once. */
@@ -32,6 +32,6 @@ test("joins a receive to its send in a step that fails", async () => {
   expect(await arrows(source("c[1]?[2]"))).toEqual([]);
 });
 
-test("a Murphi trace has no chart", async () => {
-  expect(sequenceOf((await check(BROKEN_COUNTER)).trace)).toBeUndefined();
+test("a model without messages has no chart", async () => {
+  expect((await check(BROKEN_COUNTER)).trace.nodes).toEqual([]);
 });

@@ -1,10 +1,10 @@
 // A report as text for people.
 
-import type { Diagnostic, Report, Step, Trace, Verdict } from "../generated/types";
-import { describeConjunct, describeFiring, describeFix, describeValue, joinSentences } from "../text/describe";
+import type { Diagnostic, Report, Trace, Verdict } from "../generated/types";
+import { describeFix, joinSentences } from "../text/describe";
 import { formatBytes, formatCount, formatSeconds, plural } from "../text/format";
-import { numbering } from "../text/steps";
 import { proofLines } from "./print-proof";
+import { culpritLines, messageLines, traceLines } from "./print-trace";
 import { type Colour, inert, inertLines, paint, printSections } from "./terminal";
 
 const COLOURS: Record<Verdict, Colour> = {
@@ -33,63 +33,24 @@ export function printDiagnostics(path: string, diagnostics: Diagnostic[]): void 
 export function printReport(path: string, report: Report, withDetails: boolean): void {
   const others = report.properties.filter(({ name }) => name !== report.violation?.property);
   const namesFiles = report.rules.some(({ location }) => (location.file ?? path) !== path);
-  const traceLines = (heading: string, trace: Trace) => linesOfTrace(heading, trace, namesFiles);
+  const linesOf = (heading: string, trace: Trace) => traceLines(heading, trace, { namesFiles, verbose: withDetails });
   printSections([
-    ...others.map(({ name, trace }) => (trace ? traceLines(`Trace against "${name}"`, trace) : [])),
+    ...others.map(({ name, trace }) => (trace ? linesOf(`Trace against "${name}"`, trace) : [])),
     ...report.wrongHints.map(({ message, trace }) =>
-      trace ? traceLines(`${message} Trace against the hint`, trace) : [],
+      trace ? linesOf(`${message} Trace against the hint`, trace) : [],
     ),
     withDetails && report.used.facts.length > 0
       ? ["Proved and used by the reduction:", ...report.used.facts.map((fact) => inert(`  ${fact}`))]
       : [],
-    report.trace ? traceLines(report.trace.shortest ? "Shortest trace" : "Trace", report.trace) : [],
-    culpritLines(path, report),
+    report.trace ? linesOf(report.trace.shortest ? "Shortest trace" : "Trace", report.trace) : [],
+    report.trace ? messageLines(report.trace) : [],
+    culpritLines(path, report, withDetails),
     proofLines(report),
     withDetails ? report.rules.map(({ name, firings }) => inert(`${formatCount(firings).padStart(14)}  ${name}`)) : [],
     report.properties.length > 1 ? propertyLines(report) : [],
     [...report.notes, ...idleRuleNotes(report)].map((note) => `${paint("cyan", "note:")} ${inert(note)}`),
     [paint(COLOURS[report.verdict], report.summary), paint("dim", figures(report))],
   ]);
-}
-
-const detailLine = (text: string, width: number) => " ".repeat(width + 4) + inert(text);
-
-/** A step with what it changes and prints, under a number of this width. */
-export function stepLines(step: Step, number: number, width: number, namesFiles: boolean): string[] {
-  const { file, line } = step.location;
-  const place = paint("dim", namesFiles ? `${file}:${line}` : `line ${line}`);
-  const failure = step.fails ? paint("red", "  fails") : "";
-  const details = [
-    ...step.changes.map(({ path, before, after }) => `${path}: ${describeValue(before)} -> ${describeValue(after)}`),
-    ...(step.output?.replace(/\n$/, "").split("\n") ?? []).map((text) => `prints: ${text}`),
-  ];
-  return [
-    `${String(number).padStart(width)}  ${paint("bold", describeFiring(step))}  ${place}${failure}`,
-    ...details.map((text) => detailLine(text, width)),
-  ];
-}
-
-function linesOfTrace(heading: string, trace: Trace, namesFiles: boolean): string[] {
-  const { start, startRule, steps, loopStart } = trace;
-  const numberOf = numbering(trace);
-  const width = String(numberOf()).length + 2;
-  const loop = (text: string) => paint("yellow", `${" ".repeat(width + 2)}-- ${text} --`);
-  return [
-    `${inert(heading)}, ${plural(numberOf(), "step")}:`,
-    ...stepLines(startRule, 0, width, namesFiles),
-    ...Object.entries(start).map(([path, value]) => detailLine(`${path} = ${value}`, width)),
-    ...steps.flatMap((step, index) => [
-      ...(index === loopStart ? [loop("the steps from here on repeat for ever")] : []),
-      ...stepLines(step, numberOf(index + 1), width, namesFiles),
-    ]),
-    ...(loopStart === steps.length ? [loop("this state repeats for ever")] : []),
-  ];
-}
-
-export function culpritLines(path: string, { violation }: Pick<Report, "violation">): string[] {
-  if (!violation?.conjunct) return [];
-  const { file, line, column } = violation.conjunct.location;
-  return [inert(`${file ?? path}:${line}:${column}: this is false: ${describeConjunct(violation.conjunct)}`)];
 }
 
 function propertyLines({ properties }: Report): string[] {

@@ -5,7 +5,7 @@ import { simulate } from "../library/node";
 import { DEFAULT_STEPS, pickSeed, rejectedSimulation } from "../library/simulation-run";
 import type { Subcommand } from "./arguments";
 import { MODEL_FLAGS, printProblems, readModel } from "./model-file";
-import { culpritLines, stepLines } from "./print-report";
+import { culpritLines, stepLines } from "./print-trace";
 import { inert, inertLines, paint, printJson } from "./terminal";
 
 const EXIT_CODES: Record<SimulationOutcome, number> = { ended: 0, limit: 0, violated: 1, rejected: 2, stopped: 3 };
@@ -47,7 +47,7 @@ export default {
     const width = String(steps).length;
     const namesFiles = Object.keys(model.options.files ?? {}).length > 0;
     const printSteps = (some: Step[], first: number) => {
-      const lines = some.flatMap((step, index) => stepLines(step, first + index, width, namesFiles));
+      const lines = some.flatMap((step, index) => stepLines(step, first + index, { width, namesFiles }));
       return write(`${lines.join("\n")}\n`);
     };
     const report = await simulate(model.source, {

@@ -6,6 +6,19 @@ import type { Location } from "../generated/types";
 export interface Mark {
   location: Location;
   look: "first" | "second" | "fault";
+  /** Gives lines about the value of a name, at the step that the mark belongs to. */
+  inspect?: (hovered: Hovered) => string[];
+}
+
+/** A name under the pointer. */
+export interface Hovered {
+  file: string | null;
+  offset: number;
+  /** Its line up to the name's end, and from there on. */
+  before: string;
+  after: string;
+  /** The definition of a name, if it is an alias there. */
+  aliasOf(name: string): string | undefined;
 }
 
 /** Asks whoever holds the editor to highlight these, and to scroll to the first. */

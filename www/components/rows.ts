@@ -34,6 +34,11 @@ export class Rows implements ReactiveController {
     this.#resizes.disconnect();
   }
 
+  /** The width of the list, without its scroll bar. */
+  get width(): number {
+    return this.#scroller?.clientWidth ?? 0;
+  }
+
   get #view() {
     return Math.max((this.#scroller?.clientHeight ?? 0) - this.header, this.height);
   }
@@ -56,6 +61,12 @@ export class Rows implements ReactiveController {
     const indices = Array.from({ length: Math.max(end - first, 0) }, (_, offset) => first + offset);
     const above = Math.max(scrolled - (top - first * this.height), 0);
     return { indices, above, below: Math.max(this.#total - above - indices.length * this.height, 0) };
+  }
+
+  /** Scrolls sideways, if it takes that to show a point. */
+  revealColumn(x: number): void {
+    const left = this.#scroller?.scrollLeft ?? 0;
+    if (x < left || x > left + this.width) this.#scroller?.scrollTo({ left: x - this.width / 2 });
   }
 
   /** Scrolls as little as it takes to show a row. */

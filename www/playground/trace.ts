@@ -6,7 +6,6 @@ import { chooseFile } from "../components/download";
 import { base } from "../components/styles";
 import type { Column } from "../components/trace/timeline";
 import type { TraceView } from "../components/trace/trace";
-import "../components/trace/trace";
 import { readPath } from "../formats/work";
 import { isSameQuestion } from "../library/question";
 import { messageOf } from "../text/errors";
@@ -18,6 +17,8 @@ import type { ShownTrace } from "./workspace";
 export class TracePanel extends View {
   @query("unweave-trace") private view?: TraceView;
   @state() private watches: Column[] = [];
+  /** The view is no part of the first load. It is fetched while the first check runs. */
+  @state() private download: "none" | "running" | "done" | "failed" = "none";
   #watched?: { shown: ShownTrace; expressions: string[] };
   #marked?: ShownTrace;
 
@@ -45,7 +46,14 @@ export class TracePanel extends View {
   }
 
   override willUpdate(): void {
-    const { shown, work } = this.workspace;
+    const { shown, work, check } = this.workspace;
+    if ((shown ?? check) && this.download === "none") {
+      this.download = "running";
+      import("../components/trace/trace").then(
+        () => (this.download = "done"),
+        () => (this.download = "failed"),
+      );
+    }
     if (!shown || (this.#watched?.shown === shown && this.#watched.expressions === work.watches)) return;
     if (this.#watched?.shown !== shown) this.watches = [];
     void this.#evaluate((this.#watched = { shown, expressions: work.watches }));
@@ -53,7 +61,7 @@ export class TracePanel extends View {
 
   override updated(changed: PropertyValues): void {
     const { shown } = this.workspace;
-    if (this.hidden || (this.#marked === shown && !changed.has("hidden"))) return;
+    if (this.hidden || !this.view || (this.#marked === shown && !changed.has("hidden"))) return;
     this.#marked = shown;
     void this.view?.updateComplete.then(() => this.#isStale || this.workspace.set({ marks: this.view?.marks ?? [] }));
   }
@@ -85,6 +93,10 @@ export class TracePanel extends View {
         <p>When a check finds a violation, the run that leads to it (a counterexample) is shown here.</p>
         ${importButton}
       </div>`;
+    }
+    if (this.download !== "done") {
+      const failure = "The trace's view could not be downloaded. Check the connection, and reload the page.";
+      return html`<p class="empty">${this.download === "failed" ? failure : "Loading…"}</p>`;
     }
     const { trace, violation } = shown;
     const isStale = this.#isStale;

@@ -17,9 +17,21 @@ export function describeValues(values: NamedValue[]): string {
   return values.map(({ name, value }) => `${name} = ${value}`).join(", ");
 }
 
+interface Firing {
+  rule: string;
+  parameters: NamedValue[];
+  chosen?: NamedValue[];
+}
+
+/** The parameters, with the element that a `choose` took in place of its slot. */
+export function describeChoices({ parameters, chosen = [] }: Firing): string {
+  return describeValues([...parameters.filter(({ name }) => !chosen.some((it) => it.name === name)), ...chosen]);
+}
+
 /** Such as "Enter (i = 1)". */
-export function describeFiring({ rule, parameters }: { rule: string; parameters: NamedValue[] }): string {
-  return parameters.length > 0 ? `${rule} (${describeValues(parameters)})` : rule;
+export function describeFiring(firing: Firing): string {
+  const choices = describeChoices(firing);
+  return choices ? `${firing.rule} (${choices})` : firing.rule;
 }
 
 /** Such as "line 5", or "line 5 of latch.h" if the file has a name. */

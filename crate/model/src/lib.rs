@@ -35,7 +35,7 @@ pub use fault::*;
 pub use id::*;
 pub use instance::*;
 pub use interference::*;
-pub use interpreter::Interpreter;
+pub use interpreter::{Control, Event, Interpreter, Journal};
 pub use layout::*;
 pub use model::*;
 pub use operator::*;

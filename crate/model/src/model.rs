@@ -30,6 +30,38 @@ pub struct Model {
     pub loop_limit: u32,
     /// What the source text consists of, for naming the code that never ran.
     pub routines: Rc<[Routine]>,
+    /// The processes, if the language has any, for explaining runs of the model as written.
+    pub processes: Vec<Process>,
+    /// What the author says holds messages.
+    pub channels: Vec<ChannelHint>,
+}
+
+/// A sequential part of a model. Its rules have its index as [`Hints::process`].
+#[derive(Clone, Debug)]
+pub struct Process {
+    /// The variable that has its name and holds its position.
+    pub position: VariableId,
+    /// Where it can rest before its end.
+    pub stops: Vec<Stop>,
+}
+
+/// A position of a [`Process`].
+#[derive(Clone, Debug)]
+pub struct Stop {
+    /// The value of the process's variable there.
+    pub code: i64,
+    /// The statements by which it can leave.
+    pub statements: Vec<Span>,
+    /// Whether staying there is no deadlock.
+    pub is_valid_end: bool,
+}
+
+/// Names the variables or fields that hold messages.
+#[derive(Clone, Debug)]
+pub struct ChannelHint {
+    pub name: String,
+    /// For a queue, the variable or field beside it that counts its elements.
+    pub length: Option<String>,
 }
 
 impl Default for Model {
@@ -47,6 +79,8 @@ impl Default for Model {
             observed: Vec::new(),
             loop_limit: limits::DEFAULT_LOOP_LIMIT,
             routines: Rc::default(),
+            processes: Vec::new(),
+            channels: Vec::new(),
         }
     }
 }
@@ -210,6 +244,8 @@ pub struct Hints {
     pub fair: bool,
     /// Fair rules of one process are fair together, not each: the process must move, by any of them.
     pub process: Option<u32>,
+    /// Who takes the step in a sequence chart, in the rule's frame. No search evaluates it.
+    pub node: Option<Expr>,
 }
 
 /// An expression over the state that changes nothing but its own locals.

@@ -34,6 +34,7 @@ pub enum ItemKind<'a> {
     Ruleset(Vec<Quantifier<'a>>, Vec<Item<'a>>),
     Alias(Vec<Alias<'a>>, Vec<Item<'a>>),
     Choose(Vec<Alias<'a>>, Vec<Item<'a>>),
+    Channel { name: Name<'a>, length: Option<Name<'a>> },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,6 +52,8 @@ pub enum Hint<'a> {
     Strengthen(Expr<'a>),
     Reversible,
     Fair,
+    Node(Expr<'a>),
+    NamedNode(String, Span),
 }
 
 pub enum Declaration<'a> {

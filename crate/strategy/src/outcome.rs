@@ -59,6 +59,8 @@ pub struct Violation {
     pub run: Batch,
     /// Whether no shorter run leads to it.
     pub is_shortest: bool,
+    /// The indices of the run's states that phase 1 of Twophase left, in ascending order.
+    pub phase_one: Vec<usize>,
 }
 
 /// What is wrong with a run.

@@ -27,7 +27,12 @@ impl StartingPoint {
         let mut interpreter = Interpreter::new(context.model.clone());
         let starts = interpreter.start_states().map_err(|(instance, fault)| {
             let run = Batch::new(context.model.words());
-            Box::new(Violation { failure: Failure::Start(instance, fault), run, is_shortest: true })
+            Box::new(Violation {
+                failure: Failure::Start(instance, fault),
+                run,
+                is_shortest: true,
+                phase_one: Vec::new(),
+            })
         });
         context.print(&interpreter.take_output());
         let covered = (0..context.model.properties.len()).map(PropertyId::new).filter(|&id| interpreter.covered(id));

@@ -23,6 +23,8 @@ pub struct Witness {
     pub(crate) moves: Vec<Move>,
     /// The earlier move that has the same state as the last.
     pub(crate) loop_start: Option<usize>,
+    /// The indices of the moves that phase 1 of Twophase made, in ascending order.
+    pub(crate) phase_one: Vec<usize>,
 }
 
 /// A run of the unreduced model.
@@ -32,6 +34,8 @@ pub struct Run {
     pub states: Batch,
     /// In a lasso, the last state is again the one with this index. If that is the last, no rule is enabled in it.
     pub loop_start: Option<usize>,
+    /// The indices of the states that phase 1 of Twophase left, in ascending order.
+    pub phase_one: Vec<usize>,
 }
 
 /// A real run through the states of a witness up to symmetry, if there is one.
@@ -53,30 +57,32 @@ pub fn replay(
     let mut states = Batch::new(next.len());
     states.push(starts.labels()[start], &next);
     let mut laps = FxHashMap::default();
+    let mut phase_one = Vec::new();
     let mut position = 0;
     while states.len() < MOST_STEPS {
         let last = states.len() - 1;
         let state = states.state(states.len() - 1);
         if position + 1 == witness.moves.len() {
-            let Some(loop_start) = witness.loop_start else { return Some(Run { states, loop_start: None }) };
+            let Some(loop_start) = witness.loop_start else { return Some(Run { states, loop_start: None, phase_one }) };
             position = loop_start;
         }
         if witness.loop_start == Some(position)
             && let Some(earlier) = laps.insert(state.to_vec(), last)
         {
-            return Some(Run { states, loop_start: Some(earlier) });
+            return Some(Run { states, loop_start: Some(earlier), phase_one });
         }
         position += 1;
         let wanted = &witness.moves[position];
         if wanted.instance.is_none() {
             let is_stuck =
                 !interpreter.instances().ids().any(|instance| fires(interpreter, instance, state, &mut next));
-            return is_stuck.then(|| Run { states, loop_start: witness.loop_start.map(|_| last) });
+            return is_stuck.then(|| Run { states, loop_start: witness.loop_start.map(|_| last), phase_one });
         }
         let mut candidates = wanted.instance.into_iter().chain(interpreter.instances().ids());
         let instance =
             candidates.find(|&each| fires(interpreter, each, state, &mut next) && represents(&next, wanted))?;
         states.push(instance, &next);
+        phase_one.extend(witness.phase_one.binary_search(&position).is_ok().then_some(last));
     }
     None
 }

@@ -7,7 +7,7 @@ use ts_rs::TS;
 pub use unweave_strategy::{Phase, StopReason};
 
 use crate::language::{Diagnostic, Location};
-use crate::trace::Trace;
+use crate::trace::{Blocked, Trace};
 use crate::{Engine, Options, Reduce, Search, Store, Unreached, summary};
 
 /// The result of a check.
@@ -83,6 +83,14 @@ pub struct Violation {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub constants: Option<BTreeMap<String, u32>>,
+    /// In a deadlock, what each rule or process waits for, the nearest to firing first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<Blocked>>", optional)]
+    pub blocked: Vec<Blocked>,
+    /// If a deadlock looks like the end of the model's work, how to declare that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub advice: Option<String>,
 }
 
 /// The kinds of [`Violation`].

@@ -40,7 +40,7 @@ impl Report {
         self.verdict = Verdict::of(ending);
         match ending {
             Ending::Holds { .. } => self.unreached = unreached(setup, outcome),
-            Ending::Violated(found) => (self.violation, self.trace) = Some(trace::tell(setup, found)).unzip(),
+            Ending::Violated(found) => (self.violation, self.trace) = Some(trace::tell(setup, outcome, found)).unzip(),
             Ending::Stopped(reason) => self.stopped = Some(*reason),
         }
         self.add_counts(setup, outcome);
@@ -76,7 +76,7 @@ impl Report {
             if let Ending::Violated(found) = ending
                 && property.kind.is_temporal()
             {
-                result.trace = Some(trace::tell(setup, found).1);
+                result.trace = Some(trace::tell(setup, outcome, found).1);
             }
         }
     }

@@ -52,6 +52,15 @@ export const marks = decorationField<Mark>(({ location: { start, end }, look }, 
   return Array.from({ length: last - first + 1 }, (_, offset) => line.range(doc.line(first + offset).from));
 });
 
+/** How the marks on show tell the values of names, if they do. */
+export const inspector = StateField.define<Mark["inspect"]>({
+  create: () => undefined,
+  update(inspect, { effects, docChanged }) {
+    const shown = effects.find((effect) => effect.is(marks.set))?.value as Mark[] | undefined;
+    return docChanged ? undefined : shown ? shown[0]?.inspect : inspect;
+  },
+});
+
 export const notes = decorationField<Note>((note, { doc }) => {
   if (note.location.start > doc.length) return [];
   return [Decoration.widget({ widget: new NoteWidget(note), side: 1 }).range(doc.lineAt(note.location.start).to)];

@@ -8,6 +8,7 @@ import { EditorView, hoverTooltip, keymap } from "@codemirror/view";
 import type { Fix, Location, Outline, SymbolKind } from "../../generated/types";
 import { describeFix, joinSentences } from "../../text/describe";
 import { applyFix } from "./fix";
+import { inspector } from "./marks";
 
 /** Shows a definition that lies in another file. */
 export const goToOtherFile = Facet.define<(location: Location) => void>();
@@ -84,11 +85,27 @@ const KINDS: Record<SymbolKind, { word: string; icon: string }> = {
   procedure: { word: "routine", icon: "function" },
 };
 
+/** The values of the name that ends here, at the chosen step of a trace. */
+function valuesAt(state: EditorState, offset: number): string[] {
+  const outline = lookUp(state)?.outline;
+  const { from, to } = state.doc.lineAt(offset);
+  const aliasOf = (name: string) => {
+    const symbol = outline?.symbols.findLast(
+      (it) => it.name === name && it.scope[0] <= offset && offset <= it.scope[1],
+    );
+    return /^alias of (.*)/.exec(symbol?.detail ?? "")?.[1];
+  };
+  const before = state.sliceDoc(from, offset);
+  const after = state.sliceDoc(offset, to);
+  return state.field(inspector)?.({ file: outline?.files[0]?.name ?? null, offset, before, after, aliasOf }) ?? [];
+}
+
 const hover = hoverTooltip(({ state }, position) => {
   const word = state.wordAt(position);
   const symbol = symbolAt(state, position)?.symbol;
   if (!word || !symbol) return null;
-  const textContent = `${KINDS[symbol.kind].word} ${symbol.name}: ${symbol.detail}`;
+  const declaration = `${KINDS[symbol.kind].word} ${symbol.name}: ${symbol.detail}`;
+  const textContent = [declaration, ...valuesAt(state, word.to)].join("\n");
   const dom = Object.assign(document.createElement("div"), { className: "cm-symbol", textContent });
   return { pos: word.from, end: word.to, above: true, create: () => ({ dom }) };
 });
@@ -126,6 +143,7 @@ const folding = foldService.of((state, lineStart, lineEnd) => {
 
 export const outlineSupport: Extension = [
   outlineField,
+  inspector,
   hover,
   folding,
   keymap.of(

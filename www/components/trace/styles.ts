@@ -1,6 +1,7 @@
 // The look of a trace.
 
 import { css } from "lit";
+import { TABLE_HEADING } from "./table";
 
 export const traceStyles = css`
   :host {
@@ -26,7 +27,12 @@ export const traceStyles = css`
     gap: 12px;
   }
   .body.wide {
-    grid-template-columns: minmax(0, 1fr);
+    grid-template: minmax(0, 1fr) auto / minmax(0, 1fr);
+    gap: 6px;
+  }
+  .caption {
+    height: 5.6em;
+    overflow: auto;
   }
   .steps {
     border: 1px solid var(--line);
@@ -55,7 +61,7 @@ export const traceStyles = css`
     grid-template-columns: auto minmax(0, 1fr);
     align-content: center;
     column-gap: 10px;
-    height: 48px;
+    height: var(--row);
     padding: 0 8px 0 20px;
     border-bottom: 1px solid var(--line);
     cursor: pointer;
@@ -66,7 +72,7 @@ export const traceStyles = css`
     white-space: nowrap;
   }
   .step .number {
-    grid-row: span 2;
+    grid-row: span 3;
     min-width: 20px;
   }
   .step:hover,
@@ -76,12 +82,6 @@ export const traceStyles = css`
   .step[aria-selected="true"],
   tr[aria-selected="true"] > * {
     background: var(--accent-wash);
-  }
-  .change + .change {
-    margin-inline-start: 12px;
-  }
-  .change b {
-    color: var(--text);
   }
 
   /* A lasso's loop is a bracket from its last state back up to its first. */
@@ -135,12 +135,19 @@ export const traceStyles = css`
     position: sticky;
     top: 0;
     z-index: 2;
+    height: ${TABLE_HEADING}px;
     background: var(--surface);
+    vertical-align: bottom;
+  }
+  thead span {
+    display: block;
+    font-size: 11.5px;
+    line-height: 16px;
   }
   tbody th {
     position: sticky;
     left: 0;
-    max-width: 40cqw;
+    max-width: 30cqw;
     padding-left: 22px;
     overflow: hidden;
     text-overflow: ellipsis;

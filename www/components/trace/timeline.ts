@@ -6,6 +6,8 @@ import type { Step, Trace } from "../../generated/types";
 export interface Column {
   name: string;
   isWatch?: boolean;
+  /** Set if its values say what happened in a step, and not what holds after it. */
+  isEvents?: boolean;
   isConstant: boolean;
   at(step: number): string | null;
 }

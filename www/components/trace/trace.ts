@@ -2,25 +2,34 @@
 
 import { html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
+import { keyed } from "lit/directives/keyed.js";
 import { live } from "lit/directives/live.js";
 import { ref } from "lit/directives/ref.js";
 import type { Trace, Violation } from "../../generated/types";
-import { describeFiring, describeValue, describeValues } from "../../text/describe";
+import { describeEffects, describeFiring } from "../../text/describe";
 import { clip, formatCount, plural } from "../../text/format";
-import { numbering } from "../../text/steps";
+import { type Arrow, arrowsOf, numbering, plainChanges, receiptsOf } from "../../text/steps";
 import { locate, type Mark } from "../locate";
 import { Rows } from "../rows";
 import { base } from "../styles";
-import { renderCulprit } from "./culprit";
-import { outputStyles, renderOutput } from "./output";
+import { culpritStyles, renderCulprit } from "./culprit";
+import { inspect } from "./inspect";
+import { outputStyles } from "./output";
 import { type Sequence, sequenceOf } from "./sequence";
 import { renderSequence, SEQUENCE_ROW, sequenceStyles } from "./sequence-chart";
+import { brief, marksOf, renderDetails, renderSummary, stepStyles } from "./step";
 import { traceStyles } from "./styles";
-import { changesAt, type Column, columnsOf, loopPart, stepAt } from "./timeline";
+import { renderTable, TABLE_HEADING, TABLE_ROW, tableColumns } from "./table";
+import { type Column, columnsOf, loopPart, stepAt } from "./timeline";
 import "./variables";
 
 const VIEWS = { list: "Steps", table: "Table", sequence: "Sequence" };
+const ROW = 48;
+const TALL_ROW = 64;
+const FIRST_COLUMNS = 5;
 const MOST_COLUMNS = 80;
+/** The chart of a longer trace starts with only the steps that send or receive. */
+const SHORT_TRACE = 30;
 
 /**
  * Fires `locate` for the chosen step. With `watchable` it also fires `watch` and `unwatch` with an expression, and
@@ -36,43 +45,79 @@ export class TraceView extends LitElement {
   @property({ type: Number }) step = 0;
   @state() private view: keyof typeof VIEWS = "list";
   @state() private hiddenPaths = new Set<string>();
+  @state() private columnCount = FIRST_COLUMNS;
+  @state() private chartsEveryStep = true;
 
   #columns: Column[] = [];
+  #shownColumns: Column[] = [];
+  #tableColumns?: Column[];
+  #unrelated = 0;
+  #receipts = new Map<number | null, Arrow[]>();
+  #laneAt?: (node: number) => number;
   #sequence?: Sequence;
   #numberOf: (entries?: number) => number = () => 0;
   #mustReveal = false;
   readonly #rows = {
-    list: new Rows(this, 48),
-    table: new Rows(this, 26, 26),
+    list: new Rows(this, ROW),
+    table: new Rows(this, TABLE_ROW, TABLE_HEADING),
     sequence: new Rows(this, SEQUENCE_ROW, SEQUENCE_ROW),
   };
 
-  static override styles = [base, traceStyles, sequenceStyles, outputStyles];
+  static override styles = [base, traceStyles, sequenceStyles, stepStyles, outputStyles, culpritStyles];
 
   override willUpdate(changed: PropertyValues): void {
-    if (changed.has("trace") && this.trace) {
-      this.#columns = columnsOf(this.trace);
-      this.#sequence = sequenceOf(this.trace);
-      this.#numberOf = numbering(this.trace);
-      this.step = this.trace.steps.length;
-      if (!this.#sequence && this.view === "sequence") this.view = "list";
+    const { trace } = this;
+    if (!trace) return;
+    if (changed.has("trace")) {
+      this.#columns = columnsOf(trace);
+      this.#numberOf = numbering(trace);
+      this.#receipts = receiptsOf(arrowsOf(trace));
+      this.#unrelated = trace.steps.filter(({ unrelated }) => unrelated).length;
+      this.#rows.list.height = trace.steps.some(({ contents }) => contents) ? TALL_ROW : ROW;
+      this.step = trace.steps.length;
+      this.chartsEveryStep = trace.steps.length <= SHORT_TRACE;
+      this.columnCount = FIRST_COLUMNS;
+      if (trace.nodes.length === 0 && this.view === "sequence") this.view = "list";
     }
-    this.#mustReveal ||= changed.has("trace") || changed.has("step") || changed.has("view");
+    if (changed.has("trace") || changed.has("chartsEveryStep"))
+      this.#sequence = sequenceOf(trace, this.chartsEveryStep);
+    if (changed.has("trace") || changed.has("hiddenPaths")) {
+      this.#shownColumns = this.#columns.filter(({ name }) => !this.hiddenPaths.has(name));
+      this.#tableColumns = undefined;
+    }
+    this.#mustReveal ||= ["trace", "step", "view", "chartsEveryStep"].some((name) => changed.has(name));
   }
 
   override updated(): void {
     // A hidden list cannot scroll. It is updated again when it gets a size.
-    if (!this.#mustReveal || this.clientHeight === 0) return;
+    if (!this.#mustReveal || this.clientHeight === 0 || !this.trace) return;
     this.#mustReveal = false;
-    this.#rows[this.view].reveal(this.step);
+    const rows = this.#rows[this.view];
+    rows.reveal(this.#charted?.rowOf[this.step] ?? this.step);
+    const { node } = stepAt(this.trace, this.step);
+    if (node !== undefined && this.#laneAt && this.#charted?.lanes.includes(node))
+      rows.revealColumn(this.#laneAt(node));
+  }
+
+  /** A rendezvous is on its sender's row. */
+  #receiptsOf(entry: number) {
+    return this.#receipts.get(entry)?.filter(({ sent }) => sent < entry) ?? [];
+  }
+
+  get #charted() {
+    return this.view === "sequence" ? this.#sequence : undefined;
   }
 
   /** What the editor should highlight for the chosen step. */
   get marks(): Mark[] {
-    if (!this.trace) return [];
-    const marks: Mark[] = [{ location: stepAt(this.trace, this.step).location, look: "first" }];
-    const fault = this.violation?.conjunct?.location ?? this.violation?.location;
-    return fault && this.step === this.trace.steps.length ? [...marks, { location: fault, look: "fault" }] : marks;
+    const { trace, step, violation } = this;
+    if (!trace) return [];
+    const firing = stepAt(trace, step);
+    const marks = marksOf(trace, firing);
+    const fault = step === trace.steps.length && (violation?.conjunct?.location ?? violation?.location);
+    if (fault) marks.splice(firing.fails ? 0 : marks.length, 0, { location: fault, look: "fault" });
+    const columns = this.#columns;
+    return marks.map((mark) => ({ ...mark, inspect: (hovered) => inspect(hovered, columns, firing, step) }));
   }
 
   #choose(step: number) {
@@ -86,20 +131,28 @@ export class TraceView extends LitElement {
     const move = moves[event.key as keyof typeof moves];
     if (move === undefined || event.altKey) return;
     event.preventDefault();
-    this.#choose(this.step + move);
+    const { rows, rowOf } = this.#charted ?? {};
+    const row = rowOf?.[this.step] ?? 0;
+    this.#choose(rows ? (rows[Math.max(row + move, 0)] ?? Infinity) : this.step + move);
   }
 
   override render() {
     const { trace, violation } = this;
     if (!trace) return nothing;
-    this.#rows[this.view].count = trace.steps.length + 1;
-    const columns = [...this.watches, ...this.#columns.filter(({ name }) => !this.hiddenPaths.has(name))];
+    this.#rows[this.view].count = this.#charted?.rows.length ?? trace.steps.length + 1;
     return html`<div class="trace stack">
       ${violation ? renderCulprit(this, violation) : nothing} ${this.#controls(trace)}
       ${trace.loopStart === null ? nothing : html`<p class="callout small">${describeLoop(this.#numberOf(trace.loopStart), this.#numberOf())} ${describeDrift(trace, this.#columns)}</p>`}
-      <div class="body ${this.view === "table" ? "wide" : ""}">
-        ${this.view === "table" ? this.#table(trace, columns) : [this.#steps(trace), this.#state(trace, columns)]}
+      <div class="body ${this.view === "list" ? "" : "wide"}" .style=${`--row: ${this.#rows.list.height}px`}>
+        ${
+          this.view === "table"
+            ? this.#table(trace)
+            : keyed(this.view, [this.#steps(trace), this.#charted ? this.#caption(trace) : this.#state(trace)])
+        }
       </div>
+      <p class="muted small" ?hidden=${this.#unrelated === 0}>
+        ${plural(this.#unrelated, "step")}, in grey italics, did not contribute to the failure.
+      </p>
     </div>`;
   }
 
@@ -135,27 +188,37 @@ export class TraceView extends LitElement {
   #steps(trace: Trace) {
     const rows = this.#rows[this.view];
     const { indices, above, below } = rows.window;
-    const sequence = this.view === "sequence" ? this.#sequence : undefined;
-    const chart = sequence && renderSequence(sequence);
-    const option = (number: number) =>
-      html`<div
-        id="step-${number}"
-        class=${chart ? "event" : "step"}
+    const sequence = this.#charted;
+    const viewport = { width: rows.width, rows: indices, step: this.step, numberOf: this.#numberOf };
+    const chart = sequence && renderSequence(trace, sequence, viewport);
+    this.#laneAt = chart?.x;
+    const entries = indices.map((row) => sequence?.rows[row] ?? row);
+    const option = (row: number, position: number) => {
+      const entry = entries[position] ?? 0;
+      const firing = stepAt(trace, entry);
+      return html`<div
+        id="step-${entry}"
+        class="${chart ? "event" : "step"} ${firing.unrelated ? "unrelated" : ""}"
         role="option"
-        aria-selected=${number === this.step}
-        aria-posinset=${number + 1}
+        aria-selected=${entry === this.step}
+        aria-posinset=${row + 1}
         aria-setsize=${rows.count}
-        data-loop=${loopPart(trace, number)}
-        title=${describeFiring(stepAt(trace, number))}
-        @click=${() => this.#choose(number)}
+        data-loop=${loopPart(trace, entry)}
+        title=${describeFiring(firing) + (firing.unrelated ? ", which did not contribute" : "")}
+        @click=${() => this.#choose(entry)}
       >
-        ${chart ? chart.row(number) : this.#summary(trace, number)}
+        ${
+          chart?.renderRow(row) ??
+          html`<span class="number muted">${this.#numberOf(entry)}</span>
+            ${renderSummary(trace, firing, { hiddenPaths: this.hiddenPaths, isTall: rows.height === TALL_ROW, received: this.#receiptsOf(entry) })}`
+        }
       </div>`;
+    };
     return html`<div
       class="steps scrolls"
       role="listbox"
       aria-label="Steps of the trace"
-      aria-activedescendant=${indices.includes(this.step) ? `step-${this.step}` : nothing}
+      aria-activedescendant=${entries.includes(this.step) ? `step-${this.step}` : nothing}
       tabindex="0"
       @keydown=${this.#onKey}
       ${ref(rows.attach)}
@@ -165,69 +228,69 @@ export class TraceView extends LitElement {
     </div>`;
   }
 
-  #summary(trace: Trace, number: number) {
-    const { rule, parameters, changes, fails, output } = stepAt(trace, number);
-    const shown = changes.filter(({ path }) => !this.hiddenPaths.has(path)).slice(0, 12);
-    const otherwise = fails ? "fails" : number === 0 ? "the start state" : changes.length > 0 ? "" : "changes nothing";
-    return html`<span class="number muted">${this.#numberOf(number)}</span>
-      <span><b>${clip(rule)}</b> <span class="muted mono">${describeValues(parameters)}</span></span>
-      <span class="small ${fails ? "bad" : "muted"}">
-        ${output?.trim() ? html`<samp class="change mono">${clip(output.trim())}</samp>` : nothing}
-        ${shown.map(({ path, after }) => html`<code class="change">${path} = <b>${describeValue(after)}</b></code>`)}
-        ${shown.length === 0 ? otherwise : nothing}
-      </span>`;
-  }
-
-  #state(trace: Trace, columns: Column[]) {
+  #state(trace: Trace) {
+    const firing = stepAt(trace, this.step);
+    const causes = this.step === trace.steps.length ? trace.dependsOn.slice(0, 2) : [];
     return html`<div class="state stack scrolls" role="group" aria-label="The state after this step" tabindex="0">
       <form class="row" ?hidden=${!this.watchable} @submit=${this.#watch}>
         <input class="grow mono" name="expression" aria-label="Expression to watch" placeholder="Watch an expression" />
         <button>Watch</button>
       </form>
-      ${renderOutput(stepAt(trace, this.step))}
-      <unweave-variables hideable .columns=${columns} .step=${this.step} @hide=${this.#hide}></unweave-variables>
+      ${renderDetails(firing)}
+      <unweave-variables
+        hideable
+        .columns=${this.#shownColumns}
+        .watches=${this.watches}
+        .step=${this.step}
+        .firing=${firing}
+        .revealed=${causes}
+        @hide=${this.#hide}
+      ></unweave-variables>
       <button class="link small" ?hidden=${this.hiddenPaths.size === 0} @click=${() => (this.hiddenPaths = new Set())}>
         Show ${plural(this.hiddenPaths.size, "hidden variable")}
       </button>
     </div>`;
   }
 
-  #table(trace: Trace, all: Column[]) {
-    const rows = this.#rows.table;
-    const { indices, above, below } = rows.window;
-    const columns = all.toSorted((a, b) => Number(a.isConstant) - Number(b.isConstant)).slice(0, MOST_COLUMNS);
-    const cut = all.length - columns.length;
-    const cell = (column: Column, number: number) =>
-      html`<td class="mono ${changesAt(column, number) ? "changed" : "muted"}">${column.at(number)}</td>`;
-    const row = (number: number) =>
-      html`<tr aria-selected=${number === this.step} @click=${() => this.#choose(number)}>
-        <th scope="row" data-loop=${loopPart(trace, number)}>
-          <span class="muted">${this.#numberOf(number)}</span> ${clip(describeFiring(stepAt(trace, number)))}
-        </th>
-        ${columns.map((column) => cell(column, number))}
-      </tr>`;
-    const gap = (height: number) => html`<tr aria-hidden="true" .style=${`height: ${height}px`}></tr>`;
-    return html`<div
-      class="steps scrolls"
-      role="group"
-      aria-label="Variables against time"
-      tabindex="0"
-      @keydown=${this.#onKey}
-      ${ref(rows.attach)}
-    >
-      <table>
-        <thead>
-          <tr>
-            <th>Step</th>
-            ${columns.map(({ name }) => html`<th class="mono">${name}</th>`)}
-            ${cut > 0 ? html`<th>${formatCount(cut)} more: hide some under Steps</th>` : nothing}
-          </tr>
-        </thead>
-        <tbody>
-          ${gap(above)} ${indices.map(row)} ${gap(below)}
-        </tbody>
-      </table>
+  /** What the chart has no room to say about the chosen step. */
+  #caption(trace: Trace) {
+    const firing = stepAt(trace, this.step);
+    const toggle = () => (this.chartsEveryStep = !this.chartsEveryStep);
+    return html`<div class="caption small" role="group" aria-label="The chosen step" tabindex="0">
+      <div class="row">
+        <b class="grow">${clip(brief(describeFiring(firing)))}</b>
+        <label ?hidden=${this.#sequence?.arrows.length === 0}>
+          <input type="checkbox" .checked=${this.chartsEveryStep} @change=${toggle} /> Steps without messages
+        </label>
+      </div>
+      ${renderDetails(firing)} <code>${clip(describeEffects(plainChanges(firing).slice(0, 12)), 600)}</code>
     </div>`;
+  }
+
+  #table(trace: Trace) {
+    const rows = this.#rows.table;
+    const all = (this.#tableColumns ??= tableColumns(trace, this.#shownColumns));
+    const columns = all.slice(0, this.columnCount);
+    const view = { rows, step: this.step, numberOf: this.#numberOf, choose: (step: number) => this.#choose(step) };
+    const first = trace.dependsOn.length > 0 ? "those that the failure depends on" : "those that change";
+    return html`<div
+        class="steps scrolls"
+        role="group"
+        aria-label="Variables against time"
+        tabindex="0"
+        @keydown=${this.#onKey}
+        ${ref(rows.attach)}
+      >
+        ${renderTable(trace, [...this.watches, ...columns], view)}
+      </div>
+      <p class="muted small" ?hidden=${columns.length === all.length}>
+        ${columns.length} of ${plural(all.length, "variable")}, starting from ${first}.
+        ${
+          this.columnCount < MOST_COLUMNS
+            ? html`<button class="link" @click=${() => (this.columnCount *= 2)}>Show more</button>`
+            : "To see others, watch them or hide some under Steps."
+        }
+      </p>`;
   }
 
   #watch(event: SubmitEvent) {

@@ -4,16 +4,18 @@ import { css, html, nothing, type PropertyValues } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { locate, type Mark } from "../../components/locate";
 import { base } from "../../components/styles";
-import { renderCulprit } from "../../components/trace/culprit";
-import { outputStyles, renderOutput } from "../../components/trace/output";
+import { culpritStyles, renderCulprit } from "../../components/trace/culprit";
+import { outputStyles } from "../../components/trace/output";
+import { brief, renderDetails, stepStyles } from "../../components/trace/step";
 import { type Column, columnsOf } from "../../components/trace/timeline";
 import "../../components/trace/variables";
 import { REDUCTION_NAMES } from "../../components/vocabulary";
 import { readPath } from "../../formats/work";
 import type { Choice, Path, Position, Reduce, Step } from "../../generated/types";
 import { isSameQuestion } from "../../library/question";
-import { describeEffects, describeFiring, describeValues } from "../../text/describe";
+import { describeChoices, describeEffects, describeFiring } from "../../text/describe";
 import { clip, formatCount, plural } from "../../text/format";
+import { plainChanges } from "../../text/steps";
 import { optionsOf, valueOf, View } from "../view";
 import { Exploration } from "./exploration";
 import "./state-graph";
@@ -31,6 +33,8 @@ export class ExplorePanel extends View {
   static override styles = [
     base,
     outputStyles,
+    stepStyles,
+    culpritStyles,
     css`
       .panes {
         display: grid;
@@ -152,12 +156,16 @@ export class ExplorePanel extends View {
         <span class="muted">${steps.length > 3 ? "… → " : ""}${steps.slice(-3).map(describeFiring).join(" → ")}</span>
         <button class="link" ?hidden=${steps.length === 0} @click=${showTrace}>Open as a trace</button>
       </p>
-      ${renderOutput(steps.at(-1) ?? startRule)} ${violation ? renderCulprit(this, violation) : nothing}
+      ${renderDetails(steps.at(-1) ?? startRule)} ${violation ? renderCulprit(this, violation) : nothing}
       <div class="panes">
         ${this.#choices(position, exploration.picks)}
         <section class="stack">
           <h2>State</h2>
-          <unweave-variables .columns=${this.#columns.columns} .step=${steps.length}></unweave-variables>
+          <unweave-variables
+            .columns=${this.#columns.columns}
+            .step=${steps.length}
+            .firing=${steps.at(-1)}
+          ></unweave-variables>
         </section>
       </div>
     </div>`;
@@ -178,7 +186,11 @@ export class ExplorePanel extends View {
     const fire = (step: Step) => this.#go(readPath({ ...trace, steps: [...trace.steps, step], loopStart: null }));
     const button = (choice: Choice) => {
       const { step, standing, reason } = choice;
-      const effect = describeEffects(step.changes.slice(0, 8));
+      const sent = step.contents?.flatMap(({ path, removed, added }) => [
+        ...removed.map((element) => `− ${path} ${brief(element)}`),
+        ...added.map((element) => `+ ${path} ${brief(element)}`),
+      ]);
+      const effect = [describeEffects(plainChanges(step).slice(0, 8)), ...(sent ?? [])].filter(Boolean).join(", ");
       const point = () => this.#point(choice);
       const isMarked = isReduced && isPicked(choice);
       return html`<li>
@@ -188,7 +200,7 @@ export class ExplorePanel extends View {
           @focus=${point}
           @pointerenter=${point}
         >
-          <b>${clip(step.rule)}</b> <span class="muted mono">${describeValues(step.parameters)}</span>
+          <b>${clip(step.rule)}</b> <span class="muted mono">${brief(describeChoices(step))}</span>
           ${isMarked ? html`<span class="tag">picked</span>` : nothing}
           <code class="effect ${standing === "fails" ? "bad" : "muted"}"
             >${standing === "fails" ? `fails: ${reason}` : effect || "changes nothing"}</code

@@ -24,6 +24,7 @@ impl Machine {
             ExprKind::Load(place) => {
                 let at = self.address(scope, place)?;
                 let scalar = types.scalar(place.ty);
+                self.note_read(at, scalar.bits());
                 return Ok(scalar.decode(bits::read(&self.memory, at, scalar.bits())));
             }
             ExprKind::Unary(operator, operand) => operator.apply(self.defined(scope, operand)?).or_else(faulty)?,
@@ -40,6 +41,8 @@ impl Machine {
             ExprKind::SameBits(left, right) => {
                 let first = self.address(scope, left)?;
                 let second = self.address(scope, right)?;
+                self.note_read(first, types.bits(left.ty));
+                self.note_read(second, types.bits(left.ty));
                 bits::compare(&self.memory, first, second, types.bits(left.ty)).is_eq().into()
             }
             ExprKind::IsUndefined(operand) => self.value(scope, operand)?.is_none().into(),
@@ -59,7 +62,9 @@ impl Machine {
             ExprKind::Occupied(multiset, slot) => {
                 let at = self.address(scope, multiset)?;
                 let (offset, element) = self.element(scope, multiset.ty, slot)?;
-                bits::read(&self.memory, at + (offset + types.bits(element)) as usize, 1) as i64
+                let bit = at + (offset + types.bits(element)) as usize;
+                self.note_read(bit, 1);
+                bits::read(&self.memory, bit, 1) as i64
             }
             ExprKind::Quantified(quantifier, counter, condition) => {
                 self.quantify(scope, *quantifier, counter, condition)?
@@ -75,8 +80,11 @@ impl Machine {
     /// Whether some operand has the wanted truth value, stopping at the first.
     #[inline(always)]
     fn finds(&mut self, scope: Scope, operands: &[Expr], wanted: bool) -> Run<bool> {
+        let first = self.events();
         for operand in operands {
+            let latest = self.events();
             if self.truth(scope, operand)? == wanted {
+                self.discount_reads(first, latest);
                 return Ok(true);
             }
         }
@@ -86,11 +94,16 @@ impl Machine {
     #[inline(always)]
     fn quantify(&mut self, scope: Scope, quantifier: Quantifier, counter: &Counter, condition: &Expr) -> Run<i64> {
         let mut count = 0;
-        for value in self.values(scope, &counter.domain)? {
+        let values = self.values(scope, &counter.domain)?;
+        let first = self.events();
+        for value in values {
             *self.bound(counter.variable) = value;
+            let latest = self.events();
             match (quantifier, self.truth(scope, condition)?) {
-                (Quantifier::ForAll, false) => return Ok(0),
-                (Quantifier::Exists, true) => return Ok(1),
+                (Quantifier::ForAll, holds @ false) | (Quantifier::Exists, holds @ true) => {
+                    self.discount_reads(first, latest);
+                    return Ok(holds.into());
+                }
                 (_, holds) => count += i64::from(holds),
             }
         }

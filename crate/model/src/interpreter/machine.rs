@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Journal;
 use crate::{Call, Expr, Fault, FaultKind, Frame, Model, Operand, Place, Root, Span, Step, TypeId, bits, limits};
 
 /// Why code did not run to its end.
@@ -38,6 +39,8 @@ pub(super) struct Machine {
     pub memory: Vec<u64>,
     pub covered: Vec<bool>,
     pub statements_run: FxHashSet<Span>,
+    /// Kept only on request.
+    pub journal: Option<Journal>,
     pub output: String,
     printed: usize,
     bound: Vec<i64>,
@@ -52,6 +55,7 @@ impl Machine {
             memory: Vec::new(),
             covered: vec![false; model.properties.len()],
             statements_run: FxHashSet::default(),
+            journal: None,
             output: String::new(),
             printed: 0,
             bound: Vec::new(),
@@ -81,6 +85,9 @@ impl Machine {
     pub fn allocate(&mut self, bits: u32) -> usize {
         let words = self.memory.len();
         self.memory.resize(words + bits.div_ceil(64) as usize, 0);
+        if self.journal.is_some() && bits > 0 {
+            self.note_write(words * 64, bits);
+        }
         words * 64
     }
 
@@ -126,6 +133,7 @@ impl Machine {
     pub fn store(&mut self, scope: Scope, at: usize, ty: TypeId, value: Option<i64>, span: Span) -> Run<()> {
         let scalar = scope.model.types.scalar(ty);
         bits::write(&mut self.memory, at, scalar.bits(), scalar.encode(in_range(scope, ty, value, span)?));
+        self.note_write(at, scalar.bits());
         Ok(())
     }
 
@@ -168,11 +176,6 @@ impl Machine {
             (Ok(()) | Err(Exit::Return(_)), None) => Ok(None),
             (Err(exit), _) => Err(exit),
         }
-    }
-
-    #[inline(never)]
-    pub fn note_run(&mut self, statement: Span) {
-        self.statements_run.insert(statement);
     }
 
     pub fn forget_output(&mut self) {

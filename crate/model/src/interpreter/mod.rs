@@ -3,6 +3,7 @@
 //! Helpers are inlined so that each level of code takes one frame: a worker in Chromium has under 500 kB of stack.
 
 mod expression;
+mod journal;
 mod machine;
 mod statement;
 
@@ -12,6 +13,7 @@ use crate::{
     Batch, Engine, Expr, Fault, Faulted, Firing, Frame, InstanceId, Instances, Model, PropertyId, PropertyKind,
     QueryId, Rule, RuleId, Span, Successors, Unexpanded,
 };
+pub use journal::{Control, Event, Journal};
 use machine::{Exit, Machine, Scope};
 
 /// Runs a model's code directly, and explains its faults.

@@ -6,7 +6,7 @@ use crate::{Expr, FaultKind, Operand, Place, Span, Stmt, StmtKind, bits};
 impl Machine {
     pub(super) fn run(&mut self, scope: Scope, body: &[Stmt]) -> Run<()> {
         for stmt in body {
-            self.note_run(stmt.span);
+            self.note_run(stmt);
             self.execute(scope, stmt)?;
         }
         Ok(())
@@ -24,21 +24,24 @@ impl Machine {
             StmtKind::Copy { target, source } => {
                 let from = self.address(scope, source)?;
                 let to = self.address(scope, target)?;
-                bits::copy(&mut self.memory, to, from, types.bits(target.ty));
+                self.copy(to, from, types.bits(target.ty));
             }
             StmtKind::Undefine(place) => {
                 let at = self.address(scope, place)?;
                 bits::zero(&mut self.memory, at, types.bits(place.ty));
+                self.note_write(at, types.bits(place.ty));
             }
             StmtKind::Clear(place) => {
                 let at = self.address(scope, place)?;
                 types.clear(place.ty, &mut self.memory, at);
+                self.note_write(at, types.bits(place.ty));
             }
             StmtKind::Let(variable, value) => *self.bound(*variable) = self.defined(scope, value)?,
             StmtKind::Alias(reference, place) => *self.reference(*reference) = self.address(scope, place)?,
             StmtKind::If { arms, otherwise } => {
                 for arm in arms {
                     if self.truth(scope, &arm.condition)? {
+                        self.note_arm(&arm.condition);
                         return self.run(scope, &arm.body);
                     }
                 }
@@ -55,9 +58,11 @@ impl Machine {
             StmtKind::Return(None) => return Err(Exit::Return(None)),
             StmtKind::Return(Some(value)) => return Err(Exit::Return(self.value(scope, value)?)),
             StmtKind::Assert(condition, message) => {
+                let first = self.events();
                 if !self.truth(scope, condition)? {
                     return fault(FaultKind::Assertion(message.clone()), stmt.span);
                 }
+                self.discount_reads(first, self.events());
             }
             StmtKind::Error(kind) => return fault(kind.clone(), stmt.span),
             StmtKind::Assume(condition) => {
@@ -71,6 +76,7 @@ impl Machine {
                 let at = self.address(scope, multiset)?;
                 let (offset, element) = self.element(scope, multiset.ty, slot)?;
                 bits::zero(&mut self.memory, at + offset as usize, types.bits(element) + 1);
+                self.note_write(at + offset as usize, types.bits(element) + 1);
             }
             StmtKind::Skip => {}
             StmtKind::PrintText(text) => self.print(text),
@@ -93,6 +99,12 @@ impl Machine {
     }
 
     #[inline(never)]
+    fn copy(&mut self, to: usize, from: usize, width: u32) {
+        bits::copy(&mut self.memory, to, from, width);
+        self.note_copy(to, from, width);
+    }
+
+    #[inline(never)]
     fn insert(&mut self, scope: Scope, multiset: &Place, element: &Operand, span: Span) -> Run<()> {
         let slots = scope.model.types.elements(multiset.ty);
         let words = self.memory.len();
@@ -103,7 +115,7 @@ impl Machine {
         let Some(free) = addresses.find(|slot| bits::read(&self.memory, slot + width as usize, 1) == 0) else {
             return fault(FaultKind::MultisetFull, span);
         };
-        bits::copy(&mut self.memory, free, from, width);
+        self.copy(free, from, width);
         bits::write(&mut self.memory, free + width as usize, 1, 1);
         self.memory.truncate(words);
         Ok(())
@@ -112,6 +124,7 @@ impl Machine {
     #[inline(never)]
     fn print_operand(&mut self, scope: Scope, operand: &Operand) -> Run<()> {
         let types = &scope.model.types;
+        let first = self.events();
         let text = match operand {
             Operand::Value(expr) => types.show(expr.ty, self.value(scope, expr)?),
             Operand::Place(place) if !self.may_print() => return self.address(scope, place).map(drop),
@@ -124,6 +137,7 @@ impl Machine {
                 shown.collect::<Vec<_>>().join(", ")
             }
         };
+        self.discount_reads(first, self.events());
         self.print(&text);
         Ok(())
     }

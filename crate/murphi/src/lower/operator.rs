@@ -75,6 +75,12 @@ impl<'a> Lowerer<'a> {
     /// `left = right` if `equal`, or else `left != right`.
     pub(super) fn equality(&mut self, left: (Value, Span), right: (Value, Span), equal: bool) -> Lowered<Expr> {
         let span = left.1.to(right.1);
+        if let (true, Value::Undefined, other) | (true, other, Value::Undefined) =
+            (self.scopes.is_watching, &left.0, &right.0)
+        {
+            let test = Expr::boolean(ExprKind::IsUndefined(self.load(other.clone(), span)?.into()), span);
+            return Ok(if equal { test } else { test.negated() });
+        }
         let types = (self.type_of(&left.0, left.1)?, self.type_of(&right.0, right.1)?);
         let Some(ty) = self.common_type(types.0, types.1, span)? else {
             return self.mismatch(types.0, types.1, right.1);

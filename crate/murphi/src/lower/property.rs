@@ -34,6 +34,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn watch(&mut self, expr: &syntax::Expr<'a>) -> Lowered<QueryId> {
+        self.scopes.is_watching = true;
         self.framed(expr.span, |this| {
             let (value, _) = this.outside(Role::Watch, expr.span, |this| this.scalar(expr))?;
             let value = this.shadow(value)?;

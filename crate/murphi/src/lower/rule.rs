@@ -1,15 +1,16 @@
 //! Lowers rules and start states, with the rulesets, aliases and choices around them.
 
-use unweave_model::source::Diagnostic;
+use unweave_model::source::{self, Diagnostic};
 use unweave_model::visit::{Node, NodeMut};
 use unweave_model::{
     BoundId, Counter, Domain, Expr, ExprKind, Hints, Parameter, Rule, Span, Stmt, StmtKind, fold, limits,
 };
+use unweave_model::{ChannelHint, ScalarKind, Type};
 
 use super::effects::Role;
 use super::value::after;
 use super::{Context, Lowered, Lowerer};
-use crate::syntax::{self, Alias, Hint, Item, ItemKind};
+use crate::syntax::{self, Alias, Hint, Item, ItemKind, Name};
 
 /// What a construct around rules adds to each of them.
 #[derive(Clone)]
@@ -57,6 +58,7 @@ impl<'a> Lowerer<'a> {
             ItemKind::Start { name, body } => return self.start(name, body, span),
             ItemKind::Property { name, claim, condition } => return self.property(name, *claim, condition, span),
             ItemKind::CanGetTo { name, from, goal } => return self.liveness(name, Some(from), goal, span),
+            ItemKind::Channel { name, length } => return self.channel_hint(*name, *length),
             ItemKind::Ruleset(quantifiers, inner) => {
                 for quantifier in quantifiers {
                     _ = self.counter(quantifier).and_then(|counter| self.enclose(counter, quantifier.name.span));
@@ -190,14 +192,40 @@ impl<'a> Lowerer<'a> {
                 }
                 Hint::Reversible => hints.reversible = true,
                 Hint::Fair => hints.fair = true,
+                Hint::Node(node) => {
+                    let (value, _) = self.outside(Role::Hint, node.span, |this| this.scalar(node))?;
+                    self.charge_copy(Node::Expr(&value), node.span)?;
+                    hints.node = Some(value);
+                }
+                Hint::NamedNode(name, span) => {
+                    let ty = self.add_scalar(None, ScalarKind::Enum(vec![name.clone()]), (0, 0), *span)?;
+                    hints.node = Some(fold::constant(0, ty, *span));
+                }
             }
         }
         Ok(hints)
     }
 
+    fn channel_hint(&mut self, name: Name, length: Option<Name>) -> Lowered<()> {
+        let types = &self.model.types;
+        let mut names: Vec<_> = self.model.state.all().iter().map(|variable| variable.name.as_str()).collect();
+        for ty in types.ids() {
+            if let Type::Record(fields) = &types[ty] {
+                names.extend(fields.iter().map(|field| field.name.as_str()));
+            }
+        }
+        if let Some(unknown) = [name].into_iter().chain(length).find(|name| !names.contains(&name.text)) {
+            let error = Diagnostic::error(format!("no variable or field is called `{}`", unknown.text), unknown.span);
+            let help = source::suggest(unknown.text, names);
+            return Err(self.report(error.with_help(help)));
+        }
+        self.model.channels.push(ChannelHint { name: name.text.into(), length: length.map(|it| it.text.into()) });
+        Ok(())
+    }
+
     /// Gives a rule its parameters and its frame. A rule without instances is dropped.
     fn finish(&mut self, mut rule: Rule) -> Lowered<Option<Rule>> {
-        for condition in rule.guard.iter().chain(&rule.hints.strengthenings) {
+        for condition in rule.guard.iter().chain(&rule.hints.strengthenings).chain(&rule.hints.node) {
             self.check_depth(Node::Expr(condition).depth(), condition.span)?;
         }
         let (variables, parameters): (Vec<_>, Vec<_>) = self.parameters().unzip();
@@ -245,7 +273,8 @@ fn put_first(rule: &mut Rule, parameters: &[BoundId]) {
     let mut numbers = order.clone();
     order.iter().enumerate().for_each(|(position, old)| numbers[old.index()] = BoundId::new(position));
     rule.frame.bound = order.iter().map(|old| rule.frame.bound[old.index()].clone()).collect();
-    let conditions = rule.guard.iter_mut().chain(&mut rule.hints.strengthenings).map(NodeMut::Expr);
+    let conditions = rule.guard.iter_mut().chain(&mut rule.hints.strengthenings).chain(&mut rule.hints.node);
+    let conditions = conditions.map(NodeMut::Expr);
     conditions.chain(rule.body.iter_mut().map(NodeMut::Stmt)).for_each(|node| renumber(node, &numbers));
 }
 

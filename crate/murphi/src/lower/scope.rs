@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use unweave_model::source::{self, Diagnostic, Symbol, SymbolKind};
-use unweave_model::{Binding, BoundId, Expr, ExprKind, ProcedureId, Span, TypeId};
+use unweave_model::{Binding, BoundId, Expr, ExprKind, ProcedureId, ScalarKind, Span, TypeId, fold};
 
 use super::value::Value;
 use super::{Lowered, Lowerer, Reported};
@@ -35,6 +35,8 @@ pub(super) struct Scopes<'a> {
     blocks: Vec<(u32, Vec<&'a str>)>,
     /// Where each global name is declared, to explain a use that comes too early.
     globals: FxHashMap<&'a str, Span>,
+    /// Set for watches, which may use the values that traces print.
+    pub is_watching: bool,
 }
 
 impl<'a> Scopes<'a> {
@@ -52,7 +54,7 @@ impl<'a> Scopes<'a> {
                 _ => {}
             }
         }
-        Self { names: FxHashMap::default(), blocks: vec![(end, Vec::new())], globals }
+        Self { names: FxHashMap::default(), blocks: vec![(end, Vec::new())], globals, is_watching: false }
     }
 
     pub fn is_global(&self) -> bool {
@@ -111,10 +113,23 @@ impl<'a> Lowerer<'a> {
         bound
     }
 
+    /// The value that traces print as this name, such as `Client_2`.
+    fn scalarset_value(&self, name: Name) -> Option<Expr> {
+        let types = &self.model.types;
+        let value = name.text.rsplit_once('_')?.1.parse::<i64>().ok()? - 1;
+        let ty = types.ids().find(|&ty| {
+            types.as_scalar(ty).is_some_and(|it| it.kind == ScalarKind::Scalarset && it.contains(value))
+                && types.show(ty, Some(value)) == name.text
+        })?;
+        Some(fold::constant(value, ty, name.span))
+    }
+
     pub(super) fn resolve(&mut self, name: Name) -> Lowered<Rc<Entity>> {
         if let Some(entry) = self.scopes.names.get(name.text).and_then(|entries| entries.last()) {
             self.outline.uses.push((name.span, entry.symbol));
             return entry.entity.clone();
+        } else if let Some(value) = self.scalarset_value(name).filter(|_| self.scopes.is_watching) {
+            return Ok(Rc::new(Entity::Value(Value::Scalar(value))));
         } else if self.skipped.contains(name.text) || self.has_enough_errors() {
             return Err(Reported);
         }

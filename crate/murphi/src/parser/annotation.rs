@@ -1,4 +1,4 @@
-//! Parses `--@` comments: hints for rules, and temporal properties with their operators.
+//! Parses `--@` comments: hints for rules and channels, and temporal properties with their operators.
 
 use unweave_model::source::{self, Diagnostic, Severity};
 
@@ -8,10 +8,12 @@ use crate::lexer::{self, Kind, Token};
 use crate::syntax::{Claim, Expr, ExprKind, Hint, Item, ItemKind, Modality, Paths};
 
 const WORDS: [&str; 6] = ["priority", "strengthen", "reversible", "fair", "ltl", "ctl"];
+/// A near miss of one of these, such as `--@note`, is more likely an ordinary comment.
+const CHART_WORDS: &str = "node, channel";
 
 enum Annotation<'a> {
     Hint(Hint<'a>),
-    Temporal(ItemKind<'a>),
+    Item(ItemKind<'a>),
 }
 
 impl<'a> Parser<'a> {
@@ -28,7 +30,7 @@ impl<'a> Parser<'a> {
             let before_rule = matches!(next.kind, Kind::Rule | Kind::Ruleset | Kind::Alias | Kind::Choose)
                 && (self.position == 0 || self.previous().span.end <= comment.span.start);
             match annotation {
-                Ok(Annotation::Temporal(kind)) => temporal.push(Item { kind, hints: Vec::new(), span: comment.span }),
+                Ok(Annotation::Item(kind)) => temporal.push(Item { kind, hints: Vec::new(), span: comment.span }),
                 Ok(Annotation::Hint(hint)) if before_rule => hints.push(hint),
                 Ok(_) => self.report(Diagnostic::error("this hint must stand right before a rule", comment.span)),
                 Err(error) => self.report(*error),
@@ -44,15 +46,25 @@ impl<'a> Parser<'a> {
             "strengthen" => Hint::Strengthen(self.expression()?),
             "reversible" => Hint::Reversible,
             "fair" => Hint::Fair,
+            "node" => match self.string() {
+                Some(name) => Hint::NamedNode(name, self.previous().span),
+                None => Hint::Node(self.expression()?),
+            },
+            "channel" => {
+                let name = self.expect(Kind::Name, "the name of a variable or field")?;
+                let has_length = self.token().text.eq_ignore_ascii_case("length") && self.eat(Kind::Name);
+                let length = has_length.then(|| self.expect(Kind::Name, "the name of a counter")).transpose()?;
+                return Ok(Annotation::Item(ItemKind::Channel { name, length }));
+            }
             logic @ ("ltl" | "ctl") => {
                 let claim = if logic == "ltl" { Claim::Ltl } else { Claim::Ctl };
                 self.logic = Some(claim);
                 let (condition, name) = self.named_condition()?;
-                return Ok(Annotation::Temporal(ItemKind::Property { name, claim, condition }));
+                return Ok(Annotation::Item(ItemKind::Property { name, claim, condition }));
             }
             _ => {
-                let error =
-                    Diagnostic::error(format!("`--@` must be followed by one of {}", WORDS.join(", ")), word.span);
+                let message = format!("`--@` must be followed by one of {}, {CHART_WORDS}", WORDS.join(", "));
+                let error = Diagnostic::error(message, word.span);
                 // Models from elsewhere have comments such as `--@author`, which must not stop them.
                 let suggestion = source::suggest(word.text, WORDS);
                 let meant = suggestion.is_some() || self.kind() == Kind::Text;

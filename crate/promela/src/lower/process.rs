@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use unweave_model::source::{self, Diagnostic};
 use unweave_model::{Arm, BinaryOp, Expr, FaultKind, Place, Root, Rule, Span, Stmt, StmtKind, VariableId, fold, visit};
-use unweave_model::{Binding, Call, Operand, ReferenceId};
+use unweave_model::{Binding, Call, Operand, Process, ReferenceId, Stop};
 
 use super::Lowerer;
 use crate::Outcome;
@@ -43,6 +43,13 @@ impl Lowerer<'_> {
         });
         let ty = self.enumeration(names);
         let span = nodes[self.system.flow(id).start].span;
+        let stops = stopping_points.iter().filter(|&&node| node != Flow::END).map(|&node| Stop {
+            code: codes[&node],
+            statements: nodes[node].edges.iter().map(|edge| self.step(id, edge.step).span).collect(),
+            is_valid_end: nodes[node].is_marked("end"),
+        });
+        let stops = stops.collect();
+        self.model.processes.push(Process { position: VariableId::new(self.model.state.all().len()), stops });
         let position = self.add_variable(process.name.clone(), ty, span)?;
         let ty = self.scalar_type(Values::one(self.system.processes.len() as i64).narrowest());
         let has_pid = self.system.stores_pid(id);

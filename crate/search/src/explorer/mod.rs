@@ -18,8 +18,19 @@ use crate::{BadState, Flaw, Graph, OutOfMemory, System};
 #[derive(Clone, Debug)]
 pub struct Counterexample {
     pub flaw: Flaw,
-    /// From a start state to the bad state, one firing apart up to symmetry. The labels mean nothing.
+    /// From a start state to the bad state, one firing apart up to symmetry. The labels mean nothing, except for
+    /// [`Self::IN_PHASE_ONE`].
     pub path: Batch,
+}
+
+impl Counterexample {
+    /// Labels a state of the path that phase 1 of Twophase left.
+    pub const IN_PHASE_ONE: InstanceId = InstanceId(u32::MAX);
+
+    /// The indices of those states.
+    pub fn phase_one(&self) -> Vec<usize> {
+        (0..self.path.len()).filter(|&index| self.path.labels()[index] == Self::IN_PHASE_ONE).collect()
+    }
 }
 
 /// Where a search stands.

@@ -8,7 +8,7 @@ use unweave_model::{Batch, InstanceId, Successors};
 
 use super::chooser::Chooser;
 use super::preserved::Preserved;
-use crate::{BadState, Expansion, Graph, History, System};
+use crate::{BadState, Counterexample, Expansion, Graph, History, System};
 
 /// Phase 1 ends after this many steps wherever it is, so that one expansion takes bounded time.
 fn longest_phase(preserved: Preserved) -> u32 {
@@ -134,7 +134,7 @@ impl Graph for SelectiveCaching {
             _ = self.phase_one(&mut entry.to_vec(), |instance, state| path.push(instance, state));
             self.system.canonicalise(path.flat_from(0));
             if let Some(length) = path.states().position(|state| state == target) {
-                path.states().take(length).for_each(|state| out.push(InstanceId(0), state));
+                path.states().take(length).for_each(|state| out.push(Counterexample::IN_PHASE_ONE, state));
                 break;
             }
         }

@@ -65,7 +65,12 @@ pub(super) fn confirm(
     let run = replay::follow(&mut interpreter, canonical, &counterexample.path)?;
     let last = run.state(run.len() - 1);
     let cause = replay::diagnose(&mut interpreter, last, counterexample.flaw, context.settings.deadlock)?;
-    Some(Violation { failure: Failure::State(cause), is_shortest: run.len() == 1, run })
+    Some(Violation {
+        failure: Failure::State(cause),
+        is_shortest: run.len() == 1,
+        run,
+        phase_one: counterexample.phase_one(),
+    })
 }
 
 impl SafetySearch {
@@ -220,7 +225,7 @@ impl SafetySearch {
     fn missed(&self, cover: PropertyId) -> Ending {
         let mut run = self.start.starts.clone();
         run.truncate(1);
-        Violation { failure: Failure::Cover(cover), run, is_shortest: true }.into()
+        Violation { failure: Failure::Cover(cover), run, is_shortest: true, phase_one: Vec::new() }.into()
     }
 
     pub fn phase(&self) -> Phase {

@@ -3,7 +3,7 @@
 use unweave_model::{Interpreter, PropertyId};
 use unweave_search::Canonical;
 use unweave_search::replay::Cause;
-use unweave_temporal::{Witness, replay};
+use unweave_temporal::{Run, Witness, replay};
 
 use crate::{Context, Ending, Failure, Violation};
 
@@ -18,7 +18,7 @@ pub(super) fn violation(
     let mut interpreter = Interpreter::new(context.model.clone());
     let run = replay(&mut interpreter, canonical, witness).filter(|run| run.refutes(kind, &mut interpreter))?;
     let failure = Failure::Temporal { property, loop_start: run.loop_start };
-    Some(Violation { failure, run: run.states, is_shortest: false }.into())
+    Some(Violation { failure, run: run.states, is_shortest: false, phase_one: run.phase_one }.into())
 }
 
 /// The fault at the end of a witness, if it lies in a rule or in this property.
@@ -29,7 +29,7 @@ pub(super) fn fault(
     witness: &Witness,
 ) -> Option<Ending> {
     let mut interpreter = Interpreter::new(context.model.clone());
-    let run = replay(&mut interpreter, canonical, witness)?.states;
+    let Run { states: run, phase_one, .. } = replay(&mut interpreter, canonical, witness)?;
     let state = run.state(run.len() - 1);
     let mut next = vec![0; context.model.words()];
     let queries = context.model.properties[id.index()].kind.queries();
@@ -39,5 +39,5 @@ pub(super) fn fault(
             interpreter.try_rule(instance, state, &mut next).err().map(|fault| Cause::RuleFault(instance, fault))
         })
     })?;
-    Some(Violation { failure: Failure::State(cause), run, is_shortest: false }.into())
+    Some(Violation { failure: Failure::State(cause), run, is_shortest: false, phase_one }.into())
 }

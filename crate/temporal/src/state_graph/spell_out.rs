@@ -41,7 +41,9 @@ impl StateGraph {
                 }
                 (end == to).then_some(moves)
             });
+            let first = witness.moves.len();
             witness.moves.extend(moves.unwrap_or_else(|| vec![Move { instance: None, state: to.clone() }]));
+            witness.phase_one.extend(first + 1..witness.moves.len());
             if path.loop_start == Some(position) {
                 witness.loop_start = Some(witness.moves.len() - 1);
             }

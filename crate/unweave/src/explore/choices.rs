@@ -44,11 +44,10 @@ impl Stepper {
             if *count > LISTED {
                 continue;
             }
-            let mut step = narrator.firing(instance);
+            let mut step = narrator.tried(instance, state);
             let (standing, reason) = match firing {
                 Ok(Firing::Moved | Firing::Idle) => {
-                    step.changes = narrator.changes(state, &next);
-                    step.output = narrator.output(instance, state);
+                    step = narrator.fired_between(instance, state, &next);
                     (Standing::Enabled, None)
                 }
                 Err(fault) => (Standing::Fails, Some((fault.kind.to_string(), fault.span))),

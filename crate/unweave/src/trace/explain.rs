@@ -2,23 +2,24 @@
 
 use unweave_model::wording::counted;
 use unweave_model::{
-    Batch, Domain, Expr, ExprKind, Fault, Firing, Frame, InstanceId, Instances, Interpreter, PropertyId, PropertyKind,
-    Quantifier, UnaryOp,
+    Batch, Domain, Expr, ExprKind, Fault, Firing, Frame, InstanceId, Instances, Interpreter, Journal, PropertyId,
+    PropertyKind, Quantifier, QueryId, UnaryOp,
 };
 use unweave_search::replay::Cause;
-use unweave_strategy::Failure;
+use unweave_strategy::{Failure, Outcome};
 
-use super::{Narrator, Step, Trace};
+use super::relevance::Symptom;
+use super::{Narrator, Shortcut, Step, Trace};
 use crate::language::Source;
 use crate::setup::Setup;
 use crate::{Conjunct, NamedValue, Violation, ViolationKind};
 
 /// A violation that the strategy has confirmed, in words and with its trace.
-pub(crate) fn tell(setup: &Setup, found: &unweave_strategy::Violation) -> (Violation, Trace) {
+pub(crate) fn tell(setup: &Setup, outcome: &Outcome, found: &unweave_strategy::Violation) -> (Violation, Trace) {
     let narrator = || Narrator::new(&setup.model, &setup.source);
     let mut interpreter = Interpreter::new(setup.model.clone());
     let run = &replay(&mut interpreter, &found.run);
-    let (violation, trace) = match &found.failure {
+    let (violation, mut trace) = match &found.failure {
         // Where the searched model only tests what would fault, the model as written has the better words.
         Failure::Start(instance, fault) => {
             let own = interpreter.start_states().err().map(|(_, fault)| fault);
@@ -36,11 +37,31 @@ pub(crate) fn tell(setup: &Setup, found: &unweave_strategy::Violation) -> (Viola
         }
         Failure::Temporal { property, loop_start } => {
             let loop_steps = loop_start.map(|start| run.len() - 1 - start);
-            let trace = narrator().trace(run).looping_to(loop_start.map(|firings| firings as u64));
+            let atoms = setup.model.properties[property.index()].kind.queries();
+            let journals = atoms.into_iter().map(|atom| record(&mut interpreter, atom, run.state(run.len() - 1)));
+            let symptom = Symptom { journals: journals.collect(), ..Symptom::default() };
+            let trace = narrator().trace_to(run, &symptom).looping_to(loop_start.map(|firings| firings as u64));
             (refutation(setup, *property, loop_steps), trace)
         }
     };
+    let mut state = 0;
+    for step in &mut trace.steps {
+        let (rule, _) = interpreter.instances().locate(InstanceId(step.instance));
+        step.shortcut = match step.omitted {
+            None if step.fails => None,
+            None if found.phase_one.binary_search(&state).is_ok() => Some(Shortcut::PhaseOne),
+            None if outcome.reversible_rules.contains(&rule) => Some(Shortcut::Reversible),
+            _ => None,
+        };
+        state += step.firings() as usize;
+    }
     (violation, Trace { shortest: found.is_shortest, ..trace })
+}
+
+fn record(interpreter: &mut Interpreter, query: QueryId, state: &[u64]) -> Journal {
+    let model = interpreter.model().clone();
+    let query = &model.queries[query.index()];
+    interpreter.record(&query.frame, &[], &query.value, state).1
 }
 
 /// The run of the model as written that fires the same instances as a run of the searched model.
@@ -86,8 +107,12 @@ fn refutation(setup: &Setup, id: PropertyId, loop_steps: Option<usize>) -> Viola
 pub(crate) fn explain(interpreter: &mut Interpreter, source: &Source, run: &Batch, cause: Cause) -> (Violation, Trace) {
     let model = interpreter.model().clone();
     let narrator = Narrator::new(&model, source);
-    let mut trace = narrator.trace(run);
     let state = run.state(run.len() - 1);
+    let mut symptom = Symptom { is_whole_cause: true, ..Symptom::default() };
+    if let Cause::Invariant(id) | Cause::QueryFault(Some(id), _) = cause {
+        let queries = model.properties[id.index()].kind.queries();
+        symptom.journals.extend(queries.into_iter().map(|query| record(interpreter, query, state)));
+    }
     let violation = match cause {
         Cause::Invariant(id) => {
             let property = &model.properties[id.index()];
@@ -98,26 +123,34 @@ pub(crate) fn explain(interpreter: &mut Interpreter, source: &Source, run: &Batc
                 ..Violation::new(ViolationKind::Invariant, format!("invariant \"{}\" is false", property.name))
             }
         }
-        Cause::Deadlock => Violation::new(ViolationKind::Deadlock, "deadlock: no rule can change this state".into()),
+        Cause::Deadlock => {
+            let deadlock = Violation::new(ViolationKind::Deadlock, "deadlock: no rule can change this state".into());
+            // What did not happen is part of the cause, and no read shows that.
+            symptom.is_whole_cause = false;
+            narrator.explain_deadlock(deadlock, state, &mut symptom.journals)
+        }
         Cause::QueryFault(property, fault) => {
+            symptom.is_whole_cause = property.is_some();
             let name = property.map(|id| model.properties[id.index()].name.clone());
             let place = name.as_ref().map_or("the test for a valid end".into(), |name| format!("property \"{name}\""));
             Violation { property: name, ..error(source, &fault, &place) }
         }
         Cause::RuleFault(instance, fault) => {
-            let step = Step { fails: true, output: narrator.output(instance, state), ..narrator.firing(instance) };
+            let step =
+                Step { fails: true, output: narrator.output(instance, state), ..narrator.tried(instance, state) };
             let (rule, ordinal) = interpreter.instances().locate(instance);
             let rule = &model.rules[rule.index()];
             if interpreter.false_conjunct(rule, &rule.arguments(ordinal), state).is_err() {
+                symptom.journals.push(interpreter.record_rule(rule, &rule.arguments(ordinal), state));
                 error(source, &fault, &format!("the guard of rule {}", step.title()))
             } else {
                 let violation = error(source, &fault, &format!("rule {}", step.title()));
-                trace.steps.push(step);
+                symptom.failing_step = Some(step);
                 violation
             }
         }
     };
-    (violation, trace)
+    (violation, narrator.trace_to(run, &symptom))
 }
 
 /// The violation and the empty trace of a start rule that faults.
@@ -129,7 +162,16 @@ pub(crate) fn start_fault(narrator: &Narrator, instance: InstanceId, fault: &Fau
 
 impl Violation {
     pub(crate) fn new(kind: ViolationKind, message: String) -> Self {
-        Self { kind, message, property: None, location: None, conjunct: None, constants: None }
+        Self {
+            kind,
+            message,
+            property: None,
+            location: None,
+            conjunct: None,
+            constants: None,
+            blocked: Vec::new(),
+            advice: None,
+        }
     }
 }
 

@@ -1,13 +1,26 @@
 //! Runs of a model as users read them: rules with their parameters, and what each changed.
 
+mod blocked;
+mod branch;
+mod container;
+mod contents;
 mod explain;
+mod history;
+mod names;
 mod narrator;
+mod relevance;
+mod sequence;
 
 use serde::{Serialize, Serializer};
 use ts_rs::TS;
 
+pub use blocked::Blocked;
+pub use branch::Branch;
+pub use contents::ContentChange;
+pub(crate) use contents::show_value;
 pub(crate) use explain::{explain, start_fault, tell};
 pub(crate) use narrator::Narrator;
+pub use sequence::Message;
 
 use crate::NamedValue;
 use crate::language::Location;
@@ -29,6 +42,12 @@ pub struct Trace {
     pub loop_start: Option<u32>,
     /// Whether no shorter run leads to this violation.
     pub shortest: bool,
+    /// The ways through the code that the steps took.
+    pub branches: Vec<Branch>,
+    /// The paths of the variables that the failure depends on, the nearest first.
+    pub depends_on: Vec<String>,
+    /// Who takes the steps and exchanges the messages. Empty if there is no sequence chart.
+    pub nodes: Vec<String>,
 }
 
 /// One firing.
@@ -51,6 +70,43 @@ pub struct Step {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub omitted: Option<u32>,
+    /// The element that each `choose` took, by its parameter; or the message that a failing step was receiving.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<NamedValue>>", optional)]
+    pub chosen: Vec<NamedValue>,
+    /// What it added to and removed from multisets and queues.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<ContentChange>>", optional)]
+    pub contents: Vec<ContentChange>,
+    /// An index into the trace's `branches`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub branch: Option<u32>,
+    /// An index into the trace's `nodes`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub node: Option<u32>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<Message>>", optional)]
+    pub sends: Vec<Message>,
+    /// Set if the failure depends on nothing that this step changed.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[ts(as = "Option<bool>", optional)]
+    pub unrelated: bool,
+    /// Set if a reduction treated this step in a special way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub shortcut: Option<Shortcut>,
+}
+
+/// How a reduction passed over a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shortcut {
+    /// Twophase took it at once, since its process had no other choice.
+    PhaseOne,
+    /// Its rule can be undone.
+    Reversible,
 }
 
 impl Trace {
@@ -79,10 +135,11 @@ impl Step {
 
     /// About its size in a report.
     pub(crate) fn bytes(&self) -> usize {
-        let parameters = self.parameters.iter().map(|it| 25 + it.name.len() + it.value.len());
+        let parameters = self.parameters.iter().chain(&self.chosen).map(|it| 25 + it.name.len() + it.value.len());
         let value = |value: &Option<String>| value.as_ref().map_or(0, String::len);
         let changes = self.changes.iter().map(|it| 35 + it.path.len() + value(&it.before) + value(&it.after));
-        120 + self.rule.len() + value(&self.output) + parameters.chain(changes).sum::<usize>()
+        let elements = self.contents.iter().flat_map(|it| it.added.iter().chain(&it.removed)).map(|it| 60 + it.len());
+        120 + self.rule.len() + value(&self.output) + parameters.chain(changes).chain(elements).sum::<usize>()
     }
 
     fn title(&self) -> String {

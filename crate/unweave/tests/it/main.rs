@@ -16,5 +16,6 @@ mod simulation;
 mod spin;
 mod symmetry;
 mod temporal;
+mod traces;
 mod unreached;
 mod unread;
