@@ -11,7 +11,7 @@ const LAYERS = {
   formats: ["text", "library"],
   exercise: ["text", "library", "formats"],
   command: ["text", "library", "formats", "exercise"],
-  components: ["text", "library"],
+  components: ["text", "library", "formats"],
   playground: ["text", "offline", "library", "formats", "components"],
   embed: ["text", "library", "formats", "components"],
   classroom: ["text", "offline", "library", "formats", "components", "exercise"],

@@ -36,6 +36,19 @@ test("version 1 of a link, a trace file and a draft can be read", async () => {
   for (const { path } of [link, file]) expect(path.steps.map(({ rule }) => rule)).toEqual(["up", "up", "up", "up"]);
 });
 
+test("a link remembers what was on show, and opens without what makes no sense", async () => {
+  const { work, path, showing } = await unpackLink(fixture("link-v1-showing.txt").trim());
+  expect(work).toMatchObject(WORK);
+  expect(showing).toEqual({
+    tab: "Explore",
+    view: "table",
+    step: 2,
+    explored: { ...path, steps: path.steps.slice(3) },
+  });
+  const odd = await packLink({ work, showing: { tab: 1, view: "__proto__", step: -1, explored: "here" } });
+  expect((await unpackLink(odd)).showing).toEqual({});
+});
+
 test("version 2 of each has all the files, and is written only for several", async () => {
   const link = await unpackLink(fixture("link-v2.txt").trim());
   const file = readTraceFile(fixture("trace-v2.json"));

@@ -15,6 +15,7 @@ import { base, tokens } from "../components/styles";
 import "../components/trace/trace";
 import "../components/verdict";
 import { packLink } from "../formats/link";
+import type { Place } from "../formats/place";
 import { fetchText } from "../formats/read-text";
 import { fileOptions, type Work } from "../formats/work";
 import type { Options, Progress, Report } from "../generated/types";
@@ -35,6 +36,7 @@ import { inTurn } from "./turns";
 const LATE_PANELS: Record<string, () => Promise<unknown>> = {
   graph: () => import("../components/chart"),
   dependence: () => import("./dependence"),
+  explore: () => import("./explore"),
 };
 
 @customElement("unweave-demo")
@@ -59,6 +61,8 @@ export class Demo extends LitElement {
   @state() private marks: Mark[] = [];
   @state() private failure?: string;
   @state() private link?: string;
+  /** Where the reader stands in the trace. */
+  @state() private place?: Place;
   @query("unweave-editor") private editor?: Editor;
 
   readonly #outline = new LiveOutline(this);
@@ -227,11 +231,11 @@ export class Demo extends LitElement {
   async #makeLink() {
     const { playground } = this.settings;
     const trace = this.#request === this.#checked ? this.report?.trace : undefined;
-    const linked = JSON.stringify([playground, Boolean(trace), this.#request]);
+    const linked = JSON.stringify([playground, Boolean(trace), this.place, this.#request]);
     if (linked === this.#linked) return;
     this.#linked = linked;
     const work = this.#work;
-    const fragment = await packLink({ work, path: trace ?? undefined })
+    const fragment = await packLink({ work, path: trace ?? undefined, showing: trace ? this.place : undefined })
       .catch(() => packLink({ work }))
       .catch(() => undefined);
     // Only a web address, or one relative to the page.
@@ -328,7 +332,20 @@ export class Demo extends LitElement {
       }
       ${
         panels.has("trace") && report?.trace && !run
-          ? html`<unweave-trace .trace=${report.trace} .violation=${report.violation}></unweave-trace>`
+          ? html`<unweave-trace
+              .trace=${report.trace}
+              .violation=${report.violation}
+              .opening=${this.#settings.place}
+              @place=${({ detail }: CustomEvent<Place>) => (this.place = detail)}
+            ></unweave-trace>`
+          : nothing
+      }
+      ${
+        panels.has("explore")
+          ? html`<unweave-demo-explore
+              .question=${{ source: this.source, options: this.#options }}
+              .analysis=${analysis?.source === this.source ? analysis : undefined}
+            ></unweave-demo-explore>`
           : nothing
       }
       ${

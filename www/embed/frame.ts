@@ -15,7 +15,7 @@ async function makeElement(): Promise<HTMLElement> {
   // Whoever writes this page's address must not choose where its links lead.
   query.delete("playground");
   if (isShareLink(location.hash)) {
-    const { work } = await unpackLink(location.hash);
+    const { work, showing = {} } = await unpackLink(location.hash);
     element.source = work.source;
     if (hasFiles(work)) {
       element.setAttribute("file-name", work.name);
@@ -24,6 +24,9 @@ async function makeElement(): Promise<HTMLElement> {
     // The link's model is a stranger's, and must not include this site's files.
     query.delete("files");
     setAttributes(element, Object.entries(attributesFor(work.options)));
+    if (showing.view) element.setAttribute("view", showing.view);
+    if (showing.step !== undefined) element.setAttribute("step", String(showing.step));
+    if (showing.tab === "Explore") element.setAttribute("panels", "model constants trace explore");
   } else if (!query.has("src")) {
     throw new Error("its address has neither ?src= nor the fragment of a share link");
   }

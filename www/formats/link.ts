@@ -2,17 +2,28 @@
 
 import type { Path } from "../generated/types";
 import { openable, pack, unpack } from "./packing";
-import { expectVersion, isRecord, parseJson } from "./reading";
+import { type Place, readPlace } from "./place";
+import { expectVersion, isRecord, parseJson, textIn } from "./reading";
 import { readPath, readWork, versionFor, type Work, WORK_VERSION } from "./work";
 
 export interface Shared {
   work: Work;
   path?: Path;
+  /** What was on show. It takes no new version, since a reader that does not know it loses none of the work. */
+  showing?: Showing;
+}
+
+export interface Showing extends Place {
+  /** The playground's tab. */
+  tab?: string;
+  /** Where Explore stood. */
+  explored?: Partial<Path>;
 }
 
 /** The fragment, with its `#`, of a link that opens this work. */
-export async function packLink({ work, path }: Shared): Promise<string> {
-  return openable(`#v${versionFor(work)}=${await pack(JSON.stringify({ ...work, trace: path && readPath(path) }))}`);
+export async function packLink({ work, path, showing }: Shared): Promise<string> {
+  const json = JSON.stringify({ ...work, trace: path && readPath(path), showing });
+  return openable(`#v${versionFor(work)}=${await pack(json)}`);
 }
 
 export function isShareLink(fragment: string): boolean {
@@ -22,5 +33,17 @@ export function isShareLink(fragment: string): boolean {
 export async function unpackLink(fragment: string): Promise<Shared> {
   expectVersion(/^#v(\d+)=/.exec(fragment)?.[1], WORK_VERSION);
   const value = parseJson(await unpack(fragment.slice(fragment.indexOf("=") + 1)));
-  return { work: readWork(value), path: isRecord(value) && value.trace != null ? readPath(value.trace) : undefined };
+  const work = readWork(value);
+  const { trace, showing } = isRecord(value) ? value : {};
+  return {
+    work,
+    path: trace == null ? undefined : readPath(trace),
+    showing: isRecord(showing) ? readShowing(showing) : undefined,
+  };
+}
+
+function readShowing(value: Record<string, unknown>): Showing {
+  const { tab, explored } = value;
+  const hasSteps = isRecord(explored) && Array.isArray(explored.steps);
+  return { ...readPlace(value), tab: textIn(tab) || undefined, explored: hasSteps ? readPath(explored) : undefined };
 }

@@ -7,11 +7,16 @@ import type { Host } from "./host";
 export class Service {
   #connection?: Connection;
   #unanswered = 0;
+  #idleTimer?: ReturnType<typeof setTimeout>;
 
-  /** @param patienceSeconds How long an answer may take. */
+  /**
+   * @param patienceSeconds How long an answer may take.
+   * @param idleSeconds How long after its last answer the worker is ended. Without it, it stays until it is closed.
+   */
   constructor(
     private readonly host: Host,
     private readonly patienceSeconds = 30,
+    private readonly idleSeconds?: number,
   ) {}
 
   async call<Name extends Operation>(
@@ -22,6 +27,7 @@ export class Service {
     const connection = this.#connection;
     let timer;
     this.#unanswered++;
+    clearTimeout(this.#idleTimer);
     try {
       // A slow download is no hang.
       await connection.ready;
@@ -30,7 +36,9 @@ export class Service {
       return await connection.call(operation, request);
     } finally {
       clearTimeout(timer);
-      this.#unanswered--;
+      if (--this.#unanswered === 0 && this.idleSeconds !== undefined) {
+        this.#idleTimer = setTimeout(() => this.close(), this.idleSeconds * 1000);
+      }
     }
   }
 

@@ -17,14 +17,14 @@ import type { SourcePane } from "./source-pane";
 import "./source-pane";
 import "./splitter";
 import "./trace";
-import { openAtStart, openFiles } from "./transfer";
+import { embed, openAtStart, openFiles } from "./transfer";
 import { NARROW, View } from "./view";
 import { type ShownTrace, type Tab, TABS, Workspace } from "./workspace";
 
 /** These tabs are downloaded when they are first shown. */
 const LATE_TABS: Partial<Record<Tab, () => Promise<unknown>>> = {
   Dependence: () => import("./dependence"),
-  Explore: () => import("./explore/explore"),
+  Explore: () => import("./explore"),
   Simulate: () => import("./simulate"),
   Compare: () => import("./compare/compare"),
   Scale: () => import("./compare/scale"),
@@ -250,6 +250,7 @@ export class Playground extends View {
         html`<div class="notice callout row ${notice.isGood ? "good" : ""}">
           <span class="grow">${notice.text}</span>
           ${notice.link ? html`<input class="mono" aria-label="Link" readonly .value=${notice.link} @focus=${select} />` : nothing}
+          ${notice.link ? html`<button aria-haspopup="dialog" @click=${() => embed(this.workspace, this.renderRoot)}>Embed</button>` : nothing}
           <button
             class="quiet"
             aria-label="Dismiss"

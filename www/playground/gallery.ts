@@ -5,6 +5,7 @@ import { customElement, query, state } from "lit/decorators.js";
 import { base } from "../components/styles";
 import type { Draft } from "../formats/drafts";
 import type { Work } from "../formats/work";
+import { dialogStyles } from "./dialog-styles";
 import { blankWork, type Example, EXAMPLES } from "./examples";
 import { openExample } from "./transfer";
 import { View } from "./view";
@@ -21,26 +22,8 @@ export class Gallery extends View {
 
   static override styles = [
     base,
+    dialogStyles,
     css`
-      dialog {
-        width: min(920px, 100vw - 20px);
-        max-width: none;
-        max-height: calc(100dvh - 48px);
-        padding: 0;
-        border: 1px solid var(--line);
-        border-radius: 12px;
-        background: var(--surface);
-        color: inherit;
-      }
-      dialog::backdrop {
-        background: #0007;
-      }
-      dialog > div {
-        padding: 18px;
-      }
-      h2 {
-        font-size: 17px;
-      }
       h3 {
         margin-bottom: 6px;
       }

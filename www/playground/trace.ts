@@ -6,6 +6,7 @@ import { chooseFile } from "../components/download";
 import { base } from "../components/styles";
 import type { Column } from "../components/trace/timeline";
 import type { TraceView } from "../components/trace/trace";
+import type { Place } from "../formats/place";
 import { readPath } from "../formats/work";
 import { isSameQuestion } from "../library/question";
 import { messageOf } from "../text/errors";
@@ -111,6 +112,8 @@ export class TracePanel extends View {
         .trace=${trace}
         .violation=${violation}
         .watches=${this.watches}
+        .opening=${shown.opening}
+        @place=${({ detail }: CustomEvent<Place>) => (workspace.place = detail)}
         @locate=${(event: Event) => isStale && event.stopPropagation()}
         @watch=${({ detail }: CustomEvent<string>) => workspace.edit({ watches: [...unwatched(detail), detail] })}
         @unwatch=${({ detail }: CustomEvent<string>) => workspace.edit({ watches: unwatched(detail) })}

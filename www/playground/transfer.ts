@@ -2,7 +2,7 @@
 
 import { download } from "../components/download";
 import { normaliseFiles } from "../components/editor/editor";
-import { isShareLink, packLink, unpackLink } from "../formats/link";
+import { isShareLink, packLink, type Showing, unpackLink } from "../formats/link";
 import { LARGEST_UNPACKED } from "../formats/packing";
 import { fetchText, readText } from "../formats/read-text";
 import { FormatError } from "../formats/reading";
@@ -18,7 +18,7 @@ import { suggestion } from "../text/suggestion";
 import { completedWith, workFrom } from "./arrange-files";
 import { type Example, EXAMPLES, loadExample, openingWork } from "./examples";
 import { topicIn } from "./help/topics";
-import { forgetAddress, type ShownTrace, type Workspace } from "./workspace";
+import { forgetAddress, type ShownTrace, TABS, type Workspace } from "./workspace";
 
 const LARGEST_TRACE_FILE = 256 << 20;
 
@@ -46,9 +46,12 @@ async function openAddress(workspace: Workspace) {
   const example = query.get("example");
   if (isShareLink(location.hash)) {
     await attempt(workspace, "This link cannot be opened", async () => {
-      const { work, path } = await unpackLink(location.hash);
+      const { work, path, showing } = await unpackLink(location.hash);
       workspace.open(work);
-      if (path) await attempt(workspace, "The link's trace cannot be shown", () => workspace.showPath(path));
+      const { opened } = workspace;
+      if (path) await attempt(workspace, "The link's trace cannot be shown", () => workspace.showPath(path, showing));
+      const tab = TABS.find((each) => each === showing?.tab);
+      if (tab && opened === workspace.opened) workspace.set({ tab, explored: showing?.explored ?? {} });
     });
   } else if (address !== null) {
     await attempt(workspace, `The model at ${address} cannot be opened`, async () => {
@@ -143,10 +146,28 @@ export function exportTrace({ work }: Workspace, { trace, violation, question }:
   download(`${work.name.replace(/\.\w+$/, "")}-trace.json`, text, "application/json");
 }
 
+/** A link opens on its trace if it has one, and otherwise on Search, so neither tab needs naming. */
+function showingIn({ tab, place, explored }: Workspace, hasTrace: boolean): Showing {
+  return {
+    ...(hasTrace ? place : {}),
+    tab: tab === "Search" || tab === "Trace" ? undefined : tab,
+    explored: tab === "Explore" ? explored : undefined,
+  };
+}
+
+/** Adds the dialog to `parent`, where it stays until it is closed. */
+export function embed(workspace: Workspace, parent: ParentNode): Promise<void> {
+  return attempt(workspace, "This model cannot be embedded", async () => {
+    const { EmbedDialog } = await import("./embed-dialog");
+    await parent.appendChild(new EmbedDialog()).show(workspace, workAsAsked(workspace.work, workspace.question));
+  });
+}
+
 export function share(workspace: Workspace): Promise<void> {
   const { work, question, shown } = workspace;
   const linkTo = async (path?: Path) =>
-    location.href.replace(/[?#].*/s, "") + (await packLink({ work: workAsAsked(work, question), path }));
+    location.href.replace(/[?#].*/s, "") +
+    (await packLink({ work: workAsAsked(work, question), path, showing: showingIn(workspace, Boolean(path)) }));
   return attempt(workspace, "This model cannot be shared", async () => {
     const trace = isSameQuestion(shown?.question, question) ? shown?.trace : undefined;
     const whole = trace && (await linkTo(trace).catch(() => undefined));

@@ -6,6 +6,8 @@ import type { Options } from "../generated/types";
 import { clip } from "../text/format";
 import type { Workspace } from "./workspace";
 
+export { isTicked, optionsOf, valueOf } from "../components/fields";
+
 /** An element that is redrawn whenever the workspace changes, unless it is hidden. */
 export class View extends LitElement {
   @property({ attribute: false }) workspace!: Workspace;
@@ -30,18 +32,6 @@ export class View extends LitElement {
 
   /** Called when another model has been opened, even while hidden. */
   protected modelOpened?(): void;
-}
-
-/** The value of the control that an event came from. */
-export const valueOf = (event: Event): string => (event.target as HTMLInputElement).value;
-
-export const isTicked = (event: Event): boolean => (event.target as HTMLInputElement).checked;
-
-/** The options of a `select`, from values and their labels. */
-export function optionsOf(labels: Record<string, string>, chosen: string | undefined) {
-  return Object.entries(labels).map(
-    ([value, label]) => html`<option value=${value} .selected=${value === chosen}>${label}</option>`,
-  );
 }
 
 /** For a table of verdicts, which has no room for their summaries. */

@@ -6,6 +6,7 @@ import { normaliseFiles, normaliseLineEnds } from "../components/editor/editor";
 import type { Erasure } from "../components/editor/erasure";
 import type { Mark } from "../components/locate";
 import type { Draft } from "../formats/drafts";
+import type { Place } from "../formats/place";
 import { fileOptions, hasFiles, type Work } from "../formats/work";
 import type { Language, Options, Path, Report, Trace, Violation } from "../generated/types";
 import { browserHost } from "../library/browser-host";
@@ -28,6 +29,7 @@ export interface ShownTrace {
   trace: Trace;
   violation: Violation | null;
   question: Question;
+  opening?: Place;
 }
 
 const TYPING_PAUSE_MS = 200;
@@ -49,6 +51,8 @@ export class Workspace {
   analysis?: Analysis;
   check?: { question: Question; recording: Recording };
   shown?: ShownTrace;
+  /** Where the Trace tab stands in it. */
+  place?: Place;
   /** Where Explore stands. */
   explored: Partial<Path> = {};
   tab: Tab = "Search";
@@ -63,6 +67,7 @@ export class Workspace {
   }
 
   set(changes: Partial<Pick<Workspace, "tab" | "marks" | "shown" | "explored" | "notices">>): void {
+    if ("shown" in changes && changes.shown !== this.shown) this.place = changes.shown?.opening;
     Object.assign(this, changes);
     this.changed();
   }
@@ -204,10 +209,10 @@ export class Workspace {
   }
 
   /** Replays a path on the model, and shows it as a trace. Throws if the model has no such run. */
-  async showPath(path: Partial<Path>): Promise<void> {
+  async showPath(path: Partial<Path>, opening?: Place): Promise<void> {
     const { question, opened } = this;
     const { trace, violation } = await this.stepper.call("position", { ...question, path });
-    if (opened === this.opened) this.set({ shown: { trace, violation, question }, tab: "Trace" });
+    if (opened === this.opened) this.set({ shown: { trace, violation, question, opening }, tab: "Trace" });
   }
 
   /** Asks the front end about the text, one question at a time, until the answer is about the text as it stands. */

@@ -2,15 +2,31 @@
 
 import { readPath } from "../../formats/work";
 import type { Path, Position, Reduce, StateGraph, Walk } from "../../generated/types";
-import { browserHost } from "../../library/browser-host";
 import { WorkerError } from "../../library/connection";
 import { isSameQuestion, type Question } from "../../library/question";
-import { Service } from "../../library/service";
+import type { Service } from "../../library/service";
 import { messageOf } from "../../text/errors";
-import type { Workspace } from "../workspace";
+import type { Analysis } from "../editor/analysis";
 
 /** More states than this make a picture that nobody can read. */
 const LARGEST_GRAPH = 250;
+
+export interface Services {
+  stepper: Service;
+  /** The reduction's analysis may take a while, and must not hold up stepping. */
+  reducer: Service;
+}
+
+/** What is explored, as it stands. */
+interface Subject {
+  question: Question;
+  analysis?: Analysis;
+  path: Partial<Path>;
+  services: Services;
+  /** Called when a walk, or a change to the model, leads elsewhere. */
+  go(path: Partial<Path>): void;
+  requestUpdate(): void;
+}
 
 export class Exploration {
   question: Question = { source: "", options: {} };
@@ -20,24 +36,25 @@ export class Exploration {
   picks?: Set<number>;
   graph?: StateGraph;
 
-  /** The reduction's analysis may take a while, and must not hold up stepping. */
-  readonly #reducer = new Service(browserHost, 60);
+  #hasErrors = false;
   #path?: Partial<Path>;
   #isLocating = false;
   #reduce?: Reduce;
   #picksFor?: Position;
   #graphFor?: Question;
 
-  constructor(
-    private readonly workspace: Workspace,
-    private readonly changed: () => void,
-  ) {}
+  constructor(private readonly subject: Subject) {}
 
-  /** Asks whatever has not been asked about the workspace as it stands. */
+  get #reducer() {
+    return this.subject.services.reducer;
+  }
+
+  /** Asks whatever has not been asked about the subject as it stands. */
   follow(reduce: Reduce, wantsGraph: boolean): void {
-    const { question, explored, freshAnalysis: analysis } = this.workspace;
+    const { question, path, analysis, services } = this.subject;
     // The outline arrives when the typing pauses.
     if (!analysis) return;
+    this.#hasErrors = analysis.outline.diagnostics.some(({ severity }) => severity === "error");
     const isNewModel = !isSameQuestion(question, this.question);
     if (isNewModel || reduce !== this.#reduce) {
       this.#reducer.abandon();
@@ -46,10 +63,10 @@ export class Exploration {
     }
     if (isNewModel) {
       // The last model may be in a rule that never returns.
-      if (this.#isLocating) this.workspace.stepper.abandon();
+      if (this.#isLocating) services.stepper.abandon();
       this.question = question;
     }
-    if (isNewModel || explored !== this.#path) void this.#locate(explored);
+    if (isNewModel || path !== this.#path) void this.#locate(path);
     else if (this.position && this.#picksFor !== this.position) void this.#pick(this.position);
     if (wantsGraph && !this.#graphFor && this.position) void this.#draw();
   }
@@ -62,25 +79,29 @@ export class Exploration {
   }
 
   walk(steps: number): void {
-    void this.#locate(this.workspace.explored, { steps, seed: Math.floor(Math.random() * 2 ** 32) });
+    void this.#locate(this.subject.path, { steps, seed: Math.floor(Math.random() * 2 ** 32) });
+  }
+
+  #moveTo(path: Partial<Path>) {
+    this.#path = path;
+    if (path !== this.subject.path) this.subject.go(path);
   }
 
   async #locate(path: Partial<Path>, walk?: Walk, problem?: string) {
-    const { question, workspace } = this;
-    this.#path = workspace.explored = path;
+    const { question, subject } = this;
+    this.#moveTo(path);
     this.#isLocating = true;
     const isCurrent = () => this.question === question && this.#path === path;
     try {
-      const position = await workspace.stepper.call("position", { ...question, path, walk });
+      const position = await subject.services.stepper.call("position", { ...question, path, walk });
       if (!isCurrent()) return;
       // This refuses a run that is too large to be told whole.
       const walked = readPath(position.trace);
-      if (walk) this.#path = workspace.explored = walked;
+      if (walk) this.#moveTo(walked);
       [this.position, this.problem, this.picks] = [position, problem, undefined];
     } catch (error) {
       if (!isCurrent()) return;
-      const hasErrors = workspace.analysis?.outline.diagnostics.some(({ severity }) => severity === "error");
-      if (path.startRule && !hasErrors && !(error instanceof WorkerError)) {
+      if (path.startRule && !this.#hasErrors && !(error instanceof WorkerError)) {
         return void this.#locate(
           {},
           undefined,
@@ -91,7 +112,7 @@ export class Exploration {
       if (!(error instanceof WorkerError)) this.position = undefined;
     }
     this.#isLocating = false;
-    this.changed();
+    this.subject.requestUpdate();
   }
 
   get #reducedQuestion() {
@@ -107,7 +128,7 @@ export class Exploration {
       .call("picks", request)
       .catch((error: unknown) => this.#complain(error, isCurrent()));
     if (picks && isCurrent()) this.picks = new Set(picks);
-    this.changed();
+    this.subject.requestUpdate();
   }
 
   async #draw() {
@@ -117,7 +138,7 @@ export class Exploration {
       .call("stateGraph", request)
       .catch((error: unknown) => this.#complain(error, this.#graphFor === question));
     if (graph && this.#graphFor === question) this.graph = graph;
-    this.changed();
+    this.subject.requestUpdate();
   }
 
   #complain(error: unknown, isCurrent: boolean): undefined {

@@ -1,33 +1,41 @@
-// The Explore tab: fire the rules by hand.
+// Explore: fire the rules by hand.
 
-import { css, html, nothing, type PropertyValues } from "lit";
-import { customElement, state } from "lit/decorators.js";
-import { locate, type Mark } from "../../components/locate";
-import { base } from "../../components/styles";
-import { culpritStyles, renderCulprit } from "../../components/trace/culprit";
-import { outputStyles } from "../../components/trace/output";
-import { brief, renderDetails, stepStyles } from "../../components/trace/step";
-import { type Column, columnsOf } from "../../components/trace/timeline";
-import "../../components/trace/variables";
-import { REDUCTION_NAMES } from "../../components/vocabulary";
+import { css, html, LitElement, nothing, type PropertyValues } from "lit";
+import { customElement, property, state } from "lit/decorators.js";
 import { readPath } from "../../formats/work";
 import type { Choice, Path, Position, Reduce, Step } from "../../generated/types";
-import { isSameQuestion } from "../../library/question";
+import { isSameQuestion, type Question } from "../../library/question";
 import { describeChoices, describeEffects, describeFiring } from "../../text/describe";
 import { clip, formatCount, plural } from "../../text/format";
 import { plainChanges } from "../../text/steps";
-import { optionsOf, valueOf, View } from "../view";
-import { Exploration } from "./exploration";
+import type { Analysis } from "../editor/analysis";
+import { optionsOf, valueOf } from "../fields";
+import { locate, type Mark } from "../locate";
+import { base } from "../styles";
+import { culpritStyles, renderCulprit } from "../trace/culprit";
+import { outputStyles } from "../trace/output";
+import { brief, renderDetails, stepStyles } from "../trace/step";
+import { type Column, columnsOf } from "../trace/timeline";
+import "../trace/variables";
+import { REDUCTION_NAMES } from "../vocabulary";
+import { Exploration, type Services } from "./exploration";
 import "./state-graph";
 
 const REDUCTIONS = Object.fromEntries(Object.entries(REDUCTION_NAMES).filter(([value]) => value !== "auto"));
 const LONG_WALK = 100;
 
-@customElement("unweave-explore")
-export class ExplorePanel extends View {
+/** Fires `go` with each new path, `locate`, and `show-trace` with the run so far. */
+@customElement("unweave-explorer")
+export class Explorer extends LitElement {
+  @property({ attribute: false }) question!: Question;
+  /** Missing while it is not of the text as it stands. */
+  @property({ attribute: false }) analysis?: Analysis;
+  @property({ attribute: false }) path: Partial<Path> = {};
+  @property({ attribute: false }) services!: Services;
+  @property({ type: Boolean }) override hidden = false;
   @state() private reduce: Reduce = "stubborn";
   @state() private showsGraph = false;
-  #exploration?: Exploration;
+  readonly #exploration: Exploration = new Exploration(this);
   #columns?: { position: Position; columns: Column[] };
 
   static override styles = [
@@ -80,7 +88,6 @@ export class ExplorePanel extends View {
   ];
 
   override willUpdate(): void {
-    this.#exploration ??= new Exploration(this.workspace, () => this.requestUpdate());
     if (this.hidden) this.#exploration.rest();
     else this.#exploration.follow(this.reduce, this.showsGraph);
   }
@@ -96,23 +103,26 @@ export class ExplorePanel extends View {
     return selectors.map((selector) => this.renderRoot.querySelector<HTMLElement>(selector)).find(Boolean);
   }
 
-  #go(path: Partial<Path>) {
-    this.workspace.set({ explored: path });
+  go(path: Partial<Path>): void {
+    this.path = path;
+    this.dispatchEvent(new CustomEvent("go", { detail: path }));
   }
 
   override render() {
     const exploration = this.#exploration;
-    if (!exploration?.position) return html`<p class="empty">${exploration?.problem ?? "Working…"}</p>`;
+    if (!exploration.position) return html`<p class="empty">${exploration.problem ?? "Working…"}</p>`;
     const { position, problem, graph } = exploration;
     const { trace, violation, starts } = position;
     const { startRule, steps } = trace;
     if (this.#columns?.position !== position) this.#columns = { position, columns: columnsOf(trace) };
-    const back = (length: number) => this.#go(readPath({ startRule, steps: steps.slice(0, length) }));
-    const setStart = (event: Event) => this.#go(readPath({ startRule: starts[Number(valueOf(event))], steps: [] }));
+    const back = (length: number) => this.go(readPath({ startRule, steps: steps.slice(0, length) }));
+    const setStart = (event: Event) => this.go(readPath({ startRule: starts[Number(valueOf(event))], steps: [] }));
     const startNames = Object.fromEntries(starts.map((start, index) => [index, describeFiring(start)]));
     const chosenStart = String(starts.findIndex(({ instance }) => instance === startRule.instance));
     const showTrace = () =>
-      this.workspace.set({ shown: { trace, violation, question: exploration.question }, tab: "Trace" });
+      this.dispatchEvent(
+        new CustomEvent("show-trace", { detail: { trace, violation, question: exploration.question } }),
+      );
     return html`<div class="stack">
       <div class="row">
         <div class="segments">
@@ -147,7 +157,7 @@ export class ExplorePanel extends View {
           ? html`<unweave-state-graph
               .graph=${graph}
               .current=${position.key}
-              @go=${({ detail }: CustomEvent<Path>) => this.#go(detail)}
+              @go=${({ detail }: CustomEvent<Path>) => this.go(detail)}
             ></unweave-state-graph>`
           : nothing
       }
@@ -183,7 +193,7 @@ export class ExplorePanel extends View {
       : isReduced
         ? `The reduction fires only ${picked} of these here, unless that closes a cycle. The rest can wait.`
         : "Here the search has to fire them all.";
-    const fire = (step: Step) => this.#go(readPath({ ...trace, steps: [...trace.steps, step], loopStart: null }));
+    const fire = (step: Step) => this.go(readPath({ ...trace, steps: [...trace.steps, step], loopStart: null }));
     const button = (choice: Choice) => {
       const { step, standing, reason } = choice;
       const sent = step.contents?.flatMap(({ path, removed, added }) => [
@@ -234,7 +244,7 @@ export class ExplorePanel extends View {
 
   #point({ step, location }: Choice) {
     const marks: Mark[] = [{ location: step.location, look: "first" }];
-    if (!isSameQuestion(this.#exploration?.question, this.workspace.question)) return;
+    if (!isSameQuestion(this.#exploration.question, this.question)) return;
     locate(this, location ? [...marks, { location, look: "fault" }] : marks);
   }
 }

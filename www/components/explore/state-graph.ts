@@ -2,7 +2,7 @@
 
 import { css, html, LitElement, nothing, type PropertyValues, svg } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import { base } from "../../components/styles";
+import { base } from "../styles";
 import { readPath } from "../../formats/work";
 import type { GraphEdge, GraphState, StateGraph } from "../../generated/types";
 import { describeEffects, describeFiring } from "../../text/describe";

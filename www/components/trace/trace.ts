@@ -5,6 +5,7 @@ import { customElement, property, state } from "lit/decorators.js";
 import { keyed } from "lit/directives/keyed.js";
 import { live } from "lit/directives/live.js";
 import { ref } from "lit/directives/ref.js";
+import type { Place } from "../../formats/place";
 import type { Trace, Violation } from "../../generated/types";
 import { describeEffects, describeFiring } from "../../text/describe";
 import { clip, formatCount, plural } from "../../text/format";
@@ -33,13 +34,15 @@ const SHORT_TRACE = 30;
 
 /**
  * Fires `locate` for the chosen step. With `watchable` it also fires `watch` and `unwatch` with an expression, and
- * its owner supplies the values in `watches`.
+ * its owner supplies the values in `watches`. It fires `place` whenever its view or its step changes.
  */
 @customElement("unweave-trace")
 export class TraceView extends LitElement {
   @property({ attribute: false }) trace?: Trace | null;
   @property({ attribute: false }) violation?: Violation | null;
   @property({ attribute: false }) watches: Column[] = [];
+  /** Where a new trace opens. */
+  @property({ attribute: false }) opening?: Place;
   @property({ type: Boolean }) watchable = false;
   /** The chosen step. 0 is the start, and a new trace opens on its last. */
   @property({ type: Number }) step = 0;
@@ -85,10 +88,20 @@ export class TraceView extends LitElement {
       this.#shownColumns = this.#columns.filter(({ name }) => !this.hiddenPaths.has(name));
       this.#tableColumns = undefined;
     }
+    if (changed.has("trace") || changed.has("opening")) this.#goTo(this.opening ?? {});
     this.#mustReveal ||= ["trace", "step", "view", "chartsEveryStep"].some((name) => changed.has(name));
   }
 
-  override updated(): void {
+  #goTo({ view, step }: Place) {
+    if (step !== undefined) this.step = Math.min(step, this.trace?.steps.length ?? 0);
+    if (view && (view !== "sequence" || this.#sequence)) this.view = view === "steps" ? "list" : view;
+  }
+
+  override updated(changed: PropertyValues): void {
+    if (changed.has("trace") || changed.has("step") || changed.has("view")) {
+      const detail: Place = { view: this.view === "list" ? "steps" : this.view, step: this.step };
+      this.dispatchEvent(new CustomEvent("place", { detail }));
+    }
     // A hidden list cannot scroll. It is updated again when it gets a size.
     if (!this.#mustReveal || this.clientHeight === 0 || !this.trace) return;
     this.#mustReveal = false;

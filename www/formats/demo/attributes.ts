@@ -12,6 +12,8 @@ export const ATTRIBUTES = [
   "const",
   "property",
   "panels",
+  "view",
+  "step",
   "readonly",
   "autorun",
   "theme",

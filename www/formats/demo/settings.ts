@@ -4,10 +4,11 @@ import type { Options, Verdict } from "../../generated/types";
 import { parseConstants } from "../../text/constants";
 import { languageOfName } from "../../text/language";
 import { suggestion, suggestionOrChoices } from "../../text/suggestion";
+import { type Place, readPlace, TRACE_VIEWS } from "../place";
 import { ATTRIBUTES, type Attributes, OPTION_ATTRIBUTES } from "./attributes";
 import { LANGUAGES } from "./inline-model";
 
-const PANELS = ["model", "constants", "options", "trace", "graph", "dependence"] as const;
+const PANELS = ["model", "constants", "options", "trace", "explore", "graph", "dependence"] as const;
 
 const VERDICTS: Verdict[] = ["verified", "probable", "violated", "rejected", "incomplete"];
 
@@ -19,6 +20,8 @@ export interface Settings {
   /** They have no `language` if only the text can tell it. */
   options: Partial<Options>;
   panels: Set<string>;
+  /** Where a trace opens. */
+  place: Place;
   /** The most lines that the editor shows without scrolling. */
   lines: number;
   /** The author's mistakes. */
@@ -58,6 +61,9 @@ export function readSettings(attributes: Attributes): Settings {
   if (!constants) problems.push(`Write const as "N=3 M=2", not "${attributes.const}".`);
   const lines = Number(attributes.lines ?? DEFAULT_LINES);
   if (!(lines > 0)) problems.push(`Write lines as a number, not "${attributes.lines}".`);
+  allow("view", attributes.view, TRACE_VIEWS);
+  const place = readPlace({ view: attributes.view, step: Number(attributes.step || NaN) });
+  if (attributes.step && place.step === undefined) problems.push(`Write step as a number, not "${attributes.step}".`);
 
   const language = LANGUAGES.find((each) => each === attributes.language);
   const chosen = OPTION_ATTRIBUTES.filter((name) => attributes[name]).map((name) => [name, attributes[name]]);
@@ -71,7 +77,7 @@ export function readSettings(attributes: Attributes): Settings {
       .map((name) => name.trim())
       .filter(Boolean),
   };
-  return { options, panels, lines: lines > 0 ? lines : DEFAULT_LINES, problems };
+  return { options, panels, place, lines: lines > 0 ? lines : DEFAULT_LINES, problems };
 }
 
 /** The attributes that give these options. */
