@@ -157,3 +157,14 @@ test("a variant that gets through is shown reaching a state that the correct mod
     expect([north, east], variant.name).toEqual(Array(2).fill(expect.stringMatching(/Green|Amber|Yellow/)));
   }
 });
+
+test("a Promela variant does not stray merely by having more lines", async () => {
+  const model = (body) => `byte x, y;\nactive proctype P() {\n${body}\n}\nltl low { [] (x + y < 99) }`;
+  const correct = model("x = 1;\ny = 1");
+  const stray = (body) =>
+    findStrayRun(new Service(host), { correct, variant: model(body), options: { language: "promela" } });
+  expect(await stray("x == 0;\nx == 0;\nx = 1;\ny = 1")).toBeUndefined();
+  expect((await stray("x == 0;\nx = 1;\ny = 2")).steps.at(-1).changes).toContainEqual(
+    expect.objectContaining({ path: "y" }),
+  );
+});

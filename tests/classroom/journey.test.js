@@ -1,10 +1,21 @@
 // A course from start to end, without a network or a terminal.
 
 import { expect, test } from "vitest";
-import { accessibilityFaults, downloadBy, dropAllOn, expectStatus, newPage, uploadBy } from "../support/browser.js";
+import { readExercise } from "../../www/exercise/file";
+import {
+  accessibilityFaults,
+  downloadBy,
+  dropAllOn,
+  expectStatus,
+  newPage,
+  serve,
+  uploadBy,
+} from "../support/browser.js";
 import { answer, button, editor, press } from "../support/classroom.js";
-import { fixture, folderWith, inProject, zipOf } from "../support/files.js";
+import { handIn as submission } from "../support/command.js";
+import { fixture, folderWith, inProject, lesson, zipOf } from "../support/files.js";
 import { serveUntilCut, waitForCopy } from "../support/offline.js";
+import { COURSE_ANSWERS } from "./course-answers.js";
 
 const follow = (page, name) => page.getByRole("link", { name, exact: true }).click();
 const downloaded = async (page, name) => String(await downloadBy(button(page, name)));
@@ -78,4 +89,28 @@ test("offline, an exercise is made, solved, handed in and graded", { timeout: 18
     expect.stringMatching(/^,,,,,,.*essay.pdf: Not graded: it is a PDF/),
     "",
   ]);
+});
+
+test("a dropped folder is graded, with more students than a browser lists at once", async () => {
+  const files = ["04-deadlock", "12-promela-processes"].flatMap((name) => {
+    const { title } = readExercise(lesson(name));
+    const { solution, cheats } = COURSE_ANSWERS[name];
+    const handInOf = (number) => submission(title, number % 2 ? solution : cheats[0][0], { student: "Anyone" });
+    return Array.from({ length: 110 }, (_, number) => [`Student ${number}/${name}.json`, handInOf(number)]);
+  });
+  const page = await newPage();
+  await page.goto(`${await serve(inProject("dist/site"))}/classroom.html#grade`);
+  const { x, y } = await page.getByRole("region", { name: "Hand-ins" }).boundingBox();
+  const data = { items: [], files: [folderWith(Object.fromEntries(files))], dragOperationsMask: 1 };
+  const session = await page.context().newCDPSession(page);
+  for (const type of ["dragEnter", "dragOver", "drop"]) {
+    await session.send("Input.dispatchDragEvent", { type, x: x + 20, y: y + 20, data });
+  }
+  await page.getByText("Graded 2 hand-ins of 1 student. 218 files to look at.").waitFor();
+  await page.getByLabel("Tell students apart by").selectOption("folder");
+  await expectStatus(page).toContain("Graded 220 hand-ins of 110 students.");
+  const rows = (await downloaded(page, "Download CSV")).trim().split("\r\n").slice(1);
+  expect(rows.map((row) => row.split(",", 2).join())).toEqual(
+    Array.from({ length: 110 }, (_, number) => `Student ${number},${number % 2 ? 2 : 0}`),
+  );
 });

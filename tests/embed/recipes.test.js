@@ -8,6 +8,7 @@ import { expect, test } from "vitest";
 import { installDebianPackages } from "../../scripts/setup.js";
 import { findOnPath } from "../../scripts/shell.js";
 import { expectStatus, newPage, serve } from "../support/browser.js";
+import { unweave } from "../support/command.js";
 import { folderWith, inProject } from "../support/files.js";
 import { blocksOf, blockUnder } from "../support/manual.js";
 
@@ -57,6 +58,8 @@ test.each(process.env.UNWEAVE_ALL_GENERATORS ? Object.keys(GENERATORS) : ["MkDoc
   const folder = folderWith(files);
   cpSync(inProject("dist/site"), join(folder, copyTo), { recursive: true });
   execFileSync(command[0], command.slice(1), { cwd: folder, stdio: "pipe" });
+  const { demos } = JSON.parse(unweave(["check", join(folder, "out", path), "--json"]).stdout);
+  expect(demos).toMatchObject([{ expected: "violated", passed: true }]);
 
   const page = await newPage({ namesOtherHosts: true });
   await page.goto(`${await serve(folder)}/out/${path}`);

@@ -1,12 +1,14 @@
 // The files that a teacher drops or chooses, with their paths.
 
-import { type InputFile, isHidden, ARCHIVE_LIMITS } from "../formats/archive";
+import { ARCHIVE_LIMITS, type InputFile, isArchive, isHidden } from "../formats/archive";
+import { LARGEST_UNPACKED } from "../formats/packing";
 import { FormatError } from "../formats/reading";
 
 function inputOf(path: string, open: () => Promise<File>): InputFile {
   async function read() {
     const file = await open();
-    if (file.size > ARCHIVE_LIMITS.bytes) throw new FormatError(`it holds more than ${ARCHIVE_LIMITS.bytes >> 20} MiB`);
+    const limit = isArchive(path) ? ARCHIVE_LIMITS.bytes : LARGEST_UNPACKED;
+    if (file.size > limit) throw new FormatError(`it holds more than ${limit >> 20} MiB`);
     return new Uint8Array(await file.arrayBuffer());
   }
   return { path, read };

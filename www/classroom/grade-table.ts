@@ -89,6 +89,8 @@ export const tableStyles = css`
   }
   tbody th {
     left: 0;
+    min-width: 150px;
+    overflow-wrap: anywhere;
   }
   td,
   thead th + th {

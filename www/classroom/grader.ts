@@ -19,7 +19,12 @@ import { framed } from "./styles";
 
 type Take = (files: InputFile[]) => Promise<void>;
 
-const addHandIns: Take = (files) => grading.addHandIns(files);
+function addHandIns(files: InputFile[]) {
+  // The rows are about to change, and a cell's address with them.
+  location.hash = "#grade";
+  return grading.addHandIns(files);
+}
+
 const setExercises: Take = (files) => grading.setExercises(files);
 
 function onDrop(take: Take) {
@@ -82,6 +87,11 @@ export class Grader extends LitElement {
 
   readonly #redraw = () => this.requestUpdate();
 
+  constructor() {
+    super();
+    this.addEventListener("drop", onDrop(addHandIns));
+  }
+
   override connectedCallback(): void {
     super.connectedCallback();
     grading.addEventListener("change", this.#redraw);
@@ -104,7 +114,7 @@ export class Grader extends LitElement {
     const student = gradebook?.rows[row];
     const cell = student?.cells[column];
     if (student && cell) return guard([cell], () => this.#handIn(student.student, cell));
-    return html`<div class="page stack" @drop=${onDrop(addHandIns)}>
+    return html`<div class="page stack">
       <h1>Grade a class</h1>
       <p class="muted">
         Every hand-in is checked afresh, in this tab, against your copy of its exercise. Nothing is sent or saved.

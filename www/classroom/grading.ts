@@ -45,6 +45,10 @@ class Grading extends EventTarget {
 
   /** Adds to the files so far, as when some come late. One that is the same in path and text is there already. */
   async addHandIns(inputs: InputFile[]): Promise<void> {
+    if (inputs.length === 0) {
+      this.failure = "That holds no files, or only hidden ones.";
+      return this.#changed();
+    }
     this.progress ??= { done: 0, total: 0 };
     this.#changed();
     const added = await readTexts(browserHost, inputs);

@@ -7,6 +7,9 @@ import type { Service } from "../library/service";
 /** A graph takes some hundred bytes of text for each firing. */
 const MOST_STATES = 5000;
 
+/** A variant may move the lines, so these values say nothing about what it does. */
+const PLACE_OF_PROCESS = /\bline \d/;
+
 export interface Comparison {
   correct: string;
   variant: string;
@@ -27,7 +30,11 @@ export async function findStrayRun(
     const { trace } = await stepper.call("position", { ...question, path: {} });
     const valuesOf = ({ differences }: GraphState) => {
       const values = { ...trace.start, ...Object.fromEntries(differences.map(({ path, after }) => [path, after])) };
-      return JSON.stringify(Object.entries(values).sort());
+      return JSON.stringify(
+        Object.entries(values)
+          .filter(([, value]) => !PLACE_OF_PROCESS.test(String(value)))
+          .sort(),
+      );
     };
     return { ...graph, question, valuesOf };
   }
@@ -35,7 +42,7 @@ export async function findStrayRun(
   const right = await explore(correct);
   if (!right.complete) return undefined;
   const wrong = await explore(variant);
-  // Either alone can mislead: a variant may pack its state differently, or number its lines differently.
+  // Either alone can mislead: a variant may pack its state differently, and a key leaves out what nothing reads.
   const known = new Set(right.states.flatMap((state) => [state.key, right.valuesOf(state)]));
   const stray = wrong.states.find((state) => !known.has(state.key) && !known.has(wrong.valuesOf(state)));
   if (!stray) return undefined;

@@ -70,22 +70,32 @@ function unpackArchive(path: string, bytes: Uint8Array, allowance: Allowance): I
   ];
 }
 
+/** A browser takes long to answer for each file, and little longer for many at once. */
+const READ_AT_ONCE = 16;
+
 /** Gives each file's text, or why it has none. */
 export async function readTexts(host: Host, files: InputFile[]): Promise<TextFile[]> {
   const allowance = { ...ARCHIVE_LIMITS };
   const texts: TextFile[] = [];
-  async function add({ path, read }: InputFile, depth: number) {
+  async function add(path: string, read: PromiseSettledResult<Uint8Array>, depth: number) {
     try {
-      const bytes = await read();
-      if (!isArchive(path)) return void texts.push({ path, text: await decodeText(host, bytes) });
+      if (read.status === "rejected") throw read.reason;
+      if (!isArchive(path)) return void texts.push({ path, text: await decodeText(host, read.value) });
       if (depth === ARCHIVE_LIMITS.depth) throw new FormatError(`it lies inside ${depth} other archives`);
-      const inner = unpackArchive(path, bytes, allowance);
+      const inner = unpackArchive(path, read.value, allowance);
       if (inner.length === 0) throw new FormatError("it is an empty archive");
-      for (const file of inner) await add(file, depth + 1);
+      await addAll(inner, depth + 1);
     } catch (error) {
       texts.push({ path, failure: messageOf(error) });
     }
   }
-  for (const file of files) await add(file, 0);
+  async function addAll(all: InputFile[], depth: number) {
+    for (let first = 0; first < all.length; first += READ_AT_ONCE) {
+      const some = all.slice(first, first + READ_AT_ONCE);
+      const reads = await Promise.allSettled(some.map((file) => file.read()));
+      for (const [index, read] of reads.entries()) await add(some[index]?.path ?? "", read, depth);
+    }
+  }
+  await addAll(files, 0);
   return texts;
 }
