@@ -78,7 +78,7 @@ test.each([
   ["chek models/dekker.m", "Did you mean check?"],
   ["check models/deker.m", "Did you mean dekker.m?"],
   ["check models", "is a folder"],
-  ["verify models/dekker.m", "Choose from check, deps"],
+  ["verify models/dekker.m", "Choose from check, simulate, deps"],
   ["check", "Name the file"],
   ["check models/dekker.m –reduce none", "Did you mean --reduce?"],
   ["check models/dekker.m --constant N=2", "Did you mean --const?"],

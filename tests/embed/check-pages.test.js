@@ -55,7 +55,7 @@ test("each demo is held to its declared verdict", async () => {
     "docs/models/n.h": "#define N 2",
     "docs/models/c.m": COUNTER,
   };
-  const { stdout, status } = checkIn(files, "docs", "--json");
+  const { stdout, status } = checkIn(files, "docs", "--demos", "--json");
   const { demos } = JSON.parse(stdout);
   expect(demos.map(({ expected, report }) => `${expected} ${report?.verdict} ${report?.trace?.steps.length}`)).toEqual([
     "violated violated 4",
@@ -95,6 +95,8 @@ test("a demo that has rotted fails, with its place and the reason", () => {
 
 test.each([
   [["empty.md"], "There is no demo in empty.md."],
+  [["."], ". is a folder"],
+  [["--demos", "a.md", "gone"], "gone is neither"],
   [["a.md", "gone.md"], "There is no file gone.md."],
   [["a.md", "--const", "N=1"], "--const does not apply to a page"],
 ])("%j is refused", (args, message) => {

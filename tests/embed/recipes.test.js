@@ -58,7 +58,7 @@ test.each(process.env.UNWEAVE_ALL_GENERATORS ? Object.keys(GENERATORS) : ["MkDoc
   const folder = folderWith(files);
   cpSync(inProject("dist/site"), join(folder, copyTo), { recursive: true });
   execFileSync(command[0], command.slice(1), { cwd: folder, stdio: "pipe" });
-  const { demos } = JSON.parse(unweave(["check", join(folder, "out", path), "--json"]).stdout);
+  const { demos } = JSON.parse(unweave(["check", join(folder, "out", path), "--demos", "--json"]).stdout);
   expect(demos).toMatchObject([{ expected: "violated", passed: true }]);
 
   const page = await newPage({ namesOtherHosts: true });

@@ -45,13 +45,14 @@ export default {
     ...PLAIN_FLAGS,
     "disabled-dependents": { value: "HOW", help: "Whether an ample set may have them: asleep or forbid" },
     "loop-limit": { value: "N", help: "The most iterations of one while loop; 1000 by default" },
+    demos: { help: "Checks the demos in the pages of a folder" },
     verbose: { help: "Also lists each rule's firings, and the facts that were proved" },
     json: { help: "Prints one JSON report, whatever the outcome" },
   },
   epilogue:
     "The first value named is the default. The file - is standard input.\n" +
     "Exit codes: 0 verified or probable, 1 violated, 2 rejected, 3 incomplete.\n\n" +
-    "Given Markdown or HTML files, or folders of them, it checks each demo in them against its\n" +
+    "Given Markdown or HTML files, or --demos, it checks each demo in them against its\n" +
     "attribute expect. Exit codes: 0 all are as declared, 1 some are not, 2 there is no demo.",
   refusal: rejection,
 

@@ -16,7 +16,7 @@ import { markdownAsHtml } from "./markdown";
 import { isMarkdown, isPage } from "./page-names";
 
 /** A demo's own attributes say how it is checked. */
-const FLAGS = ["time", "json"];
+const FLAGS = ["demos", "time", "json"];
 
 /** For a demo that sets none, so that one that never ends cannot hold up a build. */
 const DEFAULT_TIME = "1m";
@@ -65,6 +65,9 @@ async function demosIn(file: string): Promise<{ file: string; demo: Demo }[]> {
 export async function checkPages(args: Arguments): Promise<number> {
   const stray = [...args.values.keys()].find((flag) => !FLAGS.includes(flag));
   if (stray) throw new UsageError(`--${stray} does not apply to a page. Its demos have their own attributes.`);
+  if (args.operands.length === 0) throw new UsageError("Name the pages, or their folder.");
+  const other = args.operands.find((path) => !filesAt(path).some(isPage));
+  if (other) throw new UsageError(`${other} is neither a Markdown or HTML file nor a folder with one.`);
   const demos = [];
   for (const file of args.operands.flatMap(filesAt).filter(isPage)) demos.push(...(await demosIn(file)));
   if (demos.length === 0) throw new UsageError(`There is no demo in ${args.operands.join(", ")}.`);
