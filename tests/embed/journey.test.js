@@ -45,7 +45,7 @@ test("a model is embedded as Share gives it, and links keep the view and the ste
     texts[file] = `<!doctype html>\n\n${await dialog.getByLabel("Text to paste").inputValue()}`;
   }
   const article = folderWith(texts);
-  const { demos } = JSON.parse(unweave(["check", article, "--json"]).stdout);
+  const { demos } = JSON.parse(unweave(["check", article, "--demos", "--json"]).stdout);
   expect(demos.map(({ expected, passed }) => [expected, passed])).toEqual(Array(3).fill(["violated", true]));
 
   const reader = await newPage({ serviceWorkers: "allow" });
