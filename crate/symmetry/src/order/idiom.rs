@@ -204,7 +204,7 @@ fn same_place(left: &Place, right: &Place) -> bool {
 }
 
 /// Equality apart from spans.
-fn same(left: &Expr, right: &Expr) -> bool {
+pub fn same(left: &Expr, right: &Expr) -> bool {
     fn erase(mut node: NodeMut) {
         match &mut node {
             NodeMut::Expr(Expr { span, .. })

@@ -21,6 +21,7 @@ use std::rc::Rc;
 use unweave_model::{Arrange, Model, QueryId, ScalarKind, Span, TypeId, Types};
 
 use defined::Definedness;
+pub(crate) use idiom::same;
 use log::{Log, Path};
 use strict::Site;
 use walk::Walker;

@@ -9,6 +9,7 @@ use unweave_model::visit::{self, Node, NodeMut};
 use unweave_model::*;
 
 use super::retype::{Retyping, code, scalarset_of};
+use crate::order::same;
 
 /// Larger expressions are not tried, which keeps the search for shifts linear in the size of the code.
 const DEEPEST: u32 = 8;
@@ -23,6 +24,7 @@ pub fn set_apart(original: &Rc<Model>, retyping: &mut Retyping) -> Vec<TypeId> {
         interpreter: Interpreter::new(original.clone()),
         state: vec![0; original.words()],
         rings: Vec::new(),
+        forms: Vec::new(),
     };
     code(&mut retyping.model).into_iter().flat_map(|code| code.nodes).for_each(|node| finder.replace_shifts(node));
     finder.rings
@@ -36,6 +38,8 @@ struct Finder<'a> {
     /// Any state will do, as a shift reads none of it.
     state: Vec<u64>,
     rings: Vec<TypeId>,
+    /// The ways in which shifts are written, without their operands.
+    forms: Vec<Expr>,
 }
 
 impl Finder<'_> {
@@ -44,7 +48,7 @@ impl Finder<'_> {
             && let Some(operand) = self.shifted_operand(expr)
         {
             let ty = operand.ty;
-            let choice = [fold::truth(true, expr.span), operand.clone(), operand];
+            let choice = [self.label(expr), operand.clone(), operand];
             **expr = Expr { kind: ExprKind::Conditional(choice.into()), ty, span: expr.span };
             // The operand's own indices may hold further shifts.
             let ExprKind::Conditional(choice) = &mut expr.kind else { unreachable!("it was just made") };
@@ -54,6 +58,16 @@ impl Finder<'_> {
             return;
         }
         node.children(&mut |child| self.replace_shifts(child));
+    }
+
+    /// A true condition that is the same only for shifts that are written alike. The analysis compares code to find
+    /// accumulations, and must not take `a[Left(i)] := !a[Right(i)]` for one.
+    fn label(&mut self, shift: &Expr) -> Expr {
+        let form = self.with_operand(shift, &ExprKind::Undefined, &mut None, DEEPEST).expect("it is a shift");
+        let position = self.forms.iter().position(|known| same(known, &form)).unwrap_or(self.forms.len());
+        self.forms.extend((position == self.forms.len()).then_some(form));
+        let number = Box::new(fold::constant(position as i64, Types::INTEGER, shift.span));
+        Expr::boolean(ExprKind::Binary(BinaryOp::Equal, number.clone(), number), shift.span)
     }
 
     /// The value that an expression shifts, if that is what it does.

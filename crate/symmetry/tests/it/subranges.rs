@@ -84,6 +84,13 @@ fn steps_around_a_ring_leave_the_rotations() {
 }
 
 #[test]
+fn a_loop_accumulates_only_where_it_reads_and_writes_the_same_neighbour() {
+    let sweep = |read: &str| lamps("", &format!("{FLIP}; for j: Node do on[j % N + 1] := !on[{read}] end"));
+    assert_eq!(sweep("j % N + 1"), Found::Rotations { orbits: 6 });
+    assert_eq!(sweep("(j + 1) % N + 1"), Found::Nothing);
+}
+
+#[test]
 fn a_use_as_a_number_rules_symmetry_out() {
     let bodies = [
         "on[1] := true",
