@@ -12,9 +12,9 @@ export const LEFT_OUT = [
   "unweave::explore::",
   "unweave::language::fix::",
   "unweave::simulation::",
+  "dependenceanalysis_",
   "simulation_",
   "stepper_",
-  "survey_",
 ];
 
 /** The linker merges equal functions under one of their names, so a small one may serve the rest of the module too. */

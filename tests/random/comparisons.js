@@ -26,7 +26,9 @@ export function compareEngines({ source, language, seed }) {
   const text = language === "murphi" && pick(seed, "ballast", [true, false, false, false]) ? source + BALLAST : source;
   const report = check(text, { ...PLAIN, language, engine: "both", deadlock: "off" }, 200);
   assert.notEqual(report.verdict, "rejected", source);
-  assert.notEqual(report.stopped, "failure", `${report.notes}\n${source}`);
+  // Endless recursion stops a check too, and both engines must meet that limit in the same state.
+  const isAtLimit = report.notes.length > 0 && report.notes.every((note) => note.startsWith("A limit of Unweave's"));
+  assert.ok(report.stopped !== "failure" || isAtLimit, `${report.notes}\n${source}`);
   assert.equal(report.used.engine, "both", `${report.notes}\n${source}`);
   return report;
 }

@@ -68,7 +68,7 @@ export const operations: { [Name in Operation]: Handler<Name> } = {
   },
 
   async dependence(request, tell, pace) {
-    const analysis = new wasm.Survey(textOf(request.source), timedOptions(request, tell), request.audit);
+    const analysis = new wasm.DependenceAnalysis(textOf(request.source), timedOptions(request, tell), request.audit);
     const report = () => tell({ kind: "progress", fraction: analysis.fraction() });
     if (await pace.run((work) => analysis.advance(work), report)) analysis.stop();
     return analysis.report();

@@ -5,15 +5,15 @@ use wasm_bindgen::prelude::*;
 use crate::check::Options;
 use crate::convert::to_js;
 
-/// See [`unweave::dependence::Survey`].
+/// See [`unweave::dependence::DependenceAnalysis`].
 #[wasm_bindgen]
-pub struct Survey(unweave::dependence::Survey);
+pub struct DependenceAnalysis(unweave::dependence::DependenceAnalysis);
 
 #[wasm_bindgen]
-impl Survey {
+impl DependenceAnalysis {
     #[wasm_bindgen(constructor)]
     pub fn new(source: &str, options: Options, audit: bool) -> Self {
-        Self(unweave::dependence::Survey::new(source, options.0, crate::host(), audit))
+        Self(unweave::dependence::DependenceAnalysis::new(source, options.0, crate::host(), audit))
     }
 
     pub fn advance(&mut self, work: u32) -> bool {

@@ -24,13 +24,13 @@ const AUDITED_STATES: usize = 200_000;
 
 /// Analyses a model to the end.
 pub fn dependence(source: &str, options: Options, audit: bool) -> Dependence {
-    let mut survey = Survey::new(source, options, Host::default(), audit);
-    while survey.advance(u64::MAX) {}
-    survey.report().clone()
+    let mut analysis = DependenceAnalysis::new(source, options, Host::default(), audit);
+    while analysis.advance(u64::MAX) {}
+    analysis.report().clone()
 }
 
 /// The making of a [`Dependence`]. Like a [`Check`](crate::Check), it advances in bounded steps.
-pub struct Survey {
+pub struct DependenceAnalysis {
     running: Option<Running>,
     report: Dependence,
 }
@@ -44,7 +44,7 @@ struct Running {
     audit: Option<Audit>,
 }
 
-impl Survey {
+impl DependenceAnalysis {
     /// Reads the model. With `audit`, every claim is then tested on the reachable states.
     pub fn new(source: &str, options: Options, host: Host, audit: bool) -> Self {
         let started = host.now();

@@ -1,6 +1,6 @@
 //! The dependence report: reasons, witnesses, facts, suggestions and carry-over.
 
-use unweave::dependence::{Dependence, PairCase, Relation, StepOutcome, Survey, Visibility, dependence};
+use unweave::dependence::{Dependence, DependenceAnalysis, PairCase, Relation, StepOutcome, Visibility, dependence};
 use unweave::{Definition, Host, Options, Reduce, Verdict, check};
 
 const GERMAN: &str = include_str!("../../../../models/german.m");
@@ -94,8 +94,12 @@ fn carried_over_answers_equal_direct_ones() {
     let far = at_size(LOCK, 5000, false);
     let bound = far.carried_over.as_ref().unwrap().analysed;
     // An audit needs the real size, so it also turns carry-over off.
-    let mut direct =
-        Survey::new(&LOCK.replace("N: 2", &format!("N: {}", bound + 2)), Options::default(), Host::default(), true);
+    let mut direct = DependenceAnalysis::new(
+        &LOCK.replace("N: 2", &format!("N: {}", bound + 2)),
+        Options::default(),
+        Host::default(),
+        true,
+    );
     for _ in 0..2000 {
         direct.advance(400);
     }
@@ -122,14 +126,17 @@ fn counting_does_not_carry_over() {
 }
 
 #[test]
-fn a_stopped_survey_claims_nothing_unproved() {
-    let mut survey = Survey::new(GERMAN, Options::default(), Host::default(), false);
-    while survey.fraction_done() < 0.1 {
-        assert!(survey.advance(50));
+fn a_stopped_analysis_claims_nothing_unproved() {
+    let mut analysis = DependenceAnalysis::new(GERMAN, Options::default(), Host::default(), false);
+    while analysis.fraction_done() < 0.1 {
+        assert!(analysis.advance(50));
     }
-    survey.stop();
-    assert!(!survey.report().complete);
-    assert_eq!(cases(survey.report(), "home sends invalidate", "home grants exclusive")[0].relation, Relation::Unknown);
+    analysis.stop();
+    assert!(!analysis.report().complete);
+    assert_eq!(
+        cases(analysis.report(), "home sends invalidate", "home grants exclusive")[0].relation,
+        Relation::Unknown
+    );
 }
 
 #[test]
