@@ -38,6 +38,8 @@ export async function cutStarterModule(wholeFile, starterFile) {
   module.runPasses(["strip-debug"]);
   writeFileSync(wholeFile, module.emitBinary());
 
+  // Binaryen's declarations have this object on a module, where it is not.
+  const functions = /** @type {typeof module.Function} */ (Reflect.get(binaryen, "Function"));
   module.addGlobal("left_out", binaryen.i32, true, module.i32.const(0));
   module.addGlobalExport("left_out", "left_out");
   for (let index = 0; index < module.getNumFunctions(); index++) {
@@ -46,7 +48,7 @@ export async function cutStarterModule(wholeFile, starterFile) {
     const isLeftOut = LEFT_OUT.some((start) => name.replace(/^</, "").startsWith(start));
     if (!isLeftOut || binaryen.emitText(body).length < SHORTEST_TEXT) continue;
     const raise = module.global.set("left_out", module.i32.const(1));
-    binaryen.Function.setBody(func, module.block(null, [raise, module.unreachable()]));
+    functions.setBody(func, module.block(null, [raise, module.unreachable()]));
   }
   module.runPasses(["remove-unused-module-elements"]);
   writeFileSync(starterFile, module.emitBinary());

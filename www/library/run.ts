@@ -28,7 +28,13 @@ export class Run extends Task {
   /** A report with the rules and properties and no counts, once the model has been read. */
   outline?: Report;
 
-  constructor(host: Host, source: ModelSource, options: CheckOptions) {
+  /** @param onOutline Called once `outline` is there. */
+  constructor(
+    host: Host,
+    source: ModelSource,
+    options: CheckOptions,
+    private readonly onOutline?: () => void,
+  ) {
     super(host, options.every ? PROOF_GRACE_MS : GRACE_MS);
     this.report = this.#finish(source, options);
   }
@@ -38,7 +44,10 @@ export class Run extends Task {
     let templates: ReportTemplates | undefined;
     const hear = (event: CheckEvent) => {
       if (event.kind === "templates") templates = event.templates;
-      if (event.kind === "outline") this.outline = event.report;
+      if (event.kind === "outline") {
+        this.outline = event.report;
+        this.onOutline?.();
+      }
       if (event.kind === "output") onOutput?.(event.text);
       if (event.kind !== "progress") return;
       progress = event.progress;

@@ -31,7 +31,7 @@ export class Recording {
       redrawSoon();
     };
     const onOutput = (text: string) => (this.output = (this.output + text).slice(-MOST_OUTPUT));
-    this.run = new Run(host, source, { ...options, onProgress, onOutput });
+    this.run = new Run(host, source, { ...options, onProgress, onOutput }, redrawSoon);
     this.done = this.run.report.then((report) => {
       clearTimeout(redraw);
       this.report = report;

@@ -10,7 +10,7 @@ use crate::{Counts, Ending, Outcome, Phase, Symmetry};
 /// The stored states from which a search counts as large.
 const LARGE: u64 = 10_000;
 /// The work between two looks at the count. It is fixed, so that the outcome does not depend on how the host cuts it.
-const TURN: u64 = 256;
+const TURN: u64 = 64;
 
 /// A safety search that may start again with more symmetry.
 pub(crate) struct UndeclaredSymmetry {
