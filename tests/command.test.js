@@ -94,6 +94,13 @@ test.each([
   expect([status, stderr.trimEnd().split("\n")]).toEqual([2, [expect.stringContaining(advice)]]);
 });
 
+test("a process that can never move is named", () => {
+  const input = "byte x;\nactive proctype stuck() { end: x == 9 }\nactive proctype other() { x = 1 }";
+  const { status, stdout } = unweave(["check", "-"], { input });
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/Never ran:\n.*:2: all of proctype stuck\n\n/);
+});
+
 test.each(["check - --verbose", "check - --json", "deps -"])("`%s` lets no escape from a model through", (args) => {
   const { stdout, stderr } = run(args, MARKUP);
   expect(stdout).toContain("<img src=x");

@@ -89,8 +89,8 @@ export class Maker extends LitElement {
   readonly #change = (changes: Partial<Exercise>) => this.#save({ exercise: { ...this.draft.exercise, ...changes } });
 
   #replace(draft: MakerDraft) {
-    const question = `Replace “${this.draft.exercise.title}”? Download it first if you still need it.`;
-    if (this.draft === BLANK || confirm(question)) this.#save(draft);
+    const input = `Replace “${this.draft.exercise.title}”? Download it first if you still need it.`;
+    if (this.draft === BLANK || confirm(input)) this.#save(draft);
   }
 
   /** A hand-in gives the exercise, and its answers as the reference solution. */

@@ -5,6 +5,7 @@ import { describeFix, joinSentences } from "../text/describe";
 import { formatBytes, formatCount, formatSeconds, plural } from "../text/format";
 import { proofLines } from "./print-proof";
 import { culpritLines, messageLines, traceLines } from "./print-trace";
+import { unreachedLines } from "./print-unreached";
 import { type Colour, inert, inertLines, paint, printSections } from "./terminal";
 
 const COLOURS: Record<Verdict, Colour> = {
@@ -48,7 +49,8 @@ export function printReport(path: string, report: Report, withDetails: boolean):
     proofLines(report),
     withDetails ? report.rules.map(({ name, firings }) => inert(`${formatCount(firings).padStart(14)}  ${name}`)) : [],
     report.properties.length > 1 ? propertyLines(report) : [],
-    [...report.notes, ...idleRuleNotes(report)].map((note) => `${paint("cyan", "note:")} ${inert(note)}`),
+    unreachedLines(path, report, withDetails),
+    report.notes.map((note) => `${paint("cyan", "note:")} ${inert(note)}`),
     [paint(COLOURS[report.verdict], report.summary), paint("dim", figures(report))],
   ]);
 }
@@ -58,14 +60,6 @@ function propertyLines({ properties }: Report): string[] {
     const word = verdict === "incomplete" ? "undecided" : verdict;
     return `${paint(COLOURS[verdict], word.padEnd(10))} ${kind} "${inert(name)}"`;
   });
-}
-
-function idleRuleNotes({ verdict, rules, used }: Report): string[] {
-  const idle = rules.filter(({ firings }) => firings === 0).map(({ name }) => `"${name}"`);
-  if (verdict !== "verified" || idle.length === 0) return [];
-  const names = idle.slice(0, 5).join(", ") + (idle.length > 5 ? ", ..." : "");
-  const caveat = used.reduce === "none" ? "" : " The reduction may be the cause.";
-  return [`${plural(idle.length, "rule")} never fired: ${names}.${caveat}`];
 }
 
 function figures({ states, examined, transitions, memory, seconds }: Report): string {

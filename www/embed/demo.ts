@@ -343,7 +343,7 @@ export class Demo extends LitElement {
       ${
         panels.has("explore")
           ? html`<unweave-demo-explore
-              .question=${{ source: this.source, options: this.#options }}
+              .input=${{ source: this.source, options: this.#options }}
               .analysis=${analysis?.source === this.source ? analysis : undefined}
             ></unweave-demo-explore>`
           : nothing

@@ -8,12 +8,12 @@ import "../components/dependence/matrix";
 import { type Cell, Relations, signStyles } from "../components/dependence/relations";
 import { base } from "../components/styles";
 import { dependence } from "../library/browser";
-import type { Question } from "../library/question";
+import type { CheckInput } from "../library/check-input";
 import { inTurn } from "./turns";
 
 @customElement("unweave-demo-dependence")
 export class DemoDependence extends LitElement {
-  @property({ attribute: false }) request?: Question;
+  @property({ attribute: false }) request?: CheckInput;
   @state() private relations?: Relations;
   @state() private chosen?: Cell;
   #running?: AbortController;

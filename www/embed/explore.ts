@@ -8,7 +8,7 @@ import { base } from "../components/styles";
 import "../components/trace/trace";
 import type { Position } from "../generated/types";
 import { browserHost } from "../library/browser-host";
-import type { Question } from "../library/question";
+import type { CheckInput } from "../library/check-input";
 import { Service } from "../library/service";
 
 /** A page may have many demos, which must not each hold workers. */
@@ -16,7 +16,7 @@ const IDLE_SECONDS = 3;
 
 @customElement("unweave-demo-explore")
 export class DemoExplore extends LitElement {
-  @property({ attribute: false }) question!: Question;
+  @property({ attribute: false }) input!: CheckInput;
   /** Missing while it is not of the text as it stands. */
   @property({ attribute: false }) analysis?: Analysis;
   @state() private shown?: Pick<Position, "trace" | "violation">;
@@ -48,7 +48,7 @@ export class DemoExplore extends LitElement {
     return html`<div class="stack">
       <b>Explore step by step</b>
       <unweave-explorer
-        .question=${this.question}
+        .input=${this.input}
         .analysis=${this.analysis}
         .services=${this.#services}
         @go=${() => (this.shown = undefined)}

@@ -25,9 +25,9 @@ export async function findStrayRun(
   { correct, variant, options }: Comparison,
 ): Promise<Trace | undefined> {
   async function explore(source: string) {
-    const question = { source, options: { ...options, reduce: "none" as const } };
-    const graph = await stepper.call("stateGraph", { ...question, limit: MOST_STATES });
-    const { trace } = await stepper.call("position", { ...question, path: {} });
+    const input = { source, options: { ...options, reduce: "none" as const } };
+    const graph = await stepper.call("stateGraph", { ...input, limit: MOST_STATES });
+    const { trace } = await stepper.call("position", { ...input, path: {} });
     const valuesOf = ({ differences }: GraphState) => {
       const values = { ...trace.start, ...Object.fromEntries(differences.map(({ path, after }) => [path, after])) };
       return JSON.stringify(
@@ -36,7 +36,7 @@ export async function findStrayRun(
           .sort(),
       );
     };
-    return { ...graph, question, valuesOf };
+    return { ...graph, input, valuesOf };
   }
 
   const right = await explore(correct);
@@ -50,5 +50,5 @@ export async function findStrayRun(
   for (let state: GraphState | undefined = stray; state; state = wrong.states[state.parent ?? -1])
     moves.unshift(state.step);
   const path = readPath({ startRule: moves[0], steps: moves.slice(1) });
-  return (await stepper.call("position", { ...wrong.question, path })).trace;
+  return (await stepper.call("position", { ...wrong.input, path })).trace;
 }

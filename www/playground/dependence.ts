@@ -11,15 +11,15 @@ import { locate, type Mark } from "../components/locate";
 import { base } from "../components/styles";
 import type { Dependence, Suggestion } from "../generated/types";
 import { dependence, type Run, start } from "../library/browser";
-import { isSameQuestion, type Question } from "../library/question";
+import { isSameInput, type CheckInput } from "../library/check-input";
 import { definedOnly } from "../library/task";
 import { describeCarryOver, joinSentences } from "../text/describe";
 import { staleWarning, View } from "./view";
 
 @customElement("unweave-dependence")
 export class DependencePanel extends View {
-  @state() private running?: { question: Question; fraction: number; ending: AbortController };
-  @state() private known?: { question: Question; relations: Relations };
+  @state() private running?: { input: CheckInput; fraction: number; ending: AbortController };
+  @state() private known?: { input: CheckInput; relations: Relations };
   @state() private reversible: number[] = [];
   @state() private chosen?: Cell;
   @state() private showsGraph = false;
@@ -32,46 +32,46 @@ export class DependencePanel extends View {
   }
 
   /** The model with only those options that bear on dependence. */
-  get #question(): Question {
-    const { source, options } = this.workspace.question;
+  get #input(): CheckInput {
+    const { source, options } = this.workspace.input;
     const { language, fileName, files, constants, properties, symmetry, loopLimit } = options;
     return { source, options: definedOnly({ language, fileName, files, constants, properties, symmetry, loopLimit }) };
   }
 
   override willUpdate(): void {
-    const question = this.#question;
+    const input = this.#input;
     const analysis = this.workspace.freshAnalysis;
     if (this.hidden || !analysis) return;
     const isBroken = analysis.outline.diagnostics.some(({ severity }) => severity === "error");
-    if (!(isBroken && this.known) && !isSameQuestion(question, (this.running ?? this.known)?.question))
-      void this.#analyse(question);
+    if (!(isBroken && this.known) && !isSameInput(input, (this.running ?? this.known)?.input))
+      void this.#analyse(input);
   }
 
-  async #analyse(question: Question) {
+  async #analyse(input: CheckInput) {
     this.running?.ending.abort();
-    const running = (this.running = { question, fraction: 0, ending: new AbortController() });
+    const running = (this.running = { input, fraction: 0, ending: new AbortController() });
     const onProgress = (fraction: number) => {
       running.fraction = fraction;
       this.requestUpdate();
     };
-    const report = await dependence(question.source, {
-      ...question.options,
+    const report = await dependence(input.source, {
+      ...input.options,
       onProgress,
       signal: running.ending.signal,
     });
     if (this.running !== running) return;
     if (report.rules.length !== this.known?.relations.report.rules.length) this.chosen = undefined;
     this.chosen &&= [{ rule: this.chosen[0].rule }, { rule: this.chosen[1].rule }];
-    this.known = { question, relations: new Relations(report) };
+    this.known = { input, relations: new Relations(report) };
     this.running = undefined;
     this.reversible = [];
     if (!report.complete) return;
-    const reversible = await reversibleRules(question);
-    if (this.known?.question === question) this.reversible = reversible;
+    const reversible = await reversibleRules(input);
+    if (this.known?.input === input) this.reversible = reversible;
   }
 
   get #isFresh() {
-    return isSameQuestion(this.known?.question, this.#question);
+    return isSameInput(this.known?.input, this.#input);
   }
 
   #choose({ detail: cell }: CustomEvent<Cell>) {
@@ -103,7 +103,7 @@ export class DependencePanel extends View {
 
   #results(relations: Relations) {
     const { report } = relations;
-    const again = html`<button class="link" @click=${() => this.#analyse(this.#question)}>Analyse again</button>`;
+    const again = html`<button class="link" @click=${() => this.#analyse(this.#input)}>Analyse again</button>`;
     if (report.rules.length === 0) {
       const error = report.diagnostics.find(({ severity }) => severity === "error");
       const why = error ? joinSentences(error.message, error.help) : report.notes.join(" ");
@@ -156,7 +156,7 @@ export class DependencePanel extends View {
 }
 
 /** Starts a search with reversible rules, and ends it as soon as its analysis has chosen them. */
-async function reversibleRules({ source, options }: Question): Promise<number[]> {
+async function reversibleRules({ source, options }: CheckInput): Promise<number[]> {
   const run: Run = start(source, {
     ...options,
     reduce: "reversible",

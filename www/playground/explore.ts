@@ -20,7 +20,7 @@ export class ExplorePanel extends View {
     const { workspace } = this;
     return html`<unweave-explorer
       ?hidden=${this.hidden}
-      .question=${workspace.question}
+      .input=${workspace.input}
       .analysis=${workspace.freshAnalysis}
       .path=${workspace.explored}
       .services=${{ stepper: workspace.stepper, reducer: this.#reducer }}

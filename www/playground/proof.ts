@@ -5,7 +5,7 @@ import { customElement } from "lit/decorators.js";
 import { locate } from "../components/locate";
 import { base } from "../components/styles";
 import type { InductionCounterexample, Outline, Proof, Unproved } from "../generated/types";
-import { isSameQuestion } from "../library/question";
+import { isSameInput } from "../library/check-input";
 import { describeConjunct, describeFiring, describeLine, describeValue } from "../text/describe";
 import { capitalised, clip, formatCount, plural } from "../text/format";
 import { titleOfCounterexample } from "../text/proof";
@@ -83,14 +83,14 @@ export class ProofPanel extends View {
     const { check, shown } = workspace;
     const size = check?.recording.report?.violation?.constants;
     if (!check || !shown || !size) return;
-    const { source, options } = check.question;
-    const question = { source, options: { ...options, constants: { ...options.constants, ...size } } };
+    const { source, options } = check.input;
+    const input = { source, options: { ...options, constants: { ...options.constants, ...size } } };
     // The trace is a run at that size, so the page moves there for watches and Explore to work.
-    if (isSameQuestion(check.question, workspace.question)) {
-      workspace.setOptions({ constants: question.options.constants });
-      check.question = question;
+    if (isSameInput(check.input, workspace.input)) {
+      workspace.setOptions({ constants: input.options.constants });
+      check.input = input;
     }
-    workspace.set({ shown: { ...shown, question } });
+    workspace.set({ shown: { ...shown, input } });
   }
 
   #lemmas({ constant, cutoff, lemmas }: Proof) {

@@ -2,7 +2,7 @@
 
 import type { Progress, Report } from "../generated/types";
 import type { Host } from "../library/host";
-import type { Question } from "../library/question";
+import type { CheckInput } from "../library/check-input";
 import { Run } from "../library/run";
 
 const MOST_SAMPLES = 600;
@@ -18,7 +18,7 @@ export class Recording {
   output = "";
   report?: Report;
 
-  constructor(host: Host, { source, options }: Question, changed: () => void) {
+  constructor(host: Host, { source, options }: CheckInput, changed: () => void) {
     let redraw: ReturnType<typeof setTimeout> | undefined;
     const redrawSoon = () =>
       (redraw ??= setTimeout(() => {

@@ -175,9 +175,9 @@ export class SearchPanel extends View {
   }
 
   #traceLink(trace: Trace | null, violation: Violation | null) {
-    const question = this.workspace.check?.question;
-    if (!trace || !question) return nothing;
-    const show = () => this.workspace.set({ shown: { trace, violation, question }, tab: "Trace" });
+    const input = this.workspace.check?.input;
+    if (!trace || !input) return nothing;
+    const show = () => this.workspace.set({ shown: { trace, violation, input }, tab: "Trace" });
     return html`<button class="link" @click=${show}>(show the trace)</button>`;
   }
 

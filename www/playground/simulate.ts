@@ -6,7 +6,7 @@ import { base } from "../components/styles";
 import "../components/trace/trace";
 import type { SimulationReport } from "../generated/types";
 import { simulate } from "../library/browser";
-import { isSameQuestion, type Question } from "../library/question";
+import { isSameInput, type CheckInput } from "../library/check-input";
 import { pickSeed } from "../library/simulation-run";
 import { describeLine, joinSentences } from "../text/describe";
 import { plural } from "../text/format";
@@ -17,7 +17,7 @@ const HIGHEST = 2 ** 32 - 1;
 const SHOWN_OUTPUT = 50_000;
 
 interface RandomRun {
-  question: Question;
+  input: CheckInput;
   seed: number;
   steps: number;
   output: string;
@@ -74,12 +74,12 @@ export class SimulatePanel extends View {
     event.preventDefault();
     this.run?.ending.abort();
     const form = new FormData(event.target as HTMLFormElement);
-    const { question } = this.workspace;
+    const { input } = this.workspace;
     const seed = form.get("seed") ? Number(form.get("seed")) : pickSeed();
-    const run: RandomRun = { question, seed, steps: 0, output: "", isCut: false, ending: new AbortController() };
+    const run: RandomRun = { input, seed, steps: 0, output: "", isCut: false, ending: new AbortController() };
     this.run = run;
-    run.report = await simulate(question.source, {
-      ...question.options,
+    run.report = await simulate(input.source, {
+      ...input.options,
       seed,
       steps: Number(form.get("steps")),
       signal: run.ending.signal,
@@ -103,7 +103,7 @@ export class SimulatePanel extends View {
 
   override render() {
     const { run } = this;
-    const isStale = run !== undefined && !isSameQuestion(run.question, this.workspace.question);
+    const isStale = run !== undefined && !isSameInput(run.input, this.workspace.input);
     return html`
       <form class="row" @submit=${this.#start}>
         <button class="primary">Run</button>
@@ -151,10 +151,10 @@ export class SimulatePanel extends View {
     </section>`;
   }
 
-  #steps({ report, question }: RandomRun, isStale: boolean) {
+  #steps({ report, input }: RandomRun, isStale: boolean) {
     if (!report?.trace) return nothing;
     const { trace, violation } = report;
-    const open = () => this.workspace.set({ shown: { trace, violation, question }, tab: "Trace" });
+    const open = () => this.workspace.set({ shown: { trace, violation, input }, tab: "Trace" });
     return html`<unweave-trace
         .trace=${trace}
         .violation=${violation}

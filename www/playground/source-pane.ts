@@ -138,7 +138,7 @@ export class SourcePane extends View {
 
   #constants() {
     const { workspace } = this;
-    const replaced = workspace.question.options.constants ?? {};
+    const replaced = workspace.input.options.constants ?? {};
     const declared = (workspace.analysis?.outline.symbols ?? []).filter(({ value }) => value !== null);
     const values = new Map(declared.slice(0, MOST_CONSTANTS).map(({ name, value }) => [name, value ?? ""]));
     const names = [...new Set([...values.keys(), ...Object.keys(replaced).slice(0, MOST_CONSTANTS)])];

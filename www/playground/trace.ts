@@ -8,7 +8,7 @@ import type { Column } from "../components/trace/timeline";
 import type { TraceView } from "../components/trace/trace";
 import type { Place } from "../formats/place";
 import { readPath } from "../formats/work";
-import { isSameQuestion } from "../library/question";
+import { isSameInput } from "../library/check-input";
 import { messageOf } from "../text/errors";
 import { exportTrace, importTrace } from "./transfer";
 import { staleWarning, View } from "./view";
@@ -43,7 +43,7 @@ export class TracePanel extends View {
   ];
 
   get #isStale() {
-    return !isSameQuestion(this.workspace.shown?.question, this.workspace.question);
+    return !isSameInput(this.workspace.shown?.input, this.workspace.input);
   }
 
   override willUpdate(): void {
@@ -70,7 +70,7 @@ export class TracePanel extends View {
   async #evaluate(watched: { shown: ShownTrace; expressions: string[] }) {
     const { shown, expressions } = watched;
     const ask = async () =>
-      this.workspace.stepper.call("watch", { ...shown.question, path: readPath(shown.trace), expressions });
+      this.workspace.stepper.call("watch", { ...shown.input, path: readPath(shown.trace), expressions });
     const failure = (error: unknown) => expressions.map(() => ({ values: [], error: messageOf(error) }));
     const results = expressions.length > 0 ? await ask().catch(failure) : [];
     if (this.#watched !== watched) return;

@@ -11,7 +11,7 @@ import type { Work } from "../formats/work";
 import type { Path } from "../generated/types";
 import { browserHost } from "../library/browser-host";
 import { WorkerError } from "../library/connection";
-import { isSameQuestion, type Question } from "../library/question";
+import { isSameInput, type CheckInput } from "../library/check-input";
 import { messageOf } from "../text/errors";
 import { baseName } from "../text/format";
 import { suggestion } from "../text/suggestion";
@@ -121,7 +121,7 @@ function addTo(workspace: Workspace, completed: Record<string, string>) {
 }
 
 /** The work with the texts and options that gave a result. */
-function workAsAsked(work: Work, { source, options: { fileName, files, ...options } }: Question): Work {
+function workAsAsked(work: Work, { source, options: { fileName, files, ...options } }: CheckInput): Work {
   return { ...work, name: fileName ?? work.name, source, files, options };
 }
 
@@ -141,8 +141,8 @@ export function importTrace(workspace: Workspace, file: File): Promise<void> {
   });
 }
 
-export function exportTrace({ work }: Workspace, { trace, violation, question }: ShownTrace): void {
-  const text = writeTraceFile(workAsAsked(work, question), trace, violation);
+export function exportTrace({ work }: Workspace, { trace, violation, input }: ShownTrace): void {
+  const text = writeTraceFile(workAsAsked(work, input), trace, violation);
   download(`${work.name.replace(/\.\w+$/, "")}-trace.json`, text, "application/json");
 }
 
@@ -159,17 +159,17 @@ function showingIn({ tab, place, explored }: Workspace, hasTrace: boolean): Show
 export function embed(workspace: Workspace, parent: ParentNode): Promise<void> {
   return attempt(workspace, "This model cannot be embedded", async () => {
     const { EmbedDialog } = await import("./embed-dialog");
-    await parent.appendChild(new EmbedDialog()).show(workspace, workAsAsked(workspace.work, workspace.question));
+    await parent.appendChild(new EmbedDialog()).show(workspace, workAsAsked(workspace.work, workspace.input));
   });
 }
 
 export function share(workspace: Workspace): Promise<void> {
-  const { work, question, shown } = workspace;
+  const { work, input, shown } = workspace;
   const linkTo = async (path?: Path) =>
     location.href.replace(/[?#].*/s, "") +
-    (await packLink({ work: workAsAsked(work, question), path, showing: showingIn(workspace, Boolean(path)) }));
+    (await packLink({ work: workAsAsked(work, input), path, showing: showingIn(workspace, Boolean(path)) }));
   return attempt(workspace, "This model cannot be shared", async () => {
-    const trace = isSameQuestion(shown?.question, question) ? shown?.trace : undefined;
+    const trace = isSameInput(shown?.input, input) ? shown?.trace : undefined;
     const whole = trace && (await linkTo(trace).catch(() => undefined));
     const hasTrace = whole !== undefined;
     const link = hasTrace ? whole : await linkTo();

@@ -10,7 +10,7 @@ import type { Place } from "../formats/place";
 import { fileOptions, hasFiles, type Work } from "../formats/work";
 import type { Language, Options, Path, Report, Trace, Violation } from "../generated/types";
 import { browserHost } from "../library/browser-host";
-import { isSameQuestion, type Question } from "../library/question";
+import { isSameInput, type CheckInput } from "../library/check-input";
 import { Service } from "../library/service";
 import { HostWithSpare } from "../library/spare";
 import { definedOnly } from "../library/task";
@@ -28,7 +28,7 @@ export type Tab = (typeof TABS)[number];
 export interface ShownTrace {
   trace: Trace;
   violation: Violation | null;
-  question: Question;
+  input: CheckInput;
   opening?: Place;
 }
 
@@ -49,7 +49,7 @@ export class Workspace {
   /** The file in the editor: one of the work's `files`, or nothing for the main one. */
   shownFile?: string;
   analysis?: Analysis;
-  check?: { question: Question; recording: Recording };
+  check?: { input: CheckInput; recording: Recording };
   shown?: ShownTrace;
   /** Where the Trace tab stands in it. */
   place?: Place;
@@ -78,7 +78,7 @@ export class Workspace {
   }
 
   /** The model with its files and options, less constants that its text has lost. */
-  get question(): Question {
+  get input(): CheckInput {
     const { source, options } = this.work;
     return { source, options: { ...options, constants: this.#namedConstants, ...fileOptions(this.work) } };
   }
@@ -105,7 +105,7 @@ export class Workspace {
 
   /** The report of the last check, if it is about the model as it stands. */
   get freshReport(): Report | undefined {
-    return isSameQuestion(this.check?.question, this.question) ? this.check?.recording.report : undefined;
+    return isSameInput(this.check?.input, this.input) ? this.check?.recording.report : undefined;
   }
 
   get isChecking(): boolean {
@@ -186,21 +186,19 @@ export class Workspace {
 
   /** Checks the model, with some options overridden for this once. */
   async startCheck(overrides: Partial<Options> = {}): Promise<void> {
-    const question = this.question;
+    const input = this.input;
     this.check?.recording.run.stop();
-    const recording = new Recording(
-      this.#checker,
-      { ...question, options: { ...question.options, ...overrides } },
-      () => this.changed(),
+    const recording = new Recording(this.#checker, { ...input, options: { ...input.options, ...overrides } }, () =>
+      this.changed(),
     );
-    this.check = { question, recording };
+    this.check = { input, recording };
     // A trace of this very model stays true, however the new search ends.
-    const shown = isSameQuestion(this.shown?.question, question) ? this.shown : undefined;
+    const shown = isSameInput(this.shown?.input, input) ? this.shown : undefined;
     this.set({ tab: "Search", marks: [], shown });
     const { trace, violation } = await recording.done;
     this.#prepareChecker();
     if (this.check?.recording !== recording || !trace) return;
-    this.set({ shown: { trace, violation, question }, tab: this.tab === "Search" ? "Trace" : this.tab });
+    this.set({ shown: { trace, violation, input }, tab: this.tab === "Search" ? "Trace" : this.tab });
   }
 
   /** Waits, so that the page draws what it has first. */
@@ -210,18 +208,18 @@ export class Workspace {
 
   /** Replays a path on the model, and shows it as a trace. Throws if the model has no such run. */
   async showPath(path: Partial<Path>, opening?: Place): Promise<void> {
-    const { question, opened } = this;
-    const { trace, violation } = await this.stepper.call("position", { ...question, path });
-    if (opened === this.opened) this.set({ shown: { trace, violation, question, opening }, tab: "Trace" });
+    const { input, opened } = this;
+    const { trace, violation } = await this.stepper.call("position", { ...input, path });
+    if (opened === this.opened) this.set({ shown: { trace, violation, input, opening }, tab: "Trace" });
   }
 
   /** Asks the front end about the text, one question at a time, until the answer is about the text as it stands. */
   async #outline() {
     if (this.#isOutlining) return;
     this.#isOutlining = true;
-    for (let opened, question; opened !== this.opened || !isSameQuestion(question, this.question);) {
-      [opened, question] = [this.opened, this.question];
-      const { source, options } = question;
+    for (let opened, input; opened !== this.opened || !isSameInput(input, this.input);) {
+      [opened, input] = [this.opened, this.input];
+      const { source, options } = input;
       try {
         const { language, constants, fileName, files } = options;
         const request = { source, options: definedOnly({ language, constants, fileName, files }) };

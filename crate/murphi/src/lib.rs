@@ -1,4 +1,19 @@
 //! The Murphi front end: text to tokens, tokens to syntax, and syntax to a type-checked model.
+//!
+//! A mistake gives no model, but a diagnostic with its place.
+//!
+//! ```
+//! use unweave_model::source::Request;
+//!
+//! let source = "var x: 0..9; startstate x := 0 end; rule x < 9 ==> x := x + 1 end;";
+//! let translation = unweave_murphi::translate(&Request { source, ..Request::default() });
+//! assert_eq!(translation.model.unwrap().rules.len(), 1);
+//!
+//! let source = "var x: 0..9; startstate x := y end; rule x := 1 end;";
+//! let translation = unweave_murphi::translate(&Request { source, ..Request::default() });
+//! assert!(translation.model.is_none());
+//! assert_eq!(translation.diagnostics[0].span.unwrap().text(source), "y");
+//! ```
 
 mod lexer;
 mod lower;

@@ -8,6 +8,19 @@
 //! | [`Prover`] | Lets the last two take turns | Only to ask the checker |
 //!
 //! `docs/proofs.md` states the theorem.
+//!
+//! Here a step involves the rule's node and the one in `owner`, so a bad step at any size shows with two nodes.
+//!
+//! ```
+//! use unweave_model::source::Request;
+//! use unweave_proof::Cutoffs;
+//!
+//! let source = "const N: 3; type Node: scalarset(N); var owner: Node;
+//!     ruleset n: Node do startstate owner := n end; rule owner != n ==> owner := n end end;";
+//! let (translation, sizing) = unweave_murphi::translate_sized(&Request { source, ..Request::default() }, "N");
+//! let cutoffs = Cutoffs::new(&translation.model.unwrap(), &sizing).unwrap();
+//! assert_eq!(cutoffs.largest().0, 2);
+//! ```
 
 mod checker;
 mod fragment;

@@ -8,7 +8,7 @@ import { isShareLink, unpackLink } from "../../formats/link";
 import { decodeText } from "../../formats/read-text";
 import { fileOptions } from "../../formats/work";
 import { nodeHost } from "../../library/node-host";
-import type { Question } from "../../library/question";
+import type { CheckInput } from "../../library/check-input";
 import { languageOf, nameInLanguage } from "../../text/language";
 import { readRegularFile } from "../includes";
 import type { Demo } from "./demos";
@@ -32,7 +32,7 @@ async function unpacked(demo: Demo): Promise<Demo> {
 }
 
 /** Throws if the demo's attributes are wrong, or its files cannot be read. */
-export async function questionOf(demo: Demo, page: string): Promise<Question> {
+export async function questionOf(demo: Demo, page: string): Promise<CheckInput> {
   const { attributes, source: inline = "", files: given, frame } = await unpacked(demo);
   const { options, problems } = readSettings(attributes);
   // Attributes of HTML may resemble ours too.

@@ -3,7 +3,7 @@
 import { readPath } from "../../formats/work";
 import type { Path, Position, Reduce, StateGraph, Walk } from "../../generated/types";
 import { WorkerError } from "../../library/connection";
-import { isSameQuestion, type Question } from "../../library/question";
+import { isSameInput, type CheckInput } from "../../library/check-input";
 import type { Service } from "../../library/service";
 import { messageOf } from "../../text/errors";
 import type { Analysis } from "../editor/analysis";
@@ -19,7 +19,7 @@ export interface Services {
 
 /** What is explored, as it stands. */
 interface Subject {
-  question: Question;
+  input: CheckInput;
   analysis?: Analysis;
   path: Partial<Path>;
   services: Services;
@@ -29,7 +29,7 @@ interface Subject {
 }
 
 export class Exploration {
-  question: Question = { source: "", options: {} };
+  input: CheckInput = { source: "", options: {} };
   position?: Position;
   problem?: string;
   /** The instances that the reduction fires, once it has answered. */
@@ -41,7 +41,7 @@ export class Exploration {
   #isLocating = false;
   #reduce?: Reduce;
   #picksFor?: Position;
-  #graphFor?: Question;
+  #graphFor?: CheckInput;
 
   constructor(private readonly subject: Subject) {}
 
@@ -51,11 +51,11 @@ export class Exploration {
 
   /** Asks whatever has not been asked about the subject as it stands. */
   follow(reduce: Reduce, wantsGraph: boolean): void {
-    const { question, path, analysis, services } = this.subject;
+    const { input, path, analysis, services } = this.subject;
     // The outline arrives when the typing pauses.
     if (!analysis) return;
     this.#hasErrors = analysis.outline.diagnostics.some(({ severity }) => severity === "error");
-    const isNewModel = !isSameQuestion(question, this.question);
+    const isNewModel = !isSameInput(input, this.input);
     if (isNewModel || reduce !== this.#reduce) {
       this.#reducer.abandon();
       this.#reduce = reduce;
@@ -64,7 +64,7 @@ export class Exploration {
     if (isNewModel) {
       // The last model may be in a rule that never returns.
       if (this.#isLocating) services.stepper.abandon();
-      this.question = question;
+      this.input = input;
     }
     if (isNewModel || path !== this.#path) void this.#locate(path);
     else if (this.position && this.#picksFor !== this.position) void this.#pick(this.position);
@@ -88,12 +88,12 @@ export class Exploration {
   }
 
   async #locate(path: Partial<Path>, walk?: Walk, problem?: string) {
-    const { question, subject } = this;
+    const { input, subject } = this;
     this.#moveTo(path);
     this.#isLocating = true;
-    const isCurrent = () => this.question === question && this.#path === path;
+    const isCurrent = () => this.input === input && this.#path === path;
     try {
-      const position = await subject.services.stepper.call("position", { ...question, path, walk });
+      const position = await subject.services.stepper.call("position", { ...input, path, walk });
       if (!isCurrent()) return;
       // This refuses a run that is too large to be told whole.
       const walked = readPath(position.trace);
@@ -115,14 +115,14 @@ export class Exploration {
     this.subject.requestUpdate();
   }
 
-  get #reducedQuestion() {
-    return { ...this.question, options: { ...this.question.options, reduce: this.#reduce } };
+  get #reducedInput() {
+    return { ...this.input, options: { ...this.input.options, reduce: this.#reduce } };
   }
 
   async #pick(position: Position) {
     this.#picksFor = position;
     const reduce = this.#reduce;
-    const request = { ...this.#reducedQuestion, path: readPath(position.trace) };
+    const request = { ...this.#reducedInput, path: readPath(position.trace) };
     const isCurrent = () => this.#picksFor === position && this.#reduce === reduce;
     const picks = await this.#reducer
       .call("picks", request)
@@ -132,12 +132,12 @@ export class Exploration {
   }
 
   async #draw() {
-    const question = (this.#graphFor = this.#reducedQuestion);
-    const request = { ...question, limit: LARGEST_GRAPH };
+    const input = (this.#graphFor = this.#reducedInput);
+    const request = { ...input, limit: LARGEST_GRAPH };
     const graph = await this.#reducer
       .call("stateGraph", request)
-      .catch((error: unknown) => this.#complain(error, this.#graphFor === question));
-    if (graph && this.#graphFor === question) this.graph = graph;
+      .catch((error: unknown) => this.#complain(error, this.#graphFor === input));
+    if (graph && this.#graphFor === input) this.graph = graph;
     this.subject.requestUpdate();
   }
 

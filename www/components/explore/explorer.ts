@@ -4,7 +4,7 @@ import { css, html, LitElement, nothing, type PropertyValues } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { readPath } from "../../formats/work";
 import type { Choice, Path, Position, Reduce, Step } from "../../generated/types";
-import { isSameQuestion, type Question } from "../../library/question";
+import { isSameInput, type CheckInput } from "../../library/check-input";
 import { describeChoices, describeEffects, describeFiring } from "../../text/describe";
 import { clip, formatCount, plural } from "../../text/format";
 import { plainChanges } from "../../text/steps";
@@ -27,7 +27,7 @@ const LONG_WALK = 100;
 /** Fires `go` with each new path, `locate`, and `show-trace` with the run so far. */
 @customElement("unweave-explorer")
 export class Explorer extends LitElement {
-  @property({ attribute: false }) question!: Question;
+  @property({ attribute: false }) input!: CheckInput;
   /** Missing while it is not of the text as it stands. */
   @property({ attribute: false }) analysis?: Analysis;
   @property({ attribute: false }) path: Partial<Path> = {};
@@ -120,9 +120,7 @@ export class Explorer extends LitElement {
     const startNames = Object.fromEntries(starts.map((start, index) => [index, describeFiring(start)]));
     const chosenStart = String(starts.findIndex(({ instance }) => instance === startRule.instance));
     const showTrace = () =>
-      this.dispatchEvent(
-        new CustomEvent("show-trace", { detail: { trace, violation, question: exploration.question } }),
-      );
+      this.dispatchEvent(new CustomEvent("show-trace", { detail: { trace, violation, input: exploration.input } }));
     return html`<div class="stack">
       <div class="row">
         <div class="segments">
@@ -244,7 +242,7 @@ export class Explorer extends LitElement {
 
   #point({ step, location }: Choice) {
     const marks: Mark[] = [{ location: step.location, look: "first" }];
-    if (!isSameQuestion(this.#exploration.question, this.question)) return;
+    if (!isSameInput(this.#exploration.input, this.input)) return;
     locate(this, location ? [...marks, { location, look: "fault" }] : marks);
   }
 }

@@ -8,7 +8,7 @@ import { base } from "../../components/styles";
 import { VERDICT_TONES } from "../../components/vocabulary";
 import type { Report } from "../../generated/types";
 import { browserHost } from "../../library/browser-host";
-import { isSameQuestion, type Question } from "../../library/question";
+import { isSameInput, type CheckInput } from "../../library/check-input";
 import { toCsv } from "../../text/csv";
 import { formatCount, formatSeconds, formatShort } from "../../text/format";
 import { Recording } from "../recording";
@@ -22,7 +22,7 @@ interface Entry {
 
 @customElement("unweave-compare")
 export class ComparePanel extends View {
-  @state() private race?: { question: Question; entries: Entry[] };
+  @state() private race?: { input: CheckInput; entries: Entry[] };
   readonly #lineUp = new LineUp(30, () => this.requestUpdate());
 
   static override styles = [base, lineUpStyles];
@@ -35,12 +35,12 @@ export class ComparePanel extends View {
   #start(event: SubmitEvent) {
     event.preventDefault();
     this.#stop();
-    const { question } = this.workspace;
+    const { input } = this.workspace;
     const entries = this.#lineUp.contenders.map((contender) => ({
       contender,
-      recording: new Recording(browserHost, this.#lineUp.questionFor(question, contender), () => this.requestUpdate()),
+      recording: new Recording(browserHost, this.#lineUp.inputFor(input, contender), () => this.requestUpdate()),
     }));
-    this.race = { question, entries };
+    this.race = { input, entries };
   }
 
   #stop() {
@@ -59,8 +59,8 @@ export class ComparePanel extends View {
           </div>`,
         )}
       </form>
-      ${this.race && !isSameQuestion(this.race.question, this.workspace.question) ? staleWarning : nothing}
-      ${this.race ? [renderReplaced(this.race.question.options), results(this.race.entries)] : nothing}
+      ${this.race && !isSameInput(this.race.input, this.workspace.input) ? staleWarning : nothing}
+      ${this.race ? [renderReplaced(this.race.input.options), results(this.race.entries)] : nothing}
     </div>`;
   }
 }

@@ -3,7 +3,7 @@
 import { css, html } from "lit";
 import { REDUCTIONS } from "../../components/vocabulary";
 import type { Options, Reduce, Report } from "../../generated/types";
-import type { Question } from "../../library/question";
+import type { CheckInput } from "../../library/check-input";
 import { isTicked, valueOf } from "../view";
 
 export interface Contender {
@@ -66,7 +66,7 @@ export class LineUp {
     return CONTENDERS.filter((contender) => this.#chosen.has(contender));
   }
 
-  questionFor({ source, options }: Question, contender: Contender): Question {
+  inputFor({ source, options }: CheckInput, contender: Contender): CheckInput {
     const symmetry = this.#withSymmetry && contender.options.reduce !== "none" ? "auto" : "off";
     return {
       source,

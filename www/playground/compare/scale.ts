@@ -7,7 +7,7 @@ import "../../components/chart";
 import { base } from "../../components/styles";
 import type { Report } from "../../generated/types";
 import { check } from "../../library/browser";
-import { isSameQuestion, type Question } from "../../library/question";
+import { isSameInput, type CheckInput } from "../../library/check-input";
 import { joinSentences } from "../../text/describe";
 import { formatCount } from "../../text/format";
 import { EXAMPLES } from "../examples";
@@ -19,7 +19,7 @@ const LARGEST_SIZE = 1_000_000_000;
 const MOST_CONSTANTS = 100;
 
 interface Sweep {
-  question: Question;
+  input: CheckInput;
   constant: string;
   sizes: number[];
   /** A report for each size so far. */
@@ -64,7 +64,7 @@ export class ScalePanel extends View {
     if (this.objection) return;
     this.sweep?.ending.abort();
     const sweep: Sweep = {
-      question: this.workspace.question,
+      input: this.workspace.input,
       constant: String(form.get("constant")),
       sizes: sizesBetween(first, last),
       lines: this.#lineUp.contenders.map((contender) => ({ contender, reports: [] })),
@@ -73,7 +73,7 @@ export class ScalePanel extends View {
     };
     this.sweep = sweep;
     const climbs = sweep.lines.map(async ({ contender, reports }) => {
-      const { source, options } = this.#lineUp.questionFor(sweep.question, contender);
+      const { source, options } = this.#lineUp.inputFor(sweep.input, contender);
       for (const size of sweep.sizes) {
         const constants = { ...options.constants, [sweep.constant]: size };
         const report = await check(source, { ...options, constants, signal: sweep.ending.signal });
@@ -89,7 +89,7 @@ export class ScalePanel extends View {
   }
 
   override render() {
-    const { analysis, work, question, opened } = this.workspace;
+    const { analysis, work, input, opened } = this.workspace;
     const names = (analysis?.outline.symbols ?? [])
       .filter(({ value }) => /^-?\d+$/.test(value ?? ""))
       .slice(0, MOST_CONSTANTS)
@@ -123,9 +123,9 @@ export class ScalePanel extends View {
         )}
       </form>
       ${this.objection ? html`<p class="callout bad" role="alert">${this.objection}</p>` : nothing}
-      ${sweep && !isSameQuestion(sweep.question, question) ? staleWarning : nothing}
+      ${sweep && !isSameInput(sweep.input, input) ? staleWarning : nothing}
       ${sweep ? remarks(sweep).map((remark) => html`<p class="callout small">${remark}</p>`) : nothing}
-      ${sweep ? [renderReplaced(sweep.question.options, sweep.constant), results(sweep)] : nothing}
+      ${sweep ? [renderReplaced(sweep.input.options, sweep.constant), results(sweep)] : nothing}
     </div>`;
   }
 }

@@ -54,7 +54,7 @@ impl Source {
         constants: &[(String, String)],
     ) -> Vec<Diagnostic> {
         for diagnostic in &mut diagnostics {
-            let written = diagnostic.span.map_or("", |span| self.text(span));
+            let Some(written) = diagnostic.span.map(|span| self.text(span)) else { continue };
             if table::suggestion(diagnostic).is_some_and(|name| table::is_false_friend(self.language, written, name)) {
                 diagnostic.help = None;
             }

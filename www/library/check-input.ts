@@ -3,11 +3,11 @@
 import type { Options } from "../generated/types";
 
 /** A model with the options to run it with. */
-export interface Question {
+export interface CheckInput {
   source: string;
   options: Partial<Options>;
 }
 
-export function isSameQuestion(one: Question | undefined, other: Question | undefined): boolean {
+export function isSameInput(one: CheckInput | undefined, other: CheckInput | undefined): boolean {
   return one?.source === other?.source && JSON.stringify(one?.options) === JSON.stringify(other?.options);
 }
