@@ -4,6 +4,10 @@ import { readFileSync, writeFileSync } from "node:fs";
 
 /** What a first check of a Murphi model does not run, as the starts of function names. */
 export const LEFT_OUT = [
+  "unweave_analysis::audit::",
+  "unweave_analysis::carry_over::",
+  "unweave_model::slice::",
+  "unweave_murphi::lower::shadow::",
   "unweave_promela::",
   "unweave_proof::",
   "unweave_strategy::every_size::",

@@ -38,7 +38,7 @@ test("the playground finds a bug, and verifies what is typed", async () => {
   ).evaluate(({ view }, insert) => view.dispatch({ changes: { from: 0, to: view.state.doc.length, insert } }), DEEP);
   await press(".run .primary");
   await expect.poll(() => textOf("[role=status]")).toContain("Incomplete");
-  await shows("calls are nested too deeply");
+  await expect.poll(() => shadowTextOf("unweave-search")).toContain("calls are nested too deeply");
 
   await (await find(".cm-content")).focus();
   await (
@@ -56,7 +56,7 @@ test("the single file replays a link of several files, and shows every tab", asy
   await press("#Dependence");
   await expect.poll(() => shadowTextOf("unweave-dependence")).toContain("independent by syntax");
   await press("#Explore");
-  await expect.poll(() => shadowTextOf("unweave-explore")).toContain("user[1]:latch.h:5");
+  await expect.poll(() => shadowTextOf("unweave-explorer")).toContain("user[1]:latch.h:5");
   await press("#Compare");
   await press("unweave-compare >>> .primary");
   await expect.poll(() => shadowTextOf("unweave-compare")).toContain("violated");

@@ -21,7 +21,10 @@ const PLAIN_FLAGS = {
   },
   reduce: { value: "HOW", help: "auto, none, static, ample, stubborn, twophase,\ntwophase-selective or reversible" },
   seeds: { value: "ORDER", help: "Which rules a reduction tries first:\ntransactions, references or source" },
-  symmetry: { value: "WHEN", help: "auto (where it is shown to be sound), on or off" },
+  symmetry: {
+    value: "WHEN",
+    help: "auto (where it is shown to be sound), declared (the same, for scalarsets alone), on or off",
+  },
   deadlock: { value: "KIND", help: "stuttering (no rule changes the state),\nstuck (no rule is enabled) or off" },
   search: { value: "ORDER", help: "auto, bfs or dfs" },
   store: { value: "KIND", help: "exact, compact, bitstate or cache" },

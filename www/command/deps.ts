@@ -24,7 +24,7 @@ export default {
   purpose: "Prints which rules depend on each other, and why",
   flags: {
     ...MODEL_FLAGS,
-    symmetry: { value: "WHEN", help: "auto, on or off" },
+    symmetry: { value: "WHEN", help: "auto, declared, on or off" },
     time: { value: "LIMIT", help: "A limit such as 30s, after which the rest is unknown" },
     audit: { help: "Also tests every claim on the reachable states" },
     json: { help: "Prints one JSON report, whatever the outcome" },

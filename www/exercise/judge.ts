@@ -38,7 +38,13 @@ interface Settings {
 
 function optionsOf({ settings }: Goal): Partial<Options> {
   const { reduce, symmetry, deadlock, property } = settings;
-  const chosen = { reduce, symmetry, deadlock, properties: property && [property] };
+  // An exercise may ask students to declare a symmetry, so the checker must not find it for them.
+  const chosen = {
+    reduce,
+    symmetry: symmetry === "off" ? symmetry : "declared",
+    deadlock,
+    properties: property && [property],
+  };
   return {
     constants: parseConstants(settings.const ?? ""),
     ...Object.fromEntries(Object.entries(chosen).filter(([, value]) => value)),

@@ -78,8 +78,10 @@ choice! {
 choice! {
     /// Whether to merge states that differ only in the names of a scalarset's values.
     Symmetry, "symmetry" {
-        /// For each scalarset that is shown to be used symmetrically.
+        /// For each scalarset that is shown to be used symmetrically and, in a large search, each such subrange.
         Auto = "auto",
+        /// For each scalarset that is shown to be used symmetrically.
+        Declared = "declared",
         /// For every scalarset, on trust.
         On = "on",
         Off = "off",

@@ -32,6 +32,18 @@ pub enum Severity {
 }
 
 impl Source {
+    /// The diagnostics of a translation as reports carry them. The first error has a fix, if one is found.
+    pub(crate) fn render_with_fix(
+        &self,
+        diagnostics: Vec<source::Diagnostic>,
+        constants: &[(String, String)],
+    ) -> Vec<Diagnostic> {
+        if diagnostics.iter().any(|diagnostic| diagnostic.severity == source::Severity::Error) {
+            return self.render_errors_with_fix(diagnostics, constants);
+        }
+        diagnostics.into_iter().map(|diagnostic| self.render(diagnostic)).collect()
+    }
+
     /// A diagnostic as reports carry it.
     pub fn render(&self, diagnostic: source::Diagnostic) -> Diagnostic {
         let source::Diagnostic { severity, message, span, help } = diagnostic;

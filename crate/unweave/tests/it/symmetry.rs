@@ -109,6 +109,7 @@ fn a_large_search_finds_symmetry_in_a_subrange() {
     let report = check(&lamps("true", "true"), Symmetry::Auto);
     assert_eq!(report.states, 16);
     assert_eq!(report.used.symmetry, ["Lamp"]);
+    assert_eq!(check(&lamps("true", "true"), Symmetry::Declared).states, 1 << 15);
 }
 
 #[test]

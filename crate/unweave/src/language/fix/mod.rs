@@ -47,8 +47,11 @@ pub struct Edit {
 }
 
 impl Source {
-    /// The diagnostics of a translation as reports carry them. The first error has a fix, if one is found.
-    pub(crate) fn render_with_fix(
+    /// Diagnostics with an error among them, as reports carry them. The first error has a fix, if one is found.
+    ///
+    /// It stays a function of its own, so that the page's starter module can leave it out.
+    #[inline(never)]
+    pub(super) fn render_errors_with_fix(
         &self,
         mut diagnostics: Vec<source::Diagnostic>,
         constants: &[(String, String)],
