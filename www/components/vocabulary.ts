@@ -32,7 +32,7 @@ export const REDUCTION_NAMES = Object.fromEntries(
 
 export const SYMMETRY: Record<Symmetry, string> = {
   auto: "Where it is shown to be safe (auto)",
-  declared: "Only scalarsets, where shown sound",
+  declared: "Only scalarsets that are shown safe (declared)",
   on: "Always, on trust (on)",
   off: "Never (off)",
 };

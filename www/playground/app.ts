@@ -206,11 +206,11 @@ export class Playground extends View {
   }
 
   /** On a phone a new trace lies below the edge of the screen, so the page moves up to its verdict. */
-  override updated(): void {
-    const { shown, tab } = this.workspace;
-    if (tab !== "Trace" || shown === this.#revealed) return;
+  #revealTrace() {
+    const { shown } = this.workspace;
+    if (shown === this.#revealed) return;
     this.#revealed = shown;
-    if (shown && matchMedia(NARROW).matches) requestAnimationFrame(() => this.verdict.scrollIntoView());
+    if (matchMedia(NARROW).matches) requestAnimationFrame(() => this.verdict.scrollIntoView());
   }
 
   override render() {
@@ -230,7 +230,11 @@ export class Playground extends View {
           <div role="tablist" aria-label="Views" @keydown=${this.#onTabKey}>${TABS.map((name) => this.#tab(name))}</div>
           <div id="panel" class="scrolls" role="tabpanel" aria-labelledby=${tab} tabindex="0">
             <unweave-search .workspace=${workspace} ?hidden=${tab !== "Search"}></unweave-search>
-            <unweave-trace-panel .workspace=${workspace} ?hidden=${tab !== "Trace"}></unweave-trace-panel>
+            <unweave-trace-panel
+              .workspace=${workspace}
+              ?hidden=${tab !== "Trace"}
+              @drawn=${this.#revealTrace}
+            ></unweave-trace-panel>
             ${late("Dependence", html`<unweave-dependence .workspace=${workspace} ?hidden=${tab !== "Dependence"}></unweave-dependence>`)}
             ${late("Explore", html`<unweave-explore .workspace=${workspace} ?hidden=${tab !== "Explore"}></unweave-explore>`)}
             ${late("Simulate", html`<unweave-simulate .workspace=${workspace} ?hidden=${tab !== "Simulate"}></unweave-simulate>`)}

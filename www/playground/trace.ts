@@ -14,6 +14,7 @@ import { exportTrace, importTrace } from "./transfer";
 import { staleWarning, View } from "./view";
 import type { ShownTrace } from "./workspace";
 
+/** Fires `drawn` when a trace has come on show, and has its full height. */
 @customElement("unweave-trace-panel")
 export class TracePanel extends View {
   @query("unweave-trace") private view?: TraceView;
@@ -64,7 +65,10 @@ export class TracePanel extends View {
     const { shown } = this.workspace;
     if (this.hidden || !this.view || (this.#marked === shown && !changed.has("hidden"))) return;
     this.#marked = shown;
-    void this.view?.updateComplete.then(() => this.#isStale || this.workspace.set({ marks: this.view?.marks ?? [] }));
+    void this.view.updateComplete.then(() => {
+      this.dispatchEvent(new Event("drawn"));
+      if (!this.#isStale) this.workspace.set({ marks: this.view?.marks ?? [] });
+    });
   }
 
   async #evaluate(watched: { shown: ShownTrace; expressions: string[] }) {
