@@ -26,6 +26,8 @@ async function makeExercise(page) {
   await press(page, "Reference solution");
   await answer(page, "count < 2");
   await expectStatus(page).toMatch(/Not ready: the reference solution fails.*count = 3/);
+  for (const name of ["Download", "Copy link"]) expect(await button(page, name).isDisabled(), name).toBe(true);
+  expect(JSON.parse(await downloaded(page, "Save with its solution")).answers.join()).toContain("count < 2");
   await answer(page, "count <= 2 -- secret");
   await expectStatus(page).toContain("Ready");
   expect(await accessibilityFaults(page)).toEqual([]);

@@ -83,13 +83,15 @@ export class Maker extends LitElement {
 
   #save(changes: Partial<MakerDraft>) {
     this.draft = { ...this.draft, ...changes };
-    this.notice = saveDraft(this.draft) ? "" : "This browser cannot save the exercise. Download it before you leave.";
+    this.notice = saveDraft(this.draft)
+      ? ""
+      : "This browser cannot save the exercise. Save it as a file before you leave.";
   }
 
   readonly #change = (changes: Partial<Exercise>) => this.#save({ exercise: { ...this.draft.exercise, ...changes } });
 
   #replace(draft: MakerDraft) {
-    const input = `Replace “${this.draft.exercise.title}”? Download it first if you still need it.`;
+    const input = `Replace “${this.draft.exercise.title}”? Save it first if you still need it.`;
     if (this.draft === BLANK || confirm(input)) this.#save(draft);
   }
 
@@ -104,7 +106,7 @@ export class Maker extends LitElement {
     }
   }
 
-  #downloadSolution(file: string) {
+  #saveWithSolution(file: string) {
     const { exercise, solution } = this.draft;
     const handIn = {
       title: exercise.title,
@@ -134,6 +136,8 @@ export class Maker extends LitElement {
     const { exercise } = this.draft;
     const file = writeExercise(exercise);
     const mistake = mistakeIn(file);
+    const { result } = this.#vetting;
+    const isReady = result !== undefined && result.fault === undefined;
     const tryIt = () => (location.hash = TRIAL_ADDRESS);
     return html`<div class="columns">
       <div class="side stack scrolls">
@@ -141,13 +145,16 @@ export class Maker extends LitElement {
           <h1>Make an exercise</h1>
           <div class="row">
             <button @click=${() => chooseFile(".md,.txt,.json", (chosen) => void this.#open(chosen))}>Open…</button>
+            <button ?disabled=${Boolean(mistake)} @click=${() => this.#saveWithSolution(file)}>
+              Save with its solution
+            </button>
             <button @click=${() => this.#replace(BLANK)}>New</button>
           </div>
         </section>
         ${renderForm(exercise, this.#change)}
       </div>
       <div class="bench scrolls">
-        ${this.#toolbar(file)} ${this.#editors()}
+        ${this.#toolbar()} ${this.#editors()}
         <div class="feedback stack">
           ${renderProblems(
             this.#outline.analysis?.outline.diagnostics ?? [],
@@ -155,16 +162,21 @@ export class Maker extends LitElement {
             () => this.editor?.fixFirstError(),
           )}
           ${this.#status(mistake)}
-          <unweave-link-box kind="exercise" .file=${file} ?disabled=${Boolean(mistake)}>
+          <unweave-link-box kind="exercise" .file=${file} ?disabled=${!isReady}>
             <button class="primary" ?disabled=${Boolean(mistake)} @click=${tryIt}>Try it</button>
-            <button @click=${() => download(fileNameFor(exercise.title, "md"), file, "text/markdown")}>Download</button>
+            <button
+              ?disabled=${!isReady}
+              @click=${() => download(fileNameFor(exercise.title, "md"), file, "text/markdown")}
+            >
+              Download
+            </button>
           </unweave-link-box>
         </div>
       </div>
     </div>`;
   }
 
-  #toolbar(file: string) {
+  #toolbar() {
     const { showsSolution } = this;
     return html`<div class="toolbar row">
       <div class="segments">
@@ -174,7 +186,6 @@ export class Maker extends LitElement {
       <span class="grow small muted">${showsSolution ? "It is left out of the exercise's file and link." : ""}</span>
       <button ?hidden=${showsSolution} @click=${() => this.#lockSelection(true)}>Lock selected lines</button>
       <button ?hidden=${showsSolution} @click=${() => this.#lockSelection(false)}>Make them editable</button>
-      <button ?hidden=${!showsSolution} @click=${() => this.#downloadSolution(file)}>Download the solution</button>
     </div>`;
   }
 
