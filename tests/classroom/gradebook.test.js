@@ -3,6 +3,7 @@
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { readExercise } from "../../www/exercise/file";
+import { gradeClass } from "../../www/exercise/gradebook";
 import { judge } from "../../www/exercise/judge";
 import { findStrayRun } from "../../www/exercise/stray-run";
 import { vet } from "../../www/exercise/vetting";
@@ -95,6 +96,20 @@ test("300 students with ten exercises each", () => {
   expect(rows.map((row) => row.split(",").slice(0, 2).join())).toEqual(
     Array.from({ length: 300 }, (_, number) => `Student ${number},${number % 3 ? 10 : 0}`),
   );
+});
+
+test("answers are checked once, however often the class is graded, and a stopped check leaves no grade", async () => {
+  const files = ["count < TOP", "count < 10"].map((guard) => ({ path: guard, text: range(guard, guard) }));
+  const known = new Map();
+  const resultsOf = async (someHost, some, signal) => {
+    const { graded } = await gradeClass(someHost, [readExercise(RANGE)], some, { cores: 1, known, signal });
+    return graded.map(({ grade }) => grade.result);
+  };
+  await expect(resultsOf(host, files, AbortSignal.abort())).rejects.toThrow("abort");
+  expect(await resultsOf(host, files.slice(0, 1))).toEqual(["passed"]);
+  expect(await resultsOf(host, files)).toEqual(["passed", "failed"]);
+  const withoutChecker = { module: () => Promise.reject(new Error("gone")), spawn: host.spawn };
+  expect(await resultsOf(withoutChecker, files)).toEqual(["passed", "failed"]);
 });
 
 test("an archive cannot unpack to more than its limits", async () => {

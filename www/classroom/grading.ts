@@ -1,6 +1,7 @@
 // The class that is being graded. It lasts as long as the page, so that a look at one hand-in does not lose the table.
 
 import type { Exercise } from "../exercise/exercise";
+import type { Grade } from "../exercise/grade";
 import { type Gradebook, gradebookOf, gradeClass, type GradedClass, type Identity } from "../exercise/gradebook";
 import { readExercises } from "../exercise/hand-ins";
 import { type InputFile, readTexts, type TextFile } from "../formats/archive";
@@ -24,6 +25,8 @@ class Grading extends EventTarget {
   visited?: string;
 
   #graded?: GradedClass;
+  /** So that late hand-ins, or a start after a stop, cost only the answers that are new. */
+  #known = new Map<string, Grade>();
   #running?: AbortController;
 
   get exercises(): Exercise[] {
@@ -40,6 +43,7 @@ class Grading extends EventTarget {
       this.failure = `These exercises cannot be used: ${messageOf(error)}`;
       return this.#changed();
     }
+    this.#known = new Map();
     await this.grade();
   }
 
@@ -60,6 +64,7 @@ class Grading extends EventTarget {
 
   clear(): void {
     this.files = [];
+    this.#known = new Map();
     void this.grade();
   }
 
@@ -90,7 +95,8 @@ class Grading extends EventTarget {
     onProgress(0, this.files.length);
     try {
       const cores = navigator.hardwareConcurrency || 1;
-      const graded = await gradeClass(browserHost, this.exercises, this.files, { cores, signal, onProgress });
+      const settings = { cores, signal, onProgress, known: this.#known };
+      const graded = await gradeClass(browserHost, this.exercises, this.files, settings);
       if (!signal.aborted) this.#graded = graded;
     } catch (error) {
       if (!signal.aborted) this.failure = `The grading failed: ${messageOf(error)}`;

@@ -7,7 +7,7 @@ import type { CsvCell } from "../text/csv";
 import type { Exercise } from "./exercise";
 import { type Grade, gradeOf } from "./grade";
 import { type HandIn, HandInReader, type Remark } from "./hand-ins";
-import { judge, type Limits } from "./judge";
+import { judge, type Judgement, type Limits } from "./judge";
 import { essence } from "./regions";
 
 /** What tells students apart: the name that they typed, or the folder or archive that their file lies in. */
@@ -39,6 +39,8 @@ interface Settings {
   /** Aborting makes the grading throw. */
   signal?: AbortSignal;
   onProgress?: (done: number, total: number) => void;
+  /** Grades from earlier runs with the same exercises and limits, which this run adds to. */
+  known?: Map<string, Grade>;
 }
 
 /** Each check may take its whole memory budget. */
@@ -48,7 +50,7 @@ export async function gradeClass(
   host: Host,
   exercises: Exercise[],
   files: TextFile[],
-  { limits, cores, signal, onProgress }: Settings,
+  { limits, cores, signal, onProgress, known = new Map() }: Settings,
 ): Promise<GradedClass> {
   const reader = new HandInReader(exercises);
   const handIns: HandIn[] = [];
@@ -61,12 +63,18 @@ export async function gradeClass(
 
   const pool = new HostWithPool(host);
   // Many students give the same answer.
-  const grades = new Map<string, Promise<Grade>>();
-  function grade({ exercise, answers }: HandIn) {
+  const started = new Map<string, Promise<Judgement>>();
+  async function grade({ exercise, answers }: HandIn) {
     const key = JSON.stringify([exercise.title, answers]);
-    const found =
-      grades.get(key) ?? judge(pool, exercise, answers, { limits, signal }).then((it) => gradeOf(exercise, it));
-    grades.set(key, found);
+    const earlier = known.get(key);
+    if (earlier) return earlier;
+    const judgement = started.get(key) ?? judge(pool, exercise, answers, { limits, signal });
+    started.set(key, judgement);
+    const found = gradeOf(exercise, await judgement);
+    started.delete(key);
+    // A judgement that was cut short is no grade.
+    signal?.throwIfAborted();
+    known.set(key, found);
     return found;
   }
 
