@@ -39,7 +39,7 @@ test("a trace of 100,000 steps draws only what is in view", async () => {
   expect(await stepList(ui).getByRole("option").count()).toBeLessThan(40);
 });
 
-test("after a reduced search, the shortest trace is on offer", async () => {
+test("after a reduced search, a trace keeps its labels in a file, and the shortest is on offer", async () => {
   const source = `${WORKERS}var lit: boolean;
 rule "light" !rested ==> lit := true end;
 rule "dim" rested ==> undefine lit end;
@@ -48,6 +48,13 @@ invariant isundefined(lit);`;
   expect(await ui.check()).toContain("7 steps");
   // The steps of phase 1 are spelled out.
   await expect.poll(() => stepList(ui).getByRole("option", { name: /work/ }).count()).toBe(6);
+  const labelsIn = (someUi) => stepList(someUi).getByText("phase 1").count();
+  const labels = await labelsIn(ui);
+  expect(labels).toBeGreaterThan(0);
+  const guest = await open({ source });
+  await guest.tab("Trace");
+  await guest.upload("Import", "trace.json", await ui.download("Export"));
+  await expect.poll(() => labelsIn(guest)).toBe(labels);
   await ui.press("Find the shortest trace");
   await ui.shows("Step 1 of 1");
 });

@@ -4,11 +4,11 @@ import type { Path } from "../generated/types";
 import { openable, pack, unpack } from "./packing";
 import { type Place, readPlace } from "./place";
 import { expectVersion, isRecord, parseJson, textIn } from "./reading";
-import { readPath, readWork, versionFor, type Work, WORK_VERSION } from "./work";
+import { type LabelledPath, readPath, readWork, versionFor, type Work, WORK_VERSION } from "./work";
 
 export interface Shared {
   work: Work;
-  path?: Path;
+  path?: LabelledPath;
   /** What was on show. It takes no new version, since a reader that does not know it loses none of the work. */
   showing?: Showing;
 }

@@ -1,7 +1,8 @@
 // A model with its settings, as drafts, links and trace files all hold it.
 
-import type { Move, Options, Path } from "../generated/types";
+import type { Move, Options, Path, Shortcut } from "../generated/types";
 import { languageOf, nameInLanguage } from "../text/language";
+import { SHORTCUTS } from "../text/steps";
 import { FormatError, isRecord, isTextList } from "./reading";
 
 export interface Work {
@@ -63,7 +64,14 @@ function readFiles(value: unknown, mainName: string): Record<string, string> {
   return value as Record<string, string>;
 }
 
-function readMove(value: unknown): Move {
+/** A path that also tells how the search took its steps, which no replay can. */
+export interface LabelledPath extends Path {
+  steps: (Move & { shortcut?: Shortcut })[];
+}
+
+const isShortcut = (value: unknown): value is Shortcut => typeof value === "string" && Object.hasOwn(SHORTCUTS, value);
+
+function readMove(value: unknown): LabelledPath["steps"][number] {
   if (!isRecord(value) || typeof value.rule !== "string") throw new FormatError("a step of its trace names no rule");
   if (value.omitted) throw new FormatError("the middle of its run is left out, and so it cannot be replayed");
   const parameters = (Array.isArray(value.parameters) ? value.parameters : []).filter(isRecord);
@@ -71,13 +79,14 @@ function readMove(value: unknown): Move {
     rule: value.rule,
     parameters: parameters.map(({ name, value }) => ({ name: plainText(name), value: plainText(value) })),
     instance: readIndex(value.instance) ?? 0,
+    ...(isShortcut(value.shortcut) ? { shortcut: value.shortcut } : {}),
   };
 }
 
 const readIndex = (value: unknown) => (typeof value === "number" && value >>> 0 === value ? value : null);
 
 /** Keeps only the choices of a trace. Its values are never trusted: they come from replaying these. */
-export function readPath(value: unknown): Path {
+export function readPath(value: unknown): LabelledPath {
   if (!isRecord(value) || !Array.isArray(value.steps)) throw new FormatError("it holds no trace");
   return {
     startRule: value.startRule == null ? null : readMove(value.startRule),

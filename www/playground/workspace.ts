@@ -7,7 +7,7 @@ import type { Erasure } from "../components/editor/erasure";
 import type { Mark } from "../components/locate";
 import type { Draft } from "../formats/drafts";
 import type { Place } from "../formats/place";
-import { fileOptions, hasFiles, type Work } from "../formats/work";
+import { fileOptions, hasFiles, type LabelledPath, type Work } from "../formats/work";
 import type { Language, Options, Path, Report, Trace, Violation } from "../generated/types";
 import { browserHost } from "../library/browser-host";
 import { isSameInput, type CheckInput } from "../library/check-input";
@@ -207,9 +207,13 @@ export class Workspace {
   }
 
   /** Replays a path on the model, and shows it as a trace. Throws if the model has no such run. */
-  async showPath(path: Partial<Path>, opening?: Place): Promise<void> {
+  async showPath(path: Partial<LabelledPath>, opening?: Place): Promise<void> {
     const { input, opened } = this;
     const { trace, violation } = await this.stepper.call("position", { ...input, path });
+    // A very long run comes back without its middle, and its steps then lie elsewhere.
+    if (trace.steps.length === path.steps?.length) {
+      for (const [index, step] of trace.steps.entries()) step.shortcut = path.steps[index]?.shortcut;
+    }
     if (opened === this.opened) this.set({ shown: { trace, violation, input, opening }, tab: "Trace" });
   }
 
