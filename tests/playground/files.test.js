@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { COUNTER, LATCH } from "../samples.js";
-import { accessibilityFaults, dropAllOn } from "../support/browser.js";
-import { fixture } from "../support/files.js";
+import { accessibilityFaults, dropAllOn, serve } from "../support/browser.js";
+import { fixture, folderWith } from "../support/files.js";
 import { open } from "../support/playground.js";
 
 const tabs = (ui) => ui.texts(ui.page.getByRole("tablist", { name: "Files" }).getByRole("tab"));
@@ -59,6 +59,28 @@ test("a missing file is asked for, and files are added, edited, renamed and remo
   await expect.poll(() => tabs(ui)).toEqual(["latch.pml", "parts/latch.h"]);
   await ui.press("Examples and drafts");
   await expect.poll(() => ui.button(/^latch.pml/).count()).toBe(2);
+});
+
+test("a model at an address brings the files of its folder, and no others", async () => {
+  const published = Object.entries({
+    ...LATCH,
+    "nosy.pml": '#include "../secret.h"',
+    "sly.pml": '#include "%2e%2e/secret.h"',
+  });
+  const folder = folderWith({
+    ...Object.fromEntries(published.map(([path, text]) => [`models/${path}`, text])),
+    "secret.h": "byte secret;",
+  });
+  const origin = await serve(folder, { "access-control-allow-origin": "*" });
+  const ui = await open({ address: `?model=${origin}/models/latch.pml` });
+  await expect.poll(() => tabs(ui)).toEqual(Object.keys(LATCH));
+  expect(await ui.check()).toContain("Verified");
+
+  const visit = (name) => ui.page.goto(ui.page.url().replace(/\w+\.pml$/, name));
+  await visit("nosy.pml");
+  await ui.shows("../secret.h cannot be loaded, because it is not in the model's folder", ui.notices);
+  await visit("sly.pml");
+  await ui.shows("%2e%2e/secret.h cannot be loaded", ui.notices);
 });
 
 test("a dropped file fills the gap, and not the place of its namesake in another folder", async () => {

@@ -2,6 +2,7 @@
 
 import { download } from "../components/download";
 import { normaliseFiles } from "../components/editor/editor";
+import { fetchBeside } from "../formats/includes";
 import { isShareLink, packLink, type Showing, unpackLink } from "../formats/link";
 import { LARGEST_UNPACKED } from "../formats/packing";
 import { fetchText, readText } from "../formats/read-text";
@@ -54,18 +55,26 @@ async function openAddress(workspace: Workspace) {
       if (tab && opened === workspace.opened) workspace.set({ tab, explored: showing?.explored ?? {} });
     });
   } else if (address !== null) {
-    await attempt(workspace, `The model at ${address} cannot be opened`, async () => {
-      const url = new URL(address, location.href);
-      const source = await fetchText(browserHost, url);
-      const name = baseName(url.pathname).slice(0, 200) || "model";
-      workspace.open(workFrom(new Map([[name, source]])));
-    });
+    await attempt(workspace, `The model at ${address} cannot be opened`, () =>
+      openModelAt(workspace, new URL(address, location.href)),
+    );
   } else if (example !== null) {
     const files = EXAMPLES.map(({ file }) => file);
     const found = EXAMPLES.find(({ file }) => file === example);
     if (found) await openExample(workspace, found);
     else workspace.notify(`There is no example ${example}.${suggestion(example, files)}`);
   }
+}
+
+async function openModelAt(workspace: Workspace, url: URL) {
+  const source = await fetchText(browserHost, url);
+  const name = baseName(url.pathname).slice(0, 200) || "model";
+  const work = workFrom(new Map([[name, source]]));
+  // Most models include nothing, and need not wait for the checker to say so.
+  if (!source.includes("include")) return workspace.open(work);
+  const { files, failure } = await fetchBeside(browserHost, url, source, { ...work.options, fileName: name });
+  workspace.open({ ...work, files });
+  if (failure) workspace.notify(failure);
 }
 
 export function openExample(workspace: Workspace, example: Example): Promise<void> {
