@@ -6,7 +6,7 @@ import { build } from "vite";
 import { manual } from "./manual.js";
 import { describeSite, installable, SERVICE_WORKER } from "./offline.js";
 import { root } from "./shell.js";
-import { singleFile } from "./single-file.js";
+import { singleFile, withElement } from "./single-file.js";
 import { wasmFile } from "./wasm.js";
 
 const pages = join(root, "www/pages");
@@ -95,7 +95,7 @@ export const bundles = {
         ...common,
         root: pages,
         mode: "single-file",
-        plugins: [manual, singleFile(fileName)],
+        plugins: [manual, page === "index" && withElement, singleFile(fileName)],
         build: {
           outDir: join(root, "dist"),
           emptyOutDir: false,

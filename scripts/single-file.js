@@ -5,6 +5,18 @@ import { dirname, join } from "node:path";
 import { wasmFile } from "./wasm.js";
 
 /**
+ * Defines `<unweave-model>` in a page, which has no `embed.html` beside it for the preview of Embed.
+ * @type {import("vite").Plugin}
+ */
+export const withElement = {
+  name: "with-element",
+  transformIndexHtml: {
+    order: "pre",
+    handler: () => [{ tag: "script", attrs: { type: "module", src: "../embed/element.ts" }, injectTo: "head" }],
+  },
+};
+
+/**
  * A plugin for a build that has one page and one chunk.
  * @param {string} fileName What the page is to be called.
  * @returns {import("vite").Plugin[]}

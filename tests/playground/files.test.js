@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { COUNTER, LATCH } from "../samples.js";
-import { accessibilityFaults, dropAllOn, serve } from "../support/browser.js";
+import { accessibilityFaults, dropAllOn, expectStatus, serve } from "../support/browser.js";
 import { fixture, folderWith } from "../support/files.js";
-import { open } from "../support/playground.js";
+import { IS_SINGLE_FILE, open } from "../support/playground.js";
 
 const tabs = (ui) => ui.texts(ui.page.getByRole("tablist", { name: "Files" }).getByRole("tab"));
 const fileName = (ui) => ui.page.getByLabel("File name");
@@ -104,6 +104,17 @@ test("watches, Dependence, Explore and Compare see all the files", async () => {
   await ui.panel.getByRole("button", { name: "Compare" }).click();
   await ui.shows(/violated/i, ui.panel);
   await ui.shows("Replaced in every search: ROOM = 1", ui.panel);
+});
+
+test("Embed previews the model with its files, as the choices change", async () => {
+  const ui = await open({ address: fixture("link-v2.txt").trim() });
+  await ui.shows("line 6 of parts/latch.h");
+  for (const name of ["Share", "Embed"]) await ui.press(name);
+  const dialog = ui.page.getByRole("dialog");
+  const preview = IS_SINGLE_FILE ? dialog.locator("unweave-model") : dialog.frameLocator("iframe");
+  await expectStatus(preview).toMatch(/Violated: .*line 6 of latch.h.*ROOM = 1/);
+  await dialog.getByLabel("Explore").check();
+  await preview.getByRole("list", { name: "Enabled rules" }).waitFor();
 });
 
 test("a replaced constant and an example's name do not pass to a model that is pasted", async () => {

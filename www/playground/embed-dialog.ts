@@ -2,10 +2,18 @@
 
 import { css, html, LitElement, nothing } from "lit";
 import { customElement, query, state } from "lit/decorators.js";
+import { guard } from "lit/directives/guard.js";
 import { keyed } from "lit/directives/keyed.js";
 import { base } from "../components/styles";
-import type { Attributes } from "../formats/demo/attributes";
-import { elementFor, fencedBlockFor, frameAddressFor, frameFor, optionsLeftOut } from "../formats/demo/snippets";
+import { type Attributes, setAttributes } from "../formats/demo/attributes";
+import {
+  elementAttributesFor,
+  elementFor,
+  fencedBlockFor,
+  frameAddressFor,
+  frameFor,
+  optionsLeftOut,
+} from "../formats/demo/snippets";
 import { packLink } from "../formats/link";
 import type { Work } from "../formats/work";
 import { formatList } from "../text/format";
@@ -29,7 +37,7 @@ const SWITCHES = { autorun: "Check at once", readonly: "Read-only" };
 
 const USUAL_PANELS = "model constants trace";
 
-/** A page that is one file has no site to point to, or to take the preview from. */
+/** A page that is one file has no site to point to. Its build adds the element, for the preview. */
 const IS_SINGLE_FILE = import.meta.env.MODE === "single-file";
 const SITE = IS_SINGLE_FILE ? "unweave/" : new URL(".", location.href).href;
 
@@ -45,6 +53,12 @@ function attributesShown(workspace: Workspace, work: Work): Attributes {
     step: step === shown?.trace.steps.length ? undefined : step?.toString(),
     expect: verdict === "verified" || verdict === "violated" ? verdict : undefined,
   };
+}
+
+function demoOf(work: Work, chosen: Attributes): HTMLElement {
+  const element = document.createElement("unweave-model");
+  setAttributes(element, elementAttributesFor(work, chosen));
+  return Object.assign(element, { source: work.source, files: work.files ?? {} });
 }
 
 @customElement("unweave-embed-dialog")
@@ -129,11 +143,14 @@ export class EmbedDialog extends LitElement {
         <textarea class="mono" aria-label="Text to paste" readonly rows="6" .value=${text}></textarea>
         ${form === "Markdown" ? html`<p class="small">The page must also load <code>${SITE}embed.js</code>.</p>` : nothing}
         ${leftOut.length > 0 ? html`<p class="callout small">A demo cannot set ${formatList(leftOut)}, and goes without.</p>` : nothing}
+        <p class="small" ?hidden=${!IS_SINGLE_FILE}>
+          Copy Unweave's site beside your page, as the folder <code>unweave</code>.
+        </p>
+        <h3>Preview</h3>
         ${
           IS_SINGLE_FILE
-            ? html`<p class="small">Copy Unweave's site beside your page, as the folder <code>unweave</code>.</p>`
-            : html`<h3>Preview</h3>
-                ${keyed(address, html`<iframe title="Preview" src=${address}></iframe>`)}`
+            ? guard([address], () => demoOf(work, this.chosen))
+            : keyed(address, html`<iframe title="Preview" src=${address}></iframe>`)
         }
       </div>
     </dialog>`;

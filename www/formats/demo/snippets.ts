@@ -25,9 +25,14 @@ const written = (attributes: Attributes, quote: (value: string) => string) =>
     .map(([name, value]) => (value ? ` ${name}=${quote(value)}` : ` ${name}`))
     .join("");
 
+/** Those of the element that shows a work. */
+export function elementAttributesFor(work: Work, chosen: Attributes): [string, string][] {
+  return entriesOf({ ...attributesFor(work.options), "file-name": hasFiles(work) ? work.name : undefined, ...chosen });
+}
+
 /** @param site The address of the folder that has `embed.js`, with its final slash. */
 export function elementFor(work: Work, chosen: Attributes, site: string): string {
-  const attributes = { ...attributesFor(work.options), "file-name": hasFiles(work) ? work.name : undefined, ...chosen };
+  const attributes = Object.fromEntries(elementAttributesFor(work, chosen));
   const files = Object.entries(work.files ?? {});
   return [
     `<script src=${quoted(`${site}embed.js`)} defer></script>`,
