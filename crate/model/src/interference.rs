@@ -1,9 +1,11 @@
 //! What reductions know about a model's rules: plain tables, which an analysis fills and a search reads.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{InstanceId, bits};
 
 /// Rows of bits, all of one length.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BitMatrix {
     stride: usize,
     words: Vec<u64>,
@@ -60,7 +62,7 @@ impl BitMatrix {
 }
 
 /// A cheap condition on a state.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Test {
     /// Bit `c` of `table` says whether it holds when the field, of at most 8 bits, has the code `c`.
     Field { offset: u32, width: u32, table: [u64; 4] },
@@ -69,7 +71,7 @@ pub enum Test {
 }
 
 /// A node of [`Test::Diagram`]: where to go on if a bit of the state is 0, and if it is 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Decision {
     pub offset: u32,
     pub next: [u16; 2],
@@ -97,7 +99,7 @@ impl Test {
 }
 
 /// What must hold for a transition to be enabled, or for a failure to occur.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Needs {
     /// Conditions that can be tested, each with its row of [`Interference::enablers`].
     pub conjuncts: Vec<(Test, u32)>,

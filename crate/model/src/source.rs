@@ -1,10 +1,12 @@
 //! What front ends take and give, whatever their language.
 
 pub use crate::files::{File, Lines, normal_path};
+use serde::{Deserialize, Serialize};
+
 use crate::{Model, QueryId, limits};
 
 /// A range of bytes in the source text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Span {
     pub start: u32,
     pub end: u32,

@@ -2,7 +2,8 @@
 
 use unweave_model::{Batch, BitMatrix, InstanceId, Successors};
 
-use crate::{BadState, System};
+use crate::reduction::Reduction;
+use crate::{BadState, System, Tables};
 
 /// What following an edge to some state would mean for the cycle proviso.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +43,9 @@ pub trait Graph {
     /// The system underneath.
     fn system(&mut self) -> &mut System;
 
+    /// What another worker needs to build a graph that gives exactly the same successors.
+    fn tables(&self) -> Tables;
+
     /// Appends the canonical states to start from.
     fn starts(&mut self, out: &mut Batch) -> Result<(), BadState> {
         let system = self.system();
@@ -59,6 +63,10 @@ pub trait Graph {
     ///
     /// The same state and the same answers from `history` give the same successors in the same order. Under
     /// [`AlwaysRevisit`] they include those of any other history.
+    ///
+    /// For safety, the history decides between two results only: a partial expansion if the answer for at least one of
+    /// its successors is not [`Revisit::Yes`], and otherwise the result under [`AlwaysRevisit`]. A search that workers
+    /// share relies on that, as it gets those answers later.
     fn successors(
         &mut self,
         state: &[u64],
@@ -109,6 +117,10 @@ pub struct Unreduced(pub System);
 impl Graph for Unreduced {
     fn system(&mut self) -> &mut System {
         &mut self.0
+    }
+
+    fn tables(&self) -> Tables {
+        Tables::PartialOrder(Reduction::None)
     }
 
     fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, BadState> {

@@ -36,6 +36,7 @@ pub mod reversible;
 mod shortening;
 pub mod store;
 mod system;
+mod tables;
 
 pub use budget::{Allowance, Budget, OutOfMemory};
 pub use explorer::{BreadthFirst, Counterexample, DepthFirst, Explorer, Overflow, Statistics, Status};
@@ -45,3 +46,4 @@ pub use probe::Probes;
 pub use records::Records;
 pub use shortening::Shortening;
 pub use system::{BadState, Canonical, Deadlock, Flaw, System, Tally};
+pub use tables::Tables;

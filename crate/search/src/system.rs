@@ -1,5 +1,6 @@
 //! A model as searches see it: start states, successors, and what makes a state bad.
 
+use serde::{Deserialize, Serialize};
 use unweave_model::{
     Batch, BitMatrix, Engine, Faulted, InstanceId, Instances, Model, PropertyId, Successors, Unexpanded,
 };
@@ -21,7 +22,7 @@ pub enum Deadlock {
 }
 
 /// What is wrong with a state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Flaw {
     Invariant(PropertyId),
     /// A property, a guard or an enabled rule's body faults in it.
@@ -32,7 +33,7 @@ pub enum Flaw {
 }
 
 /// A bad state.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct BadState {
     pub flaw: Flaw,
     pub state: Box<[u64]>,
@@ -47,7 +48,7 @@ impl BadState {
 }
 
 /// Counts of the work on a [`System`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Tally {
     /// States inspected, stored or not.
     pub examined: u64,

@@ -2,12 +2,12 @@
 
 use unweave_model::{Batch, InstanceId, Successors};
 
+use super::proviso::{LevelProviso, Visited};
 use super::sleep::SleepSets;
 use super::trail::Trail;
 use super::{Explorer, Statistics, Status, advance_by, counterexample, overflow};
-use crate::records::BitLog;
-use crate::store::{Lookup, Store};
-use crate::{BadState, Budget, Expansion, Graph, History, Records, Revisit, System};
+use crate::store::Store;
+use crate::{BadState, Budget, Expansion, Graph, Records, System};
 
 /// States are expanded until this many successors wait, which the store then takes together.
 const BATCH: usize = 240;
@@ -19,8 +19,7 @@ pub struct BreadthFirst {
     /// The states that wait, if the store cannot give them back.
     queue: Option<Records>,
     trail: Trail,
-    /// For each expanded state, whether it was expanded fully.
-    full: Option<BitLog>,
+    proviso: Option<LevelProviso>,
     sleep: Option<SleepSets>,
     started: bool,
     stored: u32,
@@ -35,25 +34,6 @@ pub struct BreadthFirst {
     fresh: Vec<u32>,
 }
 
-/// The visited-set proviso: a state that is not yet expanded cannot have left anything to this one.
-struct Visited<'a> {
-    store: &'a mut dyn Store,
-    full: Option<&'a BitLog>,
-    current: u32,
-}
-
-impl History for Visited<'_> {
-    fn revisit(&mut self, state: &[u64]) -> Revisit {
-        let is_full = |number: u32| self.full.is_some_and(|full| full.bits_from(number.into()) & 1 == 1);
-        match self.store.lookup(state) {
-            Lookup::Absent => Revisit::No,
-            Lookup::Numbered(number) if number > self.current => Revisit::No,
-            Lookup::Numbered(number) if is_full(number) => Revisit::Covered,
-            Lookup::Numbered(_) | Lookup::Present => Revisit::Yes,
-        }
-    }
-}
-
 impl BreadthFirst {
     /// A search that has not started. The store is empty and never forgets.
     pub fn new(mut graph: Box<dyn Graph>, mut store: Box<dyn Store>, budget: &Budget) -> Self {
@@ -62,7 +42,7 @@ impl BreadthFirst {
         Self {
             queue: store.as_exact().is_none().then(|| Records::new(words, budget)),
             trail: Trail::new(budget),
-            full: graph.needs_history().then(|| BitLog::new(budget)),
+            proviso: graph.needs_history().then(|| LevelProviso::new(&mut *store, words, budget)),
             // Under a lossy store, a second way to a state may be the only one left.
             sleep: store.as_exact().and(graph.commuting()).map(|commuting| SleepSets::new(commuting.clone(), budget)),
             graph,
@@ -93,6 +73,7 @@ impl BreadthFirst {
         if self.expanded == self.level_end && self.expanded < self.stored {
             self.depth += u64::from(self.expanded > 0);
             self.level_end = self.stored;
+            self.proviso.iter_mut().for_each(|proviso| proviso.begin_level(self.expanded..self.stored));
         }
         Ok(self.expanded < self.stored)
     }
@@ -116,11 +97,12 @@ impl BreadthFirst {
             } else if let Some(exact) = self.store.as_exact() {
                 exact.recall_to_expand(self.expanded, &mut self.state, before);
             }
-            let mut history = Visited { store: &mut *self.store, full: self.full.as_ref(), current: self.expanded };
+            let mut history = Visited { proviso: self.proviso.as_mut(), store: &mut *self.store, state: &self.state };
             match self.graph.successors(&self.state, &mut history, &mut self.successors) {
-                Ok(expansion) => {
-                    if let Some(full) = &mut self.full {
-                        full.push((expansion == Expansion::Full).into(), 1)?;
+                Ok(Expansion::Partial) => {}
+                Ok(Expansion::Full) => {
+                    if let Some(proviso) = &mut self.proviso {
+                        proviso.fully_expanded.insert(self.expanded)?;
                     }
                 }
                 Err(bad_state) => {
@@ -150,6 +132,7 @@ impl BreadthFirst {
             if let Some(queue) = &mut self.queue {
                 queue.push()?.copy_from_slice(state);
                 self.trail.mark(state)?;
+                self.proviso.iter_mut().try_for_each(|proviso| proviso.note_stored(state))?;
             }
             self.stored += 1;
             if let Err(bad_state) = self.graph.inspect(state) {

@@ -2,6 +2,7 @@
 
 mod breadth_first;
 mod depth_first;
+pub(crate) mod proviso;
 mod sleep;
 mod stack;
 mod trail;

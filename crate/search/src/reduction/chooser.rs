@@ -1,6 +1,7 @@
 //! Picks some of a state's successors, by that state alone.
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use unweave_model::{Arrange, BitMatrix, Enabledness, Engine, InstanceId, Interference, Needs, Successors, Test};
 
 /// Marks an instance that has not exactly one transition.
@@ -10,7 +11,7 @@ const SPLIT: u32 = u32::MAX;
 const FUTILE_TRIES: u32 = 48;
 
 /// How an ample set deals with a disabled transition that depends on it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum DisabledDependents {
     /// There must be none.
     Forbid,
@@ -20,7 +21,7 @@ pub enum DisabledDependents {
 }
 
 /// A way of choosing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Method {
     /// The closure of the first seed that will do, under dependence among the enabled transitions.
     Ample(DisabledDependents),
@@ -33,7 +34,7 @@ pub enum Method {
 /// Chooses sets of transitions that the others cannot interfere with.
 ///
 /// Transitions are numbered in the order in which they are tried as seeds, and sets of them are rows of bits.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Chooser {
     method: Method,
     counts_idle: bool,
@@ -58,7 +59,7 @@ pub struct Chooser {
 }
 
 /// The sets that belong to the state at hand.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Sets {
     pub enabled: Vec<u64>,
     /// The enabled transitions that a chosen set must not hold.

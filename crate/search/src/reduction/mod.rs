@@ -19,6 +19,7 @@ use reduced::Reduced;
 use twophase::SelectiveCaching;
 
 /// Which transitions a graph leaves out, and which states it stores.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub enum Reduction {
     None,
     /// Follows the chosen sets where the proviso allows, and stores every state that it passes.

@@ -6,9 +6,10 @@
 
 use unweave_model::{InstanceId, Successors};
 
+use super::Reduction;
 use super::chooser::Chooser;
 use super::preserved::Preserved;
-use crate::{BadState, Expansion, Graph, History, Revisit, System};
+use crate::{BadState, Expansion, Graph, History, Revisit, System, Tables};
 
 /// How far the choices are followed in search of a fully expanded state.
 const LOOKAHEAD: usize = 24;
@@ -76,6 +77,10 @@ impl Reduced {
 impl Graph for Reduced {
     fn system(&mut self) -> &mut System {
         &mut self.system
+    }
+
+    fn tables(&self) -> Tables {
+        Tables::PartialOrder(Reduction::Sets(Box::new(self.chooser.clone())))
     }
 
     fn needs_history(&self) -> bool {

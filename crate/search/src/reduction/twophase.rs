@@ -6,9 +6,10 @@
 
 use unweave_model::{Batch, InstanceId, Successors};
 
+use super::Reduction;
 use super::chooser::Chooser;
 use super::preserved::Preserved;
-use crate::{BadState, Counterexample, Expansion, Graph, History, System};
+use crate::{BadState, Counterexample, Expansion, Graph, History, System, Tables};
 
 /// Phase 1 ends after this many steps wherever it is, so that one expansion takes bounded time.
 fn longest_phase(preserved: Preserved) -> u32 {
@@ -92,6 +93,10 @@ impl SelectiveCaching {
 impl Graph for SelectiveCaching {
     fn system(&mut self) -> &mut System {
         &mut self.system
+    }
+
+    fn tables(&self) -> Tables {
+        Tables::PartialOrder(Reduction::SelectiveCaching(Box::new(self.chooser.clone())))
     }
 
     fn starts(&mut self, out: &mut Batch) -> Result<(), BadState> {

@@ -1,11 +1,12 @@
 //! Inverses, derived from the difference that a firing makes.
 
+use serde::{Deserialize, Serialize};
 use unweave_model::{Arrange, Firing, InstanceId, Model, ScalarKind, Type, TypeId, bits};
 
 use crate::System;
 
 /// A scalar outside all multisets, or an outermost multiset.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 struct Part {
     offset: u32,
     width: u32,
@@ -14,7 +15,7 @@ struct Part {
     kind: PartKind,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 enum PartKind {
     Plain,
     /// A scalar whose values symmetry renames.
@@ -31,7 +32,7 @@ impl Part {
 }
 
 /// What a firing did to one part.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 enum Edit {
     Set { part: Part, before: u64, after: u64 },
     Insert { part: Part, stride: u32, slot: Vec<u64> },
@@ -48,7 +49,7 @@ pub(super) enum Effect {
 /// A way to undo one rule instance: what it overwrote, and what it put into multisets.
 ///
 /// A rule that branches, or that sends into a queue of several lengths, has one inverse for each case.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Inverse {
     pub instance: InstanceId,
     edits: Vec<Edit>,

@@ -11,17 +11,18 @@ mod progenitors;
 mod singular;
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 use unweave_model::{Batch, InstanceId, Successors};
 
 pub use inference::{InferredInverses, InverseInference, WhyIrreversible};
 pub use inverse::Inverse;
 pub use singular::SingularRules;
 
-use crate::{BadState, Expansion, Flaw, Graph, History, System};
+use crate::{BadState, Expansion, Flaw, Graph, History, System, Tables};
 use progenitors::Progenitors;
 
 /// How much of a progenitor's surroundings is searched.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Algorithm {
     /// Algorithm 1: every state that undoes to it.
     Exhaustive,
@@ -160,6 +161,10 @@ fn is_same(one: &[u64], other: &[u64]) -> bool {
 impl Graph for Reversible {
     fn system(&mut self) -> &mut System {
         &mut self.local.system
+    }
+
+    fn tables(&self) -> Tables {
+        Tables::Reversible(self.local.progenitors.inverses.clone(), self.algorithm.clone())
     }
 
     fn starts(&mut self, out: &mut Batch) -> Result<(), BadState> {

@@ -9,7 +9,7 @@ const MEMO_WORDS: usize = 1 << 16;
 
 /// Finds parents and progenitors of canonical states. Neighbours share most of their way back, so it remembers.
 pub(super) struct Progenitors {
-    inverses: Vec<Inverse>,
+    pub inverses: Vec<Inverse>,
     /// For each inverse, a test that most states fail.
     sieves: Vec<Sieve>,
     words: usize,

@@ -8,13 +8,14 @@
 //! is walked along reversible firings as in Algorithm 1. So each state that those firings reach is either examined, or
 //! lies beyond a persistent move.
 
+use serde::{Deserialize, Serialize};
 use unweave_model::{Batch, BitMatrix, InstanceId};
 
 use super::{Halt, LocalSearch, holds, is_same};
 use crate::{BadState, Deadlock, Flaw};
 
 /// What has been proved of the reversible rules, for all states, reachable or not.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SingularRules {
     /// For each instance. These are singular, with invariants and faults counted among the rules, and include all
     /// that have inverses.

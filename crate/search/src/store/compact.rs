@@ -50,6 +50,11 @@ impl Compact {
         let shards = std::iter::repeat_with(Shard::default).take(SHARDS).collect();
         Self { words, shards, count: 0, allowance: budget.allowance() }
     }
+
+    /// Forgets every state.
+    pub fn clear(&mut self) {
+        *self = Self::new(self.words, self.allowance.budget());
+    }
 }
 
 /// Zero marks a free slot.
@@ -83,6 +88,10 @@ impl Store for Compact {
 
     fn count(&self) -> u64 {
         self.count
+    }
+
+    fn as_compact(&mut self) -> Option<&mut Compact> {
+        Some(self)
     }
 
     fn assurance(&self) -> Assurance {

@@ -63,6 +63,11 @@ pub trait Store {
         None
     }
 
+    /// The store as one that holds hashes, if it is one.
+    fn as_compact(&mut self) -> Option<&mut Compact> {
+        None
+    }
+
     /// Whether it may forget a state, so that only an explorer with a stack can be sure to end.
     fn forgets(&self) -> bool {
         false

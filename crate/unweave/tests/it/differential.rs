@@ -12,7 +12,7 @@ use unweave_search::reduction::{Chooser, Method, Preserved, Reduction};
 use unweave_search::store::Exact;
 use unweave_search::{
     BadState, Budget, DepthFirst, Expansion, Explorer, Graph, History, Probes, Revisit, Shortening, Status, System,
-    Unreduced, replay,
+    Tables, Unreduced, replay,
 };
 use unweave_testkit::coupled;
 
@@ -126,6 +126,10 @@ impl History for NoCycles {
 impl Graph for Forgetful {
     fn system(&mut self) -> &mut System {
         self.0.system()
+    }
+
+    fn tables(&self) -> Tables {
+        self.0.tables()
     }
 
     fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, BadState> {
