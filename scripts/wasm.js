@@ -38,7 +38,7 @@ export async function buildWasm(profile) {
     const passes = ["-Oz", "--reorder-functions-by-name", "--debuginfo"];
     const keptApart = LEFT_OUT.map((start) => `--no-inline=${start}*`);
     runPackage("binaryen/bin/wasm-opt", [wasmFile, ...keptApart, ...passes, ...features, "--output", wasmFile]);
-    await cutStarterModule(wasmFile, starterFile);
+    await cutStarterModule(wasmFile, starterFile, join(generated, "unweave.js"));
   } else {
     copyFileSync(wasmFile, starterFile);
   }

@@ -28,6 +28,24 @@ const filesOf = (page) =>
   );
 const isNew = (name) => name.startsWith("new-");
 
+test("what the first visit did not download works offline too", { timeout: 180_000 }, async () => {
+  const site = await serveUntilCut(inProject("dist/site"));
+  const page = await newPage({ serviceWorkers: "allow" });
+  const modulesOf = async () => (await filesOf(page)).filter((name) => name.endsWith(".wasm"));
+  await page.goto(site.origin);
+  await press(page, "Check");
+  await expectStatus(page).toContain("Verified");
+  await waitForCopy(page);
+  expect(await modulesOf()).toEqual([expect.stringContaining("starter")]);
+  site.cut();
+
+  await editor(page).fill("active proctype P() { assert(false) }");
+  await press(page, "Check");
+  await expectStatus(page).toContain("Violated");
+  await page.getByRole("listbox", { name: "Steps of the trace" }).waitFor();
+  expect(await modulesOf()).toHaveLength(2);
+});
+
 test("a new version takes over with the draft, and no tab gets files of both", { timeout: 180_000 }, async () => {
   const folder = folderWith({ "elsewhere.html": "<!doctype html>" });
   cpSync(inProject("dist/site"), join(folder, "under/here"), { recursive: true });
