@@ -41,16 +41,19 @@ class RestartingThread implements Thread {
   }
 
   #spawn(): Thread {
-    const thread = this.host.spawn((message) => {
-      if (thread !== this.#thread) return;
-      if (message.kind === "crashed" && message.lacksCode) {
-        return void this.#restart().catch((error: unknown) => this.crashed(messageOf(error)));
-      }
-      if (message.kind === "result" || message.kind === "refused") {
-        this.#open = this.#open.filter((it) => it.kind !== "call" || it.id !== message.id);
-      }
-      this.receive(message);
-    }, this.crashed);
+    const thread = this.host.spawn(
+      (message) => {
+        if (thread !== this.#thread) return;
+        if (message.kind === "crashed" && message.lacksCode) {
+          return void this.#restart().catch((error: unknown) => this.crashed(messageOf(error)));
+        }
+        if (message.kind === "result" || message.kind === "refused") {
+          this.#open = this.#open.filter((it) => it.kind !== "call" || it.id !== message.id);
+        }
+        this.receive(message);
+      },
+      (reason) => thread === this.#thread && this.crashed(reason),
+    );
     return thread;
   }
 
