@@ -32,6 +32,19 @@ test("prints a trace with its changes, and the part of the invariant that fails"
   expect(stdout).toContain("-:6:32: this is false: count <= 3");
 });
 
+test("what is undefined throughout takes one line of the start state", () => {
+  const model = `var slots: array [0..1] of record a, b: boolean end; spare: array [0..1] of boolean;
+startstate slots[0].a := true end; invariant false;`;
+  const startOf = (flags) => run(`check -${flags}`, model).stdout.match(/(?<=^ +)\S+ = \w+$/gm);
+  expect(startOf("")).toEqual([
+    "slots[0].a = true",
+    "slots[0].b = undefined",
+    "slots[1] = undefined",
+    "spare = undefined",
+  ]);
+  expect(startOf(" --verbose")).toHaveLength(6);
+});
+
 test("says once how to get the shortest trace, unless this is it", () => {
   expect(run("check - --search dfs", BROKEN_COUNTER).stdout.match(/shorter trace/g)).toHaveLength(1);
   expect(run("check -", BROKEN_COUNTER).stdout).not.toContain("shorter trace");

@@ -3,7 +3,7 @@
 import type { Location, Report, Step, Trace } from "../generated/types";
 import { describeConjunct, describeFiring, describeValue, describeValues } from "../text/describe";
 import { formatCount, plural } from "../text/format";
-import { arrowsOf, numbering, plainChanges, SHORTCUTS } from "../text/steps";
+import { arrowsOf, numbering, plainChanges, prefixesOf, SHORTCUTS } from "../text/steps";
 import { inert, paint } from "./terminal";
 
 const MOST_MESSAGES = 60;
@@ -15,7 +15,7 @@ export interface Layout {
   /** Of the largest step number. */
   width: number;
   namesFiles: boolean;
-  /** Whether every line that ran is listed. */
+  /** Whether every line that ran is listed, and every scalar of the start state. */
   verbose?: boolean;
 }
 
@@ -61,6 +61,14 @@ function describeLines(locations: Location[], layout: Layout): string {
   return runs.map(({ first, last }) => placeOf(first, layout) + (last > first.line ? `-${last}` : "")).join(", ");
 }
 
+/** The values of a state, with one entry for each record or array that is undefined throughout. */
+function foldUndefined(state: Trace["start"]): [string, string | undefined][] {
+  const entries = Object.entries(state);
+  const defined = new Set(entries.flatMap(([path, value]) => (value === "undefined" ? [] : prefixesOf(path))));
+  const outermost = (path: string) => prefixesOf(path).find((prefix) => !defined.has(prefix)) ?? path;
+  return [...new Map(entries.map(([path, value]) => [outermost(path), value]))];
+}
+
 export function traceLines(heading: string, trace: Trace, style: Omit<Layout, "width">): string[] {
   const { start, startRule, steps, loopStart } = trace;
   const numberOf = numbering(trace);
@@ -69,7 +77,9 @@ export function traceLines(heading: string, trace: Trace, style: Omit<Layout, "w
   return [
     `${inert(heading)}, ${plural(numberOf(), "step")}:`,
     ...stepLines(startRule, 0, layout),
-    ...Object.entries(start).map(([path, value]) => detailLine(`${path} = ${value}`, layout)),
+    ...(style.verbose ? Object.entries(start) : foldUndefined(start)).map(([path, value]) =>
+      detailLine(`${path} = ${value}`, layout),
+    ),
     ...steps.flatMap((step, index) => [
       ...(index === loopStart ? [loop("the steps from here on repeat for ever")] : []),
       ...stepLines(step, numberOf(index + 1), layout, trace),

@@ -18,6 +18,10 @@ export function plainChanges({ changes, contents }: Step): Change[] {
   return changes.filter((_, index) => !told.has(index));
 }
 
+/** The variable that a path starts from, and each part of it on the way to the whole path. */
+export const prefixesOf = (path: string): string[] =>
+  [...path.matchAll(/[.[{:]|$/g)].map(({ index }) => path.slice(0, index));
+
 export const SHORTCUTS: Record<Shortcut, string> = { "phase-one": "phase 1", reversible: "reversible" };
 
 /** A message with the entries of the trace at its ends. The start is entry 0. */
