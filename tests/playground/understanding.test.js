@@ -38,6 +38,26 @@ test("a protocol's trace names its messages, marks the lines that ran, and shows
   await expect.poll(headings).toHaveLength(11);
 });
 
+test("long names and wide records leave room for what happened", async () => {
+  const source = `type OBJECT_SET_OF_caches: scalarset(2); Kind: enum { Empty, Request };
+var channel: array [OBJECT_SET_OF_caches] of record kind: Kind end;
+  lines: array [OBJECT_SET_OF_caches] of record first_long_field, second_long_field, third_long_field, last: boolean end;
+startstate clear channel; clear lines end;
+ruleset c: OBJECT_SET_OF_caches do
+  rule "ask" channel[c].kind = Empty ==> channel[c].kind := Request; lines[c].last := true end;
+end;
+invariant forall c: OBJECT_SET_OF_caches do !lines[c].last end;`;
+  const ui = await open({ source });
+  await ui.check();
+  await expect
+    .poll(async () => (await ui.texts(stepList(ui).getByRole("option"))).at(-1))
+    .toMatch(/^1 …OF_caches_\d: ask \+ Request/);
+  const lines = ui.page.getByRole("group", { name: "Elements of lines" });
+  const rightOf = (locator) => locator.evaluate((element) => Math.round(element.getBoundingClientRect().right));
+  expect(await lines.evaluate((it) => it.scrollWidth - it.clientWidth)).toBeGreaterThan(50);
+  expect(await rightOf(lines.locator(".changed"))).toBeLessThanOrEqual((await rightOf(lines)) + 1);
+});
+
 test("hovering over a name shows its value at the chosen step", async () => {
   const ui = await open({
     source: `var tank: array [1..2] of 0..1; startstate clear tank end;

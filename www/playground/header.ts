@@ -54,6 +54,7 @@ export class Header extends View {
         white-space: nowrap;
       }
       .name {
+        flex: 0 1 240px;
         width: 190px;
         min-width: 0;
       }

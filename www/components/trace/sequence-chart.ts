@@ -5,6 +5,7 @@ import type { Trace } from "../../generated/types";
 import { clip } from "../../text/format";
 import type { Arrow } from "../../text/steps";
 import type { Sequence } from "./sequence";
+import { briefNode } from "./step";
 import { stepAt } from "./timeline";
 
 export const SEQUENCE_ROW = 30;
@@ -14,6 +15,7 @@ const NARROWEST_LANE = 56;
 const WIDEST_LANE = 220;
 /** About the width of a letter. */
 const LETTER = 6.6;
+const BOLD_LETTER = 8;
 const MOST_ARROWS = 150;
 
 export const sequenceStyles = css`
@@ -97,7 +99,7 @@ export function renderSequence(trace: Trace, { lanes, arrows, rows, rowOf }: Seq
   const width = Math.floor(margin + lane * lanes.length);
   const x = (node: number) => margin + lane * (lanes.indexOf(node) + 0.5);
   const heading = html`<svg class="lanes" width=${width} height=${SEQUENCE_ROW} aria-hidden="true">
-    ${lanes.map((node) => svg`<text x=${x(node)} y="19">${tail(trace.nodes[node] ?? "", Math.floor(lane / 7.4))}</text>`)}
+    ${lanes.map((node) => svg`<text x=${x(node)} y="19">${tail(briefNode(trace, node), Math.floor(lane / BOLD_LETTER))}</text>`)}
   </svg>`;
 
   const firstRow = ({ sent }: Arrow) => rowOf[sent] ?? 0;

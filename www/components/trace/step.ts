@@ -10,6 +10,7 @@ import { renderOutput } from "./output";
 
 const MOST_SHOWN = 12;
 const LONGEST_PATH = 26;
+const LONGEST_NODE = 14;
 
 const EXPLANATIONS: Record<Shortcut, string> = {
   "phase-one": "Twophase took this step at once, since its process had no other choice.",
@@ -50,6 +51,20 @@ export const brief = (element: string) => element.replace(/(?<=\{|, )[\w.[\]]+: 
 /** Where room is short, the end of a path says most. */
 const briefPath = (path: string) => (path.length > LONGEST_PATH ? path.replace(/^.*\./, "…") : path);
 
+/** A node's name without its first words, if it is long and the rest tells it from the others. */
+export function briefNode({ nodes }: Trace, node: number): string {
+  const name = nodes[node] ?? "";
+  const start = name.length > LONGEST_NODE ? name.indexOf("_", name.length - LONGEST_NODE) + 1 : 0;
+  const rest = name.slice(start);
+  const isTelling = start > 0 && /^\D/.test(rest) && nodes.every((other) => other === name || !other.endsWith(rest));
+  return isTelling ? `…${rest}` : name;
+}
+
+/** Who takes a step, unless the step's name says so. */
+export function actorOf(trace: Trace, { node, rule }: Step): string | undefined {
+  return node === undefined || rule.startsWith(trace.nodes[node] ?? "") ? undefined : briefNode(trace, node);
+}
+
 function contentsOf({ contents = [] }: Step) {
   return contents.flatMap(({ path, removed, added }) => [
     ...removed.map((element) => ({ path, element, look: "removed", sign: "−" })),
@@ -77,10 +92,10 @@ export function briefChoices({ nodes }: Trace, { parameters, chosen = [], node }
 export function renderSummary(trace: Trace, step: Step, { hiddenPaths, isTall, received }: RowContext) {
   const { rule, changes, fails, output, shortcut } = step;
   const shown = plainChanges(step).filter(({ path }) => !hiddenPaths.has(path));
-  const node = trace.nodes[step.node ?? -1];
+  const actor = actorOf(trace, step);
   const isStart = step === trace.startRule;
   const otherwise = fails ? "fails" : isStart ? "the start state" : changes.length > 0 ? "" : "changes nothing";
-  const peer = (word: string, index: number | null) => (index === null ? "" : ` ${word} ${trace.nodes[index]}`);
+  const peer = (word: string, index: number | null) => (index === null ? "" : ` ${word} ${briefNode(trace, index)}`);
   const messages = [
     ...received.map(({ label, from }) => ({ look: "removed", text: `− ${label}${peer("from", from)}` })),
     ...(step.sends ?? []).map(({ label, to }) => ({ look: "added", text: `+ ${label}${peer("to", to)}` })),
@@ -94,7 +109,7 @@ export function renderSummary(trace: Trace, step: Step, { hiddenPaths, isTall, r
     .map(({ look, text }) => html`<code class="change ${look}">${text}</code>`);
   return html`<span>
       ${shortcut ? html`<span class="tag">${SHORTCUTS[shortcut]}</span>` : nothing}
-      ${node && !rule.startsWith(node) ? html`<span class="muted">${node}:</span>` : nothing}
+      ${actor ? html`<span class="muted">${actor}:</span>` : nothing}
       <b>${clip(rule)}</b> <span class="muted mono">${briefChoices(trace, step)}</span>
     </span>
     ${isTall && elements.length > 0 ? html`<span class="small">${elements}</span>` : nothing}

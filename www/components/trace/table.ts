@@ -4,7 +4,7 @@ import { html } from "lit";
 import type { Trace } from "../../generated/types";
 import { clip } from "../../text/format";
 import type { Rows } from "../rows";
-import { brief, briefChoices } from "./step";
+import { actorOf, brief, briefChoices } from "./step";
 import { changesAt, type Column, loopPart, stepAt } from "./timeline";
 import { liesIn } from "./tree";
 
@@ -62,11 +62,12 @@ export function renderTable(trace: Trace, columns: Column[], { rows, step, numbe
   };
   const row = (entry: number) => {
     const firing = stepAt(trace, entry);
-    const node = trace.nodes[firing.node ?? -1];
+    const actor = actorOf(trace, firing);
+    const title = clip(`${actor ? `${actor}: ` : ""}${firing.rule} ${briefChoices(trace, firing)}`);
     return html`<tr aria-selected=${entry === step} @click=${() => choose(entry)}>
-      <th scope="row" class=${firing.unrelated ? "unrelated" : ""} data-loop=${loopPart(trace, entry)}>
+      <th scope="row" class=${firing.unrelated ? "unrelated" : ""} data-loop=${loopPart(trace, entry)} title=${title}>
         <span class="muted">${numberOf(entry)}</span>
-        ${clip(`${node && !firing.rule.startsWith(node) ? `${node}: ` : ""}${firing.rule} ${briefChoices(trace, firing)}`)}
+        ${title}
       </th>
       ${columns.map((column) => cell(column, entry))}
     </tr>`;

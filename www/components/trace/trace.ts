@@ -76,7 +76,7 @@ export class TraceView extends LitElement {
       this.#numberOf = numbering(trace);
       this.#receipts = receiptsOf(arrowsOf(trace));
       this.#unrelated = trace.steps.filter(({ unrelated }) => unrelated).length;
-      this.#rows.list.height = trace.steps.some(({ contents }) => contents) ? TALL_ROW : ROW;
+      this.#rows.list.height = trace.steps.some(({ contents, sends }) => contents ?? sends) ? TALL_ROW : ROW;
       this.step = trace.steps.length;
       this.chartsEveryStep = trace.steps.length <= SHORT_TRACE;
       this.columnCount = FIRST_COLUMNS;

@@ -5,7 +5,7 @@ import { customElement, property, state } from "lit/decorators.js";
 import type { Step } from "../../generated/types";
 import { describeValue } from "../../text/describe";
 import { clip, formatCount } from "../../text/format";
-import { plainChanges } from "../../text/steps";
+import { plainChanges, prefixesOf } from "../../text/steps";
 import { base } from "../styles";
 import { changesAt, type Column } from "./timeline";
 import { type Branch, fieldsOf, liesIn, splitElement, treeOf } from "./tree";
@@ -14,6 +14,8 @@ const MOST_ROWS = 300;
 const MOST_ELEMENTS = 40;
 /** A state with no more scalars than this is shown whole. */
 const SMALL = 16;
+/** With no more variables than this, as when one record holds the whole state, each starts open. */
+const FEW_VARIABLES = 2;
 
 /** With `hideable`, it fires `hide` with the columns that the user wants out of the way. */
 @customElement("unweave-variables")
@@ -98,6 +100,11 @@ export class Variables extends LitElement {
         font-size: 12px;
         overflow-wrap: normal;
       }
+      .records th[scope="row"] {
+        position: sticky;
+        left: 0;
+        background: var(--surface);
+      }
       .records tr:last-child > * {
         border: 0;
       }
@@ -111,6 +118,15 @@ export class Variables extends LitElement {
     this.#changed = new Set(this.firing && plainChanges(this.firing).map(({ path }) => path));
     const paths = [...this.#changed, ...(this.firing?.contents ?? []).map(({ path }) => path)];
     this.#changedBranches = new Set(paths.flatMap(prefixesOf));
+  }
+
+  /** A table of records may be wider than the view, and must not hide what has changed. */
+  override updated(changed: PropertyValues): void {
+    if (!changed.has("firing")) return;
+    for (const records of this.renderRoot.querySelectorAll(".records")) {
+      const cell = records.querySelector(".changed");
+      if (cell) records.scrollLeft += cell.getBoundingClientRect().right - records.getBoundingClientRect().right;
+    }
   }
 
   override render() {
@@ -177,7 +193,8 @@ export class Variables extends LitElement {
       ];
     }
     const isRevealed = this.revealed.some((other) => liesIn(other, path));
-    const isOpen = this.toggled.get(path) ?? (hasChanged || isRevealed || this.columns.length <= SMALL);
+    const hasRoom = this.columns.length <= SMALL || (depth === 0 && this.#tree.length <= FEW_VARIABLES);
+    const isOpen = this.toggled.get(path) ?? (hasChanged || isRevealed || hasRoom);
     const toggle = () => (this.toggled = new Map(this.toggled).set(path, !isOpen));
     const summary = isOpen ? column && this.#value(column) : this.#preview(branch);
     const heading = html`<th scope="row" colspan="2" .style=${indent}>
@@ -260,7 +277,6 @@ export class Variables extends LitElement {
 
 const isDefined = (value?: string | null) => Boolean(value) && value !== "undefined";
 const leafOf = (column: Column): Branch => ({ path: column.name, column, parts: [], columns: [column] });
-const prefixesOf = (path: string) => [...path.matchAll(/[.[{:]|$/g)].map(({ index }) => path.slice(0, index));
 
 declare global {
   interface HTMLElementTagNameMap {
