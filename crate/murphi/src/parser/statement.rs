@@ -113,15 +113,15 @@ impl<'a> Parser<'a> {
         if self.eat(Kind::Assign) {
             return Ok(StmtKind::Assign(target, self.expression()?));
         }
-        let keyword = source::suggest(first.text, lexer::keywords());
+        let keyword = || source::suggest(first.text, lexer::keywords());
         match *target.kind {
             ExprKind::Call(name, arguments) => Ok(StmtKind::Call(name, arguments)),
             _ if self.kind() == Kind::Equal => {
                 Err(self.expected("`:=`").with_help("`:=` assigns; `=` compares".to_owned()).into())
             }
-            ExprKind::Name(_) if keyword.is_some() && first.text.len() > 2 => {
+            ExprKind::Name(_) if keyword().is_some() && first.text.len() > 2 => {
                 let message = format!("expected a statement, found `{}`", first.text);
-                Err(Diagnostic::error(message, first.span).with_help(keyword).into())
+                Err(Diagnostic::error(message, first.span).with_help(keyword()).into())
             }
             _ => Err(self.expected("`:=`")),
         }
