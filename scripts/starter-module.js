@@ -19,6 +19,7 @@ export const LEFT_OUT = [
   "unweave_strategy::every_size::",
   "unweave_strategy::temporal::Temporal",
   "unweave_strategy::temporal::search::",
+  "unweave_symmetry::rewrite::",
   "unweave_temporal::",
   "unweave::dependence::",
   "unweave::every::",

@@ -10,6 +10,8 @@ export const REDUCTIONS = ["auto", "static", ...SYMBOLIC, "reversible"];
 
 /** Models with more states are passed over. */
 const MOST_STATES = 10_000;
+/** Symmetry in subranges is looked for only in a large search, so these models start with that many states. */
+const MOST_STATES_OF_SUBRANGE = 50_000;
 /** Memory is taken in pages, so a reduction saves none on fewer states. */
 const FEWEST_TO_SPARE = 2048;
 
@@ -69,10 +71,10 @@ function assertSameAnswer(report, truth, context) {
 
 /** Reductions on compiled code, with options that vary by seed, against the interpreter's plain search. */
 export function compareReductions(model, reductions = REDUCTIONS) {
-  const { source, seed } = model;
+  const { source, kind, seed } = model;
   const asked = question(model);
   const context = (options) => `seed ${seed}, ${JSON.stringify(options)}\n${source}`;
-  const plain = check(source, { ...asked, ...PLAIN }, MOST_STATES);
+  const plain = check(source, { ...asked, ...PLAIN }, kind === "subrange" ? MOST_STATES_OF_SUBRANGE : MOST_STATES);
   assert.notEqual(plain.verdict, "rejected", source);
   if (plain.stopped === "user") return [];
 

@@ -21,6 +21,8 @@ import { randomModels } from "./models.js";
 const KINDS = {
   coupled: { share: 7, analysed: 1 },
   symmetric: { share: 3, analysed: 1 },
+  lock: { share: 2, analysed: 3 },
+  subrange: { share: 1, analysed: 3 },
   temporal: { share: 3, analysed: 1 },
   language: { share: 3, analysed: 3 },
   requests: { share: 2, analysed: 3, always: "reversible" },

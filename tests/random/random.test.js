@@ -1,9 +1,11 @@
 // Seeded random models, on the built module. `npm run soundness` makes a long run of the same comparisons.
 
 import { expect, test } from "vitest";
+import { check } from "./checker.js";
 import { compareEngines, compareInLittleMemory, compareReductions, pick, REDUCTIONS, SYMBOLIC } from "./comparisons.js";
 import { randomModels, range } from "./models.js";
 
+const BOTH = new Set(["verified", "violated"]);
 const verdicts = (runs) => new Set(runs.map(({ truth }) => truth.verdict));
 
 test("compiled code and the interpreter agree state for state", () => {
@@ -30,6 +32,23 @@ test("a run of rules that test one variable is passed over only where none of th
 test.for(["coupled", "symmetric"])("every reduction gives the plain verdict on %s models", (kind) => {
   const runs = randomModels(kind, range(0, 25)).flatMap((model) => compareReductions(model));
   expect(verdicts(runs)).toEqual(new Set(["verified", "violated"]));
+});
+
+test("symmetry that rests on rewritten loops, or leaves out a value, keeps the verdict", () => {
+  const models = randomModels("lock", range(0, 60));
+  models.forEach((model) => expect(check(model.source, { engine: "both" }).stopped, model.source).toBeFalsy());
+  const runs = models.flatMap((model) => compareReductions(model, ["none", pick(model.seed, "reduce", REDUCTIONS)]));
+  for (const sign of [/nothing reads/, /matches at most once/, /leaves out 1 value/, /is off/]) {
+    expect(verdicts(runs.filter(({ report }) => sign.test(report.notes))), sign).toEqual(BOTH);
+  }
+});
+
+test("symmetry in subranges keeps the verdict", () => {
+  const runs = randomModels("subrange", range(0, 40)).flatMap((model) => compareReductions(model, ["none"]));
+  for (const name of [/^Node$/, /rotations/, /values/]) {
+    expect(runs.filter(({ report }) => name.test(report.used.symmetry)).length, name).toBeGreaterThan(0);
+  }
+  expect(verdicts(runs.filter(({ report }) => report.used.symmetry.length > 0))).toEqual(BOTH);
 });
 
 test("reductions keep the verdict of each temporal property", () => {

@@ -10,6 +10,7 @@ use unweave_model::{Batch, Engine, Interpreter, Model, Property, PropertyId, Spa
 use unweave_search::store::{Bitstate, Cache, Compact, Exact};
 use unweave_search::{BreadthFirst, Budget, DepthFirst, Explorer, Graph, System};
 
+use crate::symmetry::SymmetricScalarsets;
 use crate::{Search, Settings, Store};
 
 /// The text of a model, for notes that point into it.
@@ -38,6 +39,7 @@ pub struct Context {
     pub settings: Settings,
     pub budget: Budget,
     pub(crate) source: Rc<dyn SourceText>,
+    pub(crate) symmetric: SymmetricScalarsets,
     loader: Option<Rc<dyn Loader>>,
     notes: RefCell<Vec<String>>,
     output: RefCell<String>,
@@ -58,6 +60,7 @@ impl Context {
             settings,
             budget: Budget::new(settings.memory),
             source,
+            symmetric: SymmetricScalarsets::default(),
             engine_used: Cell::new(if loader.is_some() { settings.engine } else { crate::Engine::Interpreter }),
             loader,
             notes: RefCell::default(),

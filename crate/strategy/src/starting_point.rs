@@ -48,6 +48,7 @@ impl StartingPoint {
     /// A system with this symmetry, for `self.symmetries.model` or a model derived from it.
     pub fn system(&self, model: Rc<Model>) -> System {
         let mut system = self.context.system(model, &self.starts);
+        self.symmetries.adapt_starts(&mut system.starts);
         system.canonical = self.symmetries.canonical(&self.context);
         system
     }

@@ -15,30 +15,33 @@ const TURN: u64 = 64;
 /// A safety search that may start again with more symmetry.
 pub(crate) struct UndeclaredSymmetry {
     safety: Safety,
-    /// Taken when the subranges are analysed.
-    start: Option<StartingPoint>,
+    /// Whether the subranges are yet to be analysed.
+    is_pending: bool,
 }
 
 impl UndeclaredSymmetry {
     pub fn new(start: StartingPoint) -> Self {
-        let is_wanted = start.context.settings.symmetry == Symmetry::Auto;
-        Self { safety: Safety::new(start.clone()), start: is_wanted.then_some(start) }
+        Self { is_pending: start.context.settings.symmetry == Symmetry::Auto, safety: Safety::new(start) }
     }
 
     fn start_again_if_large(&mut self) {
-        let Some(start) = self.start.take_if(|_| self.safety.counts().states >= LARGE) else { return };
+        if self.safety.counts().states < LARGE {
+            return;
+        }
+        self.is_pending = false;
+        let start = self.safety.start();
         // A violation that is already known must not be forgotten.
         if self.safety.violation_so_far().is_none()
             && let Some(symmetries) = start.symmetries.with_subranges(&start.context)
         {
-            self.safety = Safety::new(StartingPoint { symmetries, ..start });
+            self.safety = Safety::new(StartingPoint { symmetries, ..start.clone() });
         }
     }
 }
 
 impl Job for UndeclaredSymmetry {
     fn advance(&mut self, work: u64) -> Option<Ending> {
-        if self.start.is_none() {
+        if !self.is_pending {
             return self.safety.advance(work);
         }
         let phase = self.phase();
@@ -47,7 +50,7 @@ impl Job for UndeclaredSymmetry {
                 return Some(ending);
             }
             self.start_again_if_large();
-            if self.start.is_none() || self.phase() != phase {
+            if !self.is_pending || self.phase() != phase {
                 break;
             }
         }
@@ -63,6 +66,8 @@ impl Job for UndeclaredSymmetry {
     }
 
     fn account(&mut self, outcome: &mut Outcome) {
+        let start = self.safety.start();
+        start.symmetries.account(&start.context);
         self.safety.account(outcome);
     }
 

@@ -2,7 +2,7 @@
 //!
 //! [`OrderDependence`] finds the scalarsets whose values a model's code treats alike, and [`Canonicaliser`] maps each
 //! state to the one representative of its orbit under their permutations. [`Subranges`] finds symmetry that a model
-//! does not declare.
+//! does not declare. [`Unread`] and [`with_single_matches`] rewrite loops whose order stands in the way.
 //!
 //! The two start states differ only in which node is busy, so they have the same representative.
 //!
@@ -23,18 +23,23 @@
 //! ```
 
 mod canonicaliser;
+mod code;
 mod fast_path;
 mod generate;
 mod kernel;
 mod labelling;
 mod order;
+mod rewrite;
 mod rotation;
 mod rows;
 mod shape;
 mod signature_cache;
 mod subrange;
+mod subset;
 
 pub use canonicaliser::{Canonicaliser, TestVector};
 pub use order::{Asymmetry, OrderDependence, Reason, scalarsets};
+pub use rewrite::{Unread, with_single_matches};
 pub use shape::{MOST_VALUES, permutable};
 pub use subrange::Subranges;
+pub use subset::split_off;

@@ -16,6 +16,8 @@ fn main() {
             "coupled" => coupled::model(seed),
             "requests" => requests::model(seed),
             "symmetric" => symmetric::model(seed),
+            "lock" => symmetric::lock::declared(seed),
+            "subrange" => symmetric::lock::undeclared_and_large(seed),
             "temporal" => temporal::model(seed),
             "wide" => wide::model(seed),
             _ => panic!("there are no models of the kind {kind}"),

@@ -1,5 +1,7 @@
 //! Random Murphi models with scalarsets: shapes of state, and code that may or may not depend on their order.
 
+pub mod lock;
+
 use fastrand::Rng;
 
 /// A model with no rules whose variables nest records, arrays, unions and multisets over two scalarsets.

@@ -65,7 +65,8 @@ impl Independence {
                 .map(|interference| Stage::Done(Some(Box::new(Chooser::new(&interference, instances, method))))),
             Reduce::Ample | Reduce::Stubborn | Reduce::Twophase | Reduce::TwophaseSelective => {
                 let goal = if reduce == Reduce::Ample { Goal::Ample } else { Goal::Stubborn };
-                let settings = Settings { watched, ..analysis_settings(&model, options.seeds, goal) };
+                let symmetric = context.symmetric.of(&model);
+                let settings = Settings { seeds: options.seeds.into(), symmetric, watched, ..Settings::new(goal) };
                 Analysis::new(model, settings).map(Box::new).map(Stage::Running)
             }
         };

@@ -6,7 +6,6 @@ mod search;
 
 use crate::job::Job;
 use crate::starting_point::StartingPoint;
-use crate::symmetry::Symmetries;
 use crate::{Counts, Ending, Outcome, Phase, Reduce, StopReason};
 use probing::Probing;
 use race::Race;
@@ -33,14 +32,18 @@ impl Safety {
         Self { race: race(settings.reduce, start), probing: settings.probes.then(Probing::default), has_ended: false }
     }
 
+    /// What the current search started from.
+    pub fn start(&self) -> &StartingPoint {
+        &self.race.leader.start
+    }
+
     /// Drops what may have led to a state that no real run reaches.
     fn fall_back(&mut self) -> Option<Ending> {
         let mut start = self.race.leader.start.clone();
         let wanted = start.context.settings.reduce;
         let used = self.race.leader.reduction();
         if !start.symmetries.names.is_empty() && used != Reduce::Reversible {
-            start.context.note("Symmetry was dropped: it led to a violation that the model itself does not reach.");
-            start.symmetries = Symmetries::none(&start.context);
+            start.symmetries = start.symmetries.after_false_alarm(&start.context);
             self.race = race(wanted, start);
         } else if used != Reduce::None {
             start.context.note(format!("The search was repeated without \"{used}\", to confirm a violation."));

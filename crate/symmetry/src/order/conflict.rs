@@ -1,13 +1,14 @@
 //! Searches a log for iterations that do not commute, and for slots that are used after they may have been refilled.
 
+use rustc_hash::FxHashMap;
 use unweave_model::TypeId;
 
 use super::idiom::Combiner;
-use super::log::{Access, Action, Base, Exit, Log, Loop, Segment, Value};
+use super::log::{Access, Action, Base, Exit, Log, Loop, Path, Segment, Value};
 use super::{Findings, Reason, ShortCircuit};
 
 /// The most pairs of accesses that one search may compare.
-const PAIRS: usize = 50_000_000;
+const PAIRS: u64 = 50_000_000;
 
 /// Adds what one rule or query reveals.
 pub fn judge(log: &Log, scalarsets: &[TypeId], findings: &mut Findings) {
@@ -17,8 +18,9 @@ pub fn judge(log: &Log, scalarsets: &[TypeId], findings: &mut Findings) {
     if log.objections.iter().any(|(_, _, reason)| *reason == Reason::TooLarge) {
         return;
     }
+    let mut index = None;
     for each in log.loops.iter().filter(|each| !each.scalarsets.is_empty()) {
-        match short_circuits(log, each) {
+        match short_circuits(log, index.get_or_insert_with(|| Index::new(log)), each) {
             Ok(short_circuits) => findings.short_circuits.extend(short_circuits),
             Err(reason) => findings.object(&each.scalarsets, each.span, &reason),
         }
@@ -28,8 +30,30 @@ pub fn judge(log: &Log, scalarsets: &[TypeId], findings: &mut Findings) {
     }
 }
 
+/// The positions of a log's accesses, by the storage that they may touch.
+struct Index(FxHashMap<Base, Vec<usize>>);
+
+impl Index {
+    fn new(log: &Log) -> Self {
+        let mut positions = FxHashMap::<_, Vec<_>>::default();
+        for (position, access) in log.accesses.iter().enumerate() {
+            // What a recursion touches may be anything, and then all accesses have to be compared.
+            if access.path.base == Base::Anywhere {
+                return Self([(Base::Anywhere, (0..log.accesses.len()).collect())].into_iter().collect());
+            }
+            positions.entry(access.path.base).or_default().push(position);
+        }
+        Self(positions)
+    }
+
+    /// The accesses that may meet the path of one of them, in ascending order.
+    fn near(&self, path: &Path) -> &[usize] {
+        self.0.get(&Base::Anywhere).unwrap_or_else(|| &self.0[&path.base])
+    }
+}
+
 /// What must be evaluated in full for the loop's order not to matter, or why it matters anyway.
-fn short_circuits(log: &Log, each: &Loop) -> Result<Vec<ShortCircuit>, Reason> {
+fn short_circuits(log: &Log, index: &Index, each: &Loop) -> Result<Vec<ShortCircuit>, Reason> {
     let short_circuit =
         |site, risks: &[_]| ShortCircuit { site, scalarsets: each.scalarsets.clone(), risks: risks.to_vec() };
     let mut short_circuits = Vec::new();
@@ -47,15 +71,17 @@ fn short_circuits(log: &Log, each: &Loop) -> Result<Vec<ShortCircuit>, Reason> {
         _ => true,
     };
     let writes: Vec<&Access> = accesses.iter().filter(is_lasting).collect();
-    if writes.len().saturating_mul(log.accesses.len()) > PAIRS {
+    if writes.iter().map(|write| index.near(&write.path).len() as u64).sum::<u64>() > PAIRS {
         return Err(Reason::TooLarge);
     }
-    for write in writes.into_iter().filter(|write| !is_scratch(log, each, write)) {
+    for write in writes.into_iter().filter(|write| !is_scratch(log, index.near(&write.path), each, write)) {
         let is_own_local = matches!(write.path.base, Base::Local(frame, _) if frame == each.frame);
         if each.exit == Exit::Decided || each.exit != Exit::Never && !is_own_local {
             return Err(Reason::EarlyExit);
         }
-        let mut rivals = accesses.iter().filter(|other| may_collide(each, write, other)).peekable();
+        let near = index.near(&write.path).iter().filter(|position| each.accesses.contains(position));
+        let mut rivals =
+            near.map(|&position| &log.accesses[position]).filter(|other| may_collide(each, write, other)).peekable();
         if let (Some(_), Action::Combine(Combiner::Or | Combiner::And, index)) = (rivals.peek(), write.action) {
             let (site, risks) = &log.accumulations[index];
             short_circuits.push(short_circuit(*site, &log.risks[risks.clone()]));
@@ -86,7 +112,7 @@ fn may_collide(each: &Loop, first: &Access, second: &Access) -> bool {
 /// Whether a value is the same in every iteration.
 fn is_steady(each: &Loop, value: Value) -> bool {
     match value {
-        Value::Constant(_) => true,
+        Value::Constant(_) | Value::Undefined => true,
         Value::Variable(serial) => serial < each.counter,
         Value::Computed(_) => false,
     }
@@ -113,14 +139,16 @@ fn is_spared(log: &Log, first: &Access, second: &Access) -> bool {
 }
 
 /// Whether what this write leaves in a local is only ever read in the same iteration.
-fn is_scratch(log: &Log, each: &Loop, write: &Access) -> bool {
-    let is_shielded = |(position, read): (usize, &Access)| {
-        let shields = |other: &Access| {
+fn is_scratch(log: &Log, near: &[usize], each: &Loop, write: &Access) -> bool {
+    let is_shielded = |(rank, &position): (usize, &usize)| {
+        let read = &log.accesses[position];
+        let shields = |&&earlier: &&usize| {
+            let other = &log.accesses[earlier];
             other.action.overwrites()
                 && other.dominates > position
                 && (other.path.covers(&write.path) || other.path.covers(&read.path))
         };
-        let shield = log.accesses[..position].iter().rposition(shields);
+        let shield = near[..rank].iter().rfind(shields);
         // Between the shield and the read, the loop must not be able to finish an iteration.
         let start = shield.map_or(0, |shield| shield + 1);
         let repeats_both = |around: &Loop| {
@@ -130,8 +158,9 @@ fn is_scratch(log: &Log, each: &Loop, write: &Access) -> bool {
         };
         !(start..=position).contains(&each.accesses.start) && !log.loops.iter().any(repeats_both)
     };
-    let looks = |(_, other): &(usize, &Access)| !other.action.overwrites() && other.path.may_meet(&write.path);
-    matches!(write.path.base, Base::Local(..)) && log.accesses.iter().enumerate().filter(looks).all(is_shielded)
+    let looks = |other: &Access| !other.action.overwrites() && other.path.may_meet(&write.path);
+    let mut looking = near.iter().enumerate().filter(|&(_, &position)| looks(&log.accesses[position]));
+    matches!(write.path.base, Base::Local(..)) && looking.all(is_shielded)
 }
 
 /// A use of a chosen slot after its multiset was replaced, or was added to after a removal. Which element the slot then
@@ -150,7 +179,7 @@ fn stale_choice<'a>(log: &'a Log) -> Option<&'a Access<'a>> {
             || with(|action| matches!(action, Action::Remove | Action::Undefine | Action::Clear)).any(frees)
     };
     let refills: Vec<_> =
-        with(|action| matches!(action, Action::Insert | Action::Copy | Action::Unknown)).filter(is_refill).collect();
+        with(|action| matches!(action, Action::Insert | Action::Copy(_) | Action::Unknown)).filter(is_refill).collect();
     let is_stale = |&(position, access): &(usize, &Access)| {
         let is_choice = |segment: &Segment| matches!(segment, Segment::Slot(value) if log.choices.contains(value));
         access.path.segments.iter().rposition(is_choice).is_some_and(|depth| {

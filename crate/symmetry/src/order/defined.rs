@@ -20,7 +20,7 @@ pub struct Definedness {
 impl Definedness {
     /// Takes in a rule's writes of values that may be undefined.
     pub fn record(&mut self, copies: Vec<(Path, Origin)>) {
-        self.copies.extend(copies.into_iter().filter(|(target, _)| !matches!(target.base, Base::Local(..))));
+        self.copies.extend(copies);
     }
 
     /// Spreads doubt from the start states along the recorded writes.

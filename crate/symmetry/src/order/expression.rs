@@ -11,7 +11,7 @@ impl Walker<'_> {
         let known = self.evaluate(expr);
         match known.origin {
             Origin::Defined => {}
-            Origin::Copied(path) => self.log.risks.push(Some(path)),
+            Origin::Copied(path) => self.risk(Some(path)),
             Origin::Unknown => self.may_fail(),
         }
         known.value
@@ -41,19 +41,20 @@ impl Walker<'_> {
                 return self.evaluate(result);
             }
             ExprKind::Constant(constant) => {
-                let members = self.model.types.members(expr.ty);
-                if let Some(&(member, _)) = members.iter().rfind(|(_, first)| first <= constant) {
+                if !self.moved_by(expr.ty).is_empty()
+                    && let Some((member, _)) =
+                        self.model.types.members(expr.ty).into_iter().rfind(|it| it.1 <= *constant)
+                {
                     self.flow(member, Types::INTEGER, expr.span);
                 }
                 value = Value::Constant(*constant);
             }
             ExprKind::Bound(variable) => value = self.top().bound[variable.index()],
-            ExprKind::Unary(operator, operand) => {
-                self.number(operand);
-                if *operator == UnaryOp::Negate {
-                    self.may_fail();
-                }
-            }
+            ExprKind::Unary(operator, operand) => match (operator, self.number(operand)) {
+                (UnaryOp::Negate, _) => self.may_fail(),
+                (UnaryOp::Not, Value::Constant(truth)) => value = Value::Constant((truth == 0).into()),
+                _ => {}
+            },
             ExprKind::Wrap(operand) => _ = self.number(operand),
             ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, left, right) => {
                 let values = [self.defined(left), self.defined(right)];
@@ -64,8 +65,8 @@ impl Walker<'_> {
                 self.compare([left, right], values);
             }
             ExprKind::Binary(operator, left, right) => {
-                let recipe = Computation::Binary(*operator, self.number(left), self.number(right));
-                value = self.cook(recipe);
+                let computation = Computation::Binary(*operator, self.number(left), self.number(right));
+                value = self.computed(|_| computation);
                 if !operator.compares() {
                     self.may_fail();
                 }
@@ -76,12 +77,16 @@ impl Walker<'_> {
             ExprKind::Conditional(operands) => {
                 self.defined(&operands[0]);
                 for operand in &operands[1..] {
-                    self.flow(operand.ty, expr.ty, operand.span);
+                    self.flow_from(operand, expr.ty, operand.span);
                     self.branch(|walker| walker.defined(operand));
                 }
             }
             ExprKind::SameBits(left, right) => _ = (self.read(left), self.read(right)),
-            ExprKind::IsUndefined(operand) => _ = self.evaluate(operand),
+            ExprKind::IsUndefined(operand) => match self.evaluate(operand).value {
+                Value::Undefined => value = Value::Constant(1),
+                Value::Variable(_) => value = Value::Constant(0),
+                _ => {}
+            },
             ExprKind::IsMember(operand, _) => _ = self.defined(operand),
             ExprKind::Occupied(multiset, slot) => self.act_on_slot(multiset, slot, Action::Read),
             ExprKind::Quantified(quantifier, counter, condition) => {
@@ -100,7 +105,8 @@ impl Walker<'_> {
                 self.log.objections.push((self.scalarsets.to_vec(), left.span.to(right.span), Reason::Slot));
             }
         } else if left.kind != ExprKind::Undefined && right.kind != ExprKind::Undefined {
-            self.flow(left.ty, right.ty, left.span.to(right.span));
+            let [one, other] = if left.as_constant().is_some() { [left, right] } else { [right, left] };
+            self.flow_from(one, other.ty, left.span.to(right.span));
         }
     }
 
@@ -111,7 +117,7 @@ impl Walker<'_> {
             self.may_fail();
         }
         if let Value::Constant(constant) = known.value {
-            known.value = self.cook(Computation::Convert(constant, operand.ty));
+            known.value = self.computed(|_| Computation::Convert(constant, operand.ty));
         }
         known
     }

@@ -16,6 +16,8 @@ pub enum Combiner {
     Or,
     /// Like [`Self::Or`].
     And,
+    /// Defines the variable, and fails if it already has another value.
+    Agree,
 }
 
 /// A statement that means `if conditions then target := target combiner operand`.
@@ -36,6 +38,11 @@ pub fn pure_procedures(model: &Model) -> Vec<bool> {
         *pure.last_mut().expect("just pushed") = verdict;
     }
     pure
+}
+
+/// Whether the code changes nothing, given which procedures are pure.
+pub fn is_pure(code: Node, pure: &[bool]) -> bool {
+    changes_only(code, pure, false)
 }
 
 /// Whether the code changes nothing or, with `locals`, nothing but locals.
@@ -70,12 +77,12 @@ pub fn accumulation<'a>(stmt: &'a Stmt, types: &Types, pure: &[bool]) -> Option<
                 [Stmt { kind: StmtKind::Assign(target, value), .. }] => guarded(condition, target, value)?,
                 _ => return None,
             },
+            [first, second] => agreement(first, second)?,
             _ => return None,
         },
         _ => return None,
     };
-    let is_pure = |part| changes_only(part, pure, false);
-    (is_pure(Node::Place(found.target)) && is_pure(Node::Expr(&found.operand))).then_some(found)
+    (is_pure(Node::Place(found.target), pure) && is_pure(Node::Expr(&found.operand), pure)).then_some(found)
 }
 
 /// `x := x + 1`, `x := x | e` and their like.
@@ -124,6 +131,25 @@ fn guarded<'a>(condition: &'a Expr, target: &'a Place, value: &Expr) -> Option<A
         _ => return None,
     };
     Some(Accumulation { conditions: &[], target, combiner, operand })
+}
+
+/// `if isundefined(x) then x := i elsif x != i then error`, where `i` is a parameter or a counter.
+fn agreement<'a>(first: &'a Arm, second: &Arm) -> Option<Accumulation<'a>> {
+    let [Stmt { kind: StmtKind::Assign(target, value), .. }] = &first.body[..] else { return None };
+    let ExprKind::IsUndefined(tested) = &first.condition.kind else { return None };
+    let (old, new) = match &second.condition.kind {
+        ExprKind::Binary(BinaryOp::NotEqual, old, new) => (old, new),
+        ExprKind::Unary(UnaryOp::Not, inner) if let ExprKind::Same(old, new) = &inner.kind => (old, new),
+        _ => return None,
+    };
+    let fails = matches!(second.body[..], [Stmt { kind: StmtKind::Error(_), .. }]);
+    let is_bound = matches!(value.kind, ExprKind::Bound(_));
+    (fails && is_bound && loads(tested, target) && loads(old, target) && same(new, value)).then(|| Accumulation {
+        conditions: &[],
+        target,
+        combiner: Combiner::Agree,
+        operand: value.clone(),
+    })
 }
 
 /// The operands of a conjunction, or else the condition itself.

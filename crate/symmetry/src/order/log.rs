@@ -1,5 +1,6 @@
 //! What one rule or query may touch, in the order of evaluation, with calls inlined and aliases resolved.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use unweave_model::{Span, TypeId, VariableId};
@@ -14,6 +15,8 @@ pub type Serial = u32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Constant(i64),
+    /// All zeros.
+    Undefined,
     /// A rule's parameter or a loop's counter, perhaps converted to or from a union.
     Variable(Serial),
     Computed(Serial),
@@ -82,7 +85,8 @@ impl Path {
 pub enum Action {
     Read,
     Assign(Value),
-    Copy,
+    /// With the index of the access that reads the source.
+    Copy(Option<usize>),
     Undefine,
     Clear,
     /// Reads and writes, in a way that commutes with its like. The number is an index into [`Log::accumulations`].
@@ -96,7 +100,7 @@ pub enum Action {
 impl Action {
     /// Whether the place's old contents are lost without being looked at.
     pub fn overwrites(self) -> bool {
-        matches!(self, Self::Assign(_) | Self::Copy | Self::Undefine | Self::Clear)
+        matches!(self, Self::Assign(_) | Self::Copy(_) | Self::Undefine | Self::Clear)
     }
 }
 
@@ -154,13 +158,13 @@ pub enum Origin {
 pub struct Log<'m> {
     pub accesses: Vec<Access<'m>>,
     pub loops: Vec<Loop>,
-    /// Possible failures: that this place is undefined, or with `None` any other.
+    /// Possible failures in loops: that this place is undefined, or with `None` any other.
     pub risks: Vec<Option<Path>>,
     /// Statements that accumulate, each with its risks.
     pub accumulations: Vec<(Site, Range<usize>)>,
-    /// Accesses in an arm of a branch, and those in its later arms.
+    /// In a rule that chooses a slot: accesses in an arm of a branch, and those in its later arms.
     pub alternatives: Vec<(Range<usize>, Range<usize>)>,
-    /// Writes that may leave something undefined.
+    /// Writes that may leave something undefined, other than a local.
     pub copies: Vec<(Path, Origin)>,
     /// The rule's parameters that choose a multiset's slot.
     pub choices: Vec<Value>,
@@ -169,13 +173,29 @@ pub struct Log<'m> {
 }
 
 impl Log<'_> {
-    /// The parameter or counter that a place was assigned a moment ago, within an iteration of the innermost open loop.
+    /// What a place was given a moment ago, within an iteration of the innermost open loop, if that is a parameter, a
+    /// counter or "undefined". It is followed through copies of the records that hold it.
     pub fn just_assigned(&self, path: &Path, innermost: Option<usize>) -> Option<Value> {
         const A_MOMENT: usize = 256;
-        let mut recent = self.accesses[self.loops[innermost?].accesses.start..].iter().rev().take(A_MOMENT);
-        let last = recent.find(|access| access.action != Action::Read && access.path.may_meet(path))?;
-        let Action::Assign(value @ Value::Variable(_)) = last.action else { return None };
-        (last.dominates == usize::MAX && last.path.covers(path)).then_some(value)
+        let mut now = self.accesses.len();
+        let first = self.loops[innermost?].accesses.start.max(now.saturating_sub(A_MOMENT));
+        let mut path = Cow::Borrowed(path);
+        while path.base != Base::Anywhere {
+            let changes_it = |access: &Access| access.action != Action::Read && access.path.may_meet(&path);
+            let position = first + self.accesses[first..now].iter().rposition(changes_it)?;
+            let last = &self.accesses[position];
+            (last.dominates > now && last.path.covers(&path)).then_some(())?;
+            let mut source = match last.action {
+                Action::Assign(value @ (Value::Variable(_) | Value::Undefined)) => return Some(value),
+                Action::Undefine => return Some(Value::Undefined),
+                Action::Copy(Some(read)) => self.accesses[read].path.clone(),
+                _ => return None,
+            };
+            source.segments.extend(&path.segments[last.path.segments.len()..]);
+            path = Cow::Owned(source);
+            now = position;
+        }
+        None
     }
 
     /// Whether one run may make the first access before the second.

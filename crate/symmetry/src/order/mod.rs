@@ -16,18 +16,20 @@ mod statement;
 mod strict;
 mod walk;
 
+use std::ops::Range;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use unweave_model::{Arrange, Model, QueryId, ScalarKind, Span, TypeId, Types};
 
 use defined::Definedness;
-pub(crate) use idiom::same;
+pub(crate) use idiom::{is_pure, pure_procedures, same};
 use log::{Log, Path};
 use strict::Site;
 use walk::Walker;
 
 /// How one value of a scalarset can be told from another.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Reason {
     /// Several iterations may write this variable, so the last one wins.
     LastWins(String),
@@ -39,14 +41,28 @@ pub enum Reason {
     Clear,
     /// A multiset's slot is used where it may hold another element than the chosen one.
     Slot,
-    /// A value is used as a number.
+    /// This value is written out as a number.
+    Literal(i64),
+    /// A value is used as a number in another way.
     Number,
     /// The analysis ran out of its budget.
     TooLarge,
 }
 
+impl Reason {
+    /// Whether it is the order of a loop's iterations.
+    pub fn is_order_of_loop(&self) -> bool {
+        matches!(self, Self::LastWins(_) | Self::CarriedOver(_) | Self::EarlyExit)
+    }
+
+    /// Whether it concerns one value alone, and leaves the others interchangeable.
+    pub fn is_single_value(&self) -> bool {
+        matches!(self, Self::Clear | Self::Literal(_))
+    }
+}
+
 /// Code that is not shown to treat a scalarset's values alike.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Asymmetry {
     pub scalarset: TypeId,
     /// The loop, or other code.
@@ -66,14 +82,16 @@ struct ShortCircuit {
 #[derive(Default)]
 struct Findings {
     asymmetries: Vec<Asymmetry>,
+    known: FxHashSet<Asymmetry>,
     short_circuits: Vec<ShortCircuit>,
 }
 
 impl Findings {
     fn object(&mut self, scalarsets: &[TypeId], span: Span, reason: &Reason) {
         for &scalarset in scalarsets {
-            if !self.asymmetries.iter().any(|known| known.scalarset == scalarset && known.span == span) {
-                self.asymmetries.push(Asymmetry { scalarset, span, reason: reason.clone() });
+            let asymmetry = Asymmetry { scalarset, span, reason: reason.clone() };
+            if self.known.insert(asymmetry.clone()) {
+                self.asymmetries.push(asymmetry);
             }
         }
     }
@@ -143,6 +161,30 @@ impl OrderDependence {
     pub fn symmetric_if_strict(&self) -> Vec<TypeId> {
         let is_free = |set: &TypeId| !self.asymmetries().iter().any(|asymmetry| asymmetry.scalarset == *set);
         self.scalarsets.iter().copied().filter(is_free).collect()
+    }
+
+    /// The longest run of a scalarset's values among which the model that [`Self::strict`] gives is symmetric.
+    pub fn interchangeable(&self, types: &Types, scalarset: TypeId) -> Range<i64> {
+        let scalar = types.scalar(scalarset);
+        let mut ends = vec![scalar.low - 1, scalar.high + 1];
+        for asymmetry in self.asymmetries().iter().filter(|asymmetry| asymmetry.scalarset == scalarset) {
+            ends.push(match asymmetry.reason {
+                Reason::Clear => scalar.low,
+                Reason::Literal(value) => value,
+                _ => return 0..0,
+            });
+        }
+        ends.arrange();
+        ends.windows(2).map(|pair| pair[0] + 1..pair[1]).max_by_key(|run| run.end - run.start).unwrap_or_default()
+    }
+
+    /// The loops without which some values of a scalarset would be interchangeable.
+    pub fn ordered_loops(&self) -> Vec<Asymmetry> {
+        let is_other = |it: &&Asymmetry| !it.reason.is_order_of_loop() && !it.reason.is_single_value();
+        let lost: FxHashSet<TypeId> = self.asymmetries().iter().filter(is_other).map(|it| it.scalarset).collect();
+        let loops =
+            self.asymmetries().iter().filter(|it| it.reason.is_order_of_loop() && !lost.contains(&it.scalarset));
+        loops.cloned().collect()
     }
 
     /// The model with every quantifier or loop over `scalarsets` that might hide a failure by stopping early evaluated

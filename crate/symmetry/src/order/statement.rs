@@ -3,7 +3,7 @@
 use unweave_model::*;
 
 use super::idiom::{self, Accumulation, Combiner};
-use super::log::{Action, Base, Exit, Origin, Path, Value};
+use super::log::{Access, Action, Base, Exit, Origin, Path, Value};
 use super::walk::{Referent, Walker};
 use super::{Reason, strict::Site};
 
@@ -28,24 +28,25 @@ impl Walker<'_> {
         let Accumulation { conditions, target, combiner, operand } = accumulation;
         conditions.iter().for_each(|condition| _ = self.defined(condition));
         let start = self.log.risks.len();
-        self.flow(target.ty, Types::INTEGER, span);
-        self.flow(operand.ty, Types::INTEGER, span);
+        let common = if *combiner == Combiner::Agree { target.ty } else { Types::INTEGER };
+        self.flow(target.ty, common, span);
+        self.flow(operand.ty, common, span);
         self.defined(operand);
         let path = self.path(target);
-        self.log.risks.push(Some(path.clone()));
+        self.risk(Some(path.clone()));
         if !matches!(combiner, Combiner::Or | Combiner::And | Combiner::Toggle) {
             self.may_fail();
         }
-        self.act(target, path, Action::Combine(*combiner, self.log.accumulations.len()));
+        self.act(target, &path, Action::Combine(*combiner, self.log.accumulations.len()));
         self.log.accumulations.push((Site::Accumulation(span), start..self.log.risks.len()));
     }
 
     fn write(&mut self, place: &Place, action: Action, origin: Origin) {
         let path = self.path(place);
-        if origin != Origin::Defined {
-            self.log.copies.push((path.clone(), origin));
+        self.act(place, &path, action);
+        if origin != Origin::Defined && !matches!(path.base, Base::Local(..)) {
+            self.log.copies.push((path, origin));
         }
-        self.act(place, path, action);
     }
 
     fn statement(&mut self, stmt: &Stmt) {
@@ -59,7 +60,9 @@ impl Walker<'_> {
             }
             StmtKind::Copy { target, source } => {
                 let origin = self.read(source).origin;
-                self.write(target, Action::Copy, origin);
+                let is_source = |access: &Access| matches!(&origin, Origin::Copied(path) if *path == access.path);
+                let read = self.log.accesses.last().is_some_and(is_source).then(|| self.log.accesses.len() - 1);
+                self.write(target, Action::Copy(read), origin);
             }
             StmtKind::Undefine(place) => self.write(place, Action::Undefine, Origin::Unknown),
             StmtKind::Clear(place) => {
@@ -107,7 +110,7 @@ impl Walker<'_> {
             }
             StmtKind::Cover(_, condition) => {
                 self.defined(condition);
-                self.touch(Path::of(Base::Covers), Action::Assign(Value::Constant(1)), "cover", stmt.span);
+                self.touch(&Path::of(Base::Covers), Action::Assign(Value::Constant(1)), "cover", stmt.span);
             }
             StmtKind::Insert { multiset, element } => {
                 if let Operand::Value(value) = element {
@@ -136,21 +139,30 @@ impl Walker<'_> {
         self.written.insert(Base::Anywhere, now);
     }
 
-    fn choose(&mut self, arms: &[Arm], otherwise: &[Stmt]) {
+    fn choose(&mut self, arms: &[Arm], mut otherwise: &[Stmt]) {
         let mut bodies = Vec::new();
         for Arm { condition, body } in arms {
-            self.defined(condition);
+            let truth = self.defined(condition);
+            if truth == Value::Constant(0) {
+                continue;
+            }
             let start = self.log.accesses.len();
             self.branch(|walker| {
                 idiom::conjuncts(condition).iter().for_each(|conjunct| walker.learn(conjunct, true));
                 walker.statements(body);
             });
             bodies.push(start..self.log.accesses.len());
+            if matches!(truth, Value::Constant(_)) {
+                otherwise = &[];
+                break;
+            }
             self.learn(condition, false);
         }
         self.statements(otherwise);
         let end = self.log.accesses.len();
-        self.log.alternatives.extend(bodies.into_iter().map(|body| (body.clone(), body.end..end)));
+        if !self.log.choices.is_empty() {
+            self.log.alternatives.extend(bodies.into_iter().map(|body| (body.clone(), body.end..end)));
+        }
     }
 
     /// Notes what a condition's outcome says about parameters and counters being different.

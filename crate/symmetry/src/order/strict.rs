@@ -4,6 +4,7 @@ use unweave_model::visit::{Node, NodeMut};
 use unweave_model::*;
 
 use super::idiom::{self, Combiner};
+use crate::code::{Code, code};
 
 /// Names a piece of code in a model and in its clones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,19 +17,9 @@ pub enum Site {
 pub fn derive(model: &Model, sites: &[Site]) -> Model {
     let pure = idiom::pure_procedures(model);
     let mut strict = model.clone();
-    let rewrite = |frame: &mut Frame, nodes: &mut dyn Iterator<Item = NodeMut>| {
+    for Code { frame, nodes, .. } in code(&mut strict) {
         let mut rewriter = Rewriter { types: &model.types, pure: &pure, sites, frame };
-        nodes.for_each(|node| rewriter.rewrite(node));
-    };
-    for Procedure { frame, body, .. } in &mut strict.procedures {
-        rewrite(frame, &mut body.iter_mut().map(NodeMut::Stmt));
-    }
-    for Rule { frame, guard, body, hints, .. } in &mut strict.rules {
-        let conditions = guard.iter_mut().chain(&mut hints.strengthenings).map(NodeMut::Expr);
-        rewrite(frame, &mut conditions.chain(body.iter_mut().map(NodeMut::Stmt)));
-    }
-    for Query { frame, value } in &mut strict.queries {
-        rewrite(frame, &mut std::iter::once(NodeMut::Expr(value)));
+        nodes.into_iter().for_each(|node| rewriter.rewrite(node));
     }
     strict
 }

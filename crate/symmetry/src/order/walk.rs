@@ -6,8 +6,9 @@ use unweave_model::*;
 use super::log::{Access, Action, Base, Exit, Log, Loop, Origin, Path, Segment, Serial, Value};
 use super::{Reason, idiom, strict::Site};
 
-/// Nodes that the analysis may visit. Inlining can take exponential time.
-const BUDGET: u32 = 4_000_000;
+/// Nodes that the analysis may visit in one rule, and in all together. Inlining can take exponential time.
+const RULE_BUDGET: u32 = 4_000_000;
+const MODEL_BUDGET: u32 = 16_000_000;
 
 /// What is known of an expression's result.
 #[derive(Clone)]
@@ -49,6 +50,10 @@ pub struct Walker<'m> {
     pub model: &'m Model,
     pub scalarsets: &'m [TypeId],
     pub pure: Vec<bool>,
+    weights: Vec<u32>,
+    /// For each type, the scalarsets whose permutations move its values.
+    moved_by: Vec<Vec<TypeId>>,
+    has_multisets: bool,
     pub log: Log<'m>,
     pub calls: Vec<Activation<'m>>,
     /// The loops in progress, as indices into the log's.
@@ -56,11 +61,13 @@ pub struct Walker<'m> {
     pub apart: Vec<(Value, Value)>,
     /// When each variable was last written. [`Base::Anywhere`] stands for all.
     pub written: FxHashMap<Base, Serial>,
-    recipes: FxHashMap<Computation, Value>,
+    computations: FxHashMap<Computation, Value>,
     /// The multiset that each slot was first used on.
     pub owners: FxHashMap<Value, Path>,
     serial: Serial,
+    /// What is left for this rule, and for the later ones.
     budget: u32,
+    reserve: u32,
 }
 
 impl<'m> Walker<'m> {
@@ -69,15 +76,19 @@ impl<'m> Walker<'m> {
             model,
             scalarsets,
             pure: idiom::pure_procedures(model),
+            weights: model.procedures.iter().map(Procedure::weight).collect(),
+            moved_by: model.types.ids().map(|ty| moved_by(&model.types, scalarsets, ty)).collect(),
+            has_multisets: model.types.ids().any(|ty| model.types.holds_multiset(ty)),
             log: Log::default(),
             calls: Vec::new(),
             open: Vec::new(),
             apart: Vec::new(),
             written: FxHashMap::default(),
-            recipes: FxHashMap::default(),
+            computations: FxHashMap::default(),
             owners: FxHashMap::default(),
             serial: 0,
-            budget: BUDGET,
+            budget: RULE_BUDGET,
+            reserve: MODEL_BUDGET - RULE_BUDGET,
         }
     }
 
@@ -110,9 +121,14 @@ impl<'m> Walker<'m> {
     fn finish(&mut self, span: Span) -> Log<'m> {
         if self.budget == 0 {
             self.log.objections.push((self.scalarsets.to_vec(), span, Reason::TooLarge));
+            // No later rule can bring a scalarset back.
+            self.reserve = 0;
         }
+        let refill = self.reserve.min(RULE_BUDGET - self.budget);
+        self.reserve -= refill;
+        self.budget += refill;
         self.calls.clear();
-        self.recipes.clear();
+        self.computations.clear();
         self.owners.clear();
         std::mem::take(&mut self.log)
     }
@@ -137,25 +153,38 @@ impl<'m> Walker<'m> {
         Value::Computed(self.next_serial())
     }
 
-    pub fn cook(&mut self, recipe: Computation) -> Value {
+    /// The value of a computation. That two are equal matters only for telling which multiset a slot belongs to.
+    pub fn computed(&mut self, computation: impl FnOnce(&Self) -> Computation) -> Value {
         let fresh = self.fresh();
-        *self.recipes.entry(recipe).or_insert(fresh)
+        if self.has_multisets { *self.computations.entry(computation(self)).or_insert(fresh) } else { fresh }
     }
 
     pub fn may_fail(&mut self) {
-        self.log.risks.push(None);
+        self.risk(None);
     }
 
-    pub fn touch(&mut self, path: Path, action: Action, name: &'m str, span: Span) {
-        if action != Action::Read {
+    /// Notes that a place must be defined, or with `None` any other failure. Only a loop can skip one by its order.
+    pub fn risk(&mut self, path: Option<Path>) {
+        if !self.open.is_empty() {
+            self.log.risks.push(path);
+        }
+    }
+
+    pub fn touch(&mut self, path: &Path, action: Action, name: &'m str, span: Span) {
+        if action != Action::Read && self.has_multisets {
             let now = self.next_serial();
             self.written.insert(path.base, now);
         }
-        self.log.accesses.push(Access { path, action, name, span, dominates: usize::MAX, apart: self.apart.clone() });
+        // Outside loops, what happens to the state matters only to a chosen slot.
+        if self.open.is_empty() && self.log.choices.is_empty() && matches!(path.base, Base::State(_)) {
+            return;
+        }
+        let apart = self.apart.clone();
+        self.log.accesses.push(Access { path: path.clone(), action, name, span, dominates: usize::MAX, apart });
     }
 
     /// Logs an action on a place that has been resolved to `path`.
-    pub fn act(&mut self, place: &Place, path: Path, action: Action) {
+    pub fn act(&mut self, place: &Place, path: &Path, action: Action) {
         let frame = self.top().frame;
         let name = match place.root {
             Root::State(variable) => &self.model.state[variable].name,
@@ -180,29 +209,36 @@ impl<'m> Walker<'m> {
         self.log.accesses[start..].iter_mut().for_each(|access| access.dominates = access.dominates.min(end));
     }
 
-    /// The scalarsets whose permutations move values of a scalar type. Any may reorder a multiset's slots.
-    pub fn moved_by(&self, ty: TypeId) -> Vec<TypeId> {
-        if self.model.types.scalar(ty).kind == ScalarKind::Slot {
-            return self.scalarsets.to_vec();
-        }
-        let members = self.model.types.members(ty).into_iter().map(|(member, _)| member);
-        members.filter(|member| self.scalarsets.contains(member)).collect()
+    pub fn moved_by(&self, ty: TypeId) -> &[TypeId] {
+        &self.moved_by[ty.index()]
     }
 
     /// Notes that a value of one type is taken as one of another, without a conversion.
     pub fn flow(&mut self, from: TypeId, to: TypeId, span: Span) {
-        if from != to && self.model.types.members(from) != self.model.types.members(to) {
-            let scalarsets = [self.moved_by(from), self.moved_by(to)].concat();
-            if !scalarsets.is_empty() {
-                self.log.objections.push((scalarsets, span, Reason::Number));
+        let moved = [self.moved_by(from), self.moved_by(to)];
+        let types = &self.model.types;
+        if from != to && moved.iter().any(|it| !it.is_empty()) && types.members(from) != types.members(to) {
+            self.log.objections.push((moved.concat(), span, Reason::Number));
+        }
+    }
+
+    /// Like [`Self::flow`], for an expression. A number that is written out sets only that one value apart.
+    pub fn flow_from(&mut self, expr: &Expr, to: TypeId, span: Span) {
+        let types = &self.model.types;
+        match (expr.as_constant(), self.moved_by(to)) {
+            (Some(value), &[set]) if expr.ty == Types::INTEGER && types.members(to) == [(set, 0)] => {
+                if types.scalar(set).contains(value) {
+                    self.log.objections.push((vec![set], span, Reason::Literal(value)));
+                }
             }
+            _ => self.flow(expr.ty, to, span),
         }
     }
 
     /// Notes that an expression's result is taken as a `ty`, whose range it may leave.
     pub fn fit(&mut self, expr: &Expr, ty: TypeId) {
         if expr.kind != ExprKind::Undefined {
-            self.flow(expr.ty, ty, expr.span);
+            self.flow_from(expr, ty, expr.span);
         }
         let from = self.model.types.scalar(expr.ty);
         let to = self.model.types.scalar(ty);
@@ -265,14 +301,16 @@ impl<'m> Walker<'m> {
             Referent::Value(known) => return known,
             Referent::Place(path) => path,
         };
-        self.act(place, path.clone(), Action::Read);
-        let value = if path.base == Base::Anywhere {
-            self.fresh()
-        } else if let Some(assigned) = self.log.just_assigned(&path, self.open.last().copied()) {
-            assigned
-        } else {
-            let since = [path.base, Base::Anywhere].map(|base| self.written.get(&base).copied().unwrap_or(0));
-            self.cook(Computation::Load(path.clone(), since[0].max(since[1])))
+        self.act(place, &path, Action::Read);
+        let is_undefinable = self.model.types.as_scalar(place.ty).is_some_and(|scalar| scalar.undefinable);
+        let assigned = self.log.just_assigned(&path, self.open.last().copied().filter(|_| is_undefinable));
+        let value = match assigned {
+            Some(assigned) => assigned,
+            None if path.base == Base::Anywhere => self.fresh(),
+            None => self.computed(|walker| {
+                let since = [path.base, Base::Anywhere].map(|base| walker.written.get(&base).copied().unwrap_or(0));
+                Computation::Load(path.clone(), since[0].max(since[1]))
+            }),
         };
         Known { value, origin: Origin::Copied(path) }
     }
@@ -287,13 +325,13 @@ impl<'m> Walker<'m> {
         let mut path = self.path(multiset);
         let segment = self.slot(&path, slot);
         path.segments.push(segment);
-        self.act(multiset, path, action);
+        self.act(multiset, &path, action);
     }
 
     /// Walks the body of a loop or quantifier.
     pub fn repeat(&mut self, counter: Option<&Counter>, exit: Exit, span: Span, body: impl FnOnce(&mut Self)) {
         let scalarsets = match counter.map(|counter| &counter.domain) {
-            Some(Domain::Type(ty)) => self.moved_by(*ty),
+            Some(Domain::Type(ty)) => self.moved_by(*ty).to_vec(),
             Some(Domain::Steps(steps)) => {
                 steps.iter().for_each(|step| _ = self.number(step));
                 if steps[2].as_constant().is_none_or(|step| step == 0) {
@@ -332,7 +370,7 @@ impl<'m> Walker<'m> {
             });
         }
         self.may_fail();
-        let weight = self.top().weight + procedure.weight();
+        let weight = self.top().weight + self.weights[call.procedure.index()];
         let depth = self.calls.iter().filter(|active| active.procedure == Some(call.procedure)).count();
         if weight > limits::CALL_WEIGHT {
             return;
@@ -342,14 +380,14 @@ impl<'m> Walker<'m> {
             let is_pure = self.pure[call.procedure.index()];
             for referent in &mut references {
                 if let Referent::Place(path) = referent {
-                    self.touch(path.clone(), Action::Read, &procedure.name, span);
+                    self.touch(path, Action::Read, &procedure.name, span);
                 }
                 let base = if is_pure { Base::Local(self.next_serial(), VariableId(0)) } else { Base::Anywhere };
                 *referent = Referent::Place(Path::of(base));
             }
             if depth > 1 {
                 if !is_pure {
-                    self.touch(Path::of(Base::Anywhere), Action::Unknown, &procedure.name, span);
+                    self.touch(&Path::of(Base::Anywhere), Action::Unknown, &procedure.name, span);
                 }
                 return;
             }
@@ -364,5 +402,14 @@ impl<'m> Walker<'m> {
     /// The type of the result of the function that is running.
     pub fn result_type(&mut self) -> Option<TypeId> {
         self.model.procedures[self.top().procedure?.index()].result
+    }
+}
+
+/// The scalarsets whose permutations move the values of a scalar type. Any may reorder a multiset's slots.
+fn moved_by(types: &Types, scalarsets: &[TypeId], ty: TypeId) -> Vec<TypeId> {
+    match types.as_scalar(ty) {
+        None => Vec::new(),
+        Some(scalar) if scalar.kind == ScalarKind::Slot => scalarsets.to_vec(),
+        Some(_) => types.members(ty).into_iter().map(|it| it.0).filter(|member| scalarsets.contains(member)).collect(),
     }
 }

@@ -26,6 +26,11 @@ pub struct Subranges {
 }
 
 impl Subranges {
+    /// Analyses only the scalarsets that a model declares.
+    pub fn left_alone(model: &Rc<Model>) -> Self {
+        Self { retyped: model.clone(), types: Vec::new(), rings: Vec::new(), order: OrderDependence::of(model) }
+    }
+
     /// Analyses a model, unless its state has no subrange.
     pub fn of(model: &Rc<Model>) -> Option<Self> {
         let mut retyping = retype::Retyping::new(model)?;

@@ -3,6 +3,8 @@
 use unweave_model::visit::{Node, NodeMut};
 use unweave_model::*;
 
+use crate::code::{Code, code, shared};
+
 /// A copy of a model, on its way to having scalarsets for subranges.
 pub struct Retyping {
     pub model: Model,
@@ -138,35 +140,4 @@ fn counter(node: Node<'_>) -> Option<(&Counter, Span)> {
         Node::Expr(Expr { kind: ExprKind::Quantified(_, counter, _), span, .. }) => Some((counter, *span)),
         _ => None,
     }
-}
-
-fn shared<'a>(node: &'a NodeMut) -> Node<'a> {
-    match node {
-        NodeMut::Expr(expr) => Node::Expr(expr),
-        NodeMut::Place(place) => Node::Place(place),
-        NodeMut::Stmt(stmt) => Node::Stmt(stmt),
-    }
-}
-
-/// The code of one frame.
-pub struct Code<'a> {
-    pub frame: &'a mut Frame,
-    pub parameters: &'a [Parameter],
-    pub nodes: Vec<NodeMut<'a>>,
-}
-
-/// All of a model's code but its start rules, which need not be symmetric.
-pub fn code(model: &mut Model) -> Vec<Code<'_>> {
-    let mut code = Vec::new();
-    for Procedure { frame, body, .. } in &mut model.procedures {
-        code.push(Code { frame, parameters: &[], nodes: body.iter_mut().map(NodeMut::Stmt).collect() });
-    }
-    for Rule { frame, parameters, guard, body, hints, .. } in &mut model.rules {
-        let conditions = guard.iter_mut().chain(&mut hints.strengthenings).map(NodeMut::Expr);
-        code.push(Code { frame, parameters, nodes: conditions.chain(body.iter_mut().map(NodeMut::Stmt)).collect() });
-    }
-    for Query { frame, value } in &mut model.queries {
-        code.push(Code { frame, parameters: &[], nodes: vec![NodeMut::Expr(value)] });
-    }
-    code
 }

@@ -8,7 +8,8 @@ use std::rc::Rc;
 use unweave_model::visit::{self, Node, NodeMut};
 use unweave_model::*;
 
-use super::retype::{Retyping, code, scalarset_of};
+use super::retype::{Retyping, scalarset_of};
+use crate::code::code;
 use crate::order::same;
 
 /// Larger expressions are not tried, which keeps the search for shifts linear in the size of the code.

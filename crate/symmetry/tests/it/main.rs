@@ -4,6 +4,7 @@ mod generated;
 mod oracle;
 mod order;
 mod representatives;
+mod rewriting;
 mod subranges;
 
 use std::rc::Rc;

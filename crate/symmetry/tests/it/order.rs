@@ -115,6 +115,9 @@ fn the_usual_loops_are_recognised() {
         "for i: N do m.source := i; a[m.source] := b[i] end",
         "for i: N do if net[c].source != i then multisetadd(make(i), net) end end",
         "for i: N do t := !a[i]; b[i] := t end",
+        "for i: N do m := make(i); if isundefined(m.source) then p := i else a[m.source] := !a[i] end end",
+        "for i: N do undefine m; if !isundefined(m.source) then p := i end end",
+        "for i: N do if a[i] then if isundefined(p) then p := i elsif p != i then error \"two\" end end end",
         "for i: N do if i != n then a[i] := a[n] end end",
         "for i: N do alias x: a[i] do copy(x, b[i]) end end",
         "for i: N do level[i] := depth(level[i]) end",
@@ -158,6 +161,12 @@ fn an_obstacle_is_named() {
         ("for i: N do a[i] := true; if b[i] then return end end", "for i", Reason::EarlyExit),
         ("p := first()", "for i: N do if a[i] then return i", Reason::EarlyExit),
         ("m.source := n; for i: N do if b[i] then m.source := i end; a[m.source] := true end", "for i", last_wins("m")),
+        (
+            "for i: N do m := make(i); if a[i] then undefine m end; if isundefined(m.source) then p := i end end",
+            "for i: N do m",
+            last_wins("p"),
+        ),
+        ("for i: N do m := make(n); a[m.source] := b[i] end", "for i: N do m", last_wins("a")),
         ("clear m", "clear m", Reason::Clear),
         ("net := spare; p := net[c].source", "net[c]", Reason::Slot),
     ] {

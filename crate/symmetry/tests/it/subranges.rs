@@ -29,7 +29,8 @@ fn symmetry(source: &str) -> Found {
     }
 }
 
-fn orbits(source: &str, model: Rc<Model>, mut canonicaliser: Canonicaliser) -> usize {
+/// Tests that the reachable states behave as their representatives do, and counts those.
+pub fn orbits(source: &str, model: Rc<Model>, mut canonicaliser: Canonicaliser) -> usize {
     let mut interpreter = Interpreter::new(model.clone());
     let mut representative = |state: &[u64]| {
         let mut state = state.to_vec();

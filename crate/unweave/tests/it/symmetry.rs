@@ -49,6 +49,9 @@ const SWITCHES: &str = "type Node: scalarset(12);
     ruleset n: Node do rule \"flip\" begin up[n] := !up[n] end end;
     ";
 
+const LAST_MATCH: &str = "rule begin for n: Node do if up[n] then last := n end end end;";
+const READ: &str = "rule !isundefined(last) ==> up[last] := false end;";
+
 #[test]
 fn twelve_switches_have_thirteen_states() {
     let report = check(SWITCHES, Symmetry::Auto);
@@ -65,12 +68,78 @@ fn a_trace_has_its_permutations_undone() {
 
 #[test]
 fn the_loop_that_prevents_symmetry_is_named_and_can_be_overruled() {
-    let source = SWITCHES.replace("12", "3") + "rule begin for n: Node do if up[n] then last := n end end end;";
+    let source = SWITCHES.replace("12", "3") + LAST_MATCH + READ;
     let careful = check(&source, Symmetry::Auto);
     let trusting = check(&source, Symmetry::On);
     assert!(careful.used.symmetry.is_empty() && has_note(&careful, "the loop on line 5 may write \"last\""));
     assert!(has_note(&careful, "--symmetry on") && has_note(&trusting, "taken on trust"));
     assert!(trusting.states < careful.states);
+}
+
+#[test]
+fn a_last_match_that_nothing_reads_is_left_out_of_the_states_but_not_of_the_trace() {
+    let source = format!("{SWITCHES}{LAST_MATCH}");
+    let report = check(&source, Symmetry::Auto);
+    assert_eq!(report.states, 13);
+    assert!(has_note(&report, "leave out \"last\"") && !has_note(&report, "is off"));
+
+    let source = "type Node: scalarset(3); var last: Node; count: 0..3; startstate count := 0 end;
+        rule count < 3 ==> for n: Node do last := n end; count := count + 1 end; invariant count < 3;";
+    let report = check(source, Symmetry::Auto);
+    assert_eq!(report.used.symmetry, ["Node"]);
+    assert_eq!(format!("{:?}", report.trace), format!("{:?}", check(source, Symmetry::Off).trace));
+}
+
+#[test]
+fn a_step_that_changes_only_what_nothing_reads_is_no_deadlock() {
+    let verdict = |rules: &str| {
+        let source = format!(
+            "type Node: scalarset(3); var last: Node; startstate begin end; rule for n: Node do last := n end end; {rules}"
+        );
+        unweave::check(&source, Options::default()).verdict
+    };
+    assert_eq!(verdict("rule undefine last end;"), Verdict::Verified);
+    assert_eq!(verdict(""), Verdict::Violated);
+}
+
+#[test]
+fn a_loop_that_never_matches_twice_keeps_the_symmetry() {
+    let exclusive = SWITCHES.replace("\"flip\"", "forall m: Node do m = n | !up[m] end ==>");
+    let report = check(&format!("{exclusive}{LAST_MATCH}{READ}"), Symmetry::Auto);
+    assert_eq!(report.states, 5);
+    assert_eq!(report.notes, ["For symmetry, the search checked that the loop on line 5 matches at most once."]);
+}
+
+#[test]
+fn a_second_match_costs_only_the_symmetry_of_its_own_scalarset() {
+    let data = "type Data: scalarset(2); var data: Data; ruleset d: Data do rule data := d end end;";
+    let report = check(&(SWITCHES.replace("12", "3") + LAST_MATCH + READ + data), Symmetry::Auto);
+    assert_eq!(report.used.symmetry, ["Data"]);
+    assert!(has_note(&report, "Symmetry in Node is off") && report.notes.len() == 1, "{:?}", report.notes);
+}
+
+#[test]
+fn clear_sets_only_the_first_value_apart() {
+    let report = check(&format!("{SWITCHES} rule clear last; up[last] := false; undefine last end;"), Symmetry::Auto);
+    assert_eq!(report.states, 2 * 12);
+    assert_eq!(report.used.symmetry, ["Node (11 of 12 values)"]);
+    assert!(has_note(
+        &report,
+        "leaves out 1 value: \"clear\" on line 5 picks its first value. That can mean up to 12 t"
+    ));
+}
+
+#[test]
+fn random_locks_keep_their_verdicts_with_each_reduction_and_kind_of_deadlock() {
+    for seed in unweave_testkit::coupled::seeds(60) {
+        let source = unweave_testkit::symmetric::lock::declared(seed);
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let reduce = if rng.bool() { Reduce::None } else { *rng.choice(Reduce::ALL).unwrap() };
+        let options = Options { deadlock: *rng.choice(Deadlock::ALL).unwrap(), ..Options::default() };
+        let plain =
+            unweave::check(&source, Options { reduce: Reduce::None, symmetry: Symmetry::Off, ..options.clone() });
+        assert_eq!(unweave::check(&source, Options { reduce, ..options }).verdict, plain.verdict, "{seed}\n{source}");
+    }
 }
 
 /// Only the first cell is ever looked at, and it is defined exactly if the first node was chosen.
@@ -122,6 +191,14 @@ fn a_ring_is_rotated_and_its_trace_is_a_real_run() {
     let report = check(&lamps(guard, "exists i: Lamp do !on[i] end"), Symmetry::Auto);
     assert_eq!(report.trace.unwrap().steps.len(), 15);
     assert_eq!(report.used.symmetry, ["Lamp (rotations)"]);
+}
+
+#[test]
+fn a_literal_sets_only_its_own_value_apart() {
+    let report = check(&lamps("i = 1 | on[1] | i = N", "true"), Symmetry::Auto);
+    assert_eq!(report.states, 4 * 14);
+    assert_eq!(report.used.symmetry, ["Lamp (13 of 15 values)"]);
+    assert!(has_note(&report, "leaves out 2 values: line 2 names the value 1. That can mean up to 210 times"));
 }
 
 #[test]

@@ -1,0 +1,27 @@
+//! Saves the analyses of one model from each judging its symmetry again.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use unweave_model::{Model, TypeId};
+use unweave_symmetry::OrderDependence;
+
+/// [`OrderDependence::symmetric`], for the model that was judged last.
+#[derive(Default)]
+pub(crate) struct SymmetricScalarsets(RefCell<Option<(Rc<Model>, Vec<TypeId>)>>);
+
+impl SymmetricScalarsets {
+    /// Takes the result of an analysis of the model, or of one with subranges retyped.
+    pub(super) fn remember(&self, model: &Rc<Model>, order: &OrderDependence) -> Vec<TypeId> {
+        let mut symmetric = order.symmetric();
+        let declared = unweave_symmetry::scalarsets(&model.types);
+        symmetric.retain(|set| declared.contains(set));
+        self.0.replace(Some((model.clone(), symmetric.clone())));
+        symmetric
+    }
+
+    pub fn of(&self, model: &Rc<Model>) -> Vec<TypeId> {
+        let known = self.0.borrow().as_ref().filter(|(last, _)| Rc::ptr_eq(last, model)).map(|(_, it)| it.clone());
+        known.unwrap_or_else(|| self.remember(model, &OrderDependence::of(model)))
+    }
+}

@@ -1,0 +1,232 @@
+//! Decides which permutations a search may use, and what takes their place if they lead to a false alarm.
+
+mod cache;
+mod group;
+mod notes;
+
+use std::rc::Rc;
+
+use unweave_model::{Batch, Model, PropertyId, TypeId};
+use unweave_search::Canonical;
+use unweave_symmetry::{Canonicaliser, OrderDependence, Reason, Subranges, Unread, with_single_matches};
+
+use crate::{Context, Engine, Symmetry};
+pub(crate) use cache::SymmetricScalarsets;
+use group::Group;
+
+/// The symmetry of one search.
+#[derive(Clone)]
+pub(crate) struct Symmetries {
+    /// The model to search: the original, or one with the same rules and layout that is bad in more of its states.
+    pub model: Rc<Model>,
+    /// The names of the scalarsets in use.
+    pub names: Vec<String>,
+    group: Group,
+    /// Why other scalarsets are not in use.
+    objections: Vec<String>,
+    rewriting: Rewriting,
+}
+
+/// Whether loops that depend on their order are rewritten.
+#[derive(Clone)]
+enum Rewriting {
+    Untried,
+    InUse(Rc<Rewritten>),
+    /// It, or symmetry itself, has led to a violation that the model does not have.
+    Refuted,
+}
+
+struct Rewritten {
+    unread: Option<Rc<Unread>>,
+    /// Tells the user what was done.
+    note: String,
+    /// The symmetry of the model as written.
+    fallback: Symmetries,
+}
+
+impl Symmetries {
+    /// What the settings ask for in the safety search, with notes on what they cannot have.
+    pub fn choose(context: &Context) -> Self {
+        if context.settings.symmetry == Symmetry::Off {
+            return Self::without(context.model.clone());
+        }
+        let model = safety_model(context);
+        let found = Subranges::left_alone(&model);
+        context.symmetric.remember(&model, &found.order);
+        let chosen = if context.settings.symmetry == Symmetry::On {
+            let objections = notes::objections(context, &found, &[]);
+            Self { objections, ..Self::trusting(context, model, &found.order, |_| true) }
+        } else {
+            let as_written = Self::largest(context, &model, &found);
+            as_written.rewritten(context, model, found, &|it| Some(Subranges::left_alone(it))).unwrap_or(as_written)
+        };
+        chosen.announced(context)
+    }
+
+    /// What the settings ask for in a search for these temporal properties, which ascend.
+    pub fn for_temporal(context: &Context, properties: &[PropertyId]) -> Self {
+        let model = context.model_with(|id| properties.binary_search(&id).is_ok());
+        if context.settings.symmetry == Symmetry::Off {
+            return Self::without(model);
+        }
+        let order = OrderDependence::of(&model);
+        // A property for each process names them one by one, which no declaration makes symmetric.
+        let is_named =
+            |set: TypeId| order.asymmetries().iter().any(|it| it.scalarset == set && it.reason == Reason::Number);
+        for &set in order.scalarsets().iter().filter(|&&set| is_named(set)) {
+            let name = notes::name(&model, set);
+            context
+                .note(format!("Symmetry in {name} is off for the temporal properties, which tell its values apart."));
+        }
+        Self::trusting(context, model, &order, |set| !is_named(set))
+    }
+
+    /// All permutations of whole scalarsets.
+    fn trusting(
+        context: &Context,
+        model: Rc<Model>,
+        order: &OrderDependence,
+        may_trust: impl Fn(TypeId) -> bool,
+    ) -> Self {
+        let is_trusted = context.settings.symmetry == Symmetry::On;
+        let mut wanted = if is_trusted { order.scalarsets().to_vec() } else { order.symmetric_if_strict() };
+        wanted.retain(|&set| may_trust(set));
+        let group = Group::permutations(&model, &wanted);
+        wanted.iter().filter(|&&set| !group.moves(set)).for_each(|&set| context.note(notes::too_many(&model, set)));
+        let strict = if is_trusted { None } else { order.strict(&model, &group.types()) };
+        Self::new(context, strict.map_or(model, Rc::new), group)
+    }
+
+    /// The most that the analysis of a model allows.
+    fn largest(context: &Context, model: &Rc<Model>, found: &Subranges) -> Self {
+        let group = Group::largest(found);
+        let types = group.types();
+        let objections = notes::objections(context, found, &types);
+        let strict = found.order.strict(model, &types);
+        Self { objections, ..Self::new(context, strict.map_or(model.clone(), Rc::new), group) }
+    }
+
+    fn new(context: &Context, model: Rc<Model>, group: Group) -> Self {
+        let names = group.names(&context.model);
+        Self { model, names, group, objections: Vec::new(), rewriting: Rewriting::Untried }
+    }
+
+    /// A larger symmetry than this one, if rewriting the loops that `found` objects to gives one.
+    fn rewritten(
+        &self,
+        context: &Context,
+        mut model: Rc<Model>,
+        mut found: Subranges,
+        analyse: &dyn Fn(&Rc<Model>) -> Option<Subranges>,
+    ) -> Option<Self> {
+        // Most models have no such loop, and the page then needs none of the code below.
+        found.order.ordered_loops().first()?;
+        let mut unread = None;
+        let mut checked = Vec::new();
+        if let Some((left_out, rest)) = Unread::in_loops(&model, &found.order.ordered_loops()) {
+            unread = Some(Rc::new(left_out));
+            model = Rc::new(rest);
+            found = analyse(&model)?;
+        }
+        if let Some((checking, loops)) = with_single_matches(&model, &found.order.ordered_loops()) {
+            checked = loops;
+            model = Rc::new(checking);
+            found = analyse(&model)?;
+        }
+        let note = notes::rewriting(context, unread.as_deref(), &checked)?;
+        let larger = Some(Self::largest(context, &model, &found)).filter(|other| other.exceeds(self))?;
+        context.symmetric.remember(&model, &found.order);
+        let rewritten = Rewritten { unread, note, fallback: Self { rewriting: Rewriting::Refuted, ..self.clone() } };
+        Some(Self { rewriting: Rewriting::InUse(Rc::new(rewritten)), ..larger })
+    }
+
+    /// A larger symmetry for the safety search than this one, if the model's subranges give one.
+    pub fn with_subranges(&self, context: &Context) -> Option<Self> {
+        let model = safety_model(context);
+        let found = Subranges::of(&model)?;
+        let as_written = Self::largest(context, &model, &found);
+        let best = match self.rewriting {
+            Rewriting::Refuted => Self { rewriting: Rewriting::Refuted, ..as_written },
+            _ => as_written.rewritten(context, model, found, &Subranges::of).unwrap_or(as_written),
+        };
+        Some(best.announced(context)).filter(|best| best.exceeds(self))
+    }
+
+    /// What to use after this symmetry has led to a violation that the model itself does not reach.
+    pub fn after_false_alarm(&self, context: &Context) -> Self {
+        if let Rewriting::InUse(rewritten) = &self.rewriting {
+            return rewritten.fallback.clone().announced(context);
+        }
+        context.note("Symmetry was dropped: it led to a violation that the model itself does not reach.");
+        Self::without(context.model.clone())
+    }
+
+    fn announced(self, context: &Context) -> Self {
+        self.objections.iter().for_each(|note| context.note(note));
+        self
+    }
+
+    /// Says how the model was rewritten, once the search is over and that has stood.
+    pub fn account(&self, context: &Context) {
+        if let Rewriting::InUse(rewritten) = &self.rewriting {
+            context.note(&rewritten.note);
+        }
+    }
+
+    fn exceeds(&self, other: &Self) -> bool {
+        self.group.order() > other.group.order()
+    }
+
+    /// Whether a model has any scalarset to permute.
+    pub fn is_declared(model: &Model) -> bool {
+        !unweave_symmetry::scalarsets(&model.types).is_empty()
+    }
+
+    /// No symmetry, for the model or for one with other properties selected.
+    pub fn without(model: Rc<Model>) -> Self {
+        let group = Group::permutations(&model, &[]);
+        Self { model, names: Vec::new(), group, objections: Vec::new(), rewriting: Rewriting::Refuted }
+    }
+
+    fn unread(&self) -> Option<Rc<Unread>> {
+        if let Rewriting::InUse(rewritten) = &self.rewriting { rewritten.unread.clone() } else { None }
+    }
+
+    /// Makes the start states of the model as written those of [`Self::model`].
+    pub fn adapt_starts(&self, starts: &mut Batch) {
+        if let Some(unread) = self.unread() {
+            unread.forget(starts.flat_from(0));
+        }
+    }
+
+    /// A new canonicaliser, if any scalarset is in use.
+    pub fn canonical(&self, context: &Context) -> Option<Box<dyn Canonical>> {
+        let mut canonicaliser = self.group.canonicaliser()?;
+        if context.settings.engine == Engine::Compiled
+            && let Some(loader) = context.loader()
+            && let Err(why) = canonicaliser.compile(&*loader)
+        {
+            context.note(format!("Symmetry runs without generated code, which could not be loaded: {why}"));
+        }
+        Some(Box::new(Representatives { canonicaliser, unread: self.unread() }))
+    }
+}
+
+fn safety_model(context: &Context) -> Rc<Model> {
+    context.model_with(|id| !context.model.properties[id.index()].kind.is_temporal())
+}
+
+struct Representatives {
+    canonicaliser: Canonicaliser,
+    /// A replay compares the states of the model as written, which has these defined, with those of the search.
+    unread: Option<Rc<Unread>>,
+}
+
+impl Canonical for Representatives {
+    fn canonicalise(&mut self, states: &mut [u64]) {
+        if let Some(unread) = &self.unread {
+            unread.forget(states);
+        }
+        self.canonicaliser.canonicalise(states);
+    }
+}
