@@ -38,20 +38,26 @@ impl Group {
     }
 
     /// The largest group that an analysis allows.
-    pub fn largest(Subranges { retyped, rings, order, .. }: &Subranges) -> Self {
+    pub fn largest(found: &Subranges) -> Self {
+        let Subranges { retyped, rings, order, .. } = found;
         let symmetric = order.symmetric_if_strict();
-        let (turning, whole): (Vec<_>, Vec<_>) = symmetric.iter().partition(|set| rings.contains(set));
-        let Self { mut layout, mut factors, .. } = Self::permutations(retyped, &whole);
-        for &ty in order.scalarsets().iter().filter(|set| !symmetric.contains(set) && !rings.contains(set)) {
-            let values = order.interchangeable(&retyped.types, ty);
-            if values.end - values.start > 1 && is_parameter(retyped, ty) {
-                factors.push(Factor { ty, scalarset: split_off(&mut Rc::make_mut(&mut layout).types, ty, values) });
-            }
-        }
-        let rotations =
-            turning.into_iter().map(|ring| Self { is_rotations: true, ..Self::permutations(retyped, &[ring]) });
-        let larger = |one: Self, other: Self| if other.order() > one.order() { other } else { one };
-        rotations.fold(Self::new(layout, factors), larger)
+        let is_plain = |set: &TypeId| symmetric.contains(set) && !found.types.contains(set);
+        let with = |sets: &[TypeId], is_rotations| {
+            let mut layout = retyped.clone();
+            let mut factor = |&ty: &TypeId| {
+                if is_plain(&ty) {
+                    return Some(Factor { ty, scalarset: ty });
+                }
+                let values = order.interchangeable(&retyped.types, ty);
+                let pays = values.end - values.start > 1 && is_parameter(retyped, ty);
+                pays.then(|| Factor { ty, scalarset: split_off(&mut Rc::make_mut(&mut layout).types, ty, values) })
+            };
+            let factors = sets.iter().filter_map(&mut factor).collect();
+            Self { is_rotations, ..Self::new(layout, factors) }
+        };
+        let (turning, others): (Vec<_>, Vec<_>) = order.scalarsets().iter().partition(|set| rings.contains(set));
+        let rotations = turning.into_iter().filter(|ring| symmetric.contains(ring)).map(|ring| with(&[ring], true));
+        rotations.fold(with(&others, false), |one, other| if other.order() > one.order() { other } else { one })
     }
 
     /// The number of permutations, which is the most that it can save.
@@ -90,7 +96,7 @@ impl Group {
     }
 }
 
-/// Whether a ruleset runs over the type. Otherwise the values that no literal names may well never occur.
+/// Whether a ruleset runs over the type. Otherwise its values may well never occur, or never differ.
 fn is_parameter(model: &Model, ty: TypeId) -> bool {
     let mut parameters = model.rules.iter().flat_map(|rule| &rule.frame.bound[..rule.parameters.len()]);
     parameters.any(|binding| model.types.members(binding.ty).iter().any(|&(member, _)| member == ty))

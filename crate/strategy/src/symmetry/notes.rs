@@ -70,6 +70,7 @@ fn objection(context: &Context, order: &OrderDependence, scalarset: TypeId, move
 fn explain(reason: &Reason, line: u32) -> String {
     match reason {
         Reason::Literal(value) => format!("line {line} names the value {value}"),
+        Reason::Border(_) => format!("line {line} mixes its values with those of a narrower subrange"),
         Reason::LastWins(name) => {
             format!("several iterations of the loop on line {line} may write \"{name}\", so the last match wins")
         }

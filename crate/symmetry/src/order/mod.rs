@@ -43,6 +43,8 @@ pub enum Reason {
     Slot,
     /// This value is written out as a number.
     Literal(i64),
+    /// Values mix with those of a narrower subrange, which ends at or next to this value.
+    Border(i64),
     /// A value is used as a number in another way.
     Number,
     /// The analysis ran out of its budget.
@@ -57,7 +59,7 @@ impl Reason {
 
     /// Whether it concerns one value alone, and leaves the others interchangeable.
     pub fn is_single_value(&self) -> bool {
-        matches!(self, Self::Clear | Self::Literal(_))
+        matches!(self, Self::Clear | Self::Literal(_) | Self::Border(_))
     }
 }
 
@@ -132,9 +134,9 @@ impl OrderDependence {
         Self { scalarsets, findings }
     }
 
-    /// Adds code that uses a scalarset's value as a number.
-    pub(crate) fn object_to_number(&mut self, scalarset: TypeId, span: Span) {
-        self.findings.object(&[scalarset], span, &Reason::Number);
+    /// Adds what only a retyped subrange can have.
+    pub(crate) fn object(&mut self, Asymmetry { scalarset, span, reason }: &Asymmetry) {
+        self.findings.object(&[*scalarset], *span, reason);
     }
 
     /// Every scalarset with more than one value.
@@ -170,7 +172,7 @@ impl OrderDependence {
         for asymmetry in self.asymmetries().iter().filter(|asymmetry| asymmetry.scalarset == scalarset) {
             ends.push(match asymmetry.reason {
                 Reason::Clear => scalar.low,
-                Reason::Literal(value) => value,
+                Reason::Literal(value) | Reason::Border(value) => value,
                 _ => return 0..0,
             });
         }

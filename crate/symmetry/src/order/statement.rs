@@ -66,9 +66,7 @@ impl Walker<'_> {
             }
             StmtKind::Undefine(place) => self.write(place, Action::Undefine, Origin::Unknown),
             StmtKind::Clear(place) => {
-                let mut picked = Vec::new();
-                self.picked_by_clear(place.ty, &mut picked);
-                self.log.objections.push((picked, stmt.span, Reason::Clear));
+                self.object_to_clear(place.ty, stmt.span);
                 self.write(place, Action::Clear, Origin::Defined);
             }
             StmtKind::Let(variable, value) => {
@@ -215,12 +213,20 @@ impl Walker<'_> {
         }
     }
 
-    /// Collects the scalarsets whose first value `clear` puts into a value of this type.
-    fn picked_by_clear(&self, ty: TypeId, picked: &mut Vec<TypeId>) {
-        match &self.model.types[ty] {
-            Type::Scalar(_) => picked.extend(self.moved_by(self.model.types.members(ty)[0].0)),
-            Type::Array { element, .. } => self.picked_by_clear(*element, picked),
-            Type::Record(fields) => fields.iter().for_each(|field| self.picked_by_clear(field.ty, picked)),
+    /// Notes the values of scalarsets that `clear` puts into a value of this type.
+    fn object_to_clear(&mut self, ty: TypeId, span: Span) {
+        let types = &self.model.types;
+        match &types[ty] {
+            Type::Scalar(Scalar { low, .. }) => {
+                let first = types.members(ty)[0].0;
+                // A retyped subrange may start elsewhere than the one that stands for its class.
+                let reason = if *low == types.scalar(first).low { Reason::Clear } else { Reason::Literal(*low) };
+                if types.scalar(first).contains(*low) {
+                    self.log.objections.push((self.moved_by(first).to_vec(), span, reason));
+                }
+            }
+            Type::Array { element, .. } => self.object_to_clear(*element, span),
+            Type::Record(fields) => fields.iter().for_each(|field| self.object_to_clear(field.ty, span)),
             Type::Multiset { .. } => {}
         }
     }

@@ -17,7 +17,7 @@ pub enum Site {
 pub fn derive(model: &Model, sites: &[Site]) -> Model {
     let pure = idiom::pure_procedures(model);
     let mut strict = model.clone();
-    for Code { frame, nodes, .. } in code(&mut strict) {
+    for Code { frame, nodes } in code(&mut strict) {
         let mut rewriter = Rewriter { types: &model.types, pure: &pure, sites, frame };
         nodes.into_iter().for_each(|node| rewriter.rewrite(node));
     }

@@ -28,7 +28,7 @@ pub fn with_single_matches(model: &Model, loops: &[Asymmetry]) -> Option<(Model,
     let pure = pure_procedures(model);
     let mut rewritten = model.clone();
     let mut done = Vec::new();
-    for Code { frame, nodes, .. } in code(&mut rewritten) {
+    for Code { frame, nodes } in code(&mut rewritten) {
         let mut rewriter = Rewriter { types: &model.types, pure: &pure, loops, frame, done: &mut done };
         nodes.into_iter().for_each(|node| rewriter.rewrite(node));
     }
@@ -61,8 +61,9 @@ impl Rewriter<'_> {
     /// The loops of `for i: A; j: B do` have one span, so the type must fit too.
     fn is_wanted(&self, stmt: &Stmt) -> bool {
         let StmtKind::For(counter, _) = &stmt.kind else { return false };
-        let members = self.types.members(self.frame.bound[counter.variable.index()].ty);
-        let runs_over = |set: TypeId| members.iter().any(|it| self.types.scalar(it.0) == self.types.scalar(set));
+        let ty = self.frame.bound[counter.variable.index()].ty;
+        let is_number = |ty| self.types.scalar(ty).kind == ScalarKind::Integer;
+        let runs_over = |set| is_number(set) && is_number(ty) || self.types.members(ty).iter().any(|it| it.0 == set);
         self.loops.iter().any(|each| each.span == stmt.span && runs_over(each.scalarset))
     }
 

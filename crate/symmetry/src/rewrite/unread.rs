@@ -34,7 +34,7 @@ impl Unread {
         let mut code = code(&mut rewritten);
         code.extend(starts.iter_mut().map(Code::of_rule));
         let walk = |each: &mut dyn FnMut(&Frame, Node)| {
-            for Code { frame, nodes, .. } in &code {
+            for Code { frame, nodes } in &code {
                 nodes.iter().for_each(|root| shared(root).walk(&mut |node| each(frame, node)));
             }
         };
@@ -55,7 +55,7 @@ impl Unread {
             return None;
         }
         let holders = holders(&model.types, &scalars);
-        for Code { frame, nodes, .. } in code {
+        for Code { frame, nodes } in code {
             let mut rewriter = Rewriter { model, scalars: &scalars, holders: &holders, frame, is_full: false };
             nodes.into_iter().for_each(|node| rewriter.rewrite(node));
             (!rewriter.is_full).then_some(())?;

@@ -3,51 +3,45 @@
 use unweave_model::visit::{Node, NodeMut};
 use unweave_model::*;
 
+use super::class::{Classes, is_subrange};
 use crate::code::{Code, code, shared};
+use crate::{Asymmetry, Reason};
 
-/// A copy of a model, on its way to having scalarsets for subranges.
+/// A copy of a model that has scalarsets for subranges.
 pub struct Retyping {
     pub model: Model,
-    /// The first subrange with each pair of bounds. The others became unions that have it as their only member.
+    /// One subrange of each class. The others became unions that have it as their only member, and kept their bounds.
     pub scalarsets: Vec<TypeId>,
+    /// The values that must stay fixed, so that none moves into or out of a narrower subrange of its class.
+    pub borders: Vec<Asymmetry>,
 }
 
 impl Retyping {
-    pub fn new(original: &Model) -> Option<Self> {
-        let types = &original.types;
-        let mut in_state = Vec::new();
-        original.state.all().iter().for_each(|variable| collect_subranges(types, variable.ty, &mut in_state));
-        let mut retyping = Self { model: original.clone(), scalarsets: Vec::new() };
-        for id in types.ids() {
-            let Some(subrange) = types.as_scalar(id).filter(|scalar| in_state.contains(scalar)) else { continue };
-            let kind = match retyping.with_bounds(subrange.low, subrange.high) {
-                Some(first) => ScalarKind::Union(vec![first]),
-                None => ScalarKind::Scalarset,
-            };
-            retyping.scalarsets.extend((kind == ScalarKind::Scalarset).then_some(id));
+    /// Retypes the classes that have one of the `candidates`. Of several, the first stands for the class.
+    pub fn new(mut model: Model, candidates: &[TypeId]) -> Self {
+        let types = model.types.clone();
+        for Code { frame, nodes } in code(&mut model) {
+            nodes.into_iter().for_each(|node| retype_counters(node, &types, frame));
+        }
+        let classes = Classes::of(&mut model);
+        let mut scalarset_of_root = vec![None; types.ids().count()];
+        for &candidate in candidates {
+            scalarset_of_root[classes.root(candidate).index()].get_or_insert(candidate);
+        }
+        let mut retyping = Self { model, scalarsets: Vec::new(), borders: Vec::new() };
+        for id in types.ids().filter(|&id| is_subrange(&types, id)) {
+            let Some(scalarset) = scalarset_of_root[classes.root(id).index()] else { continue };
+            let kind = if id == scalarset { ScalarKind::Scalarset } else { ScalarKind::Union(vec![scalarset]) };
+            retyping.scalarsets.extend((id == scalarset).then_some(id));
             retyping.model.types.set_kind(id, kind);
-        }
-        retyping.retype_counters();
-        (!retyping.scalarsets.is_empty()).then_some(retyping)
-    }
-
-    fn with_bounds(&self, low: i64, high: i64) -> Option<TypeId> {
-        with_bounds(&self.model.types, &self.scalarsets, low, high)
-    }
-
-    /// Makes `for i := 1 to N`, and a ruleset like it, run over the type with those bounds.
-    fn retype_counters(&mut self) {
-        let types = self.model.types.clone();
-        for Code { frame, parameters, nodes } in code(&mut self.model) {
-            let scalarset = |low, high| with_bounds(&types, &self.scalarsets, low, high);
-            for (binding, parameter) in frame.bound.iter_mut().zip(parameters).filter(|(_, it)| it.step == 1) {
-                let last = parameter.first + i64::from(parameter.count) - 1;
-                if types.scalar(binding.ty).kind == ScalarKind::Integer {
-                    binding.ty = scalarset(parameter.first, last).unwrap_or(binding.ty);
-                }
+            for value in borders(types.scalar(id), types.scalar(scalarset)) {
+                let others = || types.ids().filter(|&other| classes.root(other) == classes.root(id));
+                let span = classes.crossing(id).or_else(|| others().find_map(|other| classes.crossing(other)));
+                let span = span.expect("the class has types with different bounds");
+                retyping.borders.push(Asymmetry { scalarset, span, reason: Reason::Border(value) });
             }
-            nodes.into_iter().for_each(|node| retype_counters(node, frame, &scalarset));
         }
+        retyping
     }
 
     /// The code that computes a value of a retyped subrange. The front end allows none of this for a real scalarset, so
@@ -62,7 +56,7 @@ impl Retyping {
                 uses.extend([one, other].into_iter().filter_map(scalarset).map(|ty| (ty, span)));
             }
         };
-        for Code { frame, nodes, .. } in code(&mut self.model) {
+        for Code { frame, nodes } in code(&mut self.model) {
             let mut look = |node: Node| {
                 if let Some((counter, span)) = counter(node) {
                     let domain = if let Domain::Type(ty) = counter.domain { ty } else { Types::INTEGER };
@@ -95,29 +89,46 @@ pub fn scalarset_of(types: &Types, scalarsets: &[TypeId], ty: TypeId) -> Option<
     Some(types.members(ty)[0].0).filter(|member| scalarsets.contains(member))
 }
 
-fn with_bounds(types: &Types, scalarsets: &[TypeId], low: i64, high: i64) -> Option<TypeId> {
-    scalarsets.iter().copied().find(|&id| types.scalar(id).low == low && types.scalar(id).high == high)
+/// For each end of `part` that lies within `whole`, a value next to it, on the side that has fewer values.
+fn borders(part: &Scalar, whole: &Scalar) -> impl Iterator<Item = i64> {
+    let is_most = part.count() > whole.count() / 2;
+    let ends = [(part.low, part.low - 1), (part.high, part.high + 1)].into_iter();
+    let within = ends.filter(|&(inside, outside)| whole.contains(inside) && whole.contains(outside));
+    within.map(move |(inside, outside)| if is_most { outside } else { inside })
 }
 
-/// Collects the subranges that can be permuted, among a type's values and indices.
-fn collect_subranges<'t>(types: &'t Types, ty: TypeId, out: &mut Vec<&'t Scalar>) {
-    match &types[ty] {
-        Type::Scalar(scalar) => {
-            let has_usual_bounds = scalar.low >= 0 && (2..=crate::MOST_VALUES).contains(&scalar.count());
-            if scalar.kind == ScalarKind::Integer && scalar.undefinable && has_usual_bounds && !out.contains(&scalar) {
-                out.push(scalar);
+/// The subranges with bounds that the state has and that can be permuted. Those that best name a class come first.
+pub fn candidates(model: &Model) -> Vec<TypeId> {
+    let types = &model.types;
+    let mut is_in_state = vec![false; types.ids().count()];
+    model.state.all().iter().for_each(|variable| is_in_state[variable.ty.index()] = true);
+    let mut indices = Vec::new();
+    let mut values = Vec::new();
+    for id in (0..is_in_state.len()).rev().map(TypeId::new) {
+        match &types[id] {
+            _ if !is_in_state[id.index()] => {}
+            Type::Scalar(scalar) => values.push(scalar),
+            Type::Array { index, element } => {
+                indices.push(types.scalar(*index));
+                is_in_state[element.index()] = true;
             }
+            Type::Record(fields) => fields.iter().for_each(|field| is_in_state[field.ty.index()] = true),
+            Type::Multiset { element, .. } => is_in_state[element.index()] = true,
         }
-        Type::Array { index, element } => [index, element].iter().for_each(|&&it| collect_subranges(types, it, out)),
-        Type::Record(fields) => fields.iter().for_each(|field| collect_subranges(types, field.ty, out)),
-        Type::Multiset { element, .. } => collect_subranges(types, *element, out),
     }
+    let is_held = |ty: TypeId| indices.contains(&types.scalar(ty)) || values.contains(&types.scalar(ty));
+    let mut candidates: Vec<TypeId> = types.ids().filter(|&id| is_permutable(types, id) && is_held(id)).collect();
+    candidates.arrange_by_key(|&ty| (!indices.contains(&types.scalar(ty)), types.name(ty).is_none()));
+    candidates
 }
 
-fn retype_counters(mut node: NodeMut, frame: &mut Frame, scalarset: &dyn Fn(i64, i64) -> Option<TypeId>) {
-    if let NodeMut::Expr(Expr { kind: ExprKind::Bound(variable), ty, .. }) = &mut node {
-        *ty = frame.bound[variable.index()].ty;
-    }
+pub fn is_permutable(types: &Types, ty: TypeId) -> bool {
+    let has_usual_bounds = |scalar: &Scalar| scalar.low >= 0 && (2..=crate::MOST_VALUES).contains(&scalar.count());
+    is_subrange(types, ty) && types.scalar(ty).undefinable && has_usual_bounds(types.scalar(ty))
+}
+
+/// Makes `for i := 1 to N` and `for i := N to 1 by -1` run over the type of `i`, which has those bounds.
+fn retype_counters(mut node: NodeMut, types: &Types, frame: &Frame) {
     let counter = match &mut node {
         NodeMut::Stmt(Stmt { kind: StmtKind::For(counter, _), .. }) => Some(counter),
         NodeMut::Expr(Expr { kind: ExprKind::Quantified(_, counter, _), .. }) => Some(&mut **counter),
@@ -125,13 +136,15 @@ fn retype_counters(mut node: NodeMut, frame: &mut Frame, scalarset: &dyn Fn(i64,
     };
     if let Some(counter) = counter
         && let Domain::Steps(steps) = &counter.domain
-        && let [Some(low), Some(high), Some(1)] = steps.each_ref().map(Expr::as_constant)
-        && let Some(ty) = scalarset(low, high)
+        && let [Some(low), Some(high), Some(1)] | [Some(high), Some(low), Some(-1)] =
+            steps.each_ref().map(Expr::as_constant)
     {
-        counter.domain = Domain::Type(ty);
-        frame.bound[counter.variable.index()].ty = ty;
+        let ty = frame.bound[counter.variable.index()].ty;
+        if types.scalar(ty).low == low && types.scalar(ty).high == high {
+            counter.domain = Domain::Type(ty);
+        }
     }
-    node.children(&mut |child| retype_counters(child, frame, scalarset));
+    node.children(&mut |child| retype_counters(child, types, frame));
 }
 
 fn counter(node: Node<'_>) -> Option<(&Counter, Span)> {

@@ -8,37 +8,35 @@ use std::rc::Rc;
 use unweave_model::visit::{self, Node, NodeMut};
 use unweave_model::*;
 
-use super::retype::{Retyping, scalarset_of};
+use super::retype::is_permutable;
 use crate::code::code;
 use crate::order::same;
 
 /// Larger expressions are not tried, which keeps the search for shifts linear in the size of the code.
 const DEEPEST: u32 = 8;
 
-/// Replaces each shift by a value of which the analysis knows only the type. Gives the types that have such a shift.
-pub fn set_apart(original: &Rc<Model>, retyping: &mut Retyping) -> Vec<TypeId> {
-    let types = retyping.model.types.clone();
+/// Replaces each shift by a value of which the analysis knows only the type. Gives the types that have such a shift,
+/// each with one of them.
+pub fn set_apart(original: &Rc<Model>, copy: &mut Model) -> Vec<(TypeId, Span)> {
     let mut finder = Finder {
-        types: &types,
-        scalarsets: &retyping.scalarsets,
+        types: &original.types,
         is_closed: closed_procedures(original),
         interpreter: Interpreter::new(original.clone()),
         state: vec![0; original.words()],
         rings: Vec::new(),
         forms: Vec::new(),
     };
-    code(&mut retyping.model).into_iter().flat_map(|code| code.nodes).for_each(|node| finder.replace_shifts(node));
+    code(copy).into_iter().flat_map(|code| code.nodes).for_each(|node| finder.replace_shifts(node));
     finder.rings
 }
 
 struct Finder<'a> {
     types: &'a Types,
-    scalarsets: &'a [TypeId],
     is_closed: Vec<bool>,
     interpreter: Interpreter,
     /// Any state will do, as a shift reads none of it.
     state: Vec<u64>,
-    rings: Vec<TypeId>,
+    rings: Vec<(TypeId, Span)>,
     /// The ways in which shifts are written, without their operands.
     forms: Vec<Expr>,
 }
@@ -75,14 +73,14 @@ impl Finder<'_> {
     fn shifted_operand(&mut self, expr: &Expr) -> Option<Expr> {
         let computes = matches!(expr.kind, ExprKind::Binary(..) | ExprKind::Conditional(_) | ExprKind::Call(_));
         // A truth value is 0 or 1, and may look like a shift on `0..1`.
-        let is_number = self.interpreter.model().types.scalar(expr.ty).kind == ScalarKind::Integer;
+        let is_number = self.types.scalar(expr.ty).kind == ScalarKind::Integer;
         if !computes || !is_number {
             return None;
         }
         let mut operand = None;
         self.with_operand(expr, &ExprKind::Undefined, &mut operand, DEEPEST)?;
         let operand = operand?;
-        let ring = scalarset_of(self.types, self.scalarsets, operand.ty)?;
+        let ring = Some(operand.ty).filter(|&ty| is_permutable(self.types, ty))?;
         let Scalar { low, high, .. } = *self.types.scalar(ring);
         let mut evaluate = |value: ExprKind| {
             let closed = self.with_operand(expr, &value, &mut None, DEEPEST)?;
@@ -96,8 +94,8 @@ impl Finder<'_> {
         let size = high - low + 1;
         let is_shift = (0..size).contains(&distance)
             && (0..size).all(|at| evaluate(ExprKind::Constant(low + at)) == Some(Some(low + (at + distance) % size)));
-        if is_shift && distance != 0 && !self.rings.contains(&ring) {
-            self.rings.push(ring);
+        if is_shift && distance != 0 && self.rings.iter().all(|known| known.0 != ring) {
+            self.rings.push((ring, expr.span));
         }
         is_shift.then_some(operand)
     }

@@ -71,14 +71,15 @@ fn routes(source: &str) -> Vec<&'static str> {
     let node = *order.scalarsets().iter().find(|&&ty| original.types.name(ty) == Some("Node")).unwrap();
     let values = order.interchangeable(&original.types, node);
     let is_whole = order.symmetric_if_strict().contains(&node);
+    let mut layout = Model::clone(&retyped);
     let canonicaliser = match rings.contains(&node) {
         true if is_whole => {
             routes.push("rotations");
-            Canonicaliser::for_rotations(&retyped, node)
+            let ring = split_off(&mut layout.types, node, values);
+            Canonicaliser::for_rotations(&layout, ring)
         }
         false if values.end - values.start > 1 => {
             routes.push(if is_whole { "all values" } else { "some values" });
-            let mut layout = Model::clone(&retyped);
             let subset = split_off(&mut layout.types, node, values);
             Canonicaliser::new(&layout, &[subset])
         }

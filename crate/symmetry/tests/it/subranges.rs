@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use unweave_model::{Engine, Interpreter, Model, Successors};
-use unweave_symmetry::{Canonicaliser, Subranges};
+use unweave_symmetry::{Canonicaliser, Subranges, split_off};
 
 use crate::model;
 
@@ -22,10 +22,12 @@ fn symmetry(source: &str) -> Found {
     let is_node = |&ty: &_| model.types.name(ty) == Some("Node");
     let Some(node) = subranges.order.symmetric_if_strict().into_iter().find(is_node) else { return Found::Nothing };
     let searched = subranges.order.strict(&model, &[node]).map_or(model.clone(), Rc::new);
+    let mut layout = Model::clone(&subranges.retyped);
+    split_off(&mut layout.types, node, subranges.order.interchangeable(&model.types, node));
     if subranges.rings.contains(&node) {
-        Found::Rotations { orbits: orbits(source, searched, Canonicaliser::for_rotations(&subranges.retyped, node)) }
+        Found::Rotations { orbits: orbits(source, searched, Canonicaliser::for_rotations(&layout, node)) }
     } else {
-        Found::Permutations { orbits: orbits(source, searched, Canonicaliser::new(&subranges.retyped, &[node])) }
+        Found::Permutations { orbits: orbits(source, searched, Canonicaliser::new(&layout, &[node])) }
     }
 }
 
@@ -75,6 +77,22 @@ fn a_subrange_that_is_used_as_a_scalarset_is_one() {
 }
 
 #[test]
+fn a_wider_subrange_keeps_its_further_values_fixed() {
+    for bounds in ["0..N", "-1..N + 1"] {
+        let body = "if isundefined(owner) | owner = i then owner := 0 else owner := i end";
+        assert_eq!(lamps(&format!("var owner: {bounds};"), body), Found::Permutations { orbits: 3 }, "{bounds}");
+    }
+}
+
+#[test]
+fn subranges_with_equal_bounds_are_one_only_if_their_values_mix() {
+    let count = "var count: 1..N; copy: array [1..N] of boolean;";
+    assert_eq!(lamps(count, &format!("{FLIP}; count := 1")), Found::Permutations { orbits: 6 });
+    assert_eq!(lamps(count, "count := 1; on[count] := true; on[i] := true"), Found::Nothing);
+    assert_eq!(lamps(count, &format!("{FLIP}; copy := on; if copy[1] then last := i end")), Found::Nothing);
+}
+
+#[test]
 fn steps_around_a_ring_leave_the_rotations() {
     let left = "function Left(n: Node): Node; begin if n = 1 then return N end; return n - 1 end;";
     for neighbour in ["i % N + 1", "i = N ? 1 : i + 1", "Left(i)", "Left(Left(Left(i)))"] {
@@ -109,7 +127,7 @@ fn a_use_as_a_number_rules_symmetry_out() {
     ];
     let next = "function Next(n: Node): Node; begin if isundefined(n) then return 1 end; return n % N + 1 end;";
     for body in bodies {
-        assert_eq!(lamps(next, body), Found::Nothing, "{body}");
+        assert_eq!(lamps(next, &format!("{FLIP}; {body}")), Found::Nothing, "{body}");
     }
 }
 

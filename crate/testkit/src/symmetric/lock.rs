@@ -29,6 +29,7 @@ fn model(seed: u64, is_subrange: bool, started: &str) -> String {
     let rng = &mut Rng::with_seed(seed);
     let size = rng.u32(3..=4);
     let node = if is_subrange { format!("1..{size}") } else { format!("scalarset({size})") };
+    let index = if is_subrange { &node } else { "Node" };
     let is_free = pick(rng, &[FREE, FREE, FREE, FREE, "true"]);
     let may_leave = pick(rng, &["true", "true", "true", "n != home", "!mail[n]"]);
     let found = condition(rng);
@@ -45,6 +46,7 @@ fn model(seed: u64, is_subrange: bool, started: &str) -> String {
         "type Node: {node}; Log: record last: Node; busy: boolean end; Twin: record last: Node; busy: boolean end;
            Address: record node: Node; hub: boolean end; Message: record target: Address; urgent: boolean end;
          var at: array [Node] of enum {{ Idle, Waiting, Inside }}; mail: array [Node] of boolean;
+           holder: 0..{size}; guest: 2..{size}; tickets: 1..{size}; posted: array [{index}] of boolean;
            home, owner, latest: Node; log: Log; seen: boolean; digits: 0..5; number: 0..14640;
          function address(n: Node): Address; var a: Address; begin undefine a; a.node := n; return a end;
          procedure send(m: Message); begin
@@ -57,7 +59,7 @@ fn model(seed: u64, is_subrange: bool, started: &str) -> String {
          ruleset n: Node do
            startstate begin
              for i: Node do at[i] := Idle; mail[i] := false; {home} end;
-             owner := home; seen := false; digits := 0; number := 0; {log}
+             owner := home; holder := 0; tickets := 1; seen := false; digits := 0; number := 0; {log}
            end;
            rule {started} & at[n] = Idle ==> begin at[n] := Waiting end;
            rule at[n] = Waiting & {is_free} ==> begin at[n] := Inside end;
@@ -126,17 +128,29 @@ fn body(rng: &mut Rng, is_subrange: bool) -> String {
         "if n = 1 | n = SIZE then owner := n end",
         "seen := owner != 2",
         "if owner != 0 then owner := n end",
+        "if n < owner then owner := n end",
+        "for i := SIZE to 1 by -1 do if MATCH then owner := i end end",
+        "for i := 2 to SIZE do if MATCH then mail[i] := true end end",
+        "if holder = 0 then holder := n elsif holder = n then holder := 0 else mail[holder] := true end",
+        "if holder = n then clear holder else holder := owner end; seen := holder = home",
+        "if seen then guest := n else clear guest end; owner := guest",
+        "posted := mail; for i := 1 to SIZE do if i = 1 then posted[i] := false end end; mail := posted",
+        "tickets := tickets % SIZE + 1; seen := tickets > 2",
+    ];
+    let rings = [
         "mail[n % SIZE + 1] := true",
         "if at[n = 1 ? SIZE : n - 1] = Idle then owner := n end",
         "owner := owner % SIZE + 1; seen := owner = 1",
-        "if n < owner then owner := n end",
-        "for i := 1 to SIZE do if MATCH then owner := i end end",
+        "holder := holder % SIZE + 1; seen := holder = n",
+        "holder := (holder + 1) % (SIZE + 1); seen := holder = n",
+        "owner := owner % SIZE + 1; seen := mail[owner]",
     ];
-    let body = match rng.u32(..if is_subrange { 13 } else { 8 }) {
+    let body = match rng.u32(..if is_subrange { 18 } else { 8 }) {
         0..=2 => pick(rng, &matches),
         3 | 4 => pick(rng, &unread),
         5 | 6 => pick(rng, &messages),
         7 => pick(rng, &single),
+        8..=11 => pick(rng, &rings),
         _ => pick(rng, &numbers),
     };
     body.replace("MATCH", condition(rng))

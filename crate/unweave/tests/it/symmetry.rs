@@ -202,6 +202,13 @@ fn a_literal_sets_only_its_own_value_apart() {
 }
 
 #[test]
+fn a_narrower_subrange_sets_the_other_values_apart() {
+    let report = check(&lamps("exists j := 2 to N do j = i end | !on[i]", "true"), Symmetry::Auto);
+    assert_eq!(report.states, 2 * 15);
+    assert!(has_note(&report, "leaves out 1 value: line 2 mixes its values with those of a narrower subrange"));
+}
+
+#[test]
 fn the_line_that_uses_a_subrange_as_a_number_is_named() {
     let report = check(&lamps("i > 1", "true"), Symmetry::Auto);
     assert_eq!(report.states, 1 << 14);
