@@ -14,6 +14,8 @@ use crate::{Context, Engine, Symmetry};
 pub(crate) use cache::SymmetricScalarsets;
 use group::Group;
 
+type Analyse = fn(&Rc<Model>) -> Option<Subranges>;
+
 /// The symmetry of one search.
 #[derive(Clone)]
 pub(crate) struct Symmetries {
@@ -24,43 +26,57 @@ pub(crate) struct Symmetries {
     group: Group,
     /// Why other scalarsets are not in use.
     objections: Vec<String>,
-    rewriting: Rewriting,
+    rewritten: Option<Rewritten>,
+    pub choice: SymmetryChoice,
 }
 
-/// Whether loops that depend on their order are rewritten.
+/// All that the symmetry of a safety search depends on, besides the model and the settings. See [`Symmetries::of`].
+#[derive(Clone, Copy)]
+pub(crate) enum SymmetryChoice {
+    None,
+    /// With `rewrites`, loops that depend on their order are rewritten if that gives more symmetry.
+    Declared {
+        rewrites: bool,
+    },
+    WithSubranges {
+        rewrites: bool,
+    },
+}
+
+/// What was done to the loops that depend on their order.
 #[derive(Clone)]
-enum Rewriting {
-    Untried,
-    InUse(Rc<Rewritten>),
-    /// It, or symmetry itself, has led to a violation that the model does not have.
-    Refuted,
-}
-
 struct Rewritten {
     unread: Option<Rc<Unread>>,
-    /// Tells the user what was done.
     note: String,
-    /// The symmetry of the model as written.
-    fallback: Symmetries,
 }
 
 impl Symmetries {
     /// What the settings ask for in the safety search, with notes on what they cannot have.
     pub fn choose(context: &Context) -> Self {
-        if context.settings.symmetry == Symmetry::Off {
-            return Self::without(context.model.clone());
-        }
-        let model = safety_model(context);
-        let found = Subranges::left_alone(&model);
-        context.symmetric.remember(&model, &found.order);
-        let chosen = if context.settings.symmetry == Symmetry::On {
-            let objections = notes::objections(context, &found, &[]);
-            Self { objections, ..Self::trusting(context, model, &found.order, |_| true) }
-        } else {
-            let as_written = Self::largest(context, &model, &found);
-            as_written.rewritten(context, model, found, &|it| Some(Subranges::left_alone(it))).unwrap_or(as_written)
+        let is_off = context.settings.symmetry == Symmetry::Off;
+        let choice = if is_off { SymmetryChoice::None } else { SymmetryChoice::Declared { rewrites: true } };
+        Self::of(context, choice).announced(context)
+    }
+
+    /// The symmetry of a safety search. One choice always gives the same.
+    pub fn of(context: &Context, choice: SymmetryChoice) -> Self {
+        let (analyse, rewrites): (Analyse, _) = match choice {
+            SymmetryChoice::None => return Self::without(context.model.clone()),
+            SymmetryChoice::Declared { rewrites } => (|model| Some(Subranges::left_alone(model)), rewrites),
+            SymmetryChoice::WithSubranges { rewrites } => (Subranges::of, rewrites),
         };
-        chosen.announced(context)
+        let model = context.model_with(|id| !context.model.properties[id.index()].kind.is_temporal());
+        let Some(found) = analyse(&model) else { return Self::without(context.model.clone()) };
+        context.symmetric.remember(&model, &found.order);
+        if context.settings.symmetry == Symmetry::On {
+            let objections = notes::objections(context, &found, &[]);
+            return Self { objections, choice, ..Self::trusting(context, model, &found.order, |_| true) };
+        }
+        let as_written = Self::largest(context, &model, &found);
+        // Most models have no such loop, and the page then needs none of the code that rewrites them.
+        let is_worth_trying = rewrites && !found.order.ordered_loops().is_empty();
+        let rewritten = is_worth_trying.then(|| Self::rewritten(context, model, found, analyse)).flatten();
+        Self { choice, ..rewritten.filter(|it| it.exceeds(&as_written)).unwrap_or(as_written) }
     }
 
     /// What the settings ask for in a search for these temporal properties, which ascend.
@@ -108,19 +124,11 @@ impl Symmetries {
 
     fn new(context: &Context, model: Rc<Model>, group: Group) -> Self {
         let names = group.names(&context.model);
-        Self { model, names, group, objections: Vec::new(), rewriting: Rewriting::Untried }
+        Self { model, names, group, objections: Vec::new(), rewritten: None, choice: SymmetryChoice::None }
     }
 
-    /// A larger symmetry than this one, if rewriting the loops that `found` objects to gives one.
-    fn rewritten(
-        &self,
-        context: &Context,
-        mut model: Rc<Model>,
-        mut found: Subranges,
-        analyse: &dyn Fn(&Rc<Model>) -> Option<Subranges>,
-    ) -> Option<Self> {
-        // Most models have no such loop, and the page then needs none of the code below.
-        found.order.ordered_loops().first()?;
+    /// The most that is left once the loops that `found` objects to are rewritten, if any can be.
+    fn rewritten(context: &Context, mut model: Rc<Model>, mut found: Subranges, analyse: Analyse) -> Option<Self> {
         let mut unread = None;
         let mut checked = Vec::new();
         if let Some((left_out, rest)) = Unread::in_loops(&model, &found.order.ordered_loops()) {
@@ -134,31 +142,27 @@ impl Symmetries {
             found = analyse(&model)?;
         }
         let note = notes::rewriting(context, unread.as_deref(), &checked)?;
-        let larger = Some(Self::largest(context, &model, &found)).filter(|other| other.exceeds(self))?;
-        context.symmetric.remember(&model, &found.order);
-        let rewritten = Rewritten { unread, note, fallback: Self { rewriting: Rewriting::Refuted, ..self.clone() } };
-        Some(Self { rewriting: Rewriting::InUse(Rc::new(rewritten)), ..larger })
+        Some(Self { rewritten: Some(Rewritten { unread, note }), ..Self::largest(context, &model, &found) })
     }
 
     /// A larger symmetry for the safety search than this one, if the model's subranges give one.
     pub fn with_subranges(&self, context: &Context) -> Option<Self> {
-        let model = safety_model(context);
-        let found = Subranges::of(&model)?;
-        let as_written = Self::largest(context, &model, &found);
-        let best = match self.rewriting {
-            Rewriting::Refuted => Self { rewriting: Rewriting::Refuted, ..as_written },
-            _ => as_written.rewritten(context, model, found, &Subranges::of).unwrap_or(as_written),
-        };
-        Some(best.announced(context)).filter(|best| best.exceeds(self))
+        let rewrites = matches!(self.choice, SymmetryChoice::Declared { rewrites: true });
+        let found = Self::of(context, SymmetryChoice::WithSubranges { rewrites }).announced(context);
+        found.exceeds(self).then_some(found)
     }
 
     /// What to use after this symmetry has led to a violation that the model itself does not reach.
     pub fn after_false_alarm(&self, context: &Context) -> Self {
-        if let Rewriting::InUse(rewritten) = &self.rewriting {
-            return rewritten.fallback.clone().announced(context);
-        }
-        context.note("Symmetry was dropped: it led to a violation that the model itself does not reach.");
-        Self::without(context.model.clone())
+        let choice = match (self.choice, &self.rewritten) {
+            (SymmetryChoice::Declared { .. }, Some(_)) => SymmetryChoice::Declared { rewrites: false },
+            (SymmetryChoice::WithSubranges { .. }, Some(_)) => SymmetryChoice::WithSubranges { rewrites: false },
+            _ => {
+                context.note("Symmetry was dropped: it led to a violation that the model itself does not reach.");
+                SymmetryChoice::None
+            }
+        };
+        Self::of(context, choice).announced(context)
     }
 
     fn announced(self, context: &Context) -> Self {
@@ -168,7 +172,7 @@ impl Symmetries {
 
     /// Says how the model was rewritten, once the search is over and that has stood.
     pub fn account(&self, context: &Context) {
-        if let Rewriting::InUse(rewritten) = &self.rewriting {
+        if let Some(rewritten) = &self.rewritten {
             context.note(&rewritten.note);
         }
     }
@@ -185,11 +189,11 @@ impl Symmetries {
     /// No symmetry, for the model or for one with other properties selected.
     pub fn without(model: Rc<Model>) -> Self {
         let group = Group::permutations(&model, &[]);
-        Self { model, names: Vec::new(), group, objections: Vec::new(), rewriting: Rewriting::Refuted }
+        Self { model, names: Vec::new(), group, objections: Vec::new(), rewritten: None, choice: SymmetryChoice::None }
     }
 
     fn unread(&self) -> Option<Rc<Unread>> {
-        if let Rewriting::InUse(rewritten) = &self.rewriting { rewritten.unread.clone() } else { None }
+        self.rewritten.as_ref()?.unread.clone()
     }
 
     /// Makes the start states of the model as written those of [`Self::model`].
@@ -210,10 +214,6 @@ impl Symmetries {
         }
         Some(Box::new(Representatives { canonicaliser, unread: self.unread() }))
     }
-}
-
-fn safety_model(context: &Context) -> Rc<Model> {
-    context.model_with(|id| !context.model.properties[id.index()].kind.is_temporal())
 }
 
 struct Representatives {
