@@ -18,7 +18,12 @@ pub struct Records {
 impl Records {
     /// No records yet. Each will have `words` words.
     pub fn new(words: usize, budget: &Budget) -> Self {
-        let page_shift = (PAGE_WORDS / words).max(1).ilog2();
+        Self::with_pages_of(PAGE_WORDS, words, budget)
+    }
+
+    /// Like [`Self::new`], with pages of about `page_words` words.
+    pub(crate) fn with_pages_of(page_words: usize, words: usize, budget: &Budget) -> Self {
+        let page_shift = (page_words / words).max(1).ilog2();
         Self { words, page_shift, pages: Vec::new(), len: 0, retired_pages: 0, allowance: budget.allowance() }
     }
 
@@ -67,7 +72,7 @@ impl Records {
     }
 
     /// One record.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> &[u64] {
         &self.pages[index >> self.page_shift][self.offset(index)..][..self.words]
     }
@@ -79,7 +84,7 @@ impl Records {
         &mut self.pages[index >> self.page_shift][offset..][..self.words]
     }
 
-    #[inline]
+    #[inline(always)]
     fn offset(&self, index: usize) -> usize {
         (index & ((1 << self.page_shift) - 1)) * self.words
     }

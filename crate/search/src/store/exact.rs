@@ -1,18 +1,18 @@
 //! The lossless store. It numbers its states and can give them back, so it doubles as the breadth-first queue.
 
+use super::collapse::Collapse;
 use super::key_list::Narrow;
 use super::keys::Keys;
-use super::tree::Tree;
 use super::{Assurance, Lookup, Store};
 use crate::{Budget, OutOfMemory};
 
-/// Keeps narrow states as they are, and wide ones as the roots of a tree of shared parts.
+/// Keeps narrow states as they are, and wide ones as the numbers of their parts.
 pub struct Exact(Form);
 
 enum Form {
     OneWord(Keys<Narrow<1>>),
     TwoWords(Keys<Narrow<2>>),
-    Wide(Box<Tree>),
+    Wide(Box<Collapse>),
 }
 
 impl Exact {
@@ -21,7 +21,7 @@ impl Exact {
         Self(match bits.div_ceil(64) as usize {
             0 | 1 => Form::OneWord(Keys::new(Narrow::new(bits), budget)),
             2 => Form::TwoWords(Keys::new(Narrow::new(bits), budget)),
-            words => Form::Wide(Box::new(Tree::new(words, budget))),
+            words => Form::Wide(Box::new(Collapse::new(words, budget))),
         })
     }
 
@@ -30,9 +30,9 @@ impl Exact {
         match &mut self.0 {
             Form::OneWord(keys) => keys.intern([state[0]]),
             Form::TwoWords(keys) => keys.intern([state[0], state[1]]),
-            Form::Wide(tree) => {
-                let next = tree.len();
-                tree.intern(state).map(|number| (number, number == next))
+            Form::Wide(wide) => {
+                let next = wide.len();
+                wide.intern(state).map(|number| (number, number == next))
             }
         }
     }
@@ -42,7 +42,7 @@ impl Exact {
         let words = match &mut self.0 {
             Form::OneWord(_) => 1,
             Form::TwoWords(_) => 2,
-            Form::Wide(tree) => return tree.intern_all(states).map(|found| numbers.extend_from_slice(found)),
+            Form::Wide(wide) => return wide.intern_all(states).map(|found| numbers.extend_from_slice(found)),
         };
         for state in states.chunks_exact(words) {
             numbers.push(self.intern(state)?.0);
@@ -55,7 +55,7 @@ impl Exact {
         match &mut self.0 {
             Form::OneWord(keys) => keys.find([state[0]]),
             Form::TwoWords(keys) => keys.find([state[0], state[1]]),
-            Form::Wide(tree) => tree.find(state),
+            Form::Wide(wide) => wide.find(state),
         }
     }
 
@@ -65,7 +65,7 @@ impl Exact {
         match &mut self.0 {
             Form::OneWord(keys) => [state[0]] = keys.key(number),
             Form::TwoWords(keys) => [state[0], state[1]] = keys.key(number),
-            Form::Wide(tree) => tree.recall(number, state),
+            Form::Wide(wide) => wide.recall(number, state),
         }
     }
 
@@ -74,9 +74,9 @@ impl Exact {
     /// That is only a hint, with which the cost of adding a wide state follows the change and not the width.
     #[inline]
     pub fn recall_to_expand(&mut self, number: u32, state: &mut [u64], position: usize) {
-        self.recall(number, state);
-        if let Form::Wide(tree) = &mut self.0 {
-            tree.note_origin(position);
+        match &mut self.0 {
+            Form::Wide(wide) => wide.recall_to_expand(number, state, position),
+            _ => self.recall(number, state),
         }
     }
 }
@@ -86,14 +86,18 @@ impl Store for Exact {
         match &mut self.0 {
             Form::OneWord(keys) => keys.insert_all(states.as_chunks().0, fresh),
             Form::TwoWords(keys) => keys.insert_all(states.as_chunks().0, fresh),
-            Form::Wide(tree) => {
-                let mut next = tree.len();
-                for (position, &number) in tree.intern_all(states)?.iter().enumerate() {
-                    if number == next {
-                        fresh.push(position as u32);
-                        next += 1;
-                    }
+            Form::Wide(wide) => {
+                let first = wide.len();
+                let numbers = wide.intern_all(states)?;
+                let earlier = fresh.len();
+                fresh.resize(earlier + numbers.len(), 0);
+                // Which states are new is too random for a branch to pay.
+                let mut count = 0;
+                for (position, &number) in (0..).zip(numbers) {
+                    fresh[earlier + count as usize] = position;
+                    count += u32::from(number == first + count);
                 }
+                fresh.truncate(earlier + count as usize);
                 Ok(())
             }
         }
@@ -107,7 +111,7 @@ impl Store for Exact {
         match &self.0 {
             Form::OneWord(keys) => keys.len().into(),
             Form::TwoWords(keys) => keys.len().into(),
-            Form::Wide(tree) => tree.len().into(),
+            Form::Wide(wide) => wide.len().into(),
         }
     }
 

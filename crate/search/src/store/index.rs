@@ -117,6 +117,12 @@ impl Index {
         black_box(hashes.iter().fold(0, touch));
     }
 
+    /// Like [`Self::warm`], without the buckets into which those spill.
+    #[inline(always)]
+    pub fn warm_homes(&self, hashes: &[(u64, u32)]) {
+        black_box(hashes.iter().fold(0, |touched, &(hash, _)| touched ^ self.bucket(self.home(hash)).0[0]));
+    }
+
     #[inline(always)]
     fn tag(&self, hash: u64) -> u32 {
         (hash as u32 | USED) & !self.number_mask

@@ -16,6 +16,9 @@ const HIGHEST_LOAD: f64 = 0.93;
 /// The keys met last are kept where the processor's cache can hold them.
 const RECENT: usize = 1 << 14;
 
+/// A slot of the index has 31 bits for a number.
+pub(super) const MOST_KEYS: usize = (1 << 31) - 1;
+
 /// A set of keys.
 pub(super) struct Keys<List: KeyList> {
     list: List,
@@ -88,22 +91,38 @@ impl<List: KeyList> Keys<List> {
         Ok(())
     }
 
-    /// Adds keys, and tells `numbered` the position and the number of each.
-    #[inline]
-    pub fn intern_all(&mut self, keys: &[List::Key], mut numbered: impl FnMut(usize, u32)) -> Result<(), OutOfMemory> {
-        for (first, keys) in (0..).step_by(GROUP).zip(keys.chunks(GROUP)) {
+    /// Adds keys, and gives the number of each.
+    pub fn intern_all(&mut self, keys: &[List::Key], numbers: &mut [u32]) -> Result<(), OutOfMemory> {
+        for (keys, numbers) in keys.chunks(GROUP).zip(numbers.chunks_mut(GROUP)) {
             self.make_room(keys.len())?;
-            for (member, &key) in keys.iter().enumerate() {
-                self.group[member].0 = List::hash(key);
-            }
-            if keys.len() > 1 && self.len > RECENT as u32 {
-                self.warm(keys.len());
-            }
-            for (member, &key) in keys.iter().enumerate() {
-                numbered(first + member, self.intern_hashed(key, self.group[member].0)?.0);
+            let members = self.group.iter_mut().zip(0..).zip(keys);
+            members.for_each(|((member, position), &key)| *member = (List::hash(key), position));
+            let count = if self.len == 0 { keys.len() } else { self.drop_likeliest(keys, numbers) };
+            self.index.warm(&self.group[..count]);
+            for member in 0..count {
+                let (hash, position) = self.group[member];
+                numbers[position as usize] = self.intern_hashed(keys[position as usize], hash)?.0;
             }
         }
         Ok(())
+    }
+
+    /// Numbers the members of the group that are the first key in their bucket to match, as most are. Leaves the others
+    /// as the group, and counts them.
+    ///
+    /// No loop branches on what it loads, and those that miss the cache are short, so that many misses overlap.
+    #[inline(never)]
+    fn drop_likeliest(&mut self, keys: &[List::Key], numbers: &mut [u32]) -> usize {
+        let group = &self.group[..keys.len()];
+        self.index.warm_homes(group);
+        numbers.iter_mut().zip(group).for_each(|(number, &(hash, _))| *number = self.index.likeliest(hash));
+        black_box(numbers.iter().fold(0, |touched, &number| touched ^ self.list.touch(number)));
+        let mut count = 0;
+        for (position, (&key, &number)) in keys.iter().zip(&*numbers).enumerate() {
+            self.group[count % GROUP] = self.group[position % GROUP];
+            count += usize::from(List::differ(self.list.get(number), key));
+        }
+        count
     }
 
     /// Makes the keys that were not met lately the group, and counts them. Most duplicates are close together.
@@ -163,11 +182,7 @@ impl<List: KeyList> Keys<List> {
     #[cold]
     fn grow(&mut self, keys: usize) -> Result<(), OutOfMemory> {
         let pages = self.index.pages();
-        let wanted = match pages {
-            0..64 => (pages * 4).max(1),
-            64..512 => pages * 2,
-            _ => pages * 3 / 2,
-        };
+        let wanted = pages_after(pages);
         // Beyond this size, the keys that would fill the index do not fit into the budget.
         let key_bytes = self.list.bytes_per_key() as f64;
         let bytes = self.allowance.budget().left() + (pages * PAGE_SLOTS * 4) as u64;
@@ -195,4 +210,21 @@ impl<List: KeyList> Keys<List> {
         self.index.warm(group);
         group.iter().for_each(|&(hash, number)| self.index.add(hash, number));
     }
+}
+
+/// The next size of the index. One that can grow no more fills up, and then counts as out of memory.
+fn pages_after(pages: usize) -> usize {
+    let wanted = match pages {
+        0..64 => (pages * 4).max(1),
+        64..512 => pages * 2,
+        _ => pages * 3 / 2,
+    };
+    wanted.min(MOST_KEYS / PAGE_SLOTS)
+}
+
+#[test]
+fn the_index_stops_growing_while_its_numbers_fit_into_31_bits() {
+    let largest = (0..100).fold(0, |pages, _| pages_after(pages));
+    assert_eq!(pages_after(largest), largest);
+    assert_eq!((largest * PAGE_SLOTS).next_power_of_two(), 1 << 31);
 }

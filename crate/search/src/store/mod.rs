@@ -2,13 +2,14 @@
 
 mod bitstate;
 mod cache;
+mod collapse;
 mod compact;
+mod cuts;
+mod dictionary;
 mod exact;
 mod index;
 mod key_list;
 mod keys;
-mod nodes;
-mod tree;
 
 pub use bitstate::Bitstate;
 pub use cache::Cache;

@@ -146,6 +146,41 @@ fn wide_states_that_share_their_parts_take_few_bytes() {
     }
 }
 
+/// The store cuts states anew at 4,096 and at 16,384 of them, and before each of those other words begin to vary.
+#[test]
+fn wide_states_keep_their_numbers_when_they_are_cut_anew() {
+    for (words, batch) in [(3, 1), (4, 7), (19, 100), (70, 300), (500, 50)] {
+        let state = |number: u64| {
+            let mut state = vec![0; words];
+            state[words - 1] = number % 5;
+            state[if number < 5000 { 0 } else { words / 2 }] = hash_state(&[number / 5]);
+            state[hash_state(&[number]) as usize % words] ^= u64::from(number > 9000) << 63;
+            state
+        };
+        let budget = Budget::new(1 << 28);
+        let mut exact = Exact::new(words as u32 * 64, &budget);
+        let mut recalled = vec![0; words];
+        for first in (0..18_000).step_by(batch) {
+            let expected: Vec<u32> = (first..first + batch as u32).chain((batch > 1).then_some(first / 2)).collect();
+            let states: Vec<u64> = expected.iter().flat_map(|&number| state(number.into())).collect();
+            if let Some(parent) = first.checked_sub(1) {
+                exact.recall_to_expand(parent, &mut recalled, 0);
+            }
+            let mut numbers = Vec::new();
+            exact.intern_all(&states, &mut numbers).unwrap();
+            assert_eq!(numbers, expected, "{words} words");
+        }
+        for number in 0..18_000 {
+            exact.recall(number, &mut recalled);
+            assert_eq!(recalled, state(number.into()), "{words} words");
+            assert_eq!(exact.find(&state((number / 3).into())), Some(number / 3));
+        }
+        assert_eq!(exact.find(&state(20_000)), None);
+        drop(exact);
+        assert_eq!(budget.used(), 0);
+    }
+}
+
 #[test]
 fn a_crowded_filter_knows_how_much_it_missed() {
     let mut store = Bitstate::new(1, &Budget::new(1 << 16));
