@@ -74,6 +74,7 @@ impl BreadthFirst {
             self.depth += u64::from(self.expanded > 0);
             self.level_end = self.stored;
             self.proviso.iter_mut().for_each(|proviso| proviso.begin_level(self.expanded..self.stored));
+            self.sleep.take_if(|sleep| sleep.is_futile());
         }
         Ok(self.expanded < self.stored)
     }
@@ -111,7 +112,7 @@ impl BreadthFirst {
                 }
             }
             self.followed += (self.successors.moved.len() - before) as u64;
-            if let Some(sleep) = &self.sleep {
+            if let Some(sleep) = &mut self.sleep {
                 sleep.drop_asleep(self.expanded, &mut self.successors.moved, before);
             }
             self.ends.push(self.successors.moved.len() as u32);
