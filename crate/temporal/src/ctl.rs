@@ -30,7 +30,7 @@ pub struct CtlCheck {
     terms: Vec<Term>,
     /// The states in which each of the first terms is true.
     sets: Vec<FixedBitSet>,
-    /// The search for the next term, and the first state that it has not settled.
+    /// The search for the next term, and how many states it has yet to settle.
     scc_search: Option<(SccSearch, u32)>,
     allowance: Allowance,
 }
@@ -101,13 +101,17 @@ impl CtlCheck {
         let mut set = match term {
             Term::False | Term::Atom(_) => FixedBitSet::with_capacity(count),
             Term::Not(operand) | Term::And(operand, _) => self.sets[operand].clone(),
+            // The usual end of `AG`: no state is bad, so none leads to one.
+            Term::Exists { goal, forever: false, .. } if self.sets[goal].is_clear() => self.sets[goal].clone(),
             Term::Exists { hold, goal, forever } => {
-                let (scc_search, next) = match &mut self.scc_search {
+                let (scc_search, left) = match &mut self.scc_search {
                     Some(running) => running,
-                    None => self.scc_search.insert((SccSearch::new(graph, self.sets[goal].clone(), forever)?, 0)),
+                    None => {
+                        self.scc_search.insert((SccSearch::new(graph, self.sets[goal].clone(), forever)?, count as u32))
+                    }
                 };
-                if (*next as usize) < count {
-                    *next += u32::from(scc_search.settle(graph, &self.sets[hold], *next)?);
+                if *left > 0 {
+                    scc_search.settle_last(graph, &self.sets[hold], left)?;
                     return Ok(Step::More);
                 }
                 self.scc_search.take().map(|(scc_search, _)| scc_search.reached).unwrap_or_default()

@@ -14,6 +14,8 @@ use crate::state_graph::StateGraph;
 
 /// The mark of a state whose component is finished.
 const FINISHED: u32 = u32::MAX;
+/// So many steps cost about as much as expanding a state.
+const STEPS: u32 = 8;
 
 /// One such search.
 pub struct SccSearch {
@@ -52,6 +54,23 @@ impl SccSearch {
             starved: vec![0; words],
             _allowance: allowance,
         })
+    }
+
+    /// Does a few steps towards settling the first `left` states, and leaves the number of those still to be settled.
+    ///
+    /// It goes backwards. Most edges lead to later states, so most states need only a look at their successors.
+    pub fn settle_last(&mut self, graph: &StateGraph, hold: &FixedBitSet, left: &mut u32) -> Result<(), OutOfMemory> {
+        for _ in 0..STEPS {
+            let Some(state) = left.checked_sub(1) else { break };
+            // No search is in progress, so this state is in no unfinished component.
+            if self.frames.is_empty() && hold.contains(state as usize) && graph.leads_into(state, &self.reached) {
+                self.reached.insert(state as usize);
+                *left = state;
+            } else if self.settle(graph, hold, state)? {
+                *left = state;
+            }
+        }
+        Ok(())
     }
 
     /// Does one step towards settling a state, and says whether it is settled. Ask for no other state until it is.

@@ -8,6 +8,7 @@
 
 mod spell_out;
 
+use fixedbitset::FixedBitSet;
 use unweave_model::{Faulted, InstanceId, Instances, Model, QueryId, Successors, bits};
 use unweave_search::reduction::{Preserved, Reduction};
 use unweave_search::store::Exact;
@@ -19,6 +20,8 @@ use crate::step::Halt;
 
 /// In a state's first word, beside its first edge and its number of edges: it is on the stack of partial expansions.
 const OPEN: u64 = 1 << 63;
+/// Where the order is free, states are expanded until this many successors wait, which the store then takes together.
+const BATCH: usize = 240;
 
 /// A system's states, each with its edges and with the atoms and fair instances that hold or are enabled in it.
 pub struct StateGraph {
@@ -41,12 +44,26 @@ pub struct StateGraph {
     open: Records,
     /// Every state before this one is expanded.
     frontier: u32,
-    /// Set while an expansion is half done, and for good if memory ran out in one.
+    /// Set for good if memory ran out in an expansion.
     is_half_expanded: bool,
     state: Vec<u64>,
+    /// Whether every expansion is full.
+    is_unreduced: bool,
+    /// The expansions whose edges are not stored yet, their successors, and the [`Edge::fair`] of their loops.
+    pending: Vec<Pending>,
     enabled: Successors,
+    loops: Vec<u32>,
     /// The numbers of the states in `enabled`.
     targets: Vec<u32>,
+}
+
+/// An expansion of a state, and where its successors and its loops end.
+#[derive(Clone, Copy)]
+struct Pending {
+    number: u32,
+    expansion: Expansion,
+    successors_end: usize,
+    loops_end: usize,
 }
 
 /// The stack of partial expansions, as the proviso sees it.
@@ -86,6 +103,7 @@ impl StateGraph {
             budget: budget.clone(),
             expansions: system.tally.expansions,
             start_count: system.starts.len(),
+            is_unreduced: matches!(reduction, Reduction::None),
             graph: reduction.graph(system, Preserved::Temporal),
             atoms,
             fair_numbers,
@@ -95,7 +113,9 @@ impl StateGraph {
             frontier: 0,
             is_half_expanded: false,
             state: vec![0; words],
+            pending: Vec::new(),
             enabled: Successors::new(words),
+            loops: Vec::new(),
             targets: Vec::new(),
         }
     }
@@ -151,6 +171,14 @@ impl StateGraph {
         (0..self.degree(state)).map(move |index| self.edge(state, index))
     }
 
+    /// Whether a state has a successor in the set.
+    pub(crate) fn leads_into(&self, state: u32, set: &FixedBitSet) -> bool {
+        let (first, degree) = unpack(self.records.get(state as usize)[0] & !OPEN);
+        let width = self.edge_width();
+        let first = first as usize;
+        (first..first + degree as usize).any(|edge| set.contains(self.edges.get(edge * width) as usize))
+    }
+
     /// Stores one more start state, or says that all are stored.
     pub(crate) fn poll_starts(&mut self) -> Result<bool, Halt> {
         if self.handled_starts == self.start_count {
@@ -169,6 +197,9 @@ impl StateGraph {
     /// Does one step towards expanding every state, or says that all are.
     pub(crate) fn poll_complete(&mut self) -> Result<bool, Halt> {
         let is_complete = self.frontier as usize == self.state_count();
+        if self.is_unreduced && !is_complete {
+            return self.expand_frontier().map(|()| false);
+        }
         self.frontier += u32::from(!is_complete && self.poll_expanded(self.frontier)?);
         Ok(is_complete)
     }
@@ -212,40 +243,65 @@ impl StateGraph {
     }
 
     fn expand(&mut self, number: u32) -> Result<(), Halt> {
-        self.states.recall_to_expand(number, &mut self.state, 0);
-        self.enabled.clear();
+        self.fire_rules(number)?;
+        self.store_pending()
+    }
+
+    /// Expands a batch of states from the frontier on, up to the first that faults.
+    fn expand_frontier(&mut self) -> Result<(), Halt> {
+        let end = self.state_count().min(self.frontier as usize + BATCH) as u32;
+        let mut next = self.frontier;
+        let mut outcome = Ok(());
+        while next < end && self.enabled.moved.len() < BATCH && outcome.is_ok() {
+            if self.degree(next) == 0 {
+                outcome = self.fire_rules(next);
+            }
+            next += u32::from(outcome.is_ok());
+        }
+        if !self.pending.is_empty() {
+            self.store_pending()?;
+        }
+        self.frontier = next;
+        outcome
+    }
+
+    /// Makes the expansion of a state pending, or else leaves all as it was.
+    fn fire_rules(&mut self, number: u32) -> Result<(), Halt> {
+        let first = self.enabled.moved.len();
+        self.states.recall_to_expand(number, &mut self.state, first);
+        self.enabled.idle.clear();
+        self.enabled.discarded.clear();
         let mut stack = PartialExpansions { expanding: number, states: &mut self.states, records: &self.records };
         // After memory ran out, a stored state may lack its record.
         let history: &mut dyn History = if self.is_half_expanded { &mut AlwaysRevisit } else { &mut stack };
         let expansion = self.graph.successors(&self.state, history, &mut self.enabled);
         self.expansions = self.graph.system().tally.expansions;
-        let expansion = expansion.map_err(|bad_state| match bad_state.flaw {
-            Flaw::Overflow => Halt::OutOfMemory,
-            _ => Halt::Fault(number),
-        })?;
-        self.label(number, expansion).map_err(|Faulted| Halt::Fault(number))?;
-        if std::mem::replace(&mut self.is_half_expanded, true) {
-            return Err(Halt::OutOfMemory);
+        let expansion = expansion
+            .map_err(|bad_state| match bad_state.flaw {
+                Flaw::Overflow => Halt::OutOfMemory,
+                _ => Halt::Fault(number),
+            })
+            .and_then(|expansion| self.label(number, expansion, first).map(|()| expansion))
+            .inspect_err(|_| self.enabled.moved.truncate(first))?;
+        let successors_end = self.enabled.moved.len();
+        if expansion == Expansion::Full {
+            self.note_loops(successors_end == first);
         }
-        let first = self.edge_total();
-        self.add_edges(number, expansion)?;
-        let first = u32::try_from(first).map_err(|_| OutOfMemory)?;
-        self.records.get_mut(number as usize)[0] = pack(first, self.edge_total() as u32 - first);
-        if expansion == Expansion::Partial {
-            self.open.push()?[0] = pack(number, 0);
-            self.records.get_mut(number as usize)[0] |= OPEN;
-        }
-        self.is_half_expanded = false;
+        self.pending.push(Pending { number, expansion, successors_end, loops_end: self.loops.len() });
         Ok(())
     }
 
     /// Notes the atoms that hold in the state being expanded, and the fair instances that are enabled, followed or not.
-    fn label(&mut self, number: u32, expansion: Expansion) -> Result<(), Faulted> {
+    /// Its successors start at `first`.
+    fn label(&mut self, number: u32, expansion: Expansion, first: usize) -> Result<(), Halt> {
         let (atoms, enabled_fair) =
             self.records.get_mut(number as usize)[1..].split_at_mut(self.atoms.len().div_ceil(64));
-        self.graph.system().engine.observe(&self.state, atoms)?;
+        self.graph.system().engine.observe(&self.state, atoms).map_err(|Faulted| Halt::Fault(number))?;
+        if self.fair_count == 0 {
+            return Ok(());
+        }
         let left_out = if expansion == Expansion::Partial { self.graph.left_out() } else { &[] };
-        for instances in [self.enabled.moved.labels(), &self.enabled.idle, left_out] {
+        for instances in [&self.enabled.moved.labels()[first..], &self.enabled.idle, left_out] {
             for instance in instances {
                 if let Some(bit) = self.fair_numbers[instance.index()].checked_sub(1) {
                     bits::write(enabled_fair, bit as usize, 1, 1);
@@ -255,25 +311,52 @@ impl StateGraph {
         Ok(())
     }
 
-    fn add_edges(&mut self, number: u32, expansion: Expansion) -> Result<(), OutOfMemory> {
-        self.targets.clear();
-        self.states.intern_all(self.enabled.moved.flat(), &mut self.targets)?;
-        for index in 0..self.targets.len() {
-            let target = self.targets[index];
-            self.add_records(target)?;
-            self.add_edge(target, self.fair_numbers[self.enabled.moved.labels()[index].index()])?;
-        }
-        if expansion == Expansion::Partial {
-            return Ok(());
-        }
-        let mut needs_loop = self.enabled.moved.is_empty() && self.enabled.idle.is_empty();
-        for index in 0..self.enabled.idle.len() {
-            match self.fair_numbers[self.enabled.idle[index].index()] {
+    fn note_loops(&mut self, has_no_successor: bool) {
+        let mut needs_loop = has_no_successor && self.enabled.idle.is_empty();
+        for instance in &self.enabled.idle {
+            match self.fair_numbers[instance.index()] {
                 0 => needs_loop = true,
-                fair => self.add_edge(number, fair)?,
+                fair => self.loops.push(fair),
             }
         }
-        if needs_loop { self.add_edge(number, 0) } else { Ok(()) }
+        if needs_loop {
+            self.loops.push(0);
+        }
+    }
+
+    /// Stores the successors and the edges of the pending expansions. Then none is pending, even if memory ran out.
+    fn store_pending(&mut self) -> Result<(), Halt> {
+        let outcome = if self.is_half_expanded { Err(OutOfMemory) } else { self.add_edges() };
+        self.is_half_expanded = outcome.is_err();
+        self.pending.clear();
+        self.enabled.clear();
+        self.loops.clear();
+        Ok(outcome?)
+    }
+
+    fn add_edges(&mut self) -> Result<(), OutOfMemory> {
+        self.targets.clear();
+        self.states.intern_all(self.enabled.moved.flat(), &mut self.targets)?;
+        let mut successors_start = 0;
+        let mut loops_start = 0;
+        for index in 0..self.pending.len() {
+            let Pending { number, expansion, successors_end, loops_end } = self.pending[index];
+            let first = u32::try_from(self.edge_total()).map_err(|_| OutOfMemory)?;
+            for index in std::mem::replace(&mut successors_start, successors_end)..successors_end {
+                let target = self.targets[index];
+                self.add_records(target)?;
+                self.add_edge(target, self.fair_numbers[self.enabled.moved.labels()[index].index()])?;
+            }
+            for index in std::mem::replace(&mut loops_start, loops_end)..loops_end {
+                self.add_edge(number, self.loops[index])?;
+            }
+            self.records.get_mut(number as usize)[0] = pack(first, self.edge_total() as u32 - first);
+            if expansion == Expansion::Partial {
+                self.open.push()?[0] = pack(number, 0);
+                self.records.get_mut(number as usize)[0] |= OPEN;
+            }
+        }
+        Ok(())
     }
 
     fn add_edge(&mut self, target: u32, fair: u32) -> Result<(), OutOfMemory> {
