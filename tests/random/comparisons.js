@@ -18,6 +18,10 @@ const FEWEST_TO_SPARE = 2048;
 /** A rule that never fires, but is so large that the generator stops unrolling and inlining anywhere. */
 const BALLAST = `\nrule "ballast" false ==> begin ${"for ballast := 1 to 33 do assert true end;".repeat(1000)} end;`;
 
+/** The same for calls alone: it leaves only the smallest procedures inlined. */
+const CALLS = `\nprocedure ballast(); begin for i := 1 to 150 do assert true end end;
+rule "calls" false ==> begin ${"ballast();".repeat(250)} end;`;
+
 /** One of the choices, which depends on the seed and the purpose alone. */
 export function pick(seed, purpose, choices) {
   return choices[createHash("sha256").update(`${seed} ${purpose}`).digest().readUInt32LE() % choices.length];
@@ -25,7 +29,7 @@ export function pick(seed, purpose, choices) {
 
 /** Compiled code and the interpreter, state for state. */
 export function compareEngines({ source, language, seed }) {
-  const text = language === "murphi" && pick(seed, "ballast", [true, false, false, false]) ? source + BALLAST : source;
+  const text = language === "murphi" ? source + pick(seed, "ballast", [BALLAST, CALLS, "", ""]) : source;
   const report = check(text, { ...PLAIN, language, engine: "both", deadlock: "off" }, 200);
   assert.notEqual(report.verdict, "rejected", source);
   // Endless recursion stops a check too, and both engines must meet that limit in the same state.

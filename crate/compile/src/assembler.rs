@@ -18,6 +18,8 @@ enum Control {
     Close(Label),
     Jump(Label),
     JumpIf(Label),
+    /// An index into [`Assembler::tables`].
+    JumpByTable(usize),
     Nothing,
 }
 
@@ -31,6 +33,7 @@ pub struct Assembler {
     /// Control instructions, each with the length of `bytes` before it.
     controls: Vec<(usize, Control)>,
     targets: Vec<Target>,
+    tables: Vec<Vec<Label>>,
     /// Once control cannot get here: where the reachable bytes end, and the index of the jump that ended them.
     dead_since: Option<(usize, Option<usize>)>,
     parameters: u32,
@@ -44,6 +47,7 @@ impl Assembler {
             bytes: Vec::new(),
             controls: Vec::new(),
             targets: Vec::new(),
+            tables: Vec::new(),
             dead_since: None,
             parameters,
             next_local: parameters,
@@ -140,6 +144,16 @@ impl Assembler {
         }
     }
 
+    /// Pops an `i32`, and jumps to the label with that index, or to the last if there is none.
+    pub fn jump_by_table(&mut self, labels: Vec<Label>) {
+        if self.is_live() {
+            labels.chunk_by(Label::eq).for_each(|run| self.targets[run[0].0].jumps += 1);
+            self.control(Control::JumpByTable(self.tables.len()));
+            self.tables.push(labels);
+            self.dead_since = Some((self.bytes.len(), None));
+        }
+    }
+
     /// Returns the value on the operand stack.
     pub fn leave(&mut self) {
         self.op().return_();
@@ -183,6 +197,11 @@ impl Assembler {
                 }
                 Control::Jump(label) => _ = sink.br(depth - depths[label.0]),
                 Control::JumpIf(label) => _ = sink.br_if(depth - depths[label.0]),
+                Control::JumpByTable(table) => {
+                    let mut distances: Vec<_> = self.tables[table].iter().map(|to| depth - depths[to.0]).collect();
+                    let otherwise = distances.pop().expect("a table has a last label");
+                    sink.br_table(distances, otherwise);
+                }
                 Control::Open(_) | Control::Close(_) | Control::Nothing => {}
             }
         }

@@ -17,6 +17,7 @@
 
 mod assembler;
 mod blocks;
+mod callers;
 mod cross_check;
 mod emit;
 mod engine;

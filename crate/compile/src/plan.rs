@@ -6,10 +6,12 @@ use unweave_model::visit::{self, Node};
 use unweave_model::{Counter, Domain, Expr, ExprKind, Model, Rule, ScalarKind, Stmt, StmtKind};
 
 use crate::blocks::Blocks;
-use crate::scratch::Layout;
+use crate::callers::{Callers, callers};
+use crate::scratch::{Layout, Stack};
 
-/// The largest loop, procedure or ruleset that is expanded in place, from the most to the least generous.
-const EXPANSION_LIMITS: [u64; 5] = [4000, 1200, 400, 100, 0];
+/// The largest loop or ruleset that is unrolled and the largest procedure that is inlined, from the most to the least
+/// generous. Inlining gives way first, as it copies a procedure for each call, and generated protocols have thousands.
+const EXPANSION_LIMITS: [(u64, u64); 6] = [(4000, 4000), (1200, 1200), (400, 400), (400, 30), (100, 30), (0, 0)];
 /// The size of a whole model beyond which the next limit is tried.
 const TOTAL_LIMIT: u64 = 60_000;
 /// Wider states lie in memory.
@@ -24,6 +26,8 @@ pub struct Plan<'m> {
     /// Whether states lie in wasm locals, rather than in the scratch memory.
     pub state_in_locals: bool,
     pub has_multisets: bool,
+    pub callers: Vec<Callers>,
+    pub stack: Stack,
     pub layout: Layout,
     pub blocks: Blocks,
 }
@@ -31,6 +35,7 @@ pub struct Plan<'m> {
 #[derive(Clone, Copy)]
 pub struct Callee {
     pub is_inlined: bool,
+    pub is_recursive: bool,
     /// Whether a real call can happen while it runs, which needs its locals to have addresses.
     pub calls_out: bool,
     pub weight: u32,
@@ -42,18 +47,21 @@ impl<'m> Plan<'m> {
     pub fn new(model: &'m Model) -> Self {
         let recursive: Vec<bool> = (0..model.procedures.len()).map(|index| calls_itself(model, index)).collect();
         let blocks = Blocks::new(model);
+        let stack = Stack::new(model, &recursive);
         let mut plan = Self {
             model,
             limit: 0,
             procedures: Vec::new(),
             state_in_locals: false,
             has_multisets: model.state.all().iter().any(|variable| model.types.holds_multiset(variable.ty)),
-            layout: Layout::new(model, &recursive, blocks.spans.len()),
+            callers: callers(model, &recursive),
+            layout: Layout::new(model, &stack, blocks.spans.len()),
+            stack,
             blocks,
         };
-        for limit in EXPANSION_LIMITS {
-            plan.limit = limit;
-            plan.plan_procedures(&recursive);
+        for (unrolled, inlined) in EXPANSION_LIMITS {
+            plan.limit = unrolled;
+            plan.plan_procedures(&recursive, inlined);
             if plan.total_size() <= TOTAL_LIMIT {
                 break;
             }
@@ -65,21 +73,28 @@ impl<'m> Plan<'m> {
         plan
     }
 
-    fn plan_procedures(&mut self, recursive: &[bool]) {
+    fn plan_procedures(&mut self, recursive: &[bool], limit: u64) {
         self.procedures.clear();
         for (procedure, &is_recursive) in self.model.procedures.iter().zip(recursive) {
             let weight = procedure.weight();
-            self.procedures.push(Callee { is_inlined: false, calls_out: true, weight, size: 0, depth: 0 });
+            self.procedures.push(Callee {
+                is_inlined: false,
+                is_recursive,
+                calls_out: true,
+                weight,
+                size: 0,
+                depth: 0,
+            });
             let size = self.size_of(&procedure.body);
             let mut below = 0;
             visit::walk(&procedure.body, &mut |node| {
                 below = below.max(self.callee_of(node).filter(|callee| callee.is_inlined).map_or(0, |it| it.depth));
             });
             let depth = weight + below;
-            let is_inlined = !is_recursive && size <= self.limit && depth <= INLINED_DEPTH;
+            let is_inlined = !is_recursive && size <= limit && depth <= INLINED_DEPTH;
             let calls_out = self.calls_out(procedure.body.iter().map(Node::Stmt));
             *self.procedures.last_mut().expect("it was just pushed") =
-                Callee { is_inlined, calls_out, weight, size, depth };
+                Callee { is_inlined, is_recursive, calls_out, weight, size, depth };
         }
     }
 

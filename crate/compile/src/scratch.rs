@@ -43,7 +43,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(model: &Model, is_recursive: &[bool], blocks: usize) -> Self {
+    pub fn new(model: &Model, stack: &Stack, blocks: usize) -> Self {
         let mut next = HEADER;
         // An access at a computed position touches the following word too.
         let mut region = |words: usize| {
@@ -59,25 +59,37 @@ impl Layout {
             blocks: region(blocks),
             idle: region(instances),
             discarded: region(if model.assumptions.is_empty() { 0 } else { instances }),
-            stack: region(stack_words(model, is_recursive)),
+            stack: region(stack.words),
             words: next,
         }
     }
 }
 
-/// A bound on the stack: each procedure is on it once, or as often as the limit on calls allows.
-fn stack_words(model: &Model, is_recursive: &[bool]) -> usize {
-    let words = |frame: &Frame, code: &mut dyn Iterator<Item = Node>| frame_words(&model.types, frame, code);
-    let rules = model
-        .rules
-        .iter()
-        .map(|rule| words(&rule.frame, &mut rule.guard.iter().map(Node::Expr).chain(rule.body.iter().map(Node::Stmt))));
-    let queries = model.queries.iter().map(|query| words(&query.frame, &mut [Node::Expr(&query.value)].into_iter()));
-    let calls = model.procedures.iter().zip(is_recursive).map(|(procedure, &is_recursive)| {
-        let frames = if is_recursive { limits::CALL_WEIGHT / procedure.weight() + 1 } else { 1 };
-        words(&procedure.frame, &mut procedure.body.iter().map(Node::Stmt)) * frames as usize
-    });
-    rules.chain(queries).max().unwrap_or(0) + calls.sum::<usize>()
+/// Bounds on the stack. Each procedure is on it once, or as often as the limit on calls allows, and only above later
+/// ones.
+pub struct Stack {
+    /// For each procedure, the words that its callers can take. If it is not recursive, its frame always starts there.
+    pub below: Vec<u32>,
+    words: usize,
+}
+
+impl Stack {
+    pub fn new(model: &Model, is_recursive: &[bool]) -> Self {
+        let frame = |frame: &Frame, code: &mut dyn Iterator<Item = Node>| frame_words(&model.types, frame, code);
+        let rules = model.rules.iter().map(|rule| {
+            frame(&rule.frame, &mut rule.guard.iter().map(Node::Expr).chain(rule.body.iter().map(Node::Stmt)))
+        });
+        let queries =
+            model.queries.iter().map(|query| frame(&query.frame, &mut [Node::Expr(&query.value)].into_iter()));
+        let mut words = rules.chain(queries).max().unwrap_or(0);
+        let mut below = vec![0; model.procedures.len()];
+        for (index, procedure) in model.procedures.iter().enumerate().rev() {
+            below[index] = words as u32;
+            let frames = if is_recursive[index] { limits::CALL_WEIGHT / procedure.weight() + 1 } else { 1 };
+            words += frame(&procedure.frame, &mut procedure.body.iter().map(Node::Stmt)) * frames as usize;
+        }
+        Self { below, words }
+    }
 }
 
 /// The locals, each from the start of a word, and a word for each argument of the widest call.

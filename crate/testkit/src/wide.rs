@@ -1,8 +1,8 @@
 //! Random Murphi models whose states take from a few words to a few hundred, of which a rule changes little.
 //!
 //! Their multisets have sizes and elements on both sides of each limit at which generated code changes its method.
-//! Rules reach them through aliases, `var` parameters and calls that are inlined or not. Each firing uses up fuel, so
-//! the states are few.
+//! Rules reach them through aliases, `var` parameters, long switches and calls that are inlined or not. Each firing uses
+//! up fuel, so the states are few.
 
 use fastrand::Rng;
 
@@ -21,6 +21,16 @@ begin
   multisetadd(kind, parcel.inner); multisetadd(at, parcel.inner); parcel.source := owner;
   if multisetcount(i: parcels, true) < 2 then multisetadd(parcel, parcels) end
 end;
+procedure mark(row: Small; node: Node); var old: record row: Small; node: Node; end;
+begin
+  old.row := at; old.node := owner; flip(middle[row][1]); links[owner][owner].first := node;
+  at := old.row; owner := old.node
+end;
+procedure relay(row: Small; node: Node; var echo: Small); var kept: array [Small] of Small;
+begin
+  kept[row] := echo; mark(row, node); send(spare, kept[row], owner); mark(2 - row, UNDEFINED);
+  echo := (kept[row] + row) % 3
+end;
 ";
 
 /// The model for a seed.
@@ -33,7 +43,7 @@ pub fn model(seed: u64) -> String {
         0 => String::new(),
         _ => format!("filler: 0..{};", (1_u64 << pick(rng, &[12, 13, 14, 15, 40])) - 2),
     };
-    let room = slots + u32::from(rng.u32(..8) == 0);
+    let room = slots + u32::from(rng.u32(..3) == 0);
     let longest = pick(rng, &[5, 60, 300, 1200, 4000]);
     let [front, middle, back] = [(); 3].map(|()| rng.u32(1..=longest));
     let filled = [(); 2].map(|()| rng.u32(..=slots));
@@ -123,9 +133,25 @@ fn statement(rng: &mut Rng) -> String {
         "flip(middle[at][MIDDLE])",
         "middle[2 - at] := middle[at]",
         "flip(back[BACK])",
+        "relay(2 - at, n, at)",
     ];
-    match rng.u32(..5) {
+    match rng.u32(..6) {
+        1 => switch(rng, &statements),
         0 => format!("if {} then {} else {} end", condition(rng), pick(rng, &statements), pick(rng, &statements)),
         _ => pick(rng, &statements).into(),
     }
+}
+
+/// Its labels may repeat, leave gaps, or lie outside the subject's range.
+fn switch(rng: &mut Rng, statements: &[&str]) -> String {
+    let subject = pick(rng, &["at * 3 + fuel", "size(box) - at", "fuel"]);
+    let mut text = format!("switch {subject}");
+    for _ in 0..rng.u32(4..9) {
+        let labels: Vec<_> = (0..rng.u32(1..3)).map(|_| rng.i32(-2..10).to_string()).collect();
+        text += &format!(" case {}: {};", labels.join(", "), pick(rng, statements));
+    }
+    if rng.bool() {
+        text += &format!(" else {}", pick(rng, statements));
+    }
+    text + " end"
 }

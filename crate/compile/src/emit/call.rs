@@ -1,7 +1,7 @@
 //! Frames, and calls both inlined and real.
 //!
-//! A real call passes the top of the stack, the weight of the calls in progress and each argument's position, all
-//! in the scratch memory. It returns its result's code, or a negative outcome.
+//! A real call passes the top of the stack, the weight of the calls in progress and each argument's position in the
+//! scratch memory, or its code if the parameter is only ever given values. It returns its result's code, or a negative outcome.
 
 use unweave_model::{BinaryOp, Call, Operand, Procedure, ProcedureId, Stmt, TypeId, limits};
 
@@ -81,7 +81,7 @@ impl<'m> Emitter<'_, 'm> {
             Operand::Place(place) => self.address(place),
             Operand::Value(expr) => {
                 let value = self.value(expr);
-                Address { storage: Storage::Passed(self.require_type(value, ty), ty), bit: Value::Known(0) }
+                Address::passed(self.require_type(value, ty), ty)
             }
         }
     }
@@ -99,7 +99,7 @@ impl<'m> Emitter<'_, 'm> {
         let outer_weight = std::mem::replace(&mut self.weight, weight);
         let result = match callee.is_inlined {
             true => self.enter(procedure, &arguments, callee.calls_out),
-            false => self.call_out(call.procedure, arguments),
+            false => self.call_out(call.procedure, &arguments),
         };
         self.weight = outer_weight;
         result
@@ -113,17 +113,22 @@ impl<'m> Emitter<'_, 'm> {
         result
     }
 
-    fn call_out(&mut self, id: ProcedureId, mut arguments: Vec<Address>) -> Value {
+    fn call_out(&mut self, id: ProcedureId, arguments: &[Address]) -> Value {
         let top = self.top;
-        for argument in &mut arguments {
-            if let Storage::Passed(value, ty) = argument.storage {
-                *argument = self.take_stack(1);
-                self.store(*argument, ty, value);
-            }
-            debug_assert!(matches!(argument.storage, Storage::Scratch));
+        let mut inputs = Vec::new();
+        for (argument, &by_value) in arguments.iter().zip(&self.plan.callers[id.index()].by_value) {
+            inputs.push(match argument.storage {
+                Storage::Passed(value, ty) if by_value => self.encode(value, self.types.scalar(ty)),
+                Storage::Passed(value, ty) => {
+                    let at = self.take_stack(1);
+                    self.store(at, ty, value);
+                    at.bit
+                }
+                Storage::Scratch if !by_value => argument.bit,
+                _ => unreachable!("what is passed by reference has an address, and nothing else is"),
+            });
         }
-        let inputs = [self.top.bit, self.weight].into_iter().chain(arguments.iter().map(|argument| argument.bit));
-        inputs.for_each(|input| self.push(input));
+        [self.top.bit, self.weight].into_iter().chain(inputs).for_each(|input| self.push(input));
         self.top = top;
         let function = self.generator.helper(Helper::Procedure(id));
         self.asm.op().call(function);
@@ -147,9 +152,18 @@ impl<'m> Emitter<'_, 'm> {
     /// The function for a procedure that is not inlined.
     pub(super) fn procedure(&mut self, id: ProcedureId) {
         let procedure = &self.plan.model.procedures[id.index()];
-        self.top = self.position_parameter(0);
-        self.weight = Value::plain(Local(1), (0, limits::CALL_WEIGHT.into()));
-        let arguments: Vec<_> = (0..procedure.parameters).map(|index| self.position_parameter(2 + index)).collect();
+        let callers = &self.plan.callers[id.index()];
+        self.top = match self.plan.callee(id).is_recursive {
+            true => self.position_parameter(0),
+            false => Address::in_scratch(self.plan.layout.stack + self.plan.stack.below[id.index()]),
+        };
+        self.weight = Value::plain(Local(1), (0, callers.heaviest.into()));
+        let parameters = (2..).zip(&procedure.frame.references).zip(&callers.by_value);
+        let arguments = parameters.map(|((index, parameter), by_value)| match self.types.as_scalar(parameter.ty) {
+            Some(scalar) if *by_value => Address::passed(Value::coded(Local(index), scalar), parameter.ty),
+            _ => self.position_parameter(index),
+        });
+        let arguments: Vec<_> = arguments.collect();
         let result = self.enter(procedure, &arguments, self.plan.callee(id).calls_out);
         self.push_code(result, procedure.result.map_or(0, |ty| self.types.scalar(ty).bias()));
         self.asm.leave();

@@ -9,6 +9,7 @@ mod rule;
 mod state;
 mod statement;
 mod storage;
+mod switch;
 mod value;
 
 use std::collections::BTreeMap;
@@ -33,8 +34,8 @@ const NO_ROOM: i64 = -3;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Helper {
     Procedure(ProcedureId),
-    /// Brings a value of this type, at a bit position, into normal form.
-    Normalise(TypeId),
+    /// Brings a value of this type into normal form. It lies at this bit, or else at the one in the parameter.
+    Normalise(TypeId, Option<i64>),
     /// Takes the work state as an instance's successor, and restores it.
     Deliver,
     /// Restores the work state.
@@ -77,7 +78,7 @@ impl<'m> Generator<'m> {
             let mut emitter = Emitter::new(&mut self, parameters);
             match helper {
                 Helper::Procedure(procedure) => emitter.procedure(procedure),
-                Helper::Normalise(ty) => emitter.normaliser(ty),
+                Helper::Normalise(ty, bit) => emitter.normaliser(ty, bit),
                 Helper::Deliver => emitter.deliverer(),
                 Helper::Restore => emitter.restore_work(),
             }
@@ -95,7 +96,7 @@ impl<'m> Generator<'m> {
     fn parameters(&self, helper: Helper) -> u32 {
         match helper {
             Helper::Procedure(procedure) => 2 + self.plan.model.procedures[procedure.index()].parameters,
-            Helper::Normalise(_) | Helper::Deliver => 1,
+            Helper::Normalise(..) | Helper::Deliver => 1,
             Helper::Restore => 0,
         }
     }

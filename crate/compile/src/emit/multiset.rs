@@ -14,6 +14,10 @@ use crate::network::sorting_network;
 const UNROLLED_ELEMENTS: u32 = 16;
 /// A multiset with more slots is sorted by insertion, and not by a network.
 const NETWORK_SLOTS: u32 = 16;
+/// From this many slots on, a smaller network serves while the second half of them is free.
+const HALVED_SLOTS: u32 = 6;
+/// So many multisets at fixed places each get a function of their own that sorts them.
+const OWN_NORMALISERS: usize = 12;
 /// If more reads than this would fetch all "occupied" bits, a loop looks at one after the other.
 const FLAG_READS: u32 = 6;
 
@@ -147,20 +151,43 @@ impl<'m> Emitter<'_, 'm> {
     }
 
     fn call_normaliser(&mut self, at: Address, ty: TypeId) {
-        let function = self.generator.helper(Helper::Normalise(ty));
+        let normalisers = self.generator.helpers.keys().filter(|helper| matches!(helper, Helper::Normalise(..)));
+        let fixed = match at.bit {
+            Value::Known(bit) if normalisers.count() < OWN_NORMALISERS => Some(bit),
+            _ => None,
+        };
+        let function = self.generator.helper(Helper::Normalise(ty, fixed));
         self.push(at.bit);
         self.asm.op().call(function).drop();
     }
 
-    /// The function that brings the multiset at the position in its parameter into normal form.
-    pub(super) fn normaliser(&mut self, ty: TypeId) {
-        let at = self.position_parameter(0);
+    /// The function that brings a multiset into normal form. It lies at this bit, or else at that in the parameter.
+    pub(super) fn normaliser(&mut self, ty: TypeId, bit: Option<i64>) {
+        let at = bit.map_or(self.position_parameter(0), |bit| Address::in_scratch(0).plus(bit));
         let slots = self.types.elements(ty);
         if slots.stride <= 64 && slots.count <= NETWORK_SLOTS && !self.types.holds_multiset(slots.ty) {
+            if slots.count >= HALVED_SLOTS {
+                self.sort_if_half_free(at, slots);
+            }
             self.sort_by_network(at, slots);
         } else {
             self.sort_by_insertion(at, slots);
         }
+    }
+
+    /// Sorts the first half of the slots and leaves the function, if the others are all zeros.
+    fn sort_if_half_free(&mut self, at: Address, slots: Elements) {
+        let half = Elements { count: slots.count / 2, ..slots };
+        let rest = at.plus(half.count * slots.stride);
+        let crowded = self.asm.block();
+        self.for_chunks((slots.count - half.count) * slots.stride, &|this, offset, width| {
+            let chunk = this.strided(rest, offset, 1);
+            let bits = this.read(chunk, width);
+            this.branch_on(bits, true, crowded);
+        });
+        self.scoped(|this| this.sort_by_network(at, half));
+        self.give(0);
+        self.asm.close(crowded);
     }
 
     /// Sorts slots of at most a word in locals, without a branch.

@@ -90,6 +90,9 @@ impl<'m> Emitter<'_, 'm> {
     }
 
     fn choice(&mut self, arms: &'m [Arm], otherwise: &'m [Stmt]) {
+        if let Some(switch) = self.as_switch(arms) {
+            return self.switch(&switch, arms, otherwise);
+        }
         let end = self.asm.block();
         for arm in arms {
             let next = self.asm.block();

@@ -38,6 +38,10 @@ impl Address {
         Self { storage: Storage::Locals(first), bit: Value::Known(0) }
     }
 
+    pub fn passed(value: Value, ty: TypeId) -> Self {
+        Self { storage: Storage::Passed(value, ty), bit: Value::Known(0) }
+    }
+
     pub fn plus(self, bits: impl Into<i64>) -> Self {
         Self { bit: self.bit.shifted(bits.into()), ..self }
     }
