@@ -11,6 +11,12 @@ use crate::signature_cache::SignatureCache;
 /// Ranking compares every pair of values, which has no branches to mispredict, but pays only up to this many.
 const MOST_VALUES: usize = 24;
 
+/// Compares the words that both have, without a branch or a call into the engine.
+#[inline]
+pub fn differ(left: &[u64], right: &[u64]) -> bool {
+    left.iter().zip(right).fold(0, |differences, (left, right)| differences | left ^ right) != 0
+}
+
 pub struct FastPath {
     scalarsets: Vec<Range<u32>>,
     /// The vertex that goes to each position.
@@ -81,7 +87,7 @@ impl FastPath {
                     }
                     (start..start + length).for_each(|position| kernel.tables.send(order[position], position as u32));
                     kernel.permute(state, image);
-                    if (0..result.len()).fold(0, |differences, word| differences | image[word] ^ result[word]) != 0 {
+                    if differ(image, result) {
                         return false;
                     }
                 }

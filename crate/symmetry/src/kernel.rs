@@ -87,11 +87,13 @@ pub struct Kernel {
     pub tables: Tables,
     /// For signatures, and for permutation.
     pub generated: Option<[Entry; 2]>,
+    /// Room for a multiset that is being sorted.
+    elements: [u64; RANKED_SLOTS],
 }
 
 impl Kernel {
     pub fn new(shape: Shape) -> Self {
-        Self { tables: Tables::new(&shape), shape, generated: None }
+        Self { tables: Tables::new(&shape), shape, generated: None, elements: [0; RANKED_SLOTS] }
     }
 
     /// Fills [`Column::Signature`] from the state and [`Column::Colour`].
@@ -112,7 +114,7 @@ impl Kernel {
             None => self.permute_plainly(state, image),
         }
         for multiset in &self.shape.multisets {
-            sort(multiset, image);
+            sort(multiset, image, &mut self.elements);
         }
     }
 
@@ -185,30 +187,49 @@ fn for_vertices(shape: &Shape, chunk: &Chunk, contents: u64, mut each: impl FnMu
     }
 }
 
+/// The most slots that are sorted by comparing every pair.
+const RANKED_SLOTS: usize = 16;
+
 /// Restores a multiset's normal form. Its occupied slots are still in front.
 #[inline]
-fn sort(multiset: &Multiset, state: &mut [u64]) {
+fn sort(multiset: &Multiset, state: &mut [u64], elements: &mut [u64]) {
     let slot = |index: u32| (multiset.offset + index * multiset.stride) as usize;
+    if multiset.stride <= 64 && multiset.slots as usize <= RANKED_SLOTS {
+        return sort_by_rank(multiset, state, elements);
+    }
     for next in 1..multiset.slots {
         if bits::read(state, slot(next + 1) - 1, 1) == 0 {
             return;
         }
         let mut index = next;
-        if multiset.stride <= 64 {
-            let element = bits::read(state, slot(next), multiset.stride);
-            while index > 0
-                && let before = bits::read(state, slot(index - 1), multiset.stride)
-                && before < element
-            {
-                bits::write(state, slot(index), multiset.stride, before);
-                bits::write(state, slot(index - 1), multiset.stride, element);
-                index -= 1;
-            }
-            continue;
-        }
         while index > 0 && bits::compare(state, slot(index - 1), slot(index), multiset.stride).is_lt() {
             bits::swap(state, slot(index - 1), slot(index), multiset.stride);
             index -= 1;
         }
+    }
+}
+
+/// Sorts slots of at most a word, with no branch on their order.
+#[inline(always)]
+fn sort_by_rank(&Multiset { offset, stride, slots }: &Multiset, state: &mut [u64], elements: &mut [u64]) {
+    let slot = |index: usize| offset as usize + index * stride as usize;
+    if bits::read(state, slot(2) - 1, 1) == 0 {
+        return;
+    }
+    let mut count = 0;
+    while count < slots as usize
+        && let element @ 1.. = bits::read(state, slot(count), stride)
+    {
+        elements[count] = element;
+        count += 1;
+    }
+    let elements = &elements[..count];
+    let mut taken = 0_u64;
+    for &element in elements {
+        let rank: u32 = elements.iter().map(|&other| u32::from(other > element)).sum();
+        // Equal elements have one rank, and take the places from there on.
+        let place = rank + (taken >> rank).trailing_ones();
+        taken |= 1 << place;
+        bits::write(state, slot(place as usize), stride, element);
     }
 }

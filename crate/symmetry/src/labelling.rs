@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use crate::fast_path::FastPath;
+use crate::fast_path::{FastPath, differ};
 use crate::kernel::{Column, Kernel};
 
 /// Leaves and automorphisms that are remembered for pruning. Forgetting some costs only time.
@@ -102,8 +102,14 @@ impl Labeller {
         self.batch.clear();
         self.batch.extend_from_slice(states);
         self.batch.push(0);
-        for (index, result) in states.chunks_exact_mut(words).enumerate() {
-            let state = &self.batch[index * words..][..=words];
+        for start in (0..states.len()).step_by(words) {
+            let state = &self.batch[start..][..=words];
+            // The instances of a rule that ignores a parameter give one state several times in a row.
+            if start > 0 && !differ(&self.batch[start - words..start], state) {
+                states.copy_within(start - words..start, start);
+                continue;
+            }
+            let result = &mut states[start..][..words];
             if !self.fast_path.as_mut().is_some_and(|fast_path| fast_path.canonicalise(&mut self.kernel, state, result))
             {
                 result.copy_from_slice(&state[..words]);

@@ -6,18 +6,19 @@
 
 use std::ops::Range;
 
-use unweave_model::bits::mask;
-use wide::bytemuck::cast_slice;
-use wide::u64x8;
+use wide::bytemuck::{cast, cast_slice};
+use wide::u64x2;
 
 use crate::kernel::{Column, Kernel, MIXER, add_signatures};
 use crate::shape::{Chunk, Fact, Shape};
 
 /// A tag holds a stretch's bits, and above them a number from 1 that tells it from the others.
-const STRETCH_BITS: u32 = 56;
-const MOST_NUMBERS: usize = (1 << (64 - STRETCH_BITS)) - 1;
+type Tag = [u64; 2];
+
+const STRETCH_BITS: u32 = 120;
+const MOST_NUMBERS: usize = (1 << (128 - STRETCH_BITS)) - 1;
 /// With its tag, a line fills one of the processor's cache.
-const LINE_VERTICES: usize = 7;
+const LINE_VERTICES: usize = 6;
 const LINES: usize = 1 << 12;
 /// Without the cache, each vertex of each chunk costs one unit. A lookup and a miss cost about this many.
 const LOOKUP_COST: usize = 4;
@@ -27,29 +28,33 @@ const SLOTS_PER_ELEMENT: usize = 4;
 /// The states after which misses are judged.
 const TRIAL: usize = 1 << 13;
 
-/// What a stretch adds to some vertices, and last its tag.
+/// What a stretch adds to some vertices.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Line([u64; LINE_VERTICES + 1]);
+struct Line {
+    shares: [u64; LINE_VERTICES],
+    tag: Tag,
+}
 
-impl Line {
-    #[inline(always)]
-    fn plus(self, other: &Self) -> Self {
-        Self((u64x8::from_array(self.0) + u64x8::from_array(other.0)).to_array())
-    }
+/// A sum of shares. As separate vectors it stays in registers.
+type Sum = (u64x2, u64x2, u64x2);
+
+#[inline(always)]
+fn plus(sum: Sum, line: &Line) -> Sum {
+    let shares: [u64x2; 3] = cast(line.shares);
+    (sum.0 + shares[0], sum.1 + shares[1], sum.2 + shares[2])
 }
 
 #[inline(always)]
-fn slot(tag: u64) -> usize {
-    ((tag ^ tag >> 29).wrapping_mul(MIXER) >> (64 - LINES.ilog2())) as usize
+fn slot([low, high]: Tag) -> usize {
+    ((low.wrapping_mul(MIXER).rotate_left(29) ^ high).wrapping_mul(MIXER) >> (64 - LINES.ilog2())) as usize
 }
 
 /// Facts that lie close together.
 struct Stretch {
-    /// They lie in the eight bytes from this one on, this many bits up.
+    /// They lie in the sixteen bytes from this one on, under the mask.
     byte: usize,
-    shift: u32,
-    mask: u64,
+    mask: Tag,
     /// The part of its tags above the bits.
     mark: u64,
     facts: Range<usize>,
@@ -60,10 +65,16 @@ struct Stretch {
 impl Stretch {
     /// The state has a word of slack.
     #[inline(always)]
-    fn tag(&self, state: &[u64]) -> u64 {
-        let bytes = cast_slice::<u64, u8>(state)[self.byte..self.byte + 8].try_into().expect("these are eight");
-        u64::from_le_bytes(bytes) >> self.shift & self.mask | self.mark
+    fn tag(&self, state: &[u64]) -> Tag {
+        let bytes: &[u8; 16] = cast_slice(state)[self.byte..].first_chunk().expect("a stretch lies within its state");
+        let [low, high]: Tag = cast(*bytes);
+        [low & self.mask[0], high & self.mask[1] | self.mark]
     }
+}
+
+/// The first bit of the sixteen bytes that are read for a stretch that starts with this fact.
+fn window(shape: &Shape, fact: &Fact) -> u32 {
+    (extent(fact).start / 8 * 8).min((shape.words as u32 - 1) * 64)
 }
 
 fn extent(fact: &Fact) -> Range<u32> {
@@ -101,7 +112,7 @@ impl SignatureCache {
         let mut cache = Self { plain_cost: facts.iter().map(plain_cost).sum(), ..Self::default() };
         let mut first = 0;
         while let Some(fact) = facts.get(first) {
-            let end = extent(fact).start + STRETCH_BITS;
+            let end = window(shape, fact) + STRETCH_BITS;
             let count = facts[first..].iter().take_while(|fact| extent(fact).end <= end).count();
             if !shape.is_wide() || count == 0 || cache.numbers_used == MOST_NUMBERS {
                 return Self::default();
@@ -121,14 +132,14 @@ impl SignatureCache {
     }
 
     fn add_stretch(&mut self, shape: &Shape, facts: Range<usize>) {
-        let offset = extent(&shape.facts[facts.start]).start;
-        let bits = |fact: &Fact| mask(extent(fact).len() as u32) << (extent(fact).start - offset);
+        let offset = window(shape, &shape.facts[facts.start]);
+        let bits = |fact: &Fact| ((1_u128 << extent(fact).len()) - 1) << (extent(fact).start - offset);
+        let mask = shape.facts[facts.clone()].iter().fold(0, |mask, fact| mask | bits(fact));
         self.numbers_used += 1;
         self.stretches.push(Stretch {
             byte: offset as usize / 8,
-            shift: offset % 8,
-            mask: shape.facts[facts.clone()].iter().fold(0, |mask, fact| mask | bits(fact)),
-            mark: (self.numbers_used as u64) << STRETCH_BITS,
+            mask: [mask as u64, (mask >> 64) as u64],
+            mark: (self.numbers_used as u64) << (STRETCH_BITS - 64),
             facts,
             misses: 0,
         });
@@ -145,21 +156,22 @@ impl SignatureCache {
     fn look_up(&mut self, kernel: &mut Kernel, state: &[u64]) {
         for table in 0..self.tables.len() {
             let lines = &*self.tables[table].lines;
-            let mut sums = Line::default();
+            let mut sums = Sum::default();
             let mut missed = 0;
             // Without a branch, the loads of all lines overlap.
             for stretch in &self.stretches {
                 let tag = stretch.tag(state);
                 let line = &lines[slot(tag)];
-                missed |= line.0[LINE_VERTICES] ^ tag;
-                sums = sums.plus(line);
+                missed |= (line.tag[0] ^ tag[0]) | (line.tag[1] ^ tag[1]);
+                sums = plus(sums, line);
             }
             if missed != 0 {
                 sums = self.sum_with_misses(kernel, state, table);
             }
+            let sums: [u64; LINE_VERTICES] = cast([sums.0, sums.1, sums.2]);
             let signatures = kernel.tables.column(Column::Signature);
             for (lane, &vertex) in self.tables[table].vertices.iter().enumerate() {
-                signatures[vertex as usize] = sums.0[lane];
+                signatures[vertex as usize] = sums[lane];
             }
         }
         self.states += 1;
@@ -169,23 +181,23 @@ impl SignatureCache {
     }
 
     #[inline(never)]
-    fn sum_with_misses(&mut self, kernel: &mut Kernel, state: &[u64], table: usize) -> Line {
+    fn sum_with_misses(&mut self, kernel: &mut Kernel, state: &[u64], table: usize) -> Sum {
         let Table { vertices, lines } = &mut self.tables[table];
-        let mut sums = Line::default();
+        let mut sums = Sum::default();
         for stretch in &mut self.stretches {
             let tag = stretch.tag(state);
             let line = &mut lines[slot(tag)];
-            if line.0[LINE_VERTICES] != tag {
+            if line.tag != tag {
                 stretch.misses += 1;
                 self.signatures.fill(0);
                 let facts = &kernel.shape.facts[stretch.facts.clone()];
                 add_signatures(&kernel.shape, facts, state, kernel.tables.column(Column::Colour), &mut self.signatures);
                 for (lane, &vertex) in vertices.iter().enumerate() {
-                    line.0[lane] = self.signatures[vertex as usize];
+                    line.shares[lane] = self.signatures[vertex as usize];
                 }
-                line.0[LINE_VERTICES] = tag;
+                line.tag = tag;
             }
-            sums = sums.plus(line);
+            sums = plus(sums, line);
         }
         sums
     }
