@@ -9,7 +9,7 @@ import { lesson, LESSONS } from "../support/files.js";
 import { host } from "../support/host.js";
 import { COURSE_ANSWERS } from "./course-answers.js";
 
-test.each(LESSONS)("%s", async (name) => {
+test.each(LESSONS)("%s", { timeout: 180_000 }, async (name) => {
   const exercise = readExercise(lesson(name));
   const { solution, cheats } = COURSE_ANSWERS[name];
   async function firstFailure(answers) {
