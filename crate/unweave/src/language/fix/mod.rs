@@ -8,6 +8,7 @@ mod pattern;
 mod rewrite;
 mod table;
 mod tokens;
+mod unclosed;
 
 use std::ops::Range;
 
@@ -27,6 +28,8 @@ const MOST_TRIALS: usize = 64;
 const MOST_BYTES: usize = 1 << 20;
 /// How many mistakes one statement may have.
 const MOST_MISTAKES: usize = 8;
+/// How many blocks are tried as the one that was left open.
+const MOST_CLOSINGS: usize = 3;
 /// How far a text gets that has no error.
 const ACCEPTED: usize = usize::MAX;
 
@@ -121,7 +124,13 @@ impl Search<'_> {
         draft.text.get(start..end)?;
         let tokens = Tokens::new(draft.text, file.start as usize..file.end as usize, self.source.language);
         draft.horizon = draft.horizon.max(end_of_statement(&tokens, start));
-        let mut candidates = table::candidates(self.source.language, &tokens, error, start..end);
+        let mut candidates = Vec::new();
+        // After another fix, a block may be open only because that fix was wrong.
+        if draft.fixes == 0 && error.message.starts_with("expected ") {
+            let closings = unclosed::closings(self.source.language, &tokens, tokens.index_at(start));
+            candidates.extend(closings.take(MOST_CLOSINGS).map(|rewrite| Candidate { rewrite, advice: None }));
+        }
+        candidates.extend(table::candidates(self.source.language, &tokens, error, start..end));
         candidates.retain(|it| !draft.written.iter().any(|bytes| it.rewrite.touches(bytes)));
         let mut best: Option<(Candidate, usize)> = None;
         for candidate in candidates {
