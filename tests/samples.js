@@ -87,3 +87,11 @@ inline give() { served++; assert(served <= ROOM); latch = 0 }
 `,
   "parts/sizes.h": "#define ROOM 2\n",
 };
+
+/** Ten to the power of `count` states, in wide levels. */
+export const countersUpTo = (count) => `var c: array [1..${count}] of 0..9;
+startstate clear c end;
+ruleset i: 1..${count} do rule "step" c[i] := (c[i] + 1) % 10 end end;
+`;
+
+export const ENDLESS_AND_WIDE = countersUpTo(12);

@@ -6,10 +6,12 @@ import { parseArgs } from "node:util";
 import { installDebianPackages } from "../../scripts/setup.js";
 import { fail, findOnPath, root } from "../../scripts/shell.js";
 import { runRumur, runSpin } from "./peers.js";
+import { expectSame, header, row, seconds } from "./table.js";
 import { runInChromium, runInNode } from "./unweave.js";
 import { wideCases } from "./wide.js";
+import { severalWorkers } from "./workers.js";
 
-const USAGE = `npm run bench -- [--only-given] [--no-browser] [--no-peers] [--reductions] [--runs N]
+const USAGE = `npm run bench -- [--only-given] [--no-browser] [--no-peers] [--reductions] [--workers] [--runs N]
   [--baseline COMMAND.js] [--wide FOLDER] [FILE[,NAME=VALUE...][,symmetry][,time=LIMIT]...]`;
 
 const OWN_CASES = [
@@ -52,25 +54,11 @@ async function fastest(run) {
   return results.sort((one, other) => one.checking - other.checking)[0];
 }
 
-const seconds = (value) => value.toFixed(value < 10 ? 3 : 1);
 const megabytes = (bytes) => (bytes ? (bytes / 2 ** 20).toFixed(0) : "?");
-const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
-
-function header(...titles) {
-  console.log();
-  row(...titles);
-  row(...titles.map(() => "---"));
-}
 
 function show(title, checker, { states, search, total, memory }, peer) {
   const speed = peer ? `${(peer.search / search).toFixed(1)}x` : "";
   row(title, checker, states, seconds(search), speed, seconds(total), megabytes(memory));
-}
-
-function expectSame(title, what, ours, theirs) {
-  if (ours === theirs) return;
-  console.error(`${title}: ${what} is ${ours} in Unweave and ${theirs} in the other checker.`);
-  process.exitCode = 1;
 }
 
 /** Shows Unweave in each host beside a peer, and gives the results by host. */
@@ -90,7 +78,7 @@ async function besideRumur(models) {
   for (const model of models) {
     const rumur = await runRumur(model.source, { symmetry: model.symmetry === "on" ? "heuristic" : "off", runs });
     show(model.title, "Rumur", rumur);
-    const results = await beside(rumur, model, { reduce: "none", symmetry: model.symmetry });
+    const results = await beside(rumur, model, { reduce: "none", symmetry: model.symmetry, workers: 1 });
     // Rumur's faster way with symmetry may keep several states of one orbit. Its slower way tells the true count.
     const isInexact = model.symmetry === "on" && rumur.states !== results.Node.states;
     const exact = isInexact ? await runRumur(model.source, { symmetry: "exhaustive" }) : rumur;
@@ -150,7 +138,7 @@ async function besideBaseline(models, baseline) {
     const all = { ours: [], theirs: [] };
     for (let run = 0; run < runs; run++) {
       if (baseline) all.theirs.push(await runInNode(model, options, baseline));
-      all.ours.push(await runInNode(model, options));
+      all.ours.push(await runInNode(model, { ...options, workers: 1 }));
     }
     const [ours, theirs] = Object.values(all).map((results) => results.sort((a, b) => pace(a) - pace(b))[0]);
     const cells = (it) => [it.states, seconds(it.search), pace(it).toFixed(0), (it.stored / it.states).toFixed(1)];
@@ -183,6 +171,7 @@ const options = {
   "no-browser": flag,
   "no-peers": flag,
   reductions: flag,
+  workers: flag,
   help: flag,
   baseline: text,
   wide: text,
@@ -199,7 +188,7 @@ const models = [...own, ...positionals.map((text) => readCase(text, here))];
 const wide = values.wide ? wideCases(resolve(here, values.wide)).map((text) => readCase(text, here)) : [];
 const baseline = values.baseline && resolve(here, values.baseline);
 if (wide.length) await besideBaseline(wide, baseline);
-if (models.length && (baseline || values["no-peers"])) await besideBaseline(models, baseline);
+if (models.length && !values.workers && (baseline || values["no-peers"])) await besideBaseline(models, baseline);
 
 // The peers have no time limit.
 const peered = values["no-peers"] ? [] : models.filter(({ time }) => !time);
@@ -209,8 +198,17 @@ const missing = [["rumur"], ["spin"], ["cc", "gcc"]]
   .map((it) => it.at(-1));
 if (missing.length && peered.length) installDebianPackages(missing, `The benchmark needs ${missing.join(" and ")}.`);
 
-if (murphi.length && !values.reductions) await besideRumur(murphi);
-if (promela.length) await besideSpin(promela);
-const raced = values.reductions ? models : murphi;
-if (raced.length) await autoBesideNone(raced);
-if (own.length) await proofOfGerman();
+const sharing = { runs, withRumur: !values["no-peers"] };
+if (values.workers) {
+  await severalWorkers(models, hosts, sharing);
+} else {
+  if (murphi.length && !values.reductions) await besideRumur(murphi);
+  if (promela.length) await besideSpin(promela);
+  const raced = values.reductions ? models : murphi;
+  if (raced.length) await autoBesideNone(raced);
+  if (own.length) await proofOfGerman();
+  // Workers only pay in a search that takes seconds.
+  const shared = [readCase("german-without-data.m,N=5", join(root, "tests/models/small"))];
+  const wideShared = wide.filter(({ title }) => title.startsWith("ldash.m"));
+  if (own.length) await severalWorkers([...shared, ...wideShared], hosts, sharing);
+}

@@ -52,11 +52,22 @@ async function buildAndRun(file, source, steps, verifier, runs) {
   }
 }
 
-/** Rumur on one thread. `symmetry` is "off", "heuristic" or "exhaustive". */
-export async function runRumur(source, { symmetry = "off", optimise = true, runs = 1 } = {}) {
+/** `symmetry` is "off", "heuristic" or "exhaustive". */
+export async function runRumur(source, { symmetry = "off", optimise = true, runs = 1, threads = 1 } = {}) {
   const tuning = optimise ? ["-O3", "-march=native"] : ["-O0", ...(process.arch === "x64" ? ["-mcx16"] : [])];
   const steps = [
-    ["rumur", "--threads", "1", "--symmetry-reduction", symmetry, "--colour", "off", "-o", "verifier.c", "model.m"],
+    [
+      "rumur",
+      "--threads",
+      `${threads}`,
+      "--symmetry-reduction",
+      symmetry,
+      "--colour",
+      "off",
+      "-o",
+      "verifier.c",
+      "model.m",
+    ],
     ["cc", "-std=c11", "-w", ...tuning, "-o", "verifier", "verifier.c", "-lpthread"],
   ];
   const result = await buildAndRun("model.m", source, steps, ["./verifier"], runs);

@@ -14,11 +14,12 @@ const TYPES = { js: "text/javascript", wasm: "application/wasm" };
 const resultOf = ({ verdict, states, transitions, seconds, memory, used }) => ({
   ...{ verdict, states, transitions, reduce: used.reduce },
   ...{ search: seconds.search, checking: seconds.total, stored: memory.peak },
+  ...{ exchange: seconds.exchange, waiting: seconds.waiting },
 });
 
 /** The command of this build or of another. Its total includes starting Node. */
 export async function runInNode({ file, constants }, options, program = join(library, "command.js")) {
-  const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, value]);
+  const flags = Object.entries(options).flatMap(([name, value]) => [`--${name}`, `${value}`]);
   const definitions = Object.entries(constants).flatMap(([name, value]) => ["--const", `${name}=${value}`]);
   const command = [program, "check", file, "--json", ...flags, ...definitions];
   const { output, seconds, memory } = await measure(process.execPath, command, { mayFail: true });

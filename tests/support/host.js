@@ -7,5 +7,5 @@ import { inProject } from "./files.js";
 
 export const host = {
   module: once(() => WebAssembly.compile(readFileSync(inProject("www/generated/unweave_bg.wasm")))),
-  spawn: (post) => ({ post: serve({ post, breathe: () => new Promise(setImmediate) }), terminate() {} }),
+  spawn: (post) => ({ post: serve({ post, breathe: () => new Promise(setImmediate), cores: 1 }), terminate() {} }),
 };

@@ -30,6 +30,7 @@ const PLAIN_FLAGS = {
   store: { value: "KIND", help: "exact, compact, bitstate or cache" },
   memory: { value: "SIZE", help: "A budget such as 256M; 1G by default" },
   time: { value: "LIMIT", help: "A limit such as 30s or 5m; none by default, or 1m with --every" },
+  workers: { value: "N", help: "auto (one for each core, once the search is large) or a number" },
   engine: { value: "NAME", help: "compiled, interpreter, or both to compare them" },
 } satisfies Partial<Record<keyof Options, Flag>>;
 

@@ -62,12 +62,13 @@ function propertyLines({ properties }: Report): string[] {
   });
 }
 
-function figures({ states, examined, transitions, memory, seconds }: Report): string {
+function figures({ states, examined, transitions, memory, used, seconds }: Report): string {
   return [
     `${plural(states, "state")} stored`,
     ...(examined > states ? [`${formatCount(examined)} examined`] : []),
     plural(transitions, "transition"),
     formatBytes(memory.peak),
+    ...(used.workers > 1 ? [plural(used.workers, "worker")] : []),
     formatSeconds(seconds.total) +
       (seconds.analysis > 0.001 ? ` (${formatSeconds(seconds.analysis)} of analysis)` : ""),
   ].join(", ");

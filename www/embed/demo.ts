@@ -149,7 +149,7 @@ export class Demo extends LitElement {
       growth.y.push(progress.states);
       [this.progress, this.growth] = [progress, { ...growth }];
     };
-    const run = start(this.source, { ...this.#options, onProgress });
+    const run = start(this.source, { workers: 1, ...this.#options, onProgress });
     [this.run, this.progress, this.marks] = [run, undefined, []];
     const report = await run.report;
     if (this.run !== run) return report;

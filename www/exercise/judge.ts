@@ -81,7 +81,8 @@ export async function judge(
   const start = regionsOf(exercise.model);
   const regions = fill(start, answers);
   const refuse = (refusal: Outcome) => ({ refusal, outcomes: exercise.goals.map(() => refusal) });
-  const common = { language: exercise.language, ...limits };
+  // Grading keeps the cores busy with many checks at once.
+  const common = { language: exercise.language, workers: 1, ...limits };
 
   // Several goals may need the same check.
   const reports = new Map<string, Promise<Report>>();

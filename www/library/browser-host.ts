@@ -4,7 +4,7 @@ import wasmUrl from "../generated/unweave_bg.wasm?url&no-inline";
 import { messageOf } from "../text/errors";
 // Started from a blob, a worker runs even when this script comes from another origin or from a file.
 import InlineWorker from "../worker/browser?worker&inline";
-import { type FromWorker, HOLDS_LOCK } from "../worker/protocol";
+import { type FromWorker, HOLDS_LOCK, transferredWith } from "../worker/protocol";
 import { type Host, once } from "./host";
 import { startingWith } from "./starter-host";
 
@@ -52,7 +52,7 @@ const withWholeModule: Host = {
       ended.abort();
       worker.terminate();
     };
-    return { post: (message) => worker.postMessage(message), terminate };
+    return { post: (message) => worker.postMessage(message, transferredWith(message)), terminate };
   },
 };
 

@@ -1,7 +1,7 @@
 // Calls into one worker.
 
 import { messageOf } from "../text/errors";
-import type { Control, FromWorker, Operation, Operations } from "../worker/protocol";
+import type { Control, FromWorker, Operation, Operations, Ports } from "../worker/protocol";
 import { type Host, type Thread } from "./host";
 
 interface Call {
@@ -65,6 +65,11 @@ export class Connection {
   /** Steers the long operation in progress, as soon as it is between two slices of work. */
   control(control: Control): void {
     void this.ready.then(() => this.#thread?.post({ kind: "control", control }));
+  }
+
+  /** Gives the worker the ports that it has asked for. */
+  connect(ports: Ports): void {
+    this.#thread?.post({ kind: "ports", ports });
   }
 
   /** Ends the worker, whatever it is doing, which also gives its memory back. */

@@ -1,7 +1,8 @@
 // Workers and the module, in Node.
 
 import { readFileSync } from "node:fs";
-import { Worker } from "node:worker_threads";
+import { type Transferable, Worker } from "node:worker_threads";
+import { transferredWith } from "../worker/protocol";
 import { type Host, once } from "./host";
 
 const beside = (name: string) => new URL(name, import.meta.url);
@@ -15,6 +16,9 @@ export const nodeHost: Host = {
     worker.on("message", receive);
     worker.on("error", (error) => crashed(error.message));
     worker.on("exit", () => crashed("the worker ended"));
-    return { post: (message) => worker.postMessage(message), terminate: () => void worker.terminate() };
+    return {
+      post: (message) => worker.postMessage(message, transferredWith(message) as unknown as Transferable[]),
+      terminate: () => void worker.terminate(),
+    };
   },
 };

@@ -8,6 +8,8 @@ declare global {
   interface AbortSignal {
     readonly aborted: boolean;
   }
+  // eslint-disable-next-line @typescript-eslint/no-empty-object-type
+  interface MessagePort {}
   // eslint-disable-next-line @typescript-eslint/no-namespace
   namespace WebAssembly {
     // eslint-disable-next-line @typescript-eslint/no-empty-object-type

@@ -43,7 +43,7 @@ export class HostWithPool implements Host {
     return {
       post(message) {
         if (message.kind === "call") unanswered++;
-        isSpoilt ||= message.kind === "control";
+        isSpoilt ||= message.kind === "control" || message.kind === "ports";
         worker.thread.post(message);
       },
       terminate: () => {

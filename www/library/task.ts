@@ -2,9 +2,10 @@
 
 import type { StopReason } from "../generated/types";
 import { suggestion } from "../text/suggestion";
-import type { Operations } from "../worker/protocol";
+import type { Control, ModelRequest, Operations } from "../worker/protocol";
 import { Connection, Refusal } from "./connection";
 import type { Host } from "./host";
+import { Team } from "./team";
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -27,6 +28,7 @@ function refuseCallbacks(options: object) {
 
 export class Task {
   readonly #connection: Connection;
+  #team?: Team;
   #stopped?: StopReason;
   #limitMs = Infinity;
   #spentMs = 0;
@@ -36,7 +38,7 @@ export class Task {
 
   /** @param graceMs How long the worker may take to answer a stop before it is ended. */
   constructor(
-    host: Host,
+    private readonly host: Host,
     private readonly graceMs: number,
   ) {
     this.#connection = new Connection(host);
@@ -50,13 +52,13 @@ export class Task {
   pause(): void {
     this.#spentMs = this.elapsedMs;
     this.#runningSince = undefined;
-    this.#connection.control("pause");
+    this.#controlAll("pause");
     this.#watchLimit();
   }
 
   resume(): void {
     this.#runningSince ??= performance.now();
-    this.#connection.control("resume");
+    this.#controlAll("resume");
     this.#watchLimit();
   }
 
@@ -89,7 +91,9 @@ export class Task {
       refuseCallbacks(request.options);
       signal?.addEventListener("abort", abort);
       if (signal?.aborted) abort();
-      return await this.#connection.call(operation, { ...request, options: definedOnly(request.options) }, (event) => {
+      const sent = { ...request, options: definedOnly(request.options) };
+      return await this.#connection.call(operation, sent, (event) => {
+        if (event.kind === "ports") return this.#startTeam(sent, event.workers);
         if (event.kind !== "limit") return hear(event);
         this.#limitMs = this.elapsedMs + event.seconds * 1000;
         this.#watchLimit();
@@ -97,8 +101,19 @@ export class Task {
     } finally {
       clearTimeout(this.#timer);
       this.#connection.close();
+      this.#team?.close();
       signal?.removeEventListener("abort", abort);
     }
+  }
+
+  #startTeam(request: ModelRequest, workers: number) {
+    this.#team = new Team(this.host, this.#connection, request, workers);
+    if (this.isPaused) this.#team.control("pause");
+  }
+
+  #controlAll(control: Control) {
+    this.#connection.control(control);
+    this.#team?.control(control);
   }
 
   #watchLimit() {

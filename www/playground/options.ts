@@ -118,6 +118,7 @@ export class OptionsView extends View {
           ${this.#choice("store", "How states are remembered", STORE)}
           ${this.#choice("engine", "How rules are run", ENGINE)} ${this.#text("memory", "Memory budget", "1G")}
           ${this.#text("time", "Time limit", "none, or such as 30s")}
+          ${this.#text("workers", "Workers (cores to use)", "auto, or a number")}
           ${this.#choice("seeds", "Rules to try first (seeds)", SEEDS)}
           ${this.#choice("disabledDependents", "Disabled rivals of an ample set", DISABLED_DEPENDENTS)}
           ${this.#text("loopLimit", "Most turns of a while loop", "1000")}
@@ -153,7 +154,7 @@ export class OptionsView extends View {
     );
   }
 
-  #text(option: "memory" | "time" | "loopLimit", label: string, placeholder: string) {
+  #text(option: "memory" | "time" | "workers" | "loopLimit", label: string, placeholder: string) {
     const isCount = option === "loopLimit";
     const change = (event: Event) => {
       const text = valueOf(event) || undefined;

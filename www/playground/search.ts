@@ -260,11 +260,13 @@ export class SearchPanel extends View {
 
 function figures(report?: Report, progress?: Progress) {
   const { states = 0, examined = 0, transitions = 0, depth = 0 } = report ?? progress ?? {};
+  const workers = report?.used.workers ?? progress?.workers ?? 1;
   const entries = [
     ["States stored", formatCount(states)],
     ...(examined > states ? [["States examined", formatCount(examined)]] : []),
     ["Rules fired", formatCount(transitions)],
     ["Depth", formatCount(depth)],
+    ...(workers > 1 ? [["Workers", formatCount(workers)]] : []),
     ["Time", formatSeconds(report?.seconds.total ?? progress?.seconds ?? 0)],
   ];
   return html`<dl>

@@ -2,14 +2,22 @@
 
 import * as wasm from "../generated/unweave";
 import { languageOf } from "../text/language";
+import type { Exchange } from "./exchange";
 import type { Pace } from "./pace";
 import type { ModelRequest, ModelSource, Operation, Operations, TimeLimit } from "./protocol";
 import { driveSimulation, refuseUnlessWhole } from "./simulate";
+
+/** What it takes to work with other workers. */
+interface Sharing {
+  cores: number;
+  exchangeFor(mailbox: wasm.Mailbox): Exchange;
+}
 
 export type Handler<Name extends Operation> = (
   request: Operations[Name]["request"],
   tell: (progress: Operations[Name]["progress"]) => void,
   pace: Pace,
+  sharing: Sharing,
 ) => Operations[Name]["result"] | Promise<Operations[Name]["result"]>;
 
 const textOf = (source: ModelSource) => (typeof source === "string" ? source : wasm.decode(source));
@@ -51,20 +59,33 @@ function stepperFor(request: ModelRequest): wasm.Stepper {
 }
 
 export const operations: { [Name in Operation]: Handler<Name> } = {
-  async check(request, tell, pace) {
+  async check(request, tell, pace, { cores, exchangeFor }) {
     const options = timedOptions(request, tell);
     tell({ kind: "templates", templates: options.templates() });
-    const check = new wasm.Check(textOf(request.source), options);
+    const mailbox = new wasm.Mailbox(0, 1);
+    const exchange = exchangeFor(mailbox);
+    const check = new wasm.Check(textOf(request.source), options, mailbox, cores);
     const report = () => {
+      if (exchange.isShared) check.addHostTime(...pace.takeSharedSeconds());
       const text = check.output();
       if (text) tell({ kind: "output", text });
       tell({ kind: "progress", progress: check.progress() });
     };
     tell({ kind: "outline", report: check.report() });
-    const stop = await pace.run((work) => check.advance(work), report);
+    const stop = await pace.run((work) => check.advance(work), report, exchange);
     if (stop) check.stop(stop);
     report();
     return check.report();
+  },
+
+  async assist(request, _, pace, { exchangeFor }) {
+    const mailbox = new wasm.Mailbox(request.worker, request.workers);
+    const assistant = new wasm.Assistant(textOf(request.source), optionsOf(request), mailbox);
+    const advance = (work: number) => {
+      assistant.advance(work);
+      return true;
+    };
+    await pace.run(advance, () => {}, exchangeFor(mailbox));
   },
 
   async dependence(request, tell, pace) {

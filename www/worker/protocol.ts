@@ -41,6 +41,15 @@ export interface TimeLimit {
   seconds: number;
 }
 
+/** The worker needs a port to each of so many, which its host starts unless it has. */
+export interface PortsWanted {
+  kind: "ports";
+  workers: number;
+}
+
+/** One for each worker of a check, but for the one that holds them. */
+export type Ports = (MessagePort | undefined)[];
+
 export type DependenceEvent = TimeLimit | { kind: "progress"; fraction: number };
 
 /** After an excerpt the worker pauses, until its host has taken that in. */
@@ -49,6 +58,7 @@ export type SimulationEvent = TimeLimit | { kind: "excerpt"; excerpt: Excerpt };
 /** What a check tells its host, which must be able to put a report together if the worker never answers. */
 export type CheckEvent =
   | TimeLimit
+  | PortsWanted
   | { kind: "templates"; templates: ReportTemplates }
   | { kind: "outline"; report: Report }
   | { kind: "progress"; progress: Progress }
@@ -63,6 +73,8 @@ interface Signature<Request, Result, Progress = never> {
 /** What a worker can do. */
 export interface Operations {
   check: Signature<ModelRequest, Report, CheckEvent>;
+  /** Helps with another worker's check, until it is ended. */
+  assist: Signature<ModelRequest & { worker: number; workers: number }, void, PortsWanted>;
   dependence: Signature<ModelRequest & { audit: boolean }, Dependence, DependenceEvent>;
   simulate: Signature<ModelRequest & { walk: Walk; tellsSteps: boolean }, SimulationReport, SimulationEvent>;
   decode: Signature<Uint8Array, string>;
@@ -80,7 +92,13 @@ export type Control = "pause" | "resume" | { stop: StopReason };
 export type ToWorker =
   | { kind: "module"; module: WebAssembly.Module }
   | { kind: "call"; id: number; operation: Operation; request: unknown }
-  | { kind: "control"; control: Control };
+  | { kind: "control"; control: Control }
+  | { kind: "ports"; ports: Ports };
+
+/** What moves to the worker with a message, and is not copied. */
+export function transferredWith(message: ToWorker): MessagePort[] {
+  return message.kind === "ports" ? message.ports.filter((port) => port !== undefined) : [];
+}
 
 export type FromWorker =
   | { kind: "progress"; id: number; progress: unknown }

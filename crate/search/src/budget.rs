@@ -7,10 +7,13 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OutOfMemory;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Account {
     limit: u64,
+    /// The part of the limit that this worker may use.
+    own_limit: Cell<u64>,
     used: Cell<u64>,
+    used_elsewhere: Cell<u64>,
     peak: Cell<u64>,
 }
 
@@ -19,19 +22,28 @@ struct Account {
 pub struct Budget(Rc<Account>);
 
 impl Budget {
+    /// Leaves room for everything else in wasm's 4 GB.
+    pub const MOST_FOR_ONE_WORKER: u64 = 3584 << 20;
+
     /// A budget of which nothing is used.
     pub fn new(limit: u64) -> Self {
-        Self(Rc::new(Account { limit, used: Cell::new(0), peak: Cell::new(0) }))
+        let own_limit = Cell::new(limit.min(Self::MOST_FOR_ONE_WORKER));
+        Self(Rc::new(Account { limit, own_limit, ..Account::default() }))
     }
 
-    /// The bytes in all.
+    /// The bytes for all workers together.
     pub fn limit(&self) -> u64 {
         self.0.limit
     }
 
-    /// The bytes in use.
+    /// The bytes for this worker.
+    pub fn own_limit(&self) -> u64 {
+        self.0.own_limit.get()
+    }
+
+    /// The bytes in use on all workers.
     pub fn used(&self) -> u64 {
-        self.0.used.get()
+        self.0.used.get() + self.0.used_elsewhere.get()
     }
 
     /// The most bytes that were ever in use.
@@ -39,9 +51,38 @@ impl Budget {
         self.0.peak.get()
     }
 
-    /// The bytes not in use.
+    /// The bytes that this worker can still take.
     pub fn left(&self) -> u64 {
-        self.limit() - self.used()
+        self.own_limit() - self.0.used.get()
+    }
+
+    /// Whether one worker could use all of it.
+    pub fn fits_one_worker(&self) -> bool {
+        self.limit() <= Self::MOST_FOR_ONE_WORKER
+    }
+
+    /// Divides what is not in use among so many workers, this one included, and gives the bytes for each.
+    pub fn share_among(&self, workers: usize) -> u64 {
+        let used = self.0.used.get();
+        let share = ((self.limit() - used) / workers as u64).min(Self::MOST_FOR_ONE_WORKER);
+        self.0.own_limit.set((used + share).min(Self::MOST_FOR_ONE_WORKER));
+        share
+    }
+
+    /// Takes back the shares of the other workers.
+    pub fn stop_sharing(&self) {
+        self.0.own_limit.set(self.limit().min(Self::MOST_FOR_ONE_WORKER));
+        self.0.used_elsewhere.set(0);
+    }
+
+    /// Notes what the other workers use of their shares.
+    pub fn note_used_elsewhere(&self, bytes: u64) {
+        self.0.used_elsewhere.set(bytes);
+        self.note_peak();
+    }
+
+    fn note_peak(&self) {
+        self.0.peak.set(self.peak().max(self.used()));
     }
 
     /// An empty share, for one data structure.
@@ -70,7 +111,7 @@ impl Allowance {
         }
         let account = &self.budget.0;
         account.used.set(account.used.get() + bytes);
-        account.peak.set(account.peak.get().max(account.used.get()));
+        self.budget.note_peak();
         self.held += bytes;
         Ok(())
     }
@@ -78,7 +119,7 @@ impl Allowance {
     /// Gives bytes back.
     pub fn release(&mut self, bytes: u64) {
         self.held -= bytes;
-        self.budget.0.used.set(self.budget.used() - bytes);
+        self.budget.0.used.set(self.budget.0.used.get() - bytes);
     }
 
     /// Allocates and accounts for `len` zeros.

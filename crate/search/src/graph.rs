@@ -31,6 +31,15 @@ impl History for AlwaysRevisit {
     }
 }
 
+/// A history under which every proviso holds.
+pub struct NeverRevisit;
+
+impl History for NeverRevisit {
+    fn revisit(&mut self, _: &[u64]) -> Revisit {
+        Revisit::No
+    }
+}
+
 /// Whether [`Graph::successors`] left out any enabled rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expansion {

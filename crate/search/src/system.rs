@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use unweave_model::{
-    Batch, BitMatrix, Engine, Faulted, InstanceId, Instances, Model, PropertyId, Successors, Unexpanded,
+    Batch, BitMatrix, Engine, Faulted, InstanceId, Instances, Model, PropertyId, Span, Successors, Unexpanded,
 };
 
 /// Picks one representative for each class of symmetric states.
@@ -61,6 +61,30 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// Nothing yet, for so many rule instances.
+    pub fn new(instances: usize) -> Self {
+        Self { firings: vec![0; instances], ..Self::default() }
+    }
+
+    /// Gives the counts, and starts them again.
+    pub(crate) fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::new(self.firings.len()))
+    }
+
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.combine(other, u64::saturating_add);
+    }
+
+    pub(crate) fn subtract(&mut self, other: &Self) {
+        self.combine(other, u64::saturating_sub);
+    }
+
+    fn combine(&mut self, other: &Self, operation: fn(u64, u64) -> u64) {
+        self.examined = operation(self.examined, other.examined);
+        self.expansions = operation(self.expansions, other.expansions);
+        self.firings.iter_mut().zip(&other.firings).for_each(|(count, &other)| *count = operation(*count, other));
+    }
+
     /// Counts a firing of each instance.
     #[inline]
     pub fn count(&mut self, instances: &[InstanceId]) {
@@ -75,6 +99,14 @@ impl Tally {
     }
 }
 
+/// What the engines of other workers have done in the same search.
+#[derive(Default)]
+pub(crate) struct Elsewhere {
+    pub covered: Vec<PropertyId>,
+    pub statements_run: Vec<Span>,
+    pub output: String,
+}
+
 /// An engine with the choices that give its model one meaning.
 pub struct System {
     pub engine: Box<dyn Engine>,
@@ -85,6 +117,7 @@ pub struct System {
     pub starts: Batch,
     /// Which instances neither enable, disable nor affect each other in any state, if that is known.
     pub commuting: Option<BitMatrix>,
+    pub(crate) elsewhere: Elsewhere,
     bits: u32,
     words: usize,
 }
@@ -92,10 +125,20 @@ pub struct System {
 impl System {
     /// A system without symmetry, in which `engine` runs `model`.
     pub fn new(model: &Model, engine: Box<dyn Engine>, starts: Batch, deadlock: Deadlock) -> Self {
-        let tally = Tally { firings: vec![0; Instances::new(&model.rules).count()], ..Tally::default() };
+        let tally = Tally::new(Instances::new(&model.rules).count());
         let bits = model.state.bits();
         let words = model.words();
-        Self { engine, canonical: None, commuting: None, deadlock, tally, starts, bits, words }
+        Self {
+            engine,
+            canonical: None,
+            commuting: None,
+            deadlock,
+            tally,
+            starts,
+            elsewhere: Elsewhere::default(),
+            bits,
+            words,
+        }
     }
 
     /// The length of a state.
@@ -150,6 +193,21 @@ impl System {
             Ok(Some(invariant)) => Err(BadState::new(Flaw::Invariant(invariant), state)),
             Err(Faulted) => Err(BadState::new(Flaw::Fault, state)),
         }
+    }
+
+    /// Whether any worker has hit this cover.
+    pub fn covered(&self, cover: PropertyId) -> bool {
+        self.engine.covered(cover) || self.elsewhere.covered.contains(&cover)
+    }
+
+    /// The statements that any worker has run, in any order and perhaps repeated.
+    pub fn statements_run(&self) -> Vec<Span> {
+        [&self.engine.statements_run()[..], &self.elsewhere.statements_run].concat()
+    }
+
+    /// What the model has printed on any worker since the last call.
+    pub fn take_output(&mut self) -> String {
+        self.engine.take_output() + &std::mem::take(&mut self.elsewhere.output)
     }
 
     /// Does something that is no part of the search, and so leaves neither counts nor printed text.

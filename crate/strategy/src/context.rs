@@ -11,7 +11,7 @@ use unweave_search::store::{Bitstate, Cache, Compact, Exact};
 use unweave_search::{BreadthFirst, Budget, DepthFirst, Explorer, Graph, System};
 
 use crate::symmetry::SymmetricScalarsets;
-use crate::{Search, Settings, Store};
+use crate::{Search, Settings, Store, Team};
 
 /// The text of a model, for notes that point into it.
 pub trait SourceText {
@@ -38,6 +38,8 @@ pub struct Context {
     pub model: Rc<Model>,
     pub settings: Settings,
     pub budget: Budget,
+    /// Without one, everything runs on this worker.
+    pub team: Option<Team>,
     pub(crate) source: Rc<dyn SourceText>,
     pub(crate) symmetric: SymmetricScalarsets,
     loader: Option<Rc<dyn Loader>>,
@@ -59,6 +61,7 @@ impl Context {
             model,
             settings,
             budget: Budget::new(settings.memory),
+            team: None,
             source,
             symmetric: SymmetricScalarsets::default(),
             engine_used: Cell::new(if loader.is_some() { settings.engine } else { crate::Engine::Interpreter }),
@@ -67,6 +70,11 @@ impl Context {
             output: RefCell::default(),
             disagreement: Rc::default(),
         }
+    }
+
+    /// Whether nothing can be done until another worker is heard from.
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.team.as_ref().is_some_and(|team| team.mailbox.is_waiting())
     }
 
     /// Leaves a note for the user, unless it is there already.

@@ -24,6 +24,8 @@ pub struct Outcome {
     pub reduce: Reduce,
     /// The names of the types whose symmetry was used.
     pub symmetry: Vec<String>,
+    /// The most workers that shared a search, if there were several.
+    pub workers: usize,
     pub reversible_rules: Vec<RuleId>,
     /// What the analysis proved of every reachable state, and used.
     pub facts: Vec<String>,
@@ -122,6 +124,8 @@ pub struct Counts {
     /// States in the queue or on the stack.
     pub queue: u64,
     pub depth: u64,
+    /// The workers that share it, if there are several.
+    pub workers: usize,
     /// For each rule, in the model's order.
     pub firings: Vec<u64>,
 }

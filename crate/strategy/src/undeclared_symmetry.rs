@@ -25,7 +25,7 @@ impl UndeclaredSymmetry {
     }
 
     fn start_again_if_large(&mut self) {
-        if self.safety.counts().states < LARGE {
+        if !self.safety.is_at_checkpoint() || self.safety.counts().states < LARGE {
             return;
         }
         self.is_pending = false;
@@ -50,7 +50,7 @@ impl Job for UndeclaredSymmetry {
                 return Some(ending);
             }
             self.start_again_if_large();
-            if !self.is_pending || self.phase() != phase {
+            if !self.is_pending || self.phase() != phase || self.safety.is_waiting() {
                 break;
             }
         }

@@ -45,8 +45,10 @@ impl Verification {
 
     /// Does about as much work as expanding `work` states takes, and tells whether there is more to do.
     ///
-    /// How the work is cut into calls changes nothing in the outcome.
+    /// How the work is cut into calls changes nothing in the outcome. With a team it also returns when it must wait,
+    /// which the mailbox then says.
     pub fn advance(&mut self, work: u64) -> bool {
+        self.context.team.iter().for_each(|team| team.mailbox.set_waiting(false));
         let Some(job) = self.job() else { return false };
         let ending = job.advance(work);
         if let Some(disagreement) = self.context.disagreement() {

@@ -28,7 +28,8 @@ impl Check {
     pub fn new(source: &str, options: Options, host: Host) -> Self {
         let started = host.now();
         if let Some(constant) = options.every.clone() {
-            let (every, mut report) = EveryCheck::new(source, &constant, options, &host);
+            let (every, mut report) =
+                EveryCheck::new(source, &constant, options, &Host { mailbox: None, ..host.clone() });
             report.seconds.total = host.now() - started;
             return Self { accepted: None, every, phase: Phase::Search, report };
         }
@@ -38,6 +39,8 @@ impl Check {
             None => Report::rejection(diagnostics, &options),
         };
         let accepted = setup.map(|setup| {
+            // The others can start while this one analyses.
+            setup.context.team.iter().filter(|team| team.is_eager).for_each(|team| team.mailbox.ask_for(team.workers));
             let verification = Verification::new(setup.context.clone());
             (setup, verification)
         });
@@ -78,6 +81,15 @@ impl Check {
         goes_on
     }
 
+    /// Adds the seconds that the host has spent on carrying buffers, and on waiting for them.
+    pub fn add_host_time(&mut self, exchange: f64, waiting: f64) {
+        let seconds = &mut self.report.seconds;
+        *seconds.exchange.get_or_insert(0.0) += exchange;
+        *seconds.waiting.get_or_insert(0.0) += waiting;
+        seconds.search += exchange + waiting;
+        seconds.total += exchange + waiting;
+    }
+
     /// Ends a check that is still running as incomplete.
     pub fn stop(&mut self, reason: StopReason) {
         if let Some(every) = &mut self.every {
@@ -113,6 +125,7 @@ impl Check {
             depth: counts.depth,
             memory: if has_ended { budget.peak() } else { budget.used() },
             budget: budget.limit(),
+            workers: counts.workers.max(1) as u32,
             firings: counts.firings,
             seconds,
             proof: None,

@@ -30,6 +30,7 @@ mod summary;
 pub mod trace;
 mod unanswered;
 mod unreached;
+mod workers;
 
 pub use check::{Check, check};
 pub use every::{InductionCounterexample, Proof, ProofProgress, Unproved};
@@ -40,3 +41,5 @@ pub use report::*;
 pub use unanswered::ReportTemplates;
 pub use unreached::Unreached;
 pub use unweave_compile::host::{Entry, Loader, MEMORY_IMPORT};
+pub use unweave_search::mailbox::Mailbox;
+pub use workers::{Assistant, Workers};

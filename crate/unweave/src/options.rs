@@ -7,7 +7,7 @@ use ts_rs::TS;
 pub use unweave_strategy::{DisabledDependents, Engine, Reduce, Search, Seeds, Store, Symmetry};
 use unweave_strategy::{Settings, choice};
 
-use crate::{Bytes, Seconds};
+use crate::{Bytes, Seconds, Workers};
 
 /// How to check a model. Everything has a default.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, TS)]
@@ -38,6 +38,9 @@ pub struct Options {
     /// A limit in seconds, or such as `"5m"`. The host enforces it.
     #[ts(type = "number | string | null")]
     pub time: Option<Seconds>,
+    /// How many workers share a search. `"auto"` starts alone, and takes one for each core once the search is large.
+    #[ts(type = "\"auto\" | number")]
+    pub workers: Workers,
     pub engine: Engine,
     /// The most iterations of one `while` loop.
     pub loop_limit: Option<u32>,
@@ -54,8 +57,13 @@ impl Options {
         self.constants.iter().map(|(name, text)| (name.clone(), text.0.clone())).collect()
     }
 
+    pub(crate) fn budget(&self) -> Bytes {
+        self.memory.unwrap_or(Bytes::DEFAULT_BUDGET)
+    }
+
     /// The choices that the strategy makes use of, or why they do not go together.
-    pub(crate) fn settings(&self) -> Result<Settings, &'static str> {
+    pub(crate) fn settings(&self) -> Result<Settings, String> {
+        self.workers.check_memory(self.budget())?;
         Ok(Settings {
             reduce: self.reduce,
             seeds: self.seeds,
@@ -65,7 +73,7 @@ impl Options {
             search: unweave_strategy::search_order(self.search, self.store)?,
             probes: self.search == Search::Auto && self.reduce == Reduce::Auto,
             store: self.store,
-            memory: self.memory.unwrap_or(Bytes::DEFAULT_BUDGET).0,
+            memory: self.budget().0,
             engine: self.engine,
         })
     }

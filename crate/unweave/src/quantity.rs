@@ -4,6 +4,9 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize};
+use unweave_search::Budget;
+
+use crate::Workers;
 
 /// A value that JavaScript may give as a number, a truth value or text.
 #[derive(Deserialize)]
@@ -37,8 +40,8 @@ pub struct Bytes(pub u64);
 impl Bytes {
     /// A budget that a browser tab can usually get.
     pub const DEFAULT_BUDGET: Self = Self(1 << 30);
-    /// Leaves room for everything else in wasm's 4 GB.
-    pub const LARGEST_BUDGET: Self = Self(3584 << 20);
+    /// What the most workers can use together.
+    pub const LARGEST_BUDGET: Self = Self(Workers::MOST as u64 * Budget::MOST_FOR_ONE_WORKER);
 }
 
 impl FromStr for Bytes {
@@ -55,7 +58,7 @@ impl FromStr for Bytes {
         match measure(text, factor).map(|bytes| Self(bytes as u64)) {
             None => Err(format!("The option memory takes an amount such as 256M or 1.5G, not {text:?}.")),
             Some(bytes) if bytes.0 > Self::LARGEST_BUDGET.0 => {
-                Err(format!("The option memory takes at most {}, as WebAssembly ends at 4G.", Self::LARGEST_BUDGET))
+                Err(format!("The option memory takes at most {}.", Self::LARGEST_BUDGET))
             }
             Some(bytes) => Ok(bytes),
         }

@@ -154,6 +154,8 @@ pub struct Used {
     pub search: Search,
     pub store: Store,
     pub engine: Engine,
+    /// The most workers that shared a search.
+    pub workers: u32,
     /// The indices of the rules that were undone.
     pub reversible_rules: Vec<u32>,
     /// Facts about every reachable state that the analysis found, proved and used.
@@ -196,6 +198,13 @@ pub struct Timings {
     pub total: f64,
     pub analysis: f64,
     pub search: f64,
+    /// With several workers, the parts of `search` in which the first of them passed buffers on, and waited for some.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub exchange: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub waiting: Option<f64>,
 }
 
 /// A running check's counts. They start again when it changes its plan.
@@ -221,6 +230,8 @@ pub struct Progress {
     pub memory: u64,
     #[ts(type = "number")]
     pub budget: u64,
+    /// The workers that share the search.
+    pub workers: u32,
     /// For each rule, in the model's order.
     #[ts(type = "number[]")]
     pub firings: Vec<u64>,

@@ -28,6 +28,7 @@ impl Report {
         }
         report.used.reduce = Reduce::None;
         report.used.search = setup.context.settings.search;
+        report.used.workers = 1;
         report.used.store = setup.options.store;
         report.memory.budget = setup.context.budget.limit();
         report.memory.state_bits = setup.context.model.state.bits();
@@ -84,6 +85,7 @@ impl Report {
     fn add_means(&mut self, setup: &Setup, outcome: &Outcome) {
         self.used.reduce = outcome.reduce;
         self.used.symmetry = outcome.symmetry.clone();
+        self.used.workers = outcome.workers.max(1) as u32;
         self.used.engine = setup.context.engine_used();
         self.used.reversible_rules = outcome.reversible_rules.iter().map(|rule| rule.index() as u32).collect();
         self.used.facts = crate::facts::fold(outcome.facts.clone()).facts;

@@ -47,7 +47,9 @@ impl Setup {
             None => (model.clone(), Projection::identity(&model)),
         };
         let source = Rc::new(source);
-        let context = Rc::new(Context::new(searched, settings, source.clone(), host.loader.clone()));
+        let mut context = Context::new(searched, settings, source.clone(), host.loader.clone());
+        context.team = options.workers.team(options.budget(), &host, source.processes);
+        let context = Rc::new(context);
         Self { model, projection, source, options, host, context }
     }
 }

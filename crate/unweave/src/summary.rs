@@ -1,9 +1,10 @@
 //! Puts a report's result into one sentence, and adds advice.
 
 use unweave_model::wording::{counted, listed};
+use unweave_search::Budget;
 
 use crate::trace::Trace;
-use crate::{Bytes, Deadlock, Options, Reduce, Report, StopReason, Store, Verdict, ViolationKind};
+use crate::{Bytes, Deadlock, Options, Reduce, Report, Search, StopReason, Store, Verdict, ViolationKind};
 
 pub(crate) fn of_rejection(report: &Report) -> String {
     format!("Rejected: nothing was checked, because of {}.", counted(report.diagnostics.len() as u64, "problem"))
@@ -112,8 +113,10 @@ fn doubt(report: &Report) -> String {
 
 fn memory_advice(report: &Report, options: &Options) -> String {
     let mut ways = Vec::new();
-    if report.memory.budget < Bytes::LARGEST_BUDGET.0 {
+    if report.memory.budget < u64::from(report.used.workers) * Budget::MOST_FOR_ONE_WORKER {
         ways.push("a larger --memory");
+    } else if report.used.search == Search::Bfs && options.store != Store::Bitstate {
+        ways.push("a larger --memory on more --workers");
     }
     if options.reduce != Reduce::Auto {
         ways.push("--reduce auto");

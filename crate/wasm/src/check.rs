@@ -1,9 +1,10 @@
 //! A check, for JavaScript.
 
-use unweave::ReportTemplates;
+use unweave::{Host, ReportTemplates};
 use wasm_bindgen::prelude::*;
 
 use crate::convert::{self, from_js, to_js};
+use crate::workers::Mailbox;
 
 /// Options that have been read.
 #[wasm_bindgen]
@@ -35,8 +36,14 @@ pub struct Check(unweave::Check);
 #[wasm_bindgen]
 impl Check {
     #[wasm_bindgen(constructor)]
-    pub fn new(source: &str, options: Options) -> Self {
-        Self(unweave::Check::new(source, options.0, crate::host()))
+    pub fn new(source: &str, options: Options, mailbox: &Mailbox, cores: usize) -> Self {
+        let host = Host { mailbox: Some(mailbox.0.clone()), cores, ..crate::host() };
+        Self(unweave::Check::new(source, options.0, host))
+    }
+
+    #[wasm_bindgen(js_name = addHostTime)]
+    pub fn add_host_time(&mut self, exchange: f64, waiting: f64) {
+        self.0.add_host_time(exchange, waiting);
     }
 
     pub fn advance(&mut self, work: u32) -> bool {

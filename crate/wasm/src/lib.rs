@@ -4,7 +4,7 @@
 //! of the library and the command goes through it:
 //!
 //! ```js
-//! const check = new Check(source, new Options({ reduce: "none" }));
+//! const check = new Check(source, new Options({ reduce: "none", workers: 1 }), new Mailbox(0, 1), 1);
 //! while (check.advance(10000)) console.log(check.progress());
 //! console.log(check.report().verdict);
 //! ```
@@ -18,6 +18,7 @@ mod heap;
 mod language;
 mod loader;
 mod simulation;
+mod workers;
 
 use std::rc::Rc;
 
@@ -42,5 +43,5 @@ fn start() {
 }
 
 fn host() -> Host {
-    Host { loader: Some(Rc::new(loader::TableLoader)), clock: Some(|| now() / 1000.0) }
+    Host { loader: Some(Rc::new(loader::TableLoader)), clock: Some(|| now() / 1000.0), ..Host::default() }
 }

@@ -1,7 +1,16 @@
 // The attributes of `<unweave-model>`. Fenced blocks and the iframe form take the same names.
 
 /** Those that are the checker's options of the same name. */
-export const OPTION_ATTRIBUTES = ["reduce", "symmetry", "deadlock", "search", "store", "memory", "time"] as const;
+export const OPTION_ATTRIBUTES = [
+  "reduce",
+  "symmetry",
+  "deadlock",
+  "search",
+  "store",
+  "memory",
+  "time",
+  "workers",
+] as const;
 
 export const ATTRIBUTES = [
   ...OPTION_ATTRIBUTES,

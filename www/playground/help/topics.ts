@@ -14,6 +14,7 @@ export const OPTION_TOPICS = {
   engine: "options/engine",
   memory: "options/memory-budget",
   time: "options/time-limit",
+  workers: "options/workers",
   seeds: "options/seeds",
   disabledDependents: "options/disabled-dependents",
   loopLimit: "options/loop-limit",

@@ -1,13 +1,15 @@
 //! Breadth-first search, which finds shortest traces.
 
+use std::ops::Range;
+
 use unweave_model::{Batch, InstanceId, Successors};
 
 use super::proviso::{LevelProviso, Visited};
 use super::sleep::SleepSets;
-use super::trail::Trail;
-use super::{Explorer, Statistics, Status, advance_by, counterexample, overflow};
-use crate::store::Store;
-use crate::{BadState, Budget, Expansion, Graph, Records, System};
+use super::trail::{Trail, fingerprint, retrace};
+use super::{CHECKPOINT_INTERVAL, Explorer, SMALL_SEARCH, Statistics, Status, advance_by, counterexample, overflow};
+use crate::store::{Compact, Store};
+use crate::{BadState, Budget, Expansion, Graph, Records, System, Tables};
 
 /// States are expanded until this many successors wait, which the store then takes together.
 const BATCH: usize = 240;
@@ -27,6 +29,10 @@ pub struct BreadthFirst {
     followed: u64,
     depth: u64,
     level_end: u32,
+    /// The states that had been expanded at the last checkpoint.
+    checkpoint: Option<u32>,
+    /// A stored state that is bad, while the rest of the level is looked through for a nearer flaw.
+    suspect: Option<(u32, BadState)>,
     state: Vec<u64>,
     successors: Successors,
     /// Where the successors of each expansion in the batch end.
@@ -53,6 +59,8 @@ impl BreadthFirst {
             followed: 0,
             depth: 0,
             level_end: 0,
+            checkpoint: None,
+            suspect: None,
             state: vec![0; words],
             successors: Successors::new(words),
             ends: Vec::new(),
@@ -65,18 +73,33 @@ impl BreadthFirst {
         self.ends.clear();
         let bad_state = if self.started { self.expand_batch()? } else { self.start()? };
         // The states before the bad one come first, as if there were no batches.
-        self.store_batch()?;
+        if self.suspect.is_none() {
+            self.store_batch()?;
+        }
         if let Some(bad_state) = bad_state {
             let state = self.state.clone();
             return Err(self.blame(self.expanded, &state, bad_state));
         }
-        if self.expanded == self.level_end && self.expanded < self.stored {
+        if self.expanded == self.level_end {
+            self.end_level()?;
+        }
+        Ok(self.expanded < self.stored)
+    }
+
+    fn end_level(&mut self) -> Result<(), Status> {
+        if let Some((number, bad_state)) = self.suspect.take() {
+            return Err(self.blame(number, &bad_state.state.clone(), bad_state));
+        }
+        if self.expanded < self.stored {
             self.depth += u64::from(self.expanded > 0);
             self.level_end = self.stored;
             self.proviso.iter_mut().for_each(|proviso| proviso.begin_level(self.expanded..self.stored));
             self.sleep.take_if(|sleep| sleep.is_futile());
+            if self.checkpoint.is_none_or(|last| u64::from(self.expanded - last) >= CHECKPOINT_INTERVAL) {
+                self.checkpoint = Some(self.expanded);
+            }
         }
-        Ok(self.expanded < self.stored)
+        Ok(())
     }
 
     fn start(&mut self) -> Result<Option<BadState>, Status> {
@@ -137,6 +160,10 @@ impl BreadthFirst {
             }
             self.stored += 1;
             if let Err(bad_state) = self.graph.inspect(state) {
+                if u64::from(self.level_end) > SMALL_SEARCH {
+                    self.suspect = Some((self.stored - 1, bad_state));
+                    break;
+                }
                 let state = state.to_vec();
                 return Err(self.blame(self.stored - 1, &state, bad_state));
             }
@@ -168,28 +195,82 @@ impl BreadthFirst {
     /// The way to a bad state that came up at a stored state.
     #[cold]
     fn blame(&mut self, number: u32, state: &[u64], bad_state: BadState) -> Status {
+        self.blame_beyond(number, &[], state, bad_state)
+    }
+
+    /// The same where a stored state is followed by states with the fingerprints `later`, of which `last` is the last.
+    pub(crate) fn blame_beyond(&mut self, number: u32, later: &[u16], last: &[u64], bad_state: BadState) -> Status {
         let lineage = self.trail.lineage(number);
-        if let Some(status) = overflow(&bad_state, lineage.len()) {
+        if let Some(status) = overflow(&bad_state, lineage.len() + later.len()) {
             return status;
         }
-        let path = match self.store.as_exact() {
-            None => self.trail.retrace(&mut *self.graph, &lineage, state),
-            Some(exact) => {
-                let mut path = Batch::new(state.len());
-                for number in lineage {
-                    exact.recall(number, &mut self.state);
-                    path.push(InstanceId(0), &self.state);
-                }
-                path
-            }
-        };
+        let mut path = Batch::new(last.len());
+        let mut fingerprints = Vec::new();
+        for number in lineage {
+            let Some(exact) = self.store.as_exact() else {
+                fingerprints.push(self.trail.fingerprint(number));
+                continue;
+            };
+            exact.recall(number, &mut self.state);
+            path.push(InstanceId(0), &self.state);
+            fingerprints.push(fingerprint(&self.state));
+        }
+        fingerprints.extend(later);
+        if path.len() < fingerprints.len() {
+            path = retrace(&mut *self.graph, &fingerprints, last);
+        }
         counterexample(&mut *self.graph, path, bad_state)
+    }
+}
+
+/// What it takes to hand the search over to several workers, at a checkpoint.
+impl BreadthFirst {
+    pub(crate) fn graph(&mut self) -> &mut dyn Graph {
+        &mut *self.graph
+    }
+
+    pub(crate) fn compact(&mut self) -> Option<&mut Compact> {
+        self.store.as_compact()
+    }
+
+    pub(crate) fn frontier(&self) -> Range<u32> {
+        self.expanded..self.stored
+    }
+
+    /// Writes out a state of the frontier, or any state of an exact store.
+    pub(crate) fn recall(&mut self, number: u32, state: &mut [u64]) {
+        if let Some(queue) = &self.queue {
+            state.copy_from_slice(queue.get(number as usize));
+        } else if let Some(exact) = self.store.as_exact() {
+            exact.recall(number, state);
+        }
+    }
+
+    pub(crate) fn was_fully_expanded(&self, number: u32) -> bool {
+        self.proviso.as_ref().is_some_and(|proviso| proviso.fully_expanded.has(number))
+    }
+
+    /// What other workers need to build the same graph.
+    pub fn tables(&self) -> Tables {
+        self.graph.tables()
     }
 }
 
 impl Explorer for BreadthFirst {
     fn advance(&mut self, work: u64) -> Status {
-        advance_by(self, work, Self::step)
+        advance_by(self, work, Self::step, |_| false)
+    }
+
+    fn advance_to_checkpoint(&mut self, work: u64) -> Status {
+        advance_by(self, work, Self::step, Self::is_at_checkpoint)
+    }
+
+    fn is_at_checkpoint(&self) -> bool {
+        self.checkpoint == Some(self.expanded)
+    }
+
+    fn into_breadth_first(self: Box<Self>) -> Option<Box<Self>> {
+        Some(self)
     }
 
     fn statistics(&self) -> Statistics {

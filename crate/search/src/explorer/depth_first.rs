@@ -150,7 +150,7 @@ impl DepthFirst {
 
 impl Explorer for DepthFirst {
     fn advance(&mut self, work: u64) -> Status {
-        advance_by(self, work, Self::step)
+        advance_by(self, work, Self::step, |_| false)
     }
 
     fn statistics(&self) -> Statistics {

@@ -5,7 +5,7 @@ mod depth_first;
 pub(crate) mod proviso;
 mod sleep;
 mod stack;
-mod trail;
+pub(crate) mod trail;
 
 use unweave_model::{Batch, InstanceId};
 
@@ -14,6 +14,13 @@ pub use depth_first::DepthFirst;
 
 use crate::store::Assurance;
 use crate::{BadState, Flaw, Graph, OutOfMemory, System};
+
+/// The fewest states that a breadth-first search expands between two checkpoints.
+pub(crate) const CHECKPOINT_INTERVAL: u64 = 64;
+
+/// Up to so many states, breadth-first search reports the first flaw that it meets, as other checkers do. Beyond, it
+/// first looks through the rest of the level for a nearer one, so that workers need not agree on an order.
+pub(crate) const SMALL_SEARCH: u64 = 100_000;
 
 /// A way to a bad state.
 #[derive(Clone, Debug)]
@@ -71,6 +78,28 @@ pub trait Explorer {
     /// Expands about `work` states. How the work is cut into calls changes nothing. Only a running search may advance.
     fn advance(&mut self, work: u64) -> Status;
 
+    /// The same, but it also returns at each checkpoint.
+    fn advance_to_checkpoint(&mut self, work: u64) -> Status {
+        self.advance(work)
+    }
+
+    /// Whether the counts are the same now as with any other number of workers. Only then may a decision rest on them.
+    ///
+    /// A breadth-first search has checkpoints between its levels.
+    fn is_at_checkpoint(&self) -> bool {
+        true
+    }
+
+    /// The workers that hold its states.
+    fn workers(&self) -> usize {
+        1
+    }
+
+    /// Itself, if it is a breadth-first search on one worker.
+    fn into_breadth_first(self: Box<Self>) -> Option<Box<BreadthFirst>> {
+        None
+    }
+
     /// The counts so far.
     fn statistics(&self) -> Statistics;
 
@@ -84,12 +113,17 @@ impl From<OutOfMemory> for Status {
     }
 }
 
-/// Runs `step`, which tells whether there is more to do, until `work` more states have been expanded.
-fn advance_by<E: Explorer>(explorer: &mut E, work: u64, step: impl Fn(&mut E) -> Result<bool, Status>) -> Status {
+/// Runs `step`, which tells whether there is more to do, until `work` more states have been expanded or it `pauses`.
+fn advance_by<E: Explorer>(
+    explorer: &mut E,
+    work: u64,
+    step: impl Fn(&mut E) -> Result<bool, Status>,
+    pauses: impl Fn(&E) -> bool,
+) -> Status {
     let goal = explorer.system().tally.expansions.saturating_add(work);
     for _ in 0..work.max(1) {
         match step(explorer) {
-            Ok(true) if explorer.system().tally.expansions < goal => {}
+            Ok(true) if explorer.system().tally.expansions < goal && !pauses(explorer) => {}
             Ok(true) => break,
             Ok(false) => return Status::Exhausted,
             Err(ending) => return ending,

@@ -29,6 +29,11 @@ impl Marks {
         self.0.get_mut(word)[0] |= 1 << (number % 64);
         Ok(())
     }
+
+    /// The number must have been inserted once.
+    pub fn remove(&mut self, number: u32) {
+        self.0.get_mut(number as usize / 64)[0] &= !(1 << (number % 64));
+    }
 }
 
 /// What the proviso knows of the states in one store.

@@ -18,7 +18,8 @@ pub(super) struct Trail {
     fingerprints: BitLog,
 }
 
-fn fingerprint(state: &[u64]) -> u16 {
+/// Enough of a hash to tell a state from most of its siblings.
+pub(crate) fn fingerprint(state: &[u64]) -> u16 {
     (hash_state(state) >> 16) as u16
 }
 
@@ -61,39 +62,43 @@ impl Trail {
         lineage
     }
 
-    /// The states of a lineage that ends in `last`, found again by their hashes. It follows every match, as two
-    /// successors may share one.
-    pub fn retrace(&self, graph: &mut dyn Graph, lineage: &[u32], last: &[u64]) -> Batch {
-        graph.system().tally.muted = true;
-        let mut found = Successors::new(last.len());
-        // Every candidate, labelled with the index of its parent.
-        let mut candidates = Batch::new(last.len());
-        let mut parents = 0..1;
-        for (depth, &number) in lineage.iter().enumerate() {
-            let wanted = self.fingerprints.bits_from(u64::from(number) * 16) as u16;
-            let first = candidates.len();
-            let mut seen = FxHashSet::default();
-            for parent in parents {
-                found.clear();
-                // A candidate that is itself bad is not the one that the search went through.
-                _ = match depth {
-                    0 => graph.starts(&mut found.moved).is_ok(),
-                    _ => graph.successors(candidates.state(parent), &mut AlwaysRevisit, &mut found).is_ok(),
-                };
-                for state in found.moved.states().filter(|state| fingerprint(state) == wanted) {
-                    if seen.insert(state.to_vec()) {
-                        candidates.push(InstanceId::new(parent), state);
-                    }
+    /// What [`Self::mark`] noted of a state.
+    pub fn fingerprint(&self, number: u32) -> u16 {
+        self.fingerprints.bits_from(u64::from(number) * 16) as u16
+    }
+}
+
+/// The states from a start state to `last`, found again by their fingerprints. It follows every match, as two
+/// successors may share one.
+pub(super) fn retrace(graph: &mut dyn Graph, fingerprints: &[u16], last: &[u64]) -> Batch {
+    graph.system().tally.muted = true;
+    let mut found = Successors::new(last.len());
+    // Every candidate, labelled with the index of its parent.
+    let mut candidates = Batch::new(last.len());
+    let mut parents = 0..1;
+    for (depth, &wanted) in fingerprints.iter().enumerate() {
+        let first = candidates.len();
+        let mut seen = FxHashSet::default();
+        for parent in parents {
+            found.clear();
+            // A candidate that is itself bad is not the one that the search went through.
+            _ = match depth {
+                0 => graph.starts(&mut found.moved).is_ok(),
+                _ => graph.successors(candidates.state(parent), &mut AlwaysRevisit, &mut found).is_ok(),
+            };
+            for state in found.moved.states().filter(|state| fingerprint(state) == wanted) {
+                if seen.insert(state.to_vec()) {
+                    candidates.push(InstanceId::new(parent), state);
                 }
             }
-            parents = first..candidates.len();
         }
-        let end = parents.find(|&index| candidates.state(index) == last);
-        let ancestors = std::iter::successors(end, |&index| Some(candidates.labels()[index].index()));
-        let mut path = Batch::new(last.len());
-        for &index in ancestors.take(lineage.len()).collect::<Vec<_>>().iter().rev() {
-            path.push(InstanceId(0), candidates.state(index));
-        }
-        path
+        parents = first..candidates.len();
     }
+    let end = parents.find(|&index| candidates.state(index) == last);
+    let ancestors = std::iter::successors(end, |&index| Some(candidates.labels()[index].index()));
+    let mut path = Batch::new(last.len());
+    for &index in ancestors.take(fingerprints.len()).collect::<Vec<_>>().iter().rev() {
+        path.push(InstanceId(0), candidates.state(index));
+    }
+    path
 }

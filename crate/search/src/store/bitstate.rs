@@ -21,7 +21,7 @@ pub struct Bitstate {
 impl Bitstate {
     /// An empty filter for states of `words` words. It leaves half of the budget to the queue or stack and the trail.
     pub fn new(words: usize, budget: &Budget) -> Self {
-        let pages = vec![None; (budget.limit() / 2 / (PAGE_WORDS as u64 * 8)).max(1) as usize];
+        let pages = vec![None; (budget.own_limit() / 2 / (PAGE_WORDS as u64 * 8)).max(1) as usize];
         Self { words, pages, count: 0, ones: 0, expected_omissions: 0.0, allowance: budget.allowance() }
     }
 

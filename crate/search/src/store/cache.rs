@@ -32,7 +32,7 @@ impl Cache {
     pub fn new(bits: u32, budget: &Budget) -> Self {
         let bucket_bits = (bits as usize + 1) * WAYS;
         let buckets_per_page = (PAGE_BITS / bucket_bits).max(1);
-        let ranges = budget.limit() * 8 / (buckets_per_page * bucket_bits) as u64;
+        let ranges = budget.own_limit() * 8 / (buckets_per_page * bucket_bits) as u64;
         Self {
             bits,
             words: bits.div_ceil(64).max(1) as usize,

@@ -55,25 +55,46 @@ impl Compact {
     pub fn clear(&mut self) {
         *self = Self::new(self.words, self.allowance.budget());
     }
-}
 
-/// Zero marks a free slot.
-fn fingerprint(state: &[u64]) -> u64 {
-    hash_state(state).max(1)
+    /// What it keeps of a state. Zero marks a free slot.
+    #[inline]
+    pub(crate) fn fingerprint(state: &[u64]) -> u64 {
+        hash_state(state).max(1)
+    }
+
+    /// Adds a fingerprint, and tells whether it is new.
+    #[inline]
+    pub(crate) fn insert_fingerprint(&mut self, hash: u64) -> Result<bool, OutOfMemory> {
+        let shard = &mut self.shards[hash as usize % SHARDS];
+        if shard.len * 8 >= shard.hashes.len() * 7 {
+            shard.grow(&mut self.allowance)?;
+        }
+        let position = shard.probe(hash);
+        let is_new = shard.hashes[position] == 0;
+        if is_new {
+            shard.hashes[position] = hash;
+            shard.len += 1;
+            self.count += 1;
+        }
+        Ok(is_new)
+    }
+
+    /// The fingerprints in one part of the table, if it has so many parts.
+    pub(crate) fn shard(&self, index: usize) -> Option<impl Iterator<Item = u64>> {
+        Some(self.shards.get(index)?.hashes.iter().copied().filter(|&hash| hash != 0))
+    }
+
+    /// What a search that stored so many fingerprints has shown.
+    pub(crate) fn assurance_of(count: u64) -> Assurance {
+        let pairs = count as f64 * (count as f64 - 1.0).max(0.0) / 2.0;
+        Assurance::Omission(-(-pairs / 2f64.powi(64)).exp_m1())
+    }
 }
 
 impl Store for Compact {
     fn insert(&mut self, states: &[u64], fresh: &mut Vec<u32>) -> Result<(), OutOfMemory> {
-        for (index, hash) in states.chunks_exact(self.words).map(fingerprint).enumerate() {
-            let shard = &mut self.shards[hash as usize % SHARDS];
-            if shard.len * 8 >= shard.hashes.len() * 7 {
-                shard.grow(&mut self.allowance)?;
-            }
-            let position = shard.probe(hash);
-            if shard.hashes[position] == 0 {
-                shard.hashes[position] = hash;
-                shard.len += 1;
-                self.count += 1;
+        for (index, hash) in states.chunks_exact(self.words).map(Self::fingerprint).enumerate() {
+            if self.insert_fingerprint(hash)? {
                 fresh.push(index as u32);
             }
         }
@@ -81,7 +102,7 @@ impl Store for Compact {
     }
 
     fn lookup(&mut self, state: &[u64]) -> Lookup {
-        let hash = fingerprint(state);
+        let hash = Self::fingerprint(state);
         let shard = &self.shards[hash as usize % SHARDS];
         if shard.len > 0 && shard.hashes[shard.probe(hash)] != 0 { Lookup::Present } else { Lookup::Absent }
     }
@@ -95,7 +116,6 @@ impl Store for Compact {
     }
 
     fn assurance(&self) -> Assurance {
-        let pairs = self.count as f64 * (self.count as f64 - 1.0).max(0.0) / 2.0;
-        Assurance::Omission(-(-pairs / 2f64.powi(64)).exp_m1())
+        Self::assurance_of(self.count)
     }
 }

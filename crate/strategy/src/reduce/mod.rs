@@ -79,6 +79,11 @@ impl Preparation {
         if let Self::ReversibleRules(reversible) = self { &reversible.rules } else { &[] }
     }
 
+    /// The places, among all the model's guesses, of those that the graph's model checks.
+    pub fn guesses(&self, start: &StartingPoint) -> Vec<usize> {
+        if let Self::PartialOrder(partial_order) = self { partial_order.guesses(start) } else { Vec::new() }
+    }
+
     /// Whether the aim has turned out to be beyond reach, so that there will be no graph.
     pub fn is_futile(&self) -> bool {
         matches!(self, Self::ReversibleRules(reversible) if reversible.is_futile())

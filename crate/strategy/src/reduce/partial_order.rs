@@ -58,6 +58,12 @@ impl PartialOrder {
         Some(reduction.graph(system, Preserved::Safety))
     }
 
+    /// The places, among all the model's guesses, of those that have not been refuted.
+    pub fn guesses(&self, start: &StartingPoint) -> Vec<usize> {
+        let all = strengthening::of_model(&start.symmetries.model);
+        (0..all.len()).filter(|&place| self.guesses.iter().any(|(guess, _)| *guess == all[place])).collect()
+    }
+
     /// The units of analysis spent.
     pub fn work(&self) -> u64 {
         self.independence.as_ref().map_or(0, |independence| independence.work)

@@ -37,6 +37,15 @@ impl Safety {
         &self.race.leader.start
     }
 
+    /// Whether the counts are the same now as with any other number of workers.
+    pub fn is_at_checkpoint(&self) -> bool {
+        self.race.leader.is_at_checkpoint()
+    }
+
+    pub fn is_waiting(&self) -> bool {
+        self.race.leader.start.context.is_waiting()
+    }
+
     /// Drops what may have led to a state that no real run reaches.
     fn fall_back(&mut self) -> Option<Ending> {
         let mut start = self.race.leader.start.clone();
@@ -62,6 +71,7 @@ impl Safety {
         match self.race.turn(work) {
             Some(Conclusion::Ended(ending)) => Some(ending),
             Some(Conclusion::Unconfirmed) => self.fall_back(),
+            None if self.is_waiting() => None,
             None => {
                 let violation = self.probing.as_mut()?.after_turn(&mut self.race.leader)?;
                 self.race.leader.start.context.note("A depth-first probe found the violation ahead of the search.");
@@ -75,7 +85,7 @@ impl Safety {
         let phase = self.phase();
         for _ in 0..work.div_ceil(TURN) {
             let ending = self.turn(TURN);
-            if ending.is_some() || self.phase() != phase {
+            if ending.is_some() || self.phase() != phase || self.is_waiting() {
                 return ending;
             }
         }
@@ -89,8 +99,7 @@ fn race(reduce: Reduce, start: StartingPoint) -> Race {
 
 impl Job for Safety {
     fn advance(&mut self, work: u64) -> Option<Ending> {
-        let takes_turns = self.race.leader.start.context.settings.reduce == Reduce::Auto;
-        let ending = if takes_turns { self.take_turns(work) } else { self.turn(work) }?;
+        let ending = self.take_turns(work)?;
         self.has_ended = !matches!(ending, Ending::Stopped(_));
         // A lossy store may end without the state that a probe has found.
         Some(self.violation_so_far().filter(|_| !matches!(ending, Ending::Violated(_))).unwrap_or(ending))

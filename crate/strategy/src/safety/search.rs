@@ -3,6 +3,7 @@
 use unweave_model::{Arrange, Instances, Interpreter, Model, PropertyId, PropertyKind, RuleId, limits, visit};
 use unweave_search::{Canonical, Counterexample, Explorer, Overflow, Statistics, Status, System, replay};
 
+use super::MILLISECOND;
 use crate::reduce::{Aim, Preparation};
 use crate::starting_point::StartingPoint;
 use crate::{Context, Counts, Ending, Failure, Outcome, Phase, Reduce, Search, StopReason, Store, Violation};
@@ -31,6 +32,12 @@ mod cost {
     pub const REDUCTION: u64 = 3;
 }
 
+/// A search has shown itself large enough for more workers when it has cost so much, and has a level so wide that the
+/// messages between two levels cost next to nothing. It also has when one worker's memory may not be enough.
+const EFFORT_TO_SHARE: u64 = 200 * MILLISECOND;
+const WIDTH_TO_SHARE: u64 = 2000;
+const BYTES_TO_SHARE: u64 = 256 << 20;
+
 pub(super) struct SafetySearch {
     pub start: StartingPoint,
     reduce: Reduce,
@@ -43,6 +50,8 @@ pub(super) struct SafetySearch {
     queued_effort: u64,
     /// Off while another search shows what the model prints.
     pub prints: bool,
+    /// Whether the team has been offered the current explorer.
+    is_offered: bool,
     exhausted: bool,
 }
 
@@ -89,6 +98,7 @@ impl SafetySearch {
             search_effort: 0,
             queued_effort: 0,
             prints: true,
+            is_offered: false,
             exhausted: false,
         }
     }
@@ -153,28 +163,30 @@ impl SafetySearch {
         let context = &self.start.context;
         let Some(explorer) = &mut self.explorer else {
             self.explorer = self.preparation.advance(&self.start, work).map(|graph| context.explorer(graph));
+            self.is_offered = false;
             return None;
         };
-        let status = explorer.advance(work);
-        let Statistics { followed, stored, .. } = explorer.statistics();
-        let system = explorer.system();
-        let output = system.engine.take_output();
+        let status = explorer.advance_to_checkpoint(work);
+        let output = explorer.system().take_output();
         context.print(if self.prints { &output } else { "" });
-        let per_successor = cost::SUCCESSOR + cost::WORD * system.words() as u64;
-        let effort = system.tally.expansions * (cost::STATE + cost::GUARD * system.instances() as u64)
-            + followed * per_successor * if system.canonical.is_some() { cost::SYMMETRY } else { 1 };
-        self.search_effort = effort * if self.reduce == Reduce::None { 1 } else { cost::REDUCTION };
-        let expansions = system.tally.expansions.max(1);
-        self.queued_effort = self.search_effort / expansions * stored.saturating_sub(expansions);
+        // The leader may run on several workers, and `auto` must choose the same as on one.
+        if !self.prints || explorer.is_at_checkpoint() {
+            self.estimate_effort();
+        }
         match status {
-            Status::Running => None,
+            Status::Running => {
+                self.offer_to_team();
+                None
+            }
             Status::OutOfMemory => Some(Conclusion::Ended(Ending::Stopped(StopReason::Memory))),
             Status::Overflow(overflow) => {
                 let what = match overflow {
                     Overflow::Successors => "The successors of one state",
                     Overflow::Path => "A violation seems to be reachable, but the states on the way to it",
                 };
-                context.note(format!("{what} take more than the limit of {} MB.", limits::BATCH_BYTES >> 20));
+                self.start
+                    .context
+                    .note(format!("{what} take more than the limit of {} MB.", limits::BATCH_BYTES >> 20));
                 Some(Conclusion::Ended(Ending::Stopped(StopReason::Failure)))
             }
             Status::Exhausted => Some(Conclusion::Ended(self.conclude())),
@@ -185,6 +197,44 @@ impl SafetySearch {
             Status::Found(counterexample) => Some(
                 self.confirm(&counterexample).map_or(Conclusion::Unconfirmed, |found| Conclusion::Ended(found.into())),
             ),
+        }
+    }
+
+    fn estimate_effort(&mut self) {
+        let Some(explorer) = &mut self.explorer else { return };
+        let Statistics { followed, stored, .. } = explorer.statistics();
+        let system = explorer.system();
+        let per_successor = cost::SUCCESSOR + cost::WORD * system.words() as u64;
+        let effort = system.tally.expansions * (cost::STATE + cost::GUARD * system.instances() as u64)
+            + followed * per_successor * if system.canonical.is_some() { cost::SYMMETRY } else { 1 };
+        self.search_effort = effort * if self.reduce == Reduce::None { 1 } else { cost::REDUCTION };
+        let expansions = system.tally.expansions.max(1);
+        self.queued_effort = self.search_effort / expansions * stored.saturating_sub(expansions);
+    }
+
+    /// Whether the counts are the same now as with any other number of workers.
+    pub fn is_at_checkpoint(&self) -> bool {
+        self.explorer.as_ref().is_some_and(|explorer| explorer.is_at_checkpoint())
+    }
+
+    /// Spreads the leader over the workers, if it is time for that.
+    fn offer_to_team(&mut self) {
+        let context = &self.start.context;
+        let (Some(team), Some(explorer)) = (&context.team, &self.explorer) else { return };
+        if self.is_offered || !self.prints || !explorer.is_at_checkpoint() {
+            return;
+        }
+        let is_large = self.search_effort >= EFFORT_TO_SHARE && explorer.statistics().waiting >= WIDTH_TO_SHARE;
+        let may_outgrow = !context.budget.fits_one_worker() && context.budget.used() >= BYTES_TO_SHARE;
+        self.is_offered = team.is_eager || is_large || may_outgrow;
+        match team.objection(context) {
+            _ if !self.is_offered => {}
+            Some(why) => context.note(format!("The search stayed on one worker, since {why}.")),
+            None => {
+                let alone = self.explorer.take().and_then(Explorer::into_breadth_first);
+                self.explorer =
+                    alone.map(|alone| team.share(alone, &self.start, self.preparation.guesses(&self.start)));
+            }
         }
     }
 
@@ -205,7 +255,7 @@ impl SafetySearch {
 
     fn is_covered(&mut self, cover: PropertyId) -> bool {
         self.start.covered.contains(&cover)
-            || self.explorer.as_mut().is_some_and(|explorer| explorer.system().engine.covered(cover))
+            || self.explorer.as_mut().is_some_and(|explorer| explorer.system().covered(cover))
     }
 
     /// Judges the covers, now that every state has been visited.
@@ -240,6 +290,7 @@ impl SafetySearch {
             return Counts { phase: self.phase(), analysed: self.preparation.fraction_done(), ..Counts::default() };
         };
         let statistics = explorer.statistics();
+        let workers = explorer.workers();
         let tally = &explorer.system().tally;
         let rules = &self.start.context.model.rules;
         let instances = Instances::new(rules);
@@ -253,16 +304,18 @@ impl SafetySearch {
             transitions: tally.transitions(),
             queue: statistics.waiting,
             depth: statistics.depth,
+            workers,
             firings: firings.collect(),
         }
     }
 
     pub fn account(&mut self, outcome: &mut Outcome) {
         outcome.counts = self.counts();
+        outcome.workers = outcome.counts.workers;
         outcome.symmetry = self.start.symmetries.names.clone();
         outcome.assurance = self.explorer.as_ref().map(|explorer| explorer.statistics().assurance);
         if let Some(explorer) = &mut self.explorer {
-            outcome.statements_run = explorer.system().engine.statements_run();
+            outcome.statements_run = explorer.system().statements_run();
             outcome.statements_run.extend(&self.start.statements_run);
             outcome.statements_run.arrange();
         }

@@ -31,7 +31,7 @@ pub(crate) struct Symmetries {
 }
 
 /// All that the symmetry of a safety search depends on, besides the model and the settings. See [`Symmetries::of`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum SymmetryChoice {
     None,
     /// With `rewrites`, loops that depend on their order are rewritten if that gives more symmetry.

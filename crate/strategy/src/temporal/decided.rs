@@ -18,6 +18,11 @@ impl Decided {
         self.0.contains_key(&property)
     }
 
+    /// Whether a property holds or is violated.
+    pub fn has_verdict(&self, property: PropertyId) -> bool {
+        self.0.get(&property).is_some_and(|ending| !matches!(ending, Ending::Stopped(_)))
+    }
+
     /// The violation of the first property that has one.
     pub fn violation(&self) -> Option<Ending> {
         self.0.values().find(|ending| matches!(ending, Ending::Violated(_))).cloned()

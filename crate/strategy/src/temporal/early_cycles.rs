@@ -52,8 +52,9 @@ impl EarlyCycles {
     fn turn(&mut self) -> Option<Ending> {
         let Some((search, spent)) = &mut self.cycle_search else {
             if self.turns < self.next_interruption {
-                self.turns += 1;
-                return self.safety.advance(TURN);
+                let ending = self.safety.advance(TURN);
+                self.turns += u64::from(!self.context.is_waiting());
+                return ending;
             }
             let plan = Plan { properties: self.open.clone(), reduce: Reduce::None, may_permute: true };
             self.cycle_search = Some((TemporalSearch::new(self.context.clone(), plan), 0));
@@ -87,7 +88,7 @@ impl Job for EarlyCycles {
         let phase = self.phase();
         for _ in 0..work.div_ceil(TURN) {
             let ending = self.turn();
-            if ending.is_some() || self.phase() != phase {
+            if ending.is_some() || self.phase() != phase || self.context.is_waiting() {
                 return ending;
             }
         }

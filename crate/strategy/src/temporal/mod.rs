@@ -6,6 +6,8 @@ mod confirm;
 mod decided;
 mod early_cycles;
 mod search;
+mod series;
+mod side_by_side;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -18,13 +20,20 @@ use crate::job::Job;
 use crate::{Context, Counts, Ending, Outcome, Phase, Reduce};
 use decided::Decided;
 pub(crate) use early_cycles::EarlyCycles;
-use search::{Plan, TemporalSearch};
+pub(crate) use search::Plan;
+use search::TemporalSearch;
+use series::Series;
+pub(crate) use side_by_side::Delegate;
+use side_by_side::SideBySide;
 
 /// The job that decides each selected temporal property.
 pub(crate) struct Temporal {
     context: Rc<Context>,
-    plans: VecDeque<Plan>,
-    search: Option<TemporalSearch>,
+    /// What this worker checks.
+    series: Series,
+    /// There while other workers have some of the properties.
+    side_by_side: Option<SideBySide>,
+    workers: usize,
     decided: Decided,
 }
 
@@ -57,7 +66,27 @@ impl Temporal {
         if context.settings.store != crate::Store::Exact {
             context.note("Temporal properties are checked with the exact store, since they need the whole graph.");
         }
-        Self { context, plans, search: None, decided: Decided::default() }
+        let mut side_by_side = None;
+        if let Some(team) = context.team.as_ref().filter(|team| team.is_called_up()) {
+            if plans.iter().map(|plan| plan.properties.len()).sum::<usize>() > 1 {
+                let (dealt, own) = SideBySide::deal(&context, team, plans);
+                side_by_side = Some(dealt);
+                plans = own.into();
+            } else {
+                context.note("The temporal property was checked on one worker, since its search has one stack.");
+            }
+        }
+        if !context.budget.fits_one_worker() {
+            context.note("A temporal property needs its whole graph on one worker, so it could use at most 3.5G.");
+        }
+        let workers = side_by_side.as_ref().map_or(1, |dealt| dealt.workers);
+        Self {
+            series: Series::new(context.clone(), plans),
+            context,
+            side_by_side,
+            workers,
+            decided: Decided::default(),
+        }
     }
 }
 
@@ -81,29 +110,29 @@ fn reduction_for(property: &PropertyKind, wanted: Reduce, used: Reduce) -> Reduc
 
 impl Job for Temporal {
     fn advance(&mut self, work: u64) -> Option<Ending> {
-        let Some(search) = &mut self.search else {
-            self.search = self.plans.pop_front().map(|plan| TemporalSearch::new(self.context.clone(), plan));
-            return self.search.is_none().then(|| self.decided.ending());
+        self.decided.add(self.series.advance(work));
+        let Some(side_by_side) = &mut self.side_by_side else {
+            return self.series.is_over().then(|| self.decided.ending());
         };
-        self.decided.add(search.advance(work));
-        if search.is_over() {
-            search.leave_notes();
-            self.plans.extend(search.retry());
-            self.search = None;
+        side_by_side.listen(&self.context, &mut self.decided);
+        if self.series.is_over() {
+            self.series = Series::new(self.context.clone(), side_by_side.finish(&self.context, &self.decided)?.into());
+            self.side_by_side = None;
         }
         None
     }
 
     fn phase(&self) -> Phase {
-        self.search.as_ref().map_or(Phase::Temporal, TemporalSearch::phase)
+        self.series.search.as_ref().map_or(Phase::Temporal, TemporalSearch::phase)
     }
 
     fn counts(&mut self) -> Counts {
         let idle = Counts { phase: Phase::Temporal, analysed: 1.0, ..Counts::default() };
-        self.search.as_mut().map_or(idle, TemporalSearch::counts)
+        self.series.search.as_mut().map_or(idle, TemporalSearch::counts)
     }
 
     fn account(&mut self, outcome: &mut Outcome) {
+        outcome.workers = outcome.workers.max(self.workers);
         self.decided.account(outcome);
     }
 

@@ -14,11 +14,18 @@ use crate::symmetry::Symmetries;
 use crate::{Context, Counts, Ending, Phase, Reduce, StopReason, Symmetry};
 
 /// Properties that are checked together.
-pub(super) struct Plan {
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Plan {
     /// In ascending order.
     pub properties: Vec<PropertyId>,
+    #[serde(serialize_with = "as_word")]
     pub reduce: Reduce,
     pub may_permute: bool,
+}
+
+/// An option is read back from its word.
+fn as_word<S: serde::Serializer>(reduce: &Reduce, output: S) -> Result<S::Ok, S::Error> {
+    output.serialize_str(reduce.word())
 }
 
 enum Stage {

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use unweave_proof::{Family, Status};
 use unweave_strategy::{Ending, EverySize};
 
-use crate::{Host, Options, Progress, Report, StopReason, Verdict, summary};
+use crate::{Host, Options, Progress, Report, StopReason, Verdict, Workers, summary};
 use family::Models;
 pub use report::{InductionCounterexample, Proof, ProofProgress, Unproved};
 
@@ -99,6 +99,9 @@ impl EveryCheck {
                 report.unproved = Some(unproved);
             }
         }
+        if matches!(self.options.workers, Workers::Exactly(2..)) {
+            report.notes.push("The check stayed on one worker, since each step of a proof builds on the last.".into());
+        }
         if first_size > 1 {
             report
                 .notes
@@ -126,6 +129,7 @@ impl EveryCheck {
             depth: counts.depth,
             memory: budget.used(),
             budget: budget.limit(),
+            workers: 1,
             seconds,
             proof: Some(ProofProgress { constant, searching: self.every.search().0, lemmas, confirming }),
             ..Progress::default()

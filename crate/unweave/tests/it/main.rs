@@ -19,3 +19,4 @@ mod temporal;
 mod traces;
 mod unreached;
 mod unread;
+mod workers;

@@ -1,0 +1,92 @@
+//! The other workers of a verification: when they are asked for, and what they are told to do.
+
+mod assistant;
+
+use serde::{Deserialize, Serialize};
+use unweave_model::{BitMatrix, PropertyKind};
+use unweave_search::mailbox::{COORDINATOR, Mailbox, Topic};
+use unweave_search::shared::{Coordinator, Invitation};
+use unweave_search::{BreadthFirst, Explorer, Tables};
+
+pub use assistant::Assistant;
+
+use crate::starting_point::StartingPoint;
+use crate::symmetry::SymmetryChoice;
+use crate::temporal::Plan;
+use crate::{Context, Search, Store};
+
+/// With less for each worker, the states on their way would leave no room for a table.
+const LEAST_MEMORY: u64 = 2 << 20;
+
+/// The workers that a verification may use.
+#[derive(Clone)]
+pub struct Team {
+    /// The coordinator's.
+    pub mailbox: Mailbox,
+    /// At least two, with the coordinator.
+    pub workers: usize,
+    /// Whether they share every search from its first state, and not only one that has shown itself large.
+    pub is_eager: bool,
+    /// Tells the others which translation of the source is being checked.
+    pub translation: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Assignment {
+    translation: usize,
+    task: Task,
+}
+
+#[derive(Serialize, Deserialize)]
+enum Task {
+    /// A part of a safety search. The analysis is not repeated.
+    Search { symmetry: SymmetryChoice, guesses: Vec<usize>, commuting: Option<BitMatrix>, tables: Tables },
+    /// Some temporal properties, with the budget divided among so many workers.
+    Temporal { plans: Vec<Plan>, workers: usize },
+}
+
+impl Team {
+    /// Why the safety search must stay on one worker, if it must.
+    pub(crate) fn objection(&self, context: &Context) -> Option<&'static str> {
+        match (context.settings.store, context.settings.search) {
+            (Store::Bitstate, _) => Some("what the bitstate store misses would depend on the timing of several"),
+            (Store::Cache, _) => Some("the cache store needs depth-first search, which has one stack"),
+            (_, Search::Dfs) => Some("depth-first search has one stack"),
+            _ => (context.budget.limit() / (self.workers as u64) < LEAST_MEMORY)
+                .then_some("the memory budget is too small to be divided"),
+        }
+    }
+
+    /// Has the others build the same graph, and gives the explorer that shares the search once they have.
+    pub(crate) fn share(
+        &self,
+        mut search: Box<BreadthFirst>,
+        start: &StartingPoint,
+        guesses: Vec<usize>,
+    ) -> Box<dyn Explorer> {
+        self.mailbox.ask_for(self.workers);
+        let job = self.mailbox.new_job();
+        let commuting = search.system().commuting.clone();
+        let task = Task::Search { symmetry: start.symmetries.choice, guesses, commuting, tables: search.tables() };
+        let assignment = Assignment { translation: self.translation, task };
+        for worker in COORDINATOR + 1..self.workers {
+            self.mailbox.send(worker, job, Topic::Assignment, &assignment);
+        }
+        let covers = start.context.selected().filter(|(_, property)| matches!(property.kind, PropertyKind::Cover(_)));
+        let covers = covers.map(|(id, _)| id).collect();
+        let invitation = Invitation { mailbox: self.mailbox.clone(), job, waits: self.is_eager, covers };
+        Box::new(Coordinator::new(search, invitation, &start.context.budget))
+    }
+
+    /// Gives a worker some temporal properties, which `workers` check side by side.
+    pub(crate) fn assign_temporal(&self, worker: usize, job: u32, plans: Vec<Plan>, workers: usize) {
+        self.mailbox.ask_for(self.workers);
+        let assignment = Assignment { translation: self.translation, task: Task::Temporal { plans, workers } };
+        self.mailbox.send(worker, job, Topic::Assignment, &assignment);
+    }
+
+    /// Whether the others are there, or are to be used however small the model is.
+    pub(crate) fn is_called_up(&self) -> bool {
+        self.is_eager || self.mailbox.workers() > 1
+    }
+}
