@@ -17,7 +17,7 @@ const WORK = 10_000;
  * @returns {Promise<WebAssembly.Exports>}
  */
 export async function runFirstChecks(glueFile, module) {
-  const { initSync, Check, Options, outline } = await import(pathToFileURL(glueFile).href);
+  const { initSync, Check, Mailbox, Options, outline } = await import(pathToFileURL(glueFile).href);
   const exports = initSync({ module });
   /** @type {{ file: string, options?: object }[]} */
   const index = JSON.parse(readFileSync(join(root, "models/index.json"), "utf8"));
@@ -25,7 +25,7 @@ export async function runFirstChecks(glueFile, module) {
     const source = readFileSync(join(root, "models", file), "utf8");
     outline(source, new Options({}));
     new Options({}).templates();
-    const check = new Check(source, new Options({ ...options }));
+    const check = new Check(source, new Options({ ...options }), new Mailbox(0, 1), 1);
     while (check.advance(WORK)) check.progress();
     check.report();
   }

@@ -73,6 +73,23 @@ function assertSameAnswer(report, truth, context) {
   });
 }
 
+/** A search on several workers against the report of one, where that has visited every state or has a shortest trace. */
+function compareWorkers({ source, seed }, options, alone) {
+  const essence = ({ verdict, states, examined, transitions, depth, rules, unreached, trace }) =>
+    verdict === "violated"
+      ? [verdict, trace?.steps.length]
+      : { verdict, states, examined, transitions, depth, rules, unreached };
+  const isSafety = ["invariant", "deadlock", "error"].includes(alone.violation?.kind);
+  if (alone.stopped || (alone.violation && !(isSafety && alone.trace.shortest))) return;
+  const workers = pick(seed, "workers", [2, 3, 4]);
+  const shared = check(source, { ...options, workers });
+  assert.deepEqual(
+    essence(shared),
+    essence(alone),
+    `seed ${seed}, ${workers} workers, ${JSON.stringify(options)}\n${source}`,
+  );
+}
+
 /** Reductions on compiled code, with options that vary by seed, against the interpreter's plain search. */
 export function compareReductions(model, reductions = REDUCTIONS) {
   const { source, kind, seed } = model;
@@ -86,6 +103,8 @@ export function compareReductions(model, reductions = REDUCTIONS) {
   const essence = ({ verdict, states, transitions, trace }) =>
     verdict === "violated" ? { verdict, trace } : { verdict, states, transitions };
   assert.deepEqual(essence(plain), essence(truth), context(asked));
+  const isShared = pick(seed, "shared", [true, false, false, false, false, false]);
+  if (isShared) compareWorkers(model, { ...asked, ...PLAIN }, plain);
 
   return reductions.map((reduce) => {
     const options = { ...asked, ...means(seed, reduce) };
@@ -93,6 +112,7 @@ export function compareReductions(model, reductions = REDUCTIONS) {
     // Another order may wander through a huge model, past a violation near its start.
     const isLost = truth.verdict === "violated" && ["memory", "user"].includes(report.stopped);
     if (!isLost) assertSameAnswer(report, truth, `${report.notes}\n${context(options)}`);
+    if (isShared && options.search === "bfs") compareWorkers(model, options, report);
     return { truth, options, report };
   });
 }
