@@ -74,7 +74,9 @@ fn short_circuits(log: &Log, index: &Index, each: &Loop) -> Result<Vec<ShortCirc
     if writes.iter().map(|write| index.near(&write.path).len() as u64).sum::<u64>() > PAIRS {
         return Err(Reason::TooLarge);
     }
-    for write in writes.into_iter().filter(|write| !is_scratch(log, index.near(&write.path), each, write)) {
+    let around = |other: &&Loop| other.accesses.contains(&each.accesses.start);
+    let enclosing: Vec<&Loop> = if writes.is_empty() { Vec::new() } else { log.loops.iter().filter(around).collect() };
+    for write in writes.into_iter().filter(|write| !is_scratch(log, index.near(&write.path), each, &enclosing, write)) {
         let is_own_local = matches!(write.path.base, Base::Local(frame, _) if frame == each.frame);
         if each.exit == Exit::Decided || each.exit != Exit::Never && !is_own_local {
             return Err(Reason::EarlyExit);
@@ -139,7 +141,7 @@ fn is_spared(log: &Log, first: &Access, second: &Access) -> bool {
 }
 
 /// Whether what this write leaves in a local is only ever read in the same iteration.
-fn is_scratch(log: &Log, near: &[usize], each: &Loop, write: &Access) -> bool {
+fn is_scratch(log: &Log, near: &[usize], each: &Loop, enclosing: &[&Loop], write: &Access) -> bool {
     let is_shielded = |(rank, &position): (usize, &usize)| {
         let read = &log.accesses[position];
         let shields = |&&earlier: &&usize| {
@@ -151,12 +153,8 @@ fn is_scratch(log: &Log, near: &[usize], each: &Loop, write: &Access) -> bool {
         let shield = near[..rank].iter().rfind(shields);
         // Between the shield and the read, the loop must not be able to finish an iteration.
         let start = shield.map_or(0, |shield| shield + 1);
-        let repeats_both = |around: &Loop| {
-            around.accesses.start >= start
-                && around.accesses.contains(&position)
-                && around.accesses.contains(&each.accesses.start)
-        };
-        !(start..=position).contains(&each.accesses.start) && !log.loops.iter().any(repeats_both)
+        let repeats_both = |around: &&Loop| around.accesses.start >= start && around.accesses.contains(&position);
+        !(start..=position).contains(&each.accesses.start) && !enclosing.iter().any(repeats_both)
     };
     let looks = |other: &Access| !other.action.overwrites() && other.path.may_meet(&write.path);
     let mut looking = near.iter().enumerate().filter(|&(_, &position)| looks(&log.accesses[position]));
