@@ -91,7 +91,8 @@ pub fn scalarset_of(types: &Types, scalarsets: &[TypeId], ty: TypeId) -> Option<
 
 /// For each end of `part` that lies within `whole`, a value next to it, on the side that has fewer values.
 fn borders(part: &Scalar, whole: &Scalar) -> impl Iterator<Item = i64> {
-    let is_most = part.count() > whole.count() / 2;
+    let shared = part.high.min(whole.high) - part.low.max(whole.low) + 1;
+    let is_most = shared > whole.count() as i64 / 2;
     let ends = [(part.low, part.low - 1), (part.high, part.high + 1)].into_iter();
     let within = ends.filter(|&(inside, outside)| whole.contains(inside) && whole.contains(outside));
     within.map(move |(inside, outside)| if is_most { outside } else { inside })

@@ -98,6 +98,23 @@ fn random_locks_behave_alike_in_symmetric_states() {
     }
 }
 
+#[test]
+fn no_value_moves_into_or_out_of_a_narrower_subrange() {
+    for (low, high, moving) in [(2, 5, 2..6), (1, 4, 1..5), (1, 1, 2..6), (0, 2, 3..6), (3, 9, 3..6)] {
+        let source = format!(
+            "type Node: 1..5; Part: {low}..{high}; var on: array [Node] of boolean; marks: array [Part] of boolean;
+             startstate clear on; clear marks end;
+             ruleset i: Node do rule on[i] := !on[i]; for j: Part do if j = i then marks[j] := on[i] end end end end;"
+        );
+        let original = model(&source);
+        let Subranges { retyped, types, order, .. } = Subranges::of(&original).unwrap();
+        assert_eq!(order.interchangeable(&original.types, types[0]), moving, "{source}");
+        let mut layout = Model::clone(&retyped);
+        let subset = split_off(&mut layout.types, types[0], moving);
+        orbits(&source, original, Canonicaliser::new(&layout, &[subset]));
+    }
+}
+
 /// What is left out of a model whose loop writes `log.last`, and which then runs `rest`.
 fn unread_after(declarations: &str, rest: &str) -> Vec<String> {
     let source = format!(

@@ -82,6 +82,9 @@ fn a_wider_subrange_keeps_its_further_values_fixed() {
         let body = "if isundefined(owner) | owner = i then owner := 0 else owner := i end";
         assert_eq!(lamps(&format!("var owner: {bounds};"), body), Found::Permutations { orbits: 3 }, "{bounds}");
     }
+    let marks = "var marks: array [0..N + 1] of boolean;";
+    assert_eq!(lamps(marks, "marks[i] := true; marks[0] := true"), Found::Permutations { orbits: 5 });
+    assert_eq!(lamps(marks, "marks[i] := true; marks[1] := true"), Found::Nothing);
 }
 
 #[test]
