@@ -110,17 +110,19 @@ impl Index {
     /// Pulls the hashes' buckets into the cache. Wasm has no prefetch, but independent loads overlap just as well.
     #[inline(always)]
     pub fn warm(&self, hashes: &[(u64, u32)]) {
-        let touch = |touched, &(hash, _): &(u64, u32)| {
-            let home = self.home(hash);
-            touched ^ self.bucket(home).0[0] ^ self.bucket(self.after(home)).0[0]
-        };
-        black_box(hashes.iter().fold(0, touch));
+        black_box(hashes.iter().fold(0, |touched, &(hash, _)| touched ^ self.bucket(self.home(hash)).0[0]));
     }
 
-    /// Like [`Self::warm`], without the buckets into which those spill.
+    /// After [`Self::warm`], pulls in the buckets into which the full ones among those spill.
     #[inline(always)]
-    pub fn warm_homes(&self, hashes: &[(u64, u32)]) {
-        black_box(hashes.iter().fold(0, |touched, &(hash, _)| touched ^ self.bucket(self.home(hash)).0[0]));
+    pub fn warm_spills(&self, hashes: &[(u64, u32)]) {
+        let last = self.pages.len() * PAGE_BUCKETS - 1;
+        let touch = |touched, &(hash, _): &(u64, u32)| {
+            let home = self.home(hash);
+            let is_full = self.bucket(home).0[LANES - 1] / USED;
+            touched ^ self.bucket(last.min(home + is_full as usize)).0[0]
+        };
+        black_box(hashes.iter().fold(0, touch));
     }
 
     #[inline(always)]

@@ -77,9 +77,9 @@ impl<List: KeyList> Keys<List> {
             if self.recent.is_none() && keys.len() > 1 && self.len > RECENT as u32 / 4 {
                 self.start_remembering()?;
             }
-            let count = self.drop_recent(keys);
+            let mut count = self.drop_recent(keys);
             if count > 1 && self.recent.is_some() {
-                self.warm(count);
+                count = self.drop_likeliest(keys, count, &mut [0; GROUP]);
             }
             for member in 0..count {
                 let (hash, position) = self.group[member];
@@ -97,8 +97,7 @@ impl<List: KeyList> Keys<List> {
             self.make_room(keys.len())?;
             let members = self.group.iter_mut().zip(0..).zip(keys);
             members.for_each(|((member, position), &key)| *member = (List::hash(key), position));
-            let count = if self.len == 0 { keys.len() } else { self.drop_likeliest(keys, numbers) };
-            self.index.warm(&self.group[..count]);
+            let count = if self.len == 0 { keys.len() } else { self.drop_likeliest(keys, keys.len(), numbers) };
             for member in 0..count {
                 let (hash, position) = self.group[member];
                 numbers[position as usize] = self.intern_hashed(keys[position as usize], hash)?.0;
@@ -107,22 +106,25 @@ impl<List: KeyList> Keys<List> {
         Ok(())
     }
 
-    /// Numbers the members of the group that are the first key in their bucket to match, as most are. Leaves the others
-    /// as the group, and counts them.
+    /// Drops from a group of `count` the keys that are the first in their bucket to match, as most known keys are, and
+    /// counts the others. `numbers` gets that first match for each member.
     ///
     /// No loop branches on what it loads, and those that miss the cache are short, so that many misses overlap.
     #[inline(never)]
-    fn drop_likeliest(&mut self, keys: &[List::Key], numbers: &mut [u32]) -> usize {
-        let group = &self.group[..keys.len()];
-        self.index.warm_homes(group);
+    fn drop_likeliest(&mut self, keys: &[List::Key], count: usize, numbers: &mut [u32]) -> usize {
+        let group = &self.group[..count];
+        let numbers = &mut numbers[..count];
+        self.index.warm(group);
         numbers.iter_mut().zip(group).for_each(|(number, &(hash, _))| *number = self.index.likeliest(hash));
         black_box(numbers.iter().fold(0, |touched, &number| touched ^ self.list.touch(number)));
-        let mut count = 0;
-        for (position, (&key, &number)) in keys.iter().zip(&*numbers).enumerate() {
-            self.group[count % GROUP] = self.group[position % GROUP];
-            count += usize::from(List::differ(self.list.get(number), key));
+        let mut left = 0;
+        for (index, &number) in numbers.iter().enumerate() {
+            let member = self.group[index % GROUP];
+            self.group[left % GROUP] = member;
+            left += usize::from(List::differ(self.list.get(number), keys[member.1 as usize]));
         }
-        count
+        self.index.warm_spills(&self.group[..left]);
+        left
     }
 
     /// Makes the keys that were not met lately the group, and counts them. Most duplicates are close together.
@@ -137,17 +139,6 @@ impl<List: KeyList> Keys<List> {
             });
         }
         count
-    }
-
-    /// Pulls in the group's buckets, and then the key that each lookup will most likely compare with.
-    #[inline(always)]
-    fn warm(&self, count: usize) {
-        self.index.warm(&self.group[..count]);
-        let mut touched = 0;
-        for &(hash, _) in &self.group[..count] {
-            touched ^= self.list.touch(self.index.likeliest(hash));
-        }
-        black_box(touched);
     }
 
     #[inline(always)]
