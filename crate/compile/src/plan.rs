@@ -124,12 +124,15 @@ impl<'m> Plan<'m> {
     /// How many of a rule's leading parameters are unrolled, and how many copies of it that makes.
     pub fn unrolled(&self, rule: &Rule) -> (usize, u32) {
         let size = self.rule_size(rule);
+        let needed = rule.guard.iter().map(|conjunct| parameters_needed(rule, Node::Expr(conjunct))).max();
+        // A loop behind the guard tests it once for all values. A state in locals has no cheap access by such a value.
+        let guarded = needed.filter(|_| self.model.words() > WORDS_IN_LOCALS).map_or(usize::MAX, |it| it.max(1));
         let mut copies = 1;
         for (index, (parameter, binding)) in rule.parameters.iter().zip(&rule.frame.bound).enumerate() {
             // A loop over a multiset's slots stops at the first free one.
             let is_slot = self.model.types.scalar(binding.ty).kind == ScalarKind::Slot;
             let total = size.saturating_mul(copies).saturating_mul(parameter.count.into());
-            if parameter.count > 1 && (is_slot || total > self.limit * 2) {
+            if parameter.count > 1 && (is_slot || index >= guarded || total > self.limit * 2) {
                 return (index, copies as u32);
             }
             copies *= u64::from(parameter.count);
@@ -178,6 +181,18 @@ impl<'m> Plan<'m> {
             }
         }
     }
+}
+
+/// How many of a rule's leading parameters this code needs.
+pub fn parameters_needed(rule: &Rule, code: Node) -> usize {
+    let mut needed = 0;
+    code.walk(&mut |node| match node {
+        Node::Expr(Expr { kind: ExprKind::Bound(variable), .. }) if variable.index() < rule.parameters.len() => {
+            needed = needed.max(variable.index() + 1);
+        }
+        _ => {}
+    });
+    needed
 }
 
 fn calls_itself(model: &Model, index: usize) -> bool {

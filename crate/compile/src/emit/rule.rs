@@ -9,6 +9,7 @@ use super::storage::{Address, Storage};
 use super::value::Value;
 use super::{Emitter, FAULTED, Helper, NO_ROOM, Scope, word_at};
 use crate::assembler::{Label, Local};
+use crate::plan::parameters_needed;
 use crate::scratch::{DISCARDED_COUNT, IDLE_COUNT, LABELS_END, NEXT_LABEL, NEXT_STATE};
 
 /// The locals that hold the header's words of the same names while successors are delivered.
@@ -16,18 +17,6 @@ use crate::scratch::{DISCARDED_COUNT, IDLE_COUNT, LABELS_END, NEXT_LABEL, NEXT_S
 pub struct Cursors {
     next_state: Local,
     next_label: Local,
-}
-
-/// How many of a rule's leading parameters this code needs.
-fn parameters_needed(rule: &Rule, code: Node) -> usize {
-    let mut needed = 0;
-    code.walk(&mut |node| match node {
-        Node::Expr(Expr { kind: ExprKind::Bound(variable), .. }) if variable.index() < rule.parameters.len() => {
-            needed = needed.max(variable.index() + 1);
-        }
-        _ => {}
-    });
-    needed
 }
 
 impl<'m> Emitter<'_, 'm> {
