@@ -4,7 +4,7 @@ use unweave_compile::host::{Entry, Loader};
 use unweave_model::{Model, TypeId};
 
 use crate::generate;
-use crate::kernel::{Column, Kernel, Tables};
+use crate::kernel::{Column, Kernel, MOST_RANKED, Tables};
 use crate::labelling::Labeller;
 use crate::rotation::Rotator;
 use crate::rows::Rows;
@@ -73,8 +73,8 @@ impl Canonicaliser {
         let Some(module) = self.module() else { return Ok(()) };
         match &mut self.method {
             Method::Sorting(sorter) => sorter.generated = loader.load(&module, 1)?.first().copied(),
-            Method::Labelling(labeller) => labeller.kernel.generated = loader.load(&module, 2)?.try_into().ok(),
-            Method::Rotating(rotator) => rotator.kernel.generated = loader.load(&module, 2)?.try_into().ok(),
+            Method::Labelling(labeller) => labeller.kernel.generated = loader.load(&module, 3)?.try_into().ok(),
+            Method::Rotating(rotator) => rotator.kernel.generated = loader.load(&module, 3)?.try_into().ok(),
         }
         Ok(())
     }
@@ -133,6 +133,22 @@ impl Canonicaliser {
                 let mut image = state.to_vec();
                 kernel.permute_plainly(&padded, &mut image);
                 add(1, padded.len(), image);
+                if kernel.shape.scalarsets.iter().all(|values| values.len() <= MOST_RANKED) {
+                    let tables = kernel.tables.words.clone();
+                    let outcome = vec![kernel.rank(&padded)];
+                    for (expected_at, expected) in
+                        [(padded.len(), outcome), (2 * padded.len(), kernel.tables.words.clone())]
+                    {
+                        let states = padded.clone();
+                        test_vectors.push(TestVector {
+                            export: 2,
+                            states,
+                            tables: tables.clone(),
+                            expected_at,
+                            expected,
+                        });
+                    }
+                }
             }
             labeller.reset_colours();
         }

@@ -5,11 +5,8 @@
 
 use std::ops::Range;
 
-use crate::kernel::Kernel;
+use crate::kernel::{Column, Kernel, MOST_RANKED, MOVED, TIED};
 use crate::signature_cache::SignatureCache;
-
-/// Ranking compares every pair of values, which has no branches to mispredict, but pays only up to this many.
-const MOST_VALUES: usize = 24;
 
 /// Compares the words that both have, without a branch or a call into the engine.
 #[inline]
@@ -28,7 +25,7 @@ pub struct FastPath {
 impl FastPath {
     pub fn new(kernel: &Kernel) -> Option<Self> {
         let shape = &kernel.shape;
-        shape.scalarsets.iter().all(|values| values.len() <= MOST_VALUES).then(|| Self {
+        shape.scalarsets.iter().all(|values| values.len() <= MOST_RANKED).then(|| Self {
             scalarsets: shape.scalarsets.clone(),
             order: vec![0; shape.movable()],
             image: vec![0; shape.words],
@@ -41,39 +38,18 @@ impl FastPath {
     #[inline]
     pub fn canonicalise(&mut self, kernel: &mut Kernel, state: &[u64], result: &mut [u64]) -> bool {
         self.cache.sign(kernel, state);
-        let mut moved = 0;
-        let mut tied = 0;
-        for values in &self.scalarsets {
-            let signatures = &kernel.tables.signatures()[values.start as usize..values.end as usize];
-            let mut taken = 0_u32;
-            for (vertex, signature) in values.clone().zip(signatures) {
-                let mut rank = 0;
-                for other in signatures {
-                    rank += u32::from(other < signature);
-                }
-                // Tied vertices have one rank, and take the places from there on.
-                let earlier_twins = (taken >> rank).trailing_ones();
-                taken |= 1 << (rank + earlier_twins);
-                let position = values.start + rank + earlier_twins;
-                self.order[position as usize] = vertex;
-                moved |= position ^ vertex;
-                tied |= earlier_twins;
-            }
-        }
-        if moved | tied == 0 {
-            return true;
-        }
-        for values in &self.scalarsets {
-            values.clone().for_each(|position| kernel.tables.send(self.order[position as usize], position));
-        }
-        if moved != 0 {
+        let outcome = kernel.rank(state);
+        if outcome & MOVED != 0 {
             kernel.permute(state, result);
         }
-        tied == 0 || self.ties_are_twins(kernel, state, result)
+        outcome & TIED == 0 || self.ties_are_twins(kernel, state, result)
     }
 
     fn ties_are_twins(&mut self, kernel: &mut Kernel, state: &[u64], result: &[u64]) -> bool {
         let Self { scalarsets, order, image, .. } = self;
+        for (position, vertex) in order.iter_mut().enumerate() {
+            *vertex = kernel.tables.get(Column::Backward, position).wrapping_add(position as u64) as u32;
+        }
         for values in scalarsets.iter() {
             let mut start = values.start as usize;
             while start < values.end as usize {

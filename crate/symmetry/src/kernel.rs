@@ -1,10 +1,11 @@
-//! The two passes over a state that canonical labelling needs: signatures of vertices, and permutation.
+//! The passes that canonical labelling needs: signatures of vertices, their ranking, and permutation.
 //!
 //! The plain versions here are the reference for the generated ones, which must give the same bits.
 
 use unweave_compile::host::Entry;
 use unweave_model::bits;
 
+use crate::generate::sorts_multisets;
 use crate::shape::{Chunk, Fact, Multiset, Shape};
 
 /// A table with a word for each vertex.
@@ -81,26 +82,32 @@ pub fn salt(chunk: &Chunk) -> u64 {
     mix(chunk.family.wrapping_add(MIXER))
 }
 
+/// Ranking compares every pair of values, which has no branches to mispredict, but pays only up to this many.
+pub const MOST_RANKED: usize = 24;
+/// What ranking finds: the permutation moves some vertex, and two vertices of a scalarset have one signature.
+pub const MOVED: u64 = 1;
+pub const TIED: u64 = 2;
+
 /// Runs the passes, as generated code if there is some.
 pub struct Kernel {
     pub shape: Shape,
     pub tables: Tables,
-    /// For signatures, and for permutation.
-    pub generated: Option<[Entry; 2]>,
-    /// Room for a multiset that is being sorted.
-    elements: [u64; RANKED_SLOTS],
+    /// For signatures, for permutation, and for ranking.
+    pub generated: Option<[Entry; 3]>,
+    /// Whether the generated permutation also sorts the multisets.
+    generated_sorts: bool,
 }
 
 impl Kernel {
     pub fn new(shape: Shape) -> Self {
-        Self { tables: Tables::new(&shape), shape, generated: None, elements: [0; RANKED_SLOTS] }
+        Self { tables: Tables::new(&shape), generated_sorts: sorts_multisets(&shape), shape, generated: None }
     }
 
     /// Fills [`Column::Signature`] from the state and [`Column::Colour`].
     #[inline]
     pub fn sign(&mut self, state: &[u64]) {
         match self.generated {
-            Some([sign, _]) => self.run(sign, state, &mut []),
+            Some([sign, ..]) => self.run(sign, state, &mut []),
             None => self.sign_plainly(state),
         }
     }
@@ -110,12 +117,40 @@ impl Kernel {
     pub fn permute(&mut self, state: &[u64], image: &mut [u64]) {
         assert!(image.len() >= self.shape.words);
         match self.generated {
-            Some([_, permute]) => self.run(permute, state, image),
+            Some([_, permute, _]) => self.run(permute, state, image),
             None => self.permute_plainly(state, image),
         }
-        for multiset in &self.shape.multisets {
-            sort(multiset, image, &mut self.elements);
+        if !self.generated_sorts {
+            self.shape.multisets.iter().for_each(|multiset| sort(multiset, image));
         }
+    }
+
+    /// Makes the permutation sort each scalarset by signature, and ties by vertex. Gives [`MOVED`] and [`TIED`] where
+    /// they apply. No scalarset has more than [`MOST_RANKED`] values.
+    #[inline]
+    pub fn rank(&mut self, state: &[u64]) -> u64 {
+        let Some([.., rank]) = self.generated else { return self.rank_plainly() };
+        let mut outcome = [0];
+        self.run(rank, state, &mut outcome);
+        outcome[0]
+    }
+
+    fn rank_plainly(&mut self) -> u64 {
+        let Self { shape, tables, .. } = self;
+        let mut outcome = 0;
+        for values in &shape.scalarsets {
+            for vertex in values.clone() {
+                let key = |vertex: u32| (tables.signatures()[vertex as usize], vertex);
+                let mut position = values.start;
+                for other in values.clone().filter(|&other| key(other) < key(vertex)) {
+                    position += 1;
+                    outcome |= TIED * u64::from(key(other).0 == key(vertex).0);
+                }
+                outcome |= MOVED * u64::from(position != vertex);
+                tables.send(vertex, position);
+            }
+        }
+        outcome
     }
 
     #[inline]
@@ -135,7 +170,7 @@ impl Kernel {
         add_signatures(shape, &shape.facts, state, colours, signatures);
     }
 
-    /// [`Self::permute`], short of sorting the multisets.
+    /// [`Self::permute`], short of sorting the multisets if generated code would not sort them.
     pub fn permute_plainly(&self, state: &[u64], image: &mut [u64]) {
         let Self { shape, tables, .. } = self;
         image[..shape.words].copy_from_slice(&state[..shape.words]);
@@ -148,6 +183,9 @@ impl Kernel {
                 new.wrapping_add(tables.get(Column::Forward, shape.target(pointer, old)) << pointer.shift)
             });
             bits::write(image, chunk.offset as usize, chunk.width, new);
+        }
+        if self.generated_sorts {
+            shape.multisets.iter().for_each(|multiset| sort(multiset, image));
         }
     }
 }
@@ -187,49 +225,30 @@ fn for_vertices(shape: &Shape, chunk: &Chunk, contents: u64, mut each: impl FnMu
     }
 }
 
-/// The most slots that are sorted by comparing every pair.
-const RANKED_SLOTS: usize = 16;
-
 /// Restores a multiset's normal form. Its occupied slots are still in front.
 #[inline]
-fn sort(multiset: &Multiset, state: &mut [u64], elements: &mut [u64]) {
+fn sort(multiset: &Multiset, state: &mut [u64]) {
     let slot = |index: u32| (multiset.offset + index * multiset.stride) as usize;
-    if multiset.stride <= 64 && multiset.slots as usize <= RANKED_SLOTS {
-        return sort_by_rank(multiset, state, elements);
-    }
     for next in 1..multiset.slots {
         if bits::read(state, slot(next + 1) - 1, 1) == 0 {
             return;
         }
         let mut index = next;
+        if multiset.stride <= 64 {
+            let element = bits::read(state, slot(next), multiset.stride);
+            while index > 0
+                && let before = bits::read(state, slot(index - 1), multiset.stride)
+                && before < element
+            {
+                bits::write(state, slot(index), multiset.stride, before);
+                bits::write(state, slot(index - 1), multiset.stride, element);
+                index -= 1;
+            }
+            continue;
+        }
         while index > 0 && bits::compare(state, slot(index - 1), slot(index), multiset.stride).is_lt() {
             bits::swap(state, slot(index - 1), slot(index), multiset.stride);
             index -= 1;
         }
-    }
-}
-
-/// Sorts slots of at most a word, with no branch on their order.
-#[inline(always)]
-fn sort_by_rank(&Multiset { offset, stride, slots }: &Multiset, state: &mut [u64], elements: &mut [u64]) {
-    let slot = |index: usize| offset as usize + index * stride as usize;
-    if bits::read(state, slot(2) - 1, 1) == 0 {
-        return;
-    }
-    let mut count = 0;
-    while count < slots as usize
-        && let element @ 1.. = bits::read(state, slot(count), stride)
-    {
-        elements[count] = element;
-        count += 1;
-    }
-    let elements = &elements[..count];
-    let mut taken = 0_u64;
-    for &element in elements {
-        let rank: u32 = elements.iter().map(|&other| u32::from(other > element)).sum();
-        // Equal elements have one rank, and take the places from there on.
-        let place = rank + (taken >> rank).trailing_ones();
-        taken |= 1 << place;
-        bits::write(state, slot(place as usize), stride, element);
     }
 }

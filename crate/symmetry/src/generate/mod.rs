@@ -2,7 +2,9 @@
 //!
 //! Each function takes a state, a second argument, and the address of the [`Tables`](crate::kernel::Tables).
 
+mod multisets;
 mod passes;
+mod ranking;
 mod sorting;
 
 use unweave_compile::host::MEMORY_IMPORT;
@@ -12,6 +14,7 @@ use wasm_encoder::*;
 use crate::kernel::Column;
 use crate::rows::Rows;
 use crate::shape::{Pointer, Shape};
+pub use multisets::sorts_multisets;
 
 /// Beyond this many chunks and pointers, straight-line code takes longer to compile than it saves.
 const LARGEST_SHAPE: usize = 6000;
@@ -20,9 +23,11 @@ const LARGEST_SHAPE: usize = 6000;
 const LONGEST_TABLE: usize = 64;
 
 const STATE: u32 = 0;
+/// Where the kernel's passes put their result.
+const IMAGE: u32 = 1;
 const TABLES: u32 = 2;
 
-/// A module that exports the sorting of `rows`, or else signatures and permutation; or nothing if it would be too big.
+/// A module that exports the sorting of `rows`, or else the kernel's passes; or nothing if it would be too big.
 pub fn module(shape: &Shape, rows: Option<&Rows>) -> Option<Vec<u8>> {
     let size: usize = shape.facts.iter().flat_map(|fact| &fact.chunks).map(|chunk| 1 + chunk.pointers.len()).sum();
     let is_long = rows.is_some_and(|rows| rows.tables.iter().any(|table| table.lanes.len() > LONGEST_TABLE));
@@ -31,7 +36,7 @@ pub fn module(shape: &Shape, rows: Option<&Rows>) -> Option<Vec<u8>> {
     }
     let bodies = match rows {
         Some(rows) => vec![sorting::sort(shape, rows)],
-        None => vec![passes::sign(shape), passes::permute(shape)],
+        None => vec![passes::sign(shape), passes::permute(shape), ranking::rank(shape)],
     };
     let mut types = TypeSection::new();
     types.ty().function([ValType::I32; 3], [ValType::I32]);

@@ -3,11 +3,9 @@
 use unweave_model::bits;
 use wasm_encoder::{BlockType, Function, MemArg, ValType};
 
-use super::{Code, STATE, TABLES, base, exclude, word};
+use super::{Code, IMAGE, STATE, TABLES, base, exclude, sorts_multisets, word};
 use crate::kernel::{Column, MIXER, role, salt};
 use crate::shape::{Chunk, Fact, Pointer, Shape};
-
-const IMAGE: u32 = 1;
 
 /// The locals that hashing needs.
 struct Hashing {
@@ -17,16 +15,20 @@ struct Hashing {
     address: u32,
     /// One for each chunk of a fact.
     hashes: Vec<u32>,
+    /// For each pointer of a chunk, where it leads.
+    targets: Vec<u32>,
 }
 
 pub fn sign(shape: &Shape) -> Function {
     let mut code = Code::new(shape);
+    let most_pointers = shape.moving_chunks().map(|chunk| chunk.pointers.len()).max();
     let locals = Hashing {
         scratch: code.local(ValType::I64),
         contents: code.local(ValType::I64),
         whole: code.local(ValType::I64),
         address: code.local(ValType::I32),
         hashes: code.words(shape.facts.iter().map(|fact| fact.chunks.len()).max().unwrap_or(0)),
+        targets: (0..most_pointers.unwrap_or(0)).map(|_| code.local(ValType::I32)).collect(),
     };
     for vertex in 0..shape.vertices as u32 {
         let signature = code.entry(Column::Signature, vertex);
@@ -109,6 +111,9 @@ pub fn permute(shape: &Shape) -> Function {
             }
         }
         code.op().end();
+    }
+    if sorts_multisets(shape) {
+        code.sort_multisets();
     }
     code.finish()
 }
@@ -197,8 +202,10 @@ impl Code<'_> {
                 self.load(Column::Colour, axis.vertex);
                 self.add_in_role(place);
             }
-            for (place, pointer) in (chunk.axes.len()..).zip(&chunk.pointers) {
-                self.load_at(Column::Colour, pointer, contents);
+            for ((place, pointer), &target) in (chunk.axes.len()..).zip(&chunk.pointers).zip(&locals.targets) {
+                let colour = self.entry(Column::Colour, base(pointer));
+                self.follow_in(pointer, contents);
+                self.op().local_tee(target).i64_load(colour);
                 self.add_in_role(place);
             }
             self.mix(scratch);
@@ -223,8 +230,11 @@ impl Code<'_> {
                 self.op().local_get(TABLES);
                 credit(self, axis.vertex, place);
             }
-            for (place, pointer) in (chunk.axes.len()..).zip(&chunk.pointers) {
-                self.follow_in(pointer, contents);
+            for ((place, pointer), &target) in (chunk.axes.len()..).zip(&chunk.pointers).zip(&locals.targets) {
+                match fact.chunks.len() {
+                    1 => _ = self.op().local_get(target),
+                    _ => self.follow_in(pointer, contents),
+                }
                 credit(self, base(pointer), place);
             }
         }

@@ -14,12 +14,26 @@ fn hex(words: &[u64]) -> String {
     words.iter().map(|word| format!("{:016x}", word.swap_bytes())).collect()
 }
 
+/// Multisets on both sides of the limits up to which generated code sorts them.
+fn mailboxes(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let slots = [2, 5, 8, 16, 17][rng.usize(..5)];
+    let loads = [1, 9, 30, 30].map(|most| format!("0..{}", (1_u64 << rng.u32(most - most / 8..=most)) - 1));
+    let second = if rng.bool() { &loads[3] } else { "boolean" };
+    format!(
+        "type N: scalarset(3); var owner: N;
+         net: array [N] of multiset [{slots}] of record source: N; first: {}; second: {second}; end;
+         startstate begin end;",
+        loads[rng.usize(..3)]
+    )
+}
+
 #[test]
 fn generated_code_agrees_with_the_reference() {
     let mut cases = Vec::new();
     let mut expected = Vec::new();
-    for seed in 0..200 {
-        let model = model(&unweave_testkit::symmetric::shape(seed));
+    for seed in 0..240 {
+        let model = model(&if seed < 200 { unweave_testkit::symmetric::shape(seed) } else { mailboxes(seed) });
         let mut rng = Rng::with_seed(seed);
         let states: Vec<u64> = (0..8).flat_map(|_| random_state(&model, &mut rng)).collect();
         let mut canonicaliser = Canonicaliser::new(&model, OrderDependence::of(&model).scalarsets());
