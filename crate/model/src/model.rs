@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use crate::coverage::Routine;
 use crate::visit::Node;
-use crate::{Expr, Property, QueryId, Root, Span, Stmt, TooWide, TypeId, Types, VariableId, limits, visit};
+use crate::{
+    Expr, ProcedureId, Property, QueryId, Root, Span, Stmt, TooWide, TypeId, Types, VariableId, limits, visit,
+};
 
 /// A system of guarded commands.
 ///
@@ -34,6 +36,17 @@ pub struct Model {
     pub processes: Vec<Process>,
     /// What the author says holds messages.
     pub channels: Vec<ChannelHint>,
+    pub scheduling: Scheduling,
+}
+
+/// What a front end promises about the way in which processes take turns. Reductions rely on it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Scheduling {
+    /// While this variable is not 0, it names the one process that may move, and that process can move.
+    pub atomic_owner: Option<VariableId>,
+    /// A function that only guards call, and directly. It is false wherever a rule that does not call it is enabled,
+    /// or would be with no atomic owner. It faults only where the guard of such a rule would.
+    pub timeout: Option<ProcedureId>,
 }
 
 /// A sequential part of a model. Its rules have its index as [`Hints::process`].
@@ -81,6 +94,7 @@ impl Default for Model {
             routines: Rc::default(),
             processes: Vec::new(),
             channels: Vec::new(),
+            scheduling: Scheduling::default(),
         }
     }
 }

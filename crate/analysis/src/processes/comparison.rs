@@ -20,6 +20,10 @@ impl Codes {
         self.0[code as usize / 64] |= 1 << (code % 64);
     }
 
+    pub fn contains(self, code: u64) -> bool {
+        self.0[code as usize / 64] >> (code % 64) & 1 == 1
+    }
+
     pub fn meets(self, other: Self) -> bool {
         self & other != Self::default()
     }

@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use unweave_encoding::Cells;
+use unweave_encoding::{Cells, Footprint};
 use unweave_model::visit::{self, Node};
 use unweave_model::{
     BinaryOp, Counter, Domain, Expr, ExprKind, Model, Place, Root, Rule, Step, Stmt, StmtKind, Type, VariableId,
 };
 
-use super::comparison::Comparison;
+use super::comparison::{Codes, Comparison};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum End {
@@ -25,17 +25,18 @@ pub(super) struct QueueUse {
     pub end: End,
     /// The conjunct of its guard which says that there is a message, or room for one.
     pub test: Comparison,
+    capacity: u64,
     cells: Range<usize>,
 }
 
 impl QueueUse {
-    /// The use of the first queue whose length the guard tests, if it is a plain send or receive.
-    pub fn of(model: &Model, cells: &Cells, rule: &Rule) -> Option<Self> {
-        let (queue, position) = rule
-            .guard
-            .iter()
-            .zip(0..)
-            .find_map(|(conjunct, position)| Some((Queue::in_test(model, conjunct)?, position)))?;
+    /// The plain sends and receives of a rule. Each is of a queue whose length the guard tests.
+    pub fn all(model: &Model, cells: &Cells, rule: &Rule) -> impl Iterator<Item = Self> {
+        (0..rule.guard.len()).filter_map(move |position| Self::tested_at(model, cells, rule, position))
+    }
+
+    fn tested_at(model: &Model, cells: &Cells, rule: &Rule, position: usize) -> Option<Self> {
+        let queue = Queue::in_test(model, &rule.guard[position])?;
         let test = Comparison::of(model, cells, &rule.guard[position])?;
         let later = || rule.guard[position + 1..].iter().flat_map(|conjunct| queue.places(Node::Expr(conjunct)));
         let mut is_plain = rule.guard[..position].iter().all(|conjunct| queue.places(Node::Expr(conjunct)).is_empty());
@@ -52,7 +53,7 @@ impl QueueUse {
             End::Tail
         } else if test.codes == (1..=capacity).collect()
             && later().all(|it| queue.is_slot(it, 0))
-            && queue.is_receive(&uses)
+            && queue.is_receive(model, cells, rule, &uses)
         {
             End::Head
         } else {
@@ -60,7 +61,7 @@ impl QueueUse {
         };
         let variable = &model.state[queue.variable];
         let cells = cells.spanning(variable.offset, model.types.bits(variable.ty));
-        (test.cell == cells.start).then_some(Self { end, test, cells })
+        (test.cell == cells.start).then_some(Self { end, test, capacity, cells })
     }
 
     /// Whether the cell is a part of the queue.
@@ -68,9 +69,12 @@ impl QueueUse {
         self.cells.contains(&cell)
     }
 
-    /// Whether the two use the two ends of one queue.
-    pub fn is_opposite(&self, other: &Self) -> bool {
-        self.cells == other.cells && self.end != other.end
+    /// Whether a length that is among these is still so afterwards.
+    pub fn keeps_length_in(&self, lengths: Codes) -> bool {
+        (0..self.capacity).all(|shorter| match self.end {
+            End::Tail => !lengths.contains(shorter) || lengths.contains(shorter + 1),
+            End::Head => !lengths.contains(shorter + 1) || lengths.contains(shorter),
+        })
     }
 }
 
@@ -153,21 +157,35 @@ impl Queue {
     }
 
     /// Whether these statements read the head, move all messages up, blank the last slot, and then count down.
-    fn is_receive(&self, uses: &[&Stmt]) -> bool {
+    fn is_receive(&self, model: &Model, cells: &Cells, rule: &Rule, uses: &[&Stmt]) -> bool {
         let Some(shift) = uses.iter().position(|stmt| self.shifts(stmt)) else { return false };
         let Some((last, blanking)) = uses[shift + 1..].split_last() else { return false };
         let reads_head = |stmt: &&Stmt| {
             matches!(&stmt.kind, StmtKind::Assign(target, value)
-                if self.places(Node::Place(target)).is_empty()
-
-                    && self.only_loads_head(value))
+                if self.places(Node::Place(target)).is_empty() && self.only_loads_head(value))
         };
         let blanks = |stmt: &&Stmt| match &stmt.kind {
             StmtKind::Assign(target, value) => self.is_slot(target, self.capacity - 1) && value.as_constant().is_some(),
             StmtKind::Clear(target) => self.is_slot(target, self.capacity - 1),
             _ => false,
         };
-        uses[..shift].iter().all(reads_head) && blanking.iter().all(blanks) && self.counts(last, BinaryOp::Subtract)
+        uses[..shift].iter().all(reads_head)
+            && blanking.iter().all(blanks)
+            && self.write_all_of_last_slot(model, cells, rule, blanking)
+            && self.counts(last, BinaryOp::Subtract)
+    }
+
+    /// A field that is not blanked would keep a copy of the last message if the send came first, and not otherwise.
+    /// A send need not fill every field: what it leaves in a slot moves up with that slot in both orders.
+    fn write_all_of_last_slot(&self, model: &Model, cells: &Cells, rule: &Rule, blanking: &[&Stmt]) -> bool {
+        let body = blanking.iter().copied().cloned().collect();
+        let written =
+            Footprint::of_rule(model, cells, &Rule { frame: rule.frame.clone(), body, ..Rule::default() }, &[]);
+        let variable = &model.state[self.variable];
+        let (offset, slots) = model.types.field(variable.ty, 1);
+        let stride = model.types.elements(slots).stride;
+        let last = variable.offset + offset + (self.capacity as u32 - 1) * stride;
+        cells.spanning(last, stride).all(|cell| written.writes[cell])
     }
 
     fn only_loads_head(&self, value: &Expr) -> bool {

@@ -82,6 +82,8 @@ impl Slice {
             }
         }
         code(&mut model).for_each(|node| renumber(node, &numbers));
+        let atomic_owner = full.scheduling.atomic_owner.filter(|variable| is_read[variable.index()]);
+        model.scheduling.atomic_owner = atomic_owner.map(|variable| numbers[variable.index()]);
         Self { projection: Projection { words: model.words(), moves }, model }
     }
 }

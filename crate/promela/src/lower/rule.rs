@@ -177,6 +177,9 @@ impl<'w> Lowerer<'w> {
         let Some(span) = self.system.program.first_use(&program::ExprKind::Timeout) else { return };
         self.span = span;
         self.timeout = Some(self.define_condition("timeout".into(), |this| fold::not(this.can_move())));
+        // `enabled` and priorities reach it through other functions, and a claim's steps do not count as moves.
+        let is_plain = !self.system.watches_scheduler && !self.system.has_priorities && self.system.claim.is_none();
+        self.model.scheduling.timeout = self.timeout.filter(|_| is_plain);
     }
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use unweave_model::source::Diagnostic;
 use unweave_model::{
-    BinaryOp, Expr, Field, Place, Root, Scalar, ScalarKind, Span, Step, Stmt, StmtKind, Type, TypeId, fold,
+    BinaryOp, Expr, Field, Place, Root, Scalar, ScalarKind, Span, Step, Stmt, StmtKind, Type, TypeId, VariableId, fold,
 };
 
 use super::Lowerer;
@@ -74,6 +74,7 @@ impl Lowerer<'_> {
         if self.plans.iter().any(|plan| !plan.holds.is_empty()) {
             let names = ["none"].into_iter().chain(system.processes.iter().map(|process| process.name.as_str()));
             let ty = self.enumeration(names.map(String::from).collect());
+            self.model.scheduling.atomic_owner = Some(VariableId::new(self.model.state.all().len()));
             self.storage.atomic_owner = Some(self.add_variable("(atomic)".into(), ty, Span::default())?);
         }
         if let Some(span) = system.program.first_use(&ExprKind::LastPid) {

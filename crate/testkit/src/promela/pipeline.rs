@@ -19,7 +19,7 @@ const PLAIN: [&str; 10] = [
     "assert(x != V || y != 2)",
 ];
 
-const SPOILERS: [&str; 18] = [
+const SPOILERS: [&str; 34] = [
     "y = len(OUT) % 3",
     "y = len(IN) % 3",
     "OUT!len(OUT) % 3,2",
@@ -38,6 +38,22 @@ const SPOILERS: [&str; 18] = [
     "IN?eval(shared),y",
     "shared = (x + 1) % 3",
     "y = shared",
+    "shared = V",
+    "shared != V",
+    "nempty(IN)",
+    "nfull(OUT)",
+    "if :: empty(OUT) -> y = V :: len(OUT) == 1 -> x = V fi",
+    "if :: full(IN) -> y = 2 :: x = V fi",
+    "atomic { nempty(IN) && nfull(OUT) -> IN?x,_; OUT!x,V }",
+    "atomic { nempty(IN) -> IN?x,_; IN?_,y }",
+    "atomic { IN?x,_ -> OUT!x,V }",
+    "timeout -> shared = V",
+    "if :: OUT!V,x :: timeout -> IN!V,2 fi",
+    "if :: timeout -> y = 2 :: else -> x = V fi",
+    "if :: timeout || shared == 1 -> y = 2 :: IN?x,y fi",
+    "atomic { x = V; if :: y = V :: y = V fi }",
+    "atomic { shared = 2; if :: shared = 0 :: shared = 1 fi }",
+    "atomic { x = 1; do :: IN?x,y :: OUT!V,x :: x != V -> break od }",
 ];
 
 /// The program for a seed.
@@ -68,7 +84,7 @@ pub fn program(seed: u64) -> String {
 fn body(random: &mut Rng) -> String {
     let mut steps = vec![PLAIN[random.usize(..2)]];
     for _ in 0..random.u32(2..5) {
-        let choices: &[&str] = if random.u32(..4) == 0 { &SPOILERS } else { &PLAIN };
+        let choices: &[&str] = if random.u32(..3) == 0 { &SPOILERS } else { &PLAIN };
         steps.push(choices[random.usize(..choices.len())]);
     }
     steps.push(["assert(y != 2)", "assert(x != 1 || y != 2)", "skip"][random.usize(..3)]);
