@@ -56,6 +56,15 @@ test("processes that talk through channels are reduced with no solver", () => {
   expect(report.states).toBeLessThan(200);
 });
 
+test("a small Promela model is reduced too, and still gets a shortest trace", () => {
+  const source = (more) => `active [3] proctype p() { byte x; if :: x = 1 :: x = 2 fi; if :: x++ :: x-- fi } ${more}`;
+  const [reduced, plain] = ["auto", "none"].map((reduce) => check(source(""), { language: "promela", reduce }));
+  expect(reduced).toMatchObject({ verdict: "verified", used: { reduce: "static" } });
+  expect(reduced.states).toBeLessThan(plain.states);
+  const failing = source("byte y; active proctype q() { y++; y++; assert(y == 0) }");
+  expect(check(failing, { language: "promela" }).trace.shortest).toBe(true);
+});
+
 test("a probe finds a deep bug, and its trace is shortened", () => {
   const [coarse, fine] = [4096, 200].map((step) => check(DEEP, { memory: "256M" }, plenty, step));
   expect(coarse).toMatchObject({ verdict: "violated", trace: { shortest: false } });
@@ -69,13 +78,13 @@ test.for([{ search: "bfs" }, { reduce: "none" }])("no probe runs with %o", (opti
 });
 
 test("a reduction that does not pay is dropped", () => {
-  const report = check(ENTANGLED, { memory: "256M" }, 1_500_000);
+  const report = check(ENTANGLED, { memory: "256M" }, plenty);
   expect(report.used.reduce).toBe("none");
   expect(why(report)).toContain("does not repay");
 });
 
 test("a reduction that saves memory takes over when memory runs out", () => {
-  const options = { constants: { N: 4 }, symmetry: "off", memory: "4M" };
+  const options = { constants: { N: 4 }, symmetry: "off", memory: "2M" };
   expect(check(german, { ...options, reduce: "none" }, plenty).stopped).toBe("memory");
   const report = check(german, options, plenty);
   expect(report.verdict).toBe("verified");

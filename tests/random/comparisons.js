@@ -135,6 +135,27 @@ export function compareInHaystack(model) {
   return [report];
 }
 
+/** Half a million states that come before those of a model, with an independent rule in every other one. */
+const PRELUDE = `
+  ruleset bit: 0..1 do rule prelude > 0 & !breathless ==>
+    prelude := prelude < 131072 ? 2 * prelude + bit : 0; breathless := true
+  end end;
+  rule breathless ==> breathless := false end;`;
+
+/** `auto` on a model whose rules wait for a prelude, so that independent rules have taken over when they start. */
+export function compareAfterPrelude(model) {
+  const asked = question(model);
+  const truth = check(model.source, { ...asked, ...PLAIN });
+  const waiting = model.source
+    .replaceAll(/rule (.*?) ==>/g, "rule prelude = 0 & $1 ==>")
+    .replace("startstate", "$& prelude := 1; breathless := false;");
+  const source = `var prelude: 0..262143; breathless: boolean;\n${waiting}\n${PRELUDE}`;
+  const report = check(source, { ...asked, memory: "64M" });
+  assertSameAnswer(report, truth, `seed ${model.seed}: ${report.notes}\n${source}`);
+  assert.doesNotMatch(report.notes.join(), /to confirm|was dropped/, source);
+  return report;
+}
+
 /** `auto` with a little less memory than the plain search takes, which is when it turns to a reduction. */
 export function compareInLittleMemory(model) {
   const asked = { ...question(model), symmetry: "off", search: pick(model.seed, "search", ["bfs", "dfs"]) };

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { runRumur } from "../benchmark/peers.js";
 import { check } from "./checker.js";
 import {
+  compareAfterPrelude,
   compareEngines,
   compareInHaystack,
   compareInLittleMemory,
@@ -20,6 +21,7 @@ import { randomModels } from "./models.js";
  */
 const KINDS = {
   coupled: { share: 7, analysed: 1 },
+  local: { share: 1, analysed: 1 },
   symmetric: { share: 3, analysed: 1 },
   lock: { share: 2, analysed: 3 },
   subrange: { share: 1, analysed: 3 },
@@ -38,6 +40,7 @@ function compare(kind, model) {
   compareEngines(model);
   compareInLittleMemory(model);
   if (kind === "coupled" && pick(model.seed, "haystack", [true, ...Array(99)])) compareInHaystack(model);
+  if (kind === "local") compareAfterPrelude(model);
   const reductions = [KINDS[kind].always ?? pick(model.seed, "cheap", ["auto", "static", "reversible"])];
   if (pick(model.seed, "analysed", [true, ...Array(KINDS[kind].analysed - 1)])) {
     reductions.push(pick(model.seed, "symbolic", SYMBOLIC));

@@ -2,7 +2,15 @@
 
 import { expect, test } from "vitest";
 import { check } from "./checker.js";
-import { compareEngines, compareInLittleMemory, compareReductions, pick, REDUCTIONS, SYMBOLIC } from "./comparisons.js";
+import {
+  compareAfterPrelude,
+  compareEngines,
+  compareInLittleMemory,
+  compareReductions,
+  pick,
+  REDUCTIONS,
+  SYMBOLIC,
+} from "./comparisons.js";
 import { randomModels, range } from "./models.js";
 
 const BOTH = new Set(["verified", "violated"]);
@@ -87,6 +95,12 @@ test("processes and channels are told apart with no solver, without changing a v
   expect(verdicts(runs)).toEqual(new Set(["verified", "violated"]));
   const smaller = runs.filter(({ truth, report }) => truth.verdict === "verified" && report.states < truth.states);
   expect(smaller.length).toBeGreaterThan(15);
+});
+
+test("auto keeps the verdict when independent rules take over", () => {
+  const reports = randomModels("local", range(0, 20)).map(compareAfterPrelude);
+  const reduced = reports.filter(({ used }) => used.reduce === "twophase-selective");
+  expect(new Set(reduced.map(({ verdict }) => verdict))).toEqual(BOTH);
 });
 
 test("auto keeps the verdict when memory runs out and a reduction takes over", () => {

@@ -24,6 +24,7 @@ mod analysis;
 pub mod audit;
 pub mod carry_over;
 mod describe;
+mod independent_rules;
 mod induction;
 mod limits;
 pub mod processes;
@@ -37,6 +38,7 @@ pub mod strengthening;
 pub mod syntactic;
 
 pub use analysis::Analysis;
+pub use independent_rules::{IndependenceProof, Symmetric};
 pub use limits::{MOST_INSTANCES, MOST_STATE_BITS, TooLarge};
 pub use prover::{Answer, Prover};
 pub use relations::Relations;

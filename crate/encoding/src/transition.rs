@@ -136,22 +136,28 @@ impl SymbolicModel {
         all
     }
 
+    /// Where the guard of a rule's instance holds, which means nothing where it faults, and where it faults.
+    pub fn guard(&mut self, rule: &Rule, arguments: &[i64]) -> [Bit; 2] {
+        let mut guard = Bit::TRUE;
+        let mut fails = Bit::FALSE;
+        for conjunct in &rule.guard {
+            if guard != Bit::FALSE {
+                let condition = self.condition(&rule.frame, arguments, conjunct, guard);
+                let faults = self.circuit.and(guard, condition.faults);
+                guard = self.circuit.and(guard, condition.holds);
+                fails = self.circuit.or(fails, faults);
+            }
+        }
+        [guard, fails]
+    }
+
     /// Encodes an instance of a rule.
     pub fn instance(&mut self, instance: InstanceId, branches: Branches, enabledness: Enabledness) -> Instance {
         let (id, ordinal) = self.instances.locate(instance);
         let model = self.model.clone();
         let rule = &model.rules[id.index()];
         let arguments = rule.arguments(ordinal);
-        let mut guard = Bit::TRUE;
-        let mut fails = Bit::FALSE;
-        for conjunct in &rule.guard {
-            if guard != Bit::FALSE {
-                let condition = self.condition(&rule.frame, &arguments, conjunct, guard);
-                let faults = self.circuit.and(guard, condition.faults);
-                guard = self.circuit.and(guard, condition.holds);
-                fails = self.circuit.or(fails, faults);
-            }
-        }
+        let [guard, fails] = self.guard(rule, &arguments);
         if guard == Bit::FALSE {
             return Instance {
                 transitions: Vec::new(),
@@ -231,7 +237,8 @@ impl SymbolicModel {
         Instance { transitions, guard, abandons, changes, fails, hits }
     }
 
-    fn fixed_bits(&mut self, condition: Bit) -> Update {
+    /// The bits of the state that plainly have one value wherever the condition holds.
+    pub fn fixed_bits(&mut self, condition: Bit) -> Update {
         let parts = self.circuit.conjuncts(condition);
         let input = |bit: Bit| match self.circuit.node(bit.node()) {
             Node::State(offset) => Some((offset, Bit::from(!bit.is_negated()))),

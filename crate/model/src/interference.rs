@@ -143,3 +143,26 @@ pub struct Interference {
     /// Each row has the transitions that may make some condition true.
     pub enablers: BitMatrix,
 }
+
+/// A transition that commutes with every other, and never turns a bad state into a good one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct IndependentRule {
+    pub instance: InstanceId,
+    /// Where the instance moves, these all hold exactly if it takes the branch that is meant.
+    pub tests: Vec<Test>,
+    /// Instances that change nothing, and that may be enabled only until it fires.
+    pub idle: Vec<InstanceId>,
+}
+
+/// Some of a model's independent transitions, at most [`Self::MOST`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct IndependentRules {
+    pub rules: Vec<IndependentRule>,
+    /// The row of an instance has those of the rules that it may enable.
+    pub woken: BitMatrix,
+}
+
+impl IndependentRules {
+    /// A set of them is one word.
+    pub const MOST: usize = 64;
+}

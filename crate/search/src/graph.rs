@@ -138,7 +138,7 @@ impl Graph for Unreduced {
         out.discarded.clear();
         self.0.expand(state, out)?;
         self.0.tally.count(&out.moved.labels()[first..]);
-        self.0.tally.count(&out.idle);
+        self.0.tally.count_idle(&out.idle);
         self.0.tally.count(&out.discarded);
         self.0.canonicalise(out.moved.flat_from(first));
         Ok(Expansion::Full)

@@ -56,6 +56,10 @@ pub struct Tally {
     pub expansions: u64,
     /// For each rule instance, the transitions that the search followed.
     pub firings: Vec<u64>,
+    /// Those of them that changed nothing. Only graphs that follow every successor count them apart.
+    pub idle_firings: Vec<u64>,
+    /// The successors that a partial order reduction did not follow.
+    pub left_out: u64,
     /// Set while work is done again, which must not be counted again.
     pub muted: bool,
 }
@@ -63,7 +67,7 @@ pub struct Tally {
 impl Tally {
     /// Nothing yet, for so many rule instances.
     pub fn new(instances: usize) -> Self {
-        Self { firings: vec![0; instances], ..Self::default() }
+        Self { firings: vec![0; instances], idle_firings: vec![0; instances], ..Self::default() }
     }
 
     /// Gives the counts, and starts them again.
@@ -82,7 +86,10 @@ impl Tally {
     fn combine(&mut self, other: &Self, operation: fn(u64, u64) -> u64) {
         self.examined = operation(self.examined, other.examined);
         self.expansions = operation(self.expansions, other.expansions);
-        self.firings.iter_mut().zip(&other.firings).for_each(|(count, &other)| *count = operation(*count, other));
+        self.left_out = operation(self.left_out, other.left_out);
+        for (counts, others) in [(&mut self.firings, &other.firings), (&mut self.idle_firings, &other.idle_firings)] {
+            counts.iter_mut().zip(others).for_each(|(count, &other)| *count = operation(*count, other));
+        }
     }
 
     /// Counts a firing of each instance.
@@ -90,6 +97,15 @@ impl Tally {
     pub fn count(&mut self, instances: &[InstanceId]) {
         if !self.muted {
             instances.iter().for_each(|instance| self.firings[instance.index()] += 1);
+        }
+    }
+
+    /// Counts an idle firing of each instance.
+    #[inline]
+    pub fn count_idle(&mut self, instances: &[InstanceId]) {
+        for instance in if self.muted { &[] } else { instances } {
+            self.firings[instance.index()] += 1;
+            self.idle_firings[instance.index()] += 1;
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use unweave_model::{Batch, Engine, Interpreter, Model, PropertyId, Span};
+use unweave_model::{Arrange, Batch, Engine, Interpreter, Model, PropertyId, RuleId, Span, Successors};
 use unweave_search::System;
 
 use crate::symmetry::Symmetries;
@@ -43,6 +43,19 @@ impl StartingPoint {
             symmetries: Symmetries::choose(&context),
             context,
         })
+    }
+
+    /// The rules that change one of the first few start states, as requests do.
+    pub fn first_rules(&self) -> Vec<RuleId> {
+        let mut interpreter = Interpreter::new(self.context.model.clone());
+        let mut successors = Successors::new(self.context.model.words());
+        // A search reports the faults.
+        self.starts.states().take(16).for_each(|start| _ = interpreter.expand(start, &mut successors));
+        let mut rules: Vec<_> =
+            successors.moved.labels().iter().map(|&it| interpreter.instances().locate(it).0).collect();
+        rules.arrange();
+        rules.dedup();
+        rules
     }
 
     /// A system with this symmetry, for `self.symmetries.model` or a model derived from it.

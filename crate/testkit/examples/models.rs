@@ -1,7 +1,7 @@
 //! Prints random models for the tests that run under Node: `models KIND SEED...`, each ended by a form feed.
 
 use unweave_testkit::language::{self, Dialect};
-use unweave_testkit::{coupled, promela, requests, symmetric, temporal, wide};
+use unweave_testkit::{coupled, local, promela, requests, symmetric, temporal, wide};
 
 fn main() {
     let mut arguments = std::env::args().skip(1);
@@ -14,6 +14,7 @@ fn main() {
             "pipeline" => promela::pipeline::program(seed),
             "stalling" => requests::stalling::model(seed),
             "coupled" => coupled::model(seed),
+            "local" => local::model(seed),
             "requests" => requests::model(seed),
             "symmetric" => symmetric::model(seed),
             "lock" => symmetric::lock::declared(seed),

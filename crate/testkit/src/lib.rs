@@ -12,6 +12,7 @@
 
 pub mod coupled;
 pub mod language;
+pub mod local;
 pub mod parameterised;
 pub mod promela;
 pub mod requests;

@@ -76,7 +76,7 @@ impl Prover {
     }
 
     /// Where the transition makes one of the conditions false.
-    fn falsifies(&mut self, transition: usize, conditions: &[Bit]) -> Bit {
+    pub(crate) fn falsifies(&mut self, transition: usize, conditions: &[Bit]) -> Bit {
         let after = self.after(transition, conditions);
         let circuit = &mut self.symbolic.circuit;
         let falls: Vec<_> = conditions.iter().zip(after).map(|(&before, after)| circuit.and(before, !after)).collect();
@@ -97,7 +97,7 @@ impl Prover {
         circuit.and(both, any)
     }
 
-    fn conflict(&mut self, first: usize, second: usize, effort: Effort) -> Answer {
+    pub(crate) fn conflict(&mut self, first: usize, second: usize, effort: Effort) -> Answer {
         let both = self.both_enabled(first, second);
         let [one, other] = [first, second].map(|transition| &self.transitions[transition]);
         let size = 2 * (one.size + other.size);

@@ -6,6 +6,7 @@
 
 mod ample;
 mod chooser;
+mod independent;
 mod preserved;
 mod reduced;
 mod stubborn;
@@ -14,7 +15,10 @@ mod twophase;
 pub use chooser::{Chooser, DisabledDependents, Method};
 pub use preserved::Preserved;
 
+use unweave_model::IndependentRules;
+
 use crate::{Graph, System, Unreduced};
+use independent::IndependentFirst;
 use reduced::Reduced;
 use twophase::SelectiveCaching;
 
@@ -26,6 +30,8 @@ pub enum Reduction {
     Sets(Box<Chooser>),
     /// Twophase with selective caching: runs through states whose set has one member without storing them.
     SelectiveCaching(Box<Chooser>),
+    /// The same, for rules that are such a set in every state. It preserves only safety.
+    IndependentFirst(IndependentRules),
 }
 
 impl Reduction {
@@ -35,6 +41,7 @@ impl Reduction {
             Self::None => Box::new(Unreduced(system)),
             Self::Sets(chooser) => Box::new(Reduced::new(system, *chooser, preserved)),
             Self::SelectiveCaching(chooser) => Box::new(SelectiveCaching::new(system, *chooser, preserved)),
+            Self::IndependentFirst(rules) => Box::new(IndependentFirst::new(system, rules)),
         }
     }
 }

@@ -118,6 +118,7 @@ impl Graph for Reduced {
                     self.left_out.clear();
                     self.left_out.extend(moved.iter().filter(|instance| !self.kept.contains(instance)));
                 }
+                self.system.tally.left_out += (moved.len() - self.kept.len()) as u64;
                 out.moved.truncate(first);
                 for (&instance, successor) in self.kept.iter().zip(self.canonical.chunks_exact(state.len())) {
                     out.moved.push(instance, successor);

@@ -123,26 +123,41 @@ impl Graph for SelectiveCaching {
     }
 
     fn spell_out(&mut self, from: Option<&[u64]>, to: &[u64], out: &mut Batch) {
-        let mut entries = Successors::new(to.len());
-        match from {
-            None => entries.moved = self.system.starts.clone(),
-            Some(from) if from == to || self.system.expand(from, &mut entries).is_err() => return,
-            Some(_) => {}
-        }
-        let mut target = to.to_vec();
-        self.system.canonicalise(&mut target);
-        let was_muted = std::mem::replace(&mut self.system.tally.muted, true);
-        for entry in entries.moved.states() {
-            let mut path = Batch::new(to.len());
-            path.push(InstanceId(0), entry);
+        spell_out(self, from, to, out, |graph, _, path| {
             // A bad state only ends the path: it has been passed.
-            _ = self.phase_one(&mut entry.to_vec(), |instance, state| path.push(instance, state));
-            self.system.canonicalise(path.flat_from(0));
-            if let Some(length) = path.states().position(|state| state == target) {
-                path.states().take(length).for_each(|state| out.push(Counterexample::IN_PHASE_ONE, state));
-                break;
-            }
-        }
-        self.system.tally.muted = was_muted;
+            _ = graph.phase_one(&mut path.state(0).to_vec(), |instance, state| path.push(instance, state));
+        });
     }
+}
+
+/// [`Graph::spell_out`] for a graph whose edges are a firing and a phase 1. Given the label of that firing and a path
+/// that holds its result, `phase_one` appends the states that follow.
+pub(super) fn spell_out<G: Graph>(
+    graph: &mut G,
+    from: Option<&[u64]>,
+    to: &[u64],
+    out: &mut Batch,
+    phase_one: impl Fn(&mut G, InstanceId, &mut Batch),
+) {
+    let system = graph.system();
+    let mut entries = Successors::new(to.len());
+    match from {
+        None => entries.moved = system.starts.clone(),
+        Some(from) if from == to || system.expand(from, &mut entries).is_err() => return,
+        Some(_) => {}
+    }
+    let mut target = to.to_vec();
+    system.canonicalise(&mut target);
+    let was_muted = std::mem::replace(&mut system.tally.muted, true);
+    for (&label, entry) in entries.moved.labels().iter().zip(entries.moved.states()) {
+        let mut path = Batch::new(to.len());
+        path.push(label, entry);
+        phase_one(graph, label, &mut path);
+        graph.system().canonicalise(path.flat_from(0));
+        if let Some(length) = path.states().position(|state| state == target) {
+            path.states().take(length).for_each(|state| out.push(Counterexample::IN_PHASE_ONE, state));
+            break;
+        }
+    }
+    graph.system().tally.muted = was_muted;
 }

@@ -1,12 +1,13 @@
 //! The work that comes before a search, for either family of reductions.
 
 mod independence;
+mod independent_rules;
 mod partial_order;
 mod reversible;
 
 use std::rc::Rc;
 
-use unweave_model::RuleId;
+use unweave_model::{InstanceId, RuleId};
 use unweave_search::{Counterexample, Graph};
 
 pub(crate) use independence::Independence;
@@ -15,6 +16,7 @@ pub use partial_order::with_guesses;
 
 use crate::starting_point::StartingPoint;
 use crate::{Context, Outcome, Reduce};
+use independent_rules::QuickTwophase;
 use partial_order::PartialOrder;
 use reversible::ReversibleRules;
 
@@ -39,6 +41,7 @@ pub(crate) enum Aim {
 /// The way from a reduction's name to the graph that is searched.
 pub(crate) enum Preparation {
     PartialOrder(Box<PartialOrder>),
+    QuickTwophase(QuickTwophase),
     ReversibleRules(Box<ReversibleRules>),
 }
 
@@ -46,6 +49,7 @@ impl Preparation {
     pub fn new(start: &StartingPoint, reduce: Reduce, aim: Aim) -> Self {
         match reduce {
             Reduce::Reversible => Self::ReversibleRules(Box::new(ReversibleRules::new(aim))),
+            Reduce::TwophaseSelective if aim == Aim::Time => Self::QuickTwophase(QuickTwophase::default()),
             _ => Self::PartialOrder(Box::new(PartialOrder::new(start, reduce))),
         }
     }
@@ -54,6 +58,7 @@ impl Preparation {
     pub fn advance(&mut self, start: &StartingPoint, work: u64) -> Option<Box<dyn Graph>> {
         match self {
             Self::PartialOrder(partial_order) => partial_order.advance(start, work),
+            Self::QuickTwophase(quick) => quick.advance(start),
             Self::ReversibleRules(reversible) => reversible.advance(start, work),
         }
     }
@@ -62,6 +67,7 @@ impl Preparation {
     pub fn fraction_done(&self) -> f64 {
         match self {
             Self::PartialOrder(partial_order) => partial_order.fraction_done(),
+            Self::QuickTwophase(_) => 0.0,
             Self::ReversibleRules(reversible) => reversible.fraction_done(),
         }
     }
@@ -70,6 +76,7 @@ impl Preparation {
     pub fn work(&self) -> u64 {
         match self {
             Self::PartialOrder(partial_order) => partial_order.work(),
+            Self::QuickTwophase(quick) => quick.work,
             Self::ReversibleRules(reversible) => reversible.work,
         }
     }
@@ -84,15 +91,25 @@ impl Preparation {
         if let Self::PartialOrder(partial_order) = self { partial_order.guesses(start) } else { Vec::new() }
     }
 
+    /// The instances that the quick form of Twophase fires in phase 1. There are none until they have been found.
+    pub fn independent_instances(&self) -> Vec<InstanceId> {
+        if let Self::QuickTwophase(quick) = self { quick.instances() } else { Vec::new() }
+    }
+
     /// Whether the aim has turned out to be beyond reach, so that there will be no graph.
     pub fn is_futile(&self) -> bool {
-        matches!(self, Self::ReversibleRules(reversible) if reversible.is_futile())
+        match self {
+            Self::PartialOrder(_) => false,
+            Self::QuickTwophase(quick) => quick.is_futile(),
+            Self::ReversibleRules(reversible) => reversible.is_futile(),
+        }
     }
 
     /// What the graph does, once it is ready. That is nothing if the reduction does not apply.
     pub fn reduction(&self) -> Reduce {
         match self {
             Self::PartialOrder(partial_order) => partial_order.reduction(),
+            Self::QuickTwophase(_) => Reduce::TwophaseSelective,
             Self::ReversibleRules(reversible) => reversible.reduction(),
         }
     }
@@ -105,6 +122,7 @@ impl Preparation {
     pub fn account(&self, start: &StartingPoint, outcome: &mut Outcome) {
         match self {
             Self::PartialOrder(partial_order) => partial_order.account(start, outcome),
+            Self::QuickTwophase(_) => outcome.reduce = self.reduction(),
             Self::ReversibleRules(reversible) => reversible.account(start, outcome),
         }
     }

@@ -121,6 +121,6 @@ impl Job for Safety {
     }
 
     fn violation_so_far(&self) -> Option<Ending> {
-        Some(self.probing.as_ref()?.found.clone()?.into())
+        Some(self.race.violation_so_far().or(self.probing.as_ref().and_then(|it| it.found.as_ref()))?.clone().into())
     }
 }

@@ -1,33 +1,41 @@
 //! `--reduce auto`: the plain search leads, and one reduction after another gets a share of the effort to prove its
-//! worth.
+//! worth. Processes are reduced from the start, as that needs no solver, and the plain search only comes in where they
+//! leave out too little, or to shorten a trace.
 //!
 //! Effort is estimated from counts of work, and dealt out in turns of a fixed size, so the outcome is the same on
 //! every machine and however the host cuts the work into calls.
 
+use std::rc::Rc;
+
 use unweave_analysis::processes;
+use unweave_model::{InstanceId, Instances, RuleId};
 
 use super::MILLISECOND;
 use super::search::{Conclusion, SafetySearch, setup_effort};
 use crate::reduce::Aim;
 use crate::starting_point::StartingPoint;
-use crate::{Ending, Reduce, StopReason, Store};
+use crate::{Ending, Reduce, Search, StopReason, Store, Violation};
 
-/// The plain search runs alone for this long, which is all that a small model takes.
+/// The plain search runs alone until it is sure to take this long, which is all that a small model takes.
 const HEAD_START: u64 = 40 * MILLISECOND;
 /// The challenger's effort for each hundred that the leader has spent or has in its queue.
-const USUAL_SHARE: u64 = 7;
+const USUAL_SHARE: u64 = 5;
 const EVEN_SHARE: u64 = 100;
 /// What challengers get besides their share, so that a short analysis is soon over.
-const ADVANCE: u64 = 15 * MILLISECOND;
+const ADVANCE: u64 = 10 * MILLISECOND;
+/// The same for the first two, whose analyses are always short, and which save the more the sooner they take over.
+const EARLY_ADVANCE: u64 = 35 * MILLISECOND;
 /// The states after which a reduction is judged by the share of successors that it leaves out.
 const TRIAL: u64 = 4000;
 const STRONG_PRUNING: f64 = 0.75;
 const WEAK_PRUNING: f64 = 0.3;
-/// What sets that need no solver must leave out to take over. Their savings grow with the number of processes.
-const ENOUGH_STATIC_PRUNING: f64 = 0.15;
+/// What sets that need no solver must leave out to go on. Their savings grow with the number of processes.
+const ENOUGH_STATIC_PRUNING: f64 = 0.05;
 /// Algorithm 2 takes over if this many reversible firings are enabled in an average state. Three requests that are each
 /// pending half of the time give that figure, and it then examines 4 of each 8 states.
 const ENOUGH_REQUESTS: f64 = 1.5;
+/// Independent rules go first if this many of them can fire in an average state.
+const ENOUGH_INDEPENDENT_RULES: f64 = 0.4;
 
 /// The searches that compete for the verdict.
 pub(super) struct Race {
@@ -44,6 +52,8 @@ pub(super) struct Race {
     fallbacks: Vec<Reduce>,
     /// What was chosen and why, once a choice has been made.
     why: Option<String>,
+    /// Whether the plain search is still to have its head start, which gives a small model a shortest trace.
+    owes_head_start: bool,
 }
 
 enum Stage {
@@ -51,8 +61,10 @@ enum Stage {
     ChallengerOnTrial(Box<SafetySearch>),
     /// The challenger prunes too little to take over and too much to be dropped, so the first to end wins.
     SideBySide(Box<SafetySearch>),
-    /// Stubborn sets took over before their trial.
+    /// A reduction leads before its trial.
     LeaderOnTrial,
+    /// The leader has found this violation, and the plain search looks for a nearer one.
+    SeekingShortest(Box<SafetySearch>, Rc<Violation>),
     /// The leader ran out of memory. It keeps its counts until it is clear that this fallback can reduce.
     PreparingFallback(Box<SafetySearch>),
     /// The leader has no rival.
@@ -61,17 +73,26 @@ enum Stage {
 
 impl Race {
     pub fn new(start: StartingPoint) -> Self {
-        let first = if takes_whole_budget(&start) {
-            Reduce::Stubborn
-        } else if processes::applies_to(&start.context.model) {
-            Reduce::Static
-        } else {
-            Reduce::Reversible
-        };
+        if processes::applies_to(&start.context.model) && !takes_whole_budget(&start) {
+            return Self::among_processes(start);
+        }
+        let first = if takes_whole_budget(&start) { Reduce::Stubborn } else { Reduce::TwophaseSelective };
         let mut race = Self::alone(SafetySearch::new(start, Reduce::None));
         race.fallbacks.push(Reduce::Reversible);
         race.challenge_with(first);
         race
+    }
+
+    fn among_processes(start: StartingPoint) -> Self {
+        let settings = start.context.settings;
+        let leader = SafetySearch::new(start, Reduce::Static);
+        Self {
+            stage: Stage::LeaderOnTrial,
+            fallbacks: vec![Reduce::Reversible, Reduce::Stubborn],
+            why: Some(name(&leader).into()),
+            owes_head_start: settings.search == Search::Bfs && settings.store == Store::Exact,
+            ..Self::alone(leader)
+        }
     }
 
     /// A race for a model in which undoing rules has led to a violation that did not replay.
@@ -91,14 +112,18 @@ impl Race {
             plain_branching: None,
             fallbacks: Vec::new(),
             why: None,
+            owes_head_start: false,
         }
     }
 
     fn challenge_with(&mut self, reduce: Reduce) {
         let mut challenger = SafetySearch::aiming_at(Aim::Time, self.leader.start.clone(), reduce);
         challenger.prints = false;
-        self.overhead += setup_effort(&challenger.start.context.model);
-        self.is_even = reduce == Reduce::Static;
+        // Independent rules need no code of their own until they take over.
+        if reduce != Reduce::TwophaseSelective {
+            self.overhead += setup_effort(&challenger.start.context.model);
+        }
+        self.is_even = false;
         self.stage = Stage::ChallengerOnTrial(Box::new(challenger));
     }
 
@@ -129,9 +154,14 @@ impl Race {
             Stage::ChallengerOnTrial(challenger) | Stage::SideBySide(challenger) if self.is_due(challenger) => {
                 challenger
             }
-            Stage::PreparingFallback(fallback) => fallback,
+            Stage::PreparingFallback(search) | Stage::SeekingShortest(search, _) => search,
             _ => &self.leader,
         }
+    }
+
+    /// A violation that has been confirmed and not yet reported.
+    pub fn violation_so_far(&self) -> Option<&Violation> {
+        if let Stage::SeekingShortest(_, violation) = &self.stage { Some(violation) } else { None }
     }
 
     fn is_due(&self, challenger: &SafetySearch) -> bool {
@@ -139,7 +169,9 @@ impl Race {
         let is_short = budget.used() > budget.limit() / 2;
         let share = if is_short || self.is_even { EVEN_SHARE } else { USUAL_SHARE };
         let spent = self.overhead + challenger.effort();
-        self.leader.effort() > HEAD_START && spent < ADVANCE + self.leader.committed_effort() / 100 * share
+        let advance = if challenger.wanted() == Reduce::Stubborn { ADVANCE } else { EARLY_ADVANCE };
+        let committed = self.leader.committed_effort();
+        self.leader.is_searching() && committed > HEAD_START && spent < advance + committed / 100 * share
     }
 
     /// Lets one search work. Each arm leaves the race in its next stage, which is `Alone` unless it says otherwise.
@@ -152,6 +184,7 @@ impl Race {
                 self.challengers_turn(challenger, work, |race, challenger| race.stage = Stage::SideBySide(challenger))
             }
             Stage::PreparingFallback(fallback) => self.prepare_fallback(fallback, work),
+            Stage::SeekingShortest(plain, violation) => self.seek_shortest(plain, violation, work),
             stage => {
                 self.stage = stage;
                 self.leaders_turn(work)
@@ -166,33 +199,84 @@ impl Race {
                 None
             }
             Some(Conclusion::Ended(Ending::Stopped(StopReason::Memory))) => self.replace_leader(),
-            conclusion => conclusion,
+            Some(conclusion) => self.conclude(conclusion),
+        }
+    }
+
+    /// Passes on what a reduced search says, unless the plain search may soon say it better.
+    fn conclude(&mut self, conclusion: Conclusion) -> Option<Conclusion> {
+        match conclusion {
+            Conclusion::Ended(Ending::Violated(violation)) if self.owes_head_start && !violation.is_shortest => {
+                let mut plain = SafetySearch::new(self.leader.start.clone(), Reduce::None);
+                plain.prints = false;
+                self.stage = Stage::SeekingShortest(Box::new(plain), violation);
+                None
+            }
+            conclusion => Some(conclusion),
+        }
+    }
+
+    fn seek_shortest(&mut self, mut plain: Box<SafetySearch>, found: Rc<Violation>, work: u64) -> Option<Conclusion> {
+        match plain.advance(work) {
+            None if plain.effort() <= HEAD_START => {
+                self.stage = Stage::SeekingShortest(plain, found);
+                None
+            }
+            Some(nearest @ Conclusion::Ended(Ending::Violated(_))) => {
+                self.promote(*plain, "no reduction: the plain search soon found a shortest trace".into());
+                Some(nearest)
+            }
+            _ => Some(Conclusion::Ended(Ending::Violated(found))),
         }
     }
 
     fn judge_leader(&mut self) {
-        if let (Stage::LeaderOnTrial, Some(plain_branching)) = (&self.stage, self.plain_branching)
-            && self.leader.expansions() >= TRIAL
+        if !matches!(self.stage, Stage::LeaderOnTrial)
+            || !self.leader.is_at_checkpoint()
+            || self.leader.expansions() < TRIAL
         {
-            self.stage = Stage::Alone;
-            if 1.0 - self.leader.branching() / plain_branching < WEAK_PRUNING / 3.0 {
-                self.leader = SafetySearch::new(self.leader.start.clone(), Reduce::None);
-                self.stay_plain("stubborn sets left out next to nothing");
-            }
+            return;
         }
+        self.stage = Stage::Alone;
+        let pruning = self.leader.pruning();
+        if self.leader.wanted() == Reduce::Static {
+            self.judge_static(pruning);
+        } else if pruning < WEAK_PRUNING / 3.0 {
+            self.start_again_plainly("stubborn sets left out next to nothing");
+        }
+    }
+
+    /// Where these sets leave much to be saved, the solver gets its chance.
+    fn judge_static(&mut self, pruning: f64) {
+        if pruning >= ENOUGH_STATIC_PRUNING {
+            self.plain_branching = Some(self.leader.branching() / (1.0 - pruning));
+            self.why = Some(format!("{}, which {}", name(&self.leader), left_out(pruning)));
+        } else {
+            self.overhead += self.leader.effort();
+            self.start_again_plainly(&format!("{} {}", name(&self.leader), left_out(pruning)));
+        }
+        if pruning < STRONG_PRUNING {
+            self.fallbacks.retain(|&fallback| fallback != Reduce::Stubborn);
+            self.challenge_with(Reduce::Stubborn);
+        }
+    }
+
+    fn start_again_plainly(&mut self, why: &str) {
+        self.leader = SafetySearch::new(self.leader.start.clone(), Reduce::None);
+        self.owes_head_start = false;
+        self.stay_plain(why);
     }
 
     /// Goes on without a leader that ran out of memory, if there is a way.
     fn replace_leader(&mut self) -> Option<Conclusion> {
         self.leader.release();
         match std::mem::replace(&mut self.stage, Stage::Alone) {
-            Stage::ChallengerOnTrial(challenger) if challenger.wanted() == Reduce::Reversible => {
+            Stage::ChallengerOnTrial(challenger) if challenger.wanted() != Reduce::Stubborn => {
                 let stubborn = SafetySearch::new(self.leader.start.clone(), Reduce::Stubborn);
-                self.promote(stubborn, "stubborn sets, as the plain search ran out of memory".into());
+                self.promote(stubborn, format!("stubborn sets, as {} ran out of memory", name(&self.leader)));
                 None
             }
             Stage::ChallengerOnTrial(challenger) | Stage::SideBySide(challenger) => {
-                self.fallbacks.extend((challenger.wanted() == Reduce::Static).then_some(Reduce::Stubborn));
                 let why = format!("{}, as {} ran out of memory", name(&challenger), name(&self.leader));
                 self.promote(*challenger, why);
                 None
@@ -240,7 +324,7 @@ impl Race {
             Some(conclusion) => {
                 let why = format!("{}, which ended ahead of {}", name(&challenger), name(&self.leader));
                 self.promote(*challenger, why);
-                return Some(conclusion);
+                return self.conclude(conclusion);
             }
             None => go_on(self, challenger),
         }
@@ -250,6 +334,8 @@ impl Race {
     fn judge_challenger(&mut self, mut challenger: Box<SafetySearch>) {
         if challenger.wanted() == Reduce::Reversible {
             self.judge_undoing(challenger);
+        } else if challenger.wanted() == Reduce::TwophaseSelective {
+            self.judge_independent_rules(challenger);
         } else if !challenger.is_searching() {
             self.stage = Stage::ChallengerOnTrial(challenger);
         } else if challenger.reduction() == Reduce::None {
@@ -262,10 +348,8 @@ impl Race {
         } else {
             let plain_branching = self.plain_branching.unwrap_or_else(|| self.leader.branching());
             let pruning = (1.0 - challenger.branching() / plain_branching).max(0.0);
-            let measured = format!("left out {:.0}% of the successors in a trial", pruning * 100.0);
-            if challenger.wanted() == Reduce::Static {
-                self.judge_static(*challenger, pruning, &measured);
-            } else if pruning >= STRONG_PRUNING && self.is_plain() {
+            let measured = left_out(pruning);
+            if pruning >= STRONG_PRUNING && self.is_plain() {
                 self.promote(*challenger, format!("stubborn sets, which {measured}"));
             } else if pruning < if self.is_plain() { WEAK_PRUNING } else { STRONG_PRUNING } {
                 self.stay_plain(&format!("stubborn sets {measured}, which does not repay their cost"));
@@ -280,6 +364,30 @@ impl Race {
         }
     }
 
+    /// These need no trial, and would do badly in one: they save the states in which they can fire, which only the
+    /// plain search meets.
+    fn judge_independent_rules(&mut self, challenger: Box<SafetySearch>) {
+        let instances = challenger.independent_instances();
+        if instances.is_empty() && !challenger.is_futile() {
+            self.stage = Stage::ChallengerOnTrial(challenger);
+            return;
+        }
+        let enabled = self.leader.moves_per_state(instances);
+        let may_undo = self.requests(&self.leader.start.first_rules()) >= ENOUGH_REQUESTS;
+        self.overhead += challenger.effort();
+        if enabled >= ENOUGH_INDEPENDENT_RULES {
+            let why = format!("{}, of which {enabled:.1} could fire in an average state", name(&challenger));
+            self.promote(*challenger, why);
+        }
+        self.challenge_with(if may_undo { Reduce::Reversible } else { Reduce::Stubborn });
+    }
+
+    /// How many instances of these rules have changed an average state of the leader.
+    fn requests(&mut self, rules: &[RuleId]) -> f64 {
+        let instances = Instances::new(&self.leader.start.context.model.rules);
+        self.leader.moves_per_state(rules.iter().flat_map(|&rule| instances.of(rule)).map(InstanceId))
+    }
+
     /// Algorithm 2 needs no trial. It costs no more for each state than the plain search, whose counts tell how many
     /// it would save. They do so before the rules are proved singular, and so decide how much that proof is worth.
     fn judge_undoing(&mut self, challenger: Box<SafetySearch>) {
@@ -288,9 +396,7 @@ impl Race {
             self.stage = Stage::ChallengerOnTrial(challenger);
             return;
         }
-        let firings = self.leader.counts().firings;
-        let undone: u64 = rules.iter().map(|rule| firings[rule.index()]).sum();
-        let requests = undone as f64 / self.leader.expansions().max(1) as f64;
+        let requests = self.requests(rules);
         if requests < ENOUGH_REQUESTS {
             self.overhead += challenger.effort();
         } else if challenger.is_searching() {
@@ -302,21 +408,6 @@ impl Race {
             return;
         }
         self.challenge_with(Reduce::Stubborn);
-    }
-
-    /// Where these sets leave much to be saved, the solver gets its chance.
-    fn judge_static(&mut self, challenger: SafetySearch, pruning: f64, measured: &str) {
-        if pruning >= ENOUGH_STATIC_PRUNING {
-            let why = format!("{}, which {measured}", name(&challenger));
-            self.promote(challenger, why);
-        } else {
-            self.overhead += challenger.effort();
-        }
-        if pruning < STRONG_PRUNING {
-            self.challenge_with(Reduce::Stubborn);
-        } else {
-            self.fallbacks.push(Reduce::Stubborn);
-        }
     }
 
     fn promote(&mut self, search: SafetySearch, why: String) {
@@ -335,10 +426,15 @@ impl Race {
     }
 }
 
+fn left_out(pruning: f64) -> String {
+    format!("left out {:.0}% of the successors in a trial", pruning * 100.0)
+}
+
 fn name(search: &SafetySearch) -> &'static str {
     match search.wanted() {
         Reduce::None => "the plain search",
         Reduce::Static => "sets of steps that processes and channels keep apart",
+        Reduce::TwophaseSelective => "Twophase for independent rules",
         Reduce::Reversible => "the search with reversible rules",
         _ => "stubborn sets",
     }

@@ -1,6 +1,8 @@
 //! One search with one reduction, from its analysis to a confirmed result.
 
-use unweave_model::{Arrange, Instances, Interpreter, Model, PropertyId, PropertyKind, RuleId, limits, visit};
+use unweave_model::{
+    Arrange, InstanceId, Instances, Interpreter, Model, PropertyId, PropertyKind, RuleId, limits, visit,
+};
 use unweave_search::{Canonical, Counterexample, Explorer, Overflow, Statistics, Status, System, replay};
 
 use super::MILLISECOND;
@@ -127,6 +129,18 @@ impl SafetySearch {
         self.preparation.reversible_rules()
     }
 
+    /// The instances that phase 1 fires in the quick form of Twophase, once they are known.
+    pub fn independent_instances(&self) -> Vec<InstanceId> {
+        self.preparation.independent_instances()
+    }
+
+    /// How many of these instances have changed an average state.
+    pub fn moves_per_state(&mut self, instances: impl IntoIterator<Item = InstanceId>) -> f64 {
+        let Some(System { tally, .. }) = self.system() else { return 0.0 };
+        let moves = |it: InstanceId| tally.firings[it.index()].saturating_sub(tally.idle_firings[it.index()]);
+        instances.into_iter().map(moves).sum::<u64>() as f64 / tally.expansions.max(1) as f64
+    }
+
     /// Whether its analysis has found that the reduction cannot meet its aim. It will then never begin.
     pub fn is_futile(&self) -> bool {
         self.preparation.is_futile()
@@ -151,6 +165,13 @@ impl SafetySearch {
     pub fn branching(&mut self) -> f64 {
         self.explorer.as_ref().map_or(0, |explorer| explorer.statistics().followed) as f64
             / self.expansions().max(1) as f64
+    }
+
+    /// The share of the successors that it has left out.
+    pub fn pruning(&mut self) -> f64 {
+        let Some(explorer) = &mut self.explorer else { return 0.0 };
+        let left_out = explorer.system().tally.left_out;
+        left_out as f64 / (left_out + explorer.statistics().followed).max(1) as f64
     }
 
     /// Frees the search's memory, and keeps its counts.
@@ -207,7 +228,8 @@ impl SafetySearch {
         let per_successor = cost::SUCCESSOR + cost::WORD * system.words() as u64;
         let effort = system.tally.expansions * (cost::STATE + cost::GUARD * system.instances() as u64)
             + followed * per_successor * if system.canonical.is_some() { cost::SYMMETRY } else { 1 };
-        self.search_effort = effort * if self.reduce == Reduce::None { 1 } else { cost::REDUCTION };
+        let chooses = matches!(self.preparation, Preparation::PartialOrder(_)) && self.reduce != Reduce::None;
+        self.search_effort = effort * if chooses { cost::REDUCTION } else { 1 };
         let expansions = system.tally.expansions.max(1);
         self.queued_effort = self.search_effort / expansions * stored.saturating_sub(expansions);
     }

@@ -6,6 +6,7 @@ mod every;
 mod explore;
 mod fixes;
 mod includes;
+mod independent_rules;
 mod language;
 mod limits;
 mod models;
