@@ -113,6 +113,9 @@ export function compareReductions(model, reductions = REDUCTIONS) {
     const isLost = truth.verdict === "violated" && ["memory", "user"].includes(report.stopped);
     if (!isLost) assertSameAnswer(report, truth, `${report.notes}\n${context(options)}`);
     if (isShared && options.search === "bfs") compareWorkers(model, options, report);
+    if (report.verdict === "verified" && report.used.reduce === "static" && report.used.symmetry.length === 0) {
+      assert.deepEqual(report.unreached, truth.unreached, context(options));
+    }
     return { truth, options, report };
   });
 }

@@ -14,6 +14,7 @@ export function unreachedCaveat({ verdict, used }: Report): string | undefined {
   if (verdict === "probable") return "The store may have missed the states that run it.";
   if (used.symmetry.some((name) => name.endsWith("(rotations)")))
     return "Symmetry may have skipped the states that run it.";
-  if (used.reduce === "none") return undefined;
+  // Rules that "static" reorders read the same values either way, and so run the same statements.
+  if (used.reduce === "none" || used.reduce === "static") return undefined;
   return "The reduction may have skipped the states that run it. Check with no reduction to be sure.";
 }
