@@ -17,8 +17,11 @@ use super::keys::Keys;
 use crate::hash::{scale, scramble};
 use crate::{Budget, OutOfMemory};
 
-/// The cuts are reviewed at this many states, and whenever their number has grown by the factor.
-const FIRST_REVIEW: u32 = 1 << 12;
+/// The cuts are first reviewed at one state for each kilobyte of the budget, within these bounds. A review does not pay
+/// in a small search, but a small budget must not be spent on poor cuts.
+const EARLIEST_REVIEW: u64 = 1 << 12;
+const LATEST_REVIEW: u64 = 1 << 14;
+/// They are reviewed again whenever the number of states has grown by this factor.
 const REVIEW_FACTOR: u32 = 4;
 /// New cuts must cost at most this share of the old ones.
 const WORTH_MOVING: f32 = 0.8;
@@ -331,7 +334,8 @@ impl Collapse {
         {
             *self = moved;
         }
-        self.next_review = self.len().saturating_mul(REVIEW_FACTOR).max(FIRST_REVIEW);
+        let first = (self.budget.limit() / 1024).clamp(EARLIEST_REVIEW, LATEST_REVIEW) as u32;
+        self.next_review = self.len().saturating_mul(REVIEW_FACTOR).max(first);
         Ok(())
     }
 

@@ -146,7 +146,7 @@ fn wide_states_that_share_their_parts_take_few_bytes() {
     }
 }
 
-/// The store cuts states anew at 4,096 and at 16,384 of them, and before each of those other words begin to vary.
+/// The store cuts states anew at 16,384 of them. Other words begin to vary before that, and after it.
 #[test]
 fn wide_states_keep_their_numbers_when_they_are_cut_anew() {
     for (words, batch) in [(3, 1), (4, 7), (19, 100), (70, 300), (500, 50)] {
@@ -154,7 +154,7 @@ fn wide_states_keep_their_numbers_when_they_are_cut_anew() {
             let mut state = vec![0; words];
             state[words - 1] = number % 5;
             state[if number < 5000 { 0 } else { words / 2 }] = hash_state(&[number / 5]);
-            state[hash_state(&[number]) as usize % words] ^= u64::from(number > 9000) << 63;
+            state[hash_state(&[number]) as usize % words] ^= u64::from(number > 17_000) << 63;
             state
         };
         let budget = Budget::new(1 << 28);
