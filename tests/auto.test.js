@@ -65,6 +65,20 @@ test("a small Promela model is reduced too, and still gets a shortest trace", ()
   expect(check(failing, { language: "promela" }).trace.shortest).toBe(true);
 });
 
+test.for([
+  ["an atomic sequence takes control", "atomic { x = 1; if :: g = 1 :: g = 2 fi }", "h = g"],
+  ["a send fills an empty channel", "c!1", "end: empty(c)"],
+  ["a flag is raised", "g = 1", "end: g == 0"],
+  ["the other of two timeouts", "end: timeout -> g = 1", "end: timeout -> h = g"],
+  ["a write that a guard with a timeout reads", "g = 1", "end: (timeout || h == 0) && g == 0"],
+])("Promela's reduction keeps a violation that must come before %s", ([, first, second]) => {
+  const source = `byte g, h; chan c = [2] of { bit };
+    active proctype p() { byte x; ${first} }
+    active proctype q() { ${second}; h++; assert(h != 1) }`;
+  const report = check(source, { language: "promela", reduce: "static" });
+  expect(report).toMatchObject({ violation: { kind: "error" }, used: { reduce: "static" } });
+});
+
 test("a probe finds a deep bug, and its trace is shortened", () => {
   const [coarse, fine] = [4096, 200].map((step) => check(DEEP, { memory: "256M" }, plenty, step));
   expect(coarse).toMatchObject({ verdict: "violated", trace: { shortest: false } });

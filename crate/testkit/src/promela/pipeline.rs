@@ -19,7 +19,7 @@ const PLAIN: [&str; 10] = [
     "assert(x != V || y != 2)",
 ];
 
-const SPOILERS: [&str; 34] = [
+const SPOILERS: [&str; 36] = [
     "y = len(OUT) % 3",
     "y = len(IN) % 3",
     "OUT!len(OUT) % 3,2",
@@ -52,6 +52,8 @@ const SPOILERS: [&str; 34] = [
     "if :: timeout -> y = 2 :: else -> x = V fi",
     "if :: timeout || shared == 1 -> y = 2 :: IN?x,y fi",
     "atomic { x = V; if :: y = V :: y = V fi }",
+    "atomic { x = V; if :: shared = 1 :: shared = 2 fi }",
+    "atomic { x = V; if :: y = shared :: y = len(IN) % 3 fi }",
     "atomic { shared = 2; if :: shared = 0 :: shared = 1 fi }",
     "atomic { x = 1; do :: IN?x,y :: OUT!V,x :: x != V -> break od }",
 ];
