@@ -17,6 +17,8 @@ const MOST_RUNS: usize = 128;
 const PART_COST: f32 = 0.4;
 /// this much if its values are hardly ever in the processor's cache,
 const MISS_COST: f32 = 6.0;
+/// this much if every state adds a value,
+const NEW_VALUE_COST: f32 = 20.0;
 /// and up to this much for its length, as a longer part both changes more often and takes longer to look up.
 const LENGTH_COST: f32 = 4.0;
 const COSTLIEST_LENGTH: f32 = 24.0;
@@ -129,8 +131,9 @@ impl Sample {
         let unseen = once / SAMPLED as f32;
         let number_bytes = (u32::BITS - (values as u32 - 1).leading_zeros()).div_ceil(8) as f32;
         let length = (cut.words.len() as f32 / COSTLIEST_LENGTH).min(1.0);
-        let time = PART_COST + unseen * MISS_COST + length * length * LENGTH_COST;
-        time + number_bytes + values / self.stored * bytes_per_value(cut.words.len()) as f32
+        let new = values / self.stored;
+        let time = PART_COST + unseen * MISS_COST + new * NEW_VALUE_COST + length * length * LENGTH_COST;
+        time + number_bytes + new * bytes_per_value(cut.words.len()) as f32
     }
 }
 
