@@ -385,10 +385,11 @@ impl<'m> Walker<'m> {
                 let base = if is_pure { Base::Local(self.next_serial(), VariableId(0)) } else { Base::Anywhere };
                 *referent = Referent::Place(Path::of(base));
             }
+            // This comes first, as a deeper call may find other values in the variables than this one does.
+            if !is_pure {
+                self.touch(&Path::of(Base::Anywhere), Action::Unknown, &procedure.name, span);
+            }
             if depth > 1 {
-                if !is_pure {
-                    self.touch(&Path::of(Base::Anywhere), Action::Unknown, &procedure.name, span);
-                }
                 return;
             }
         }
