@@ -203,8 +203,8 @@ impl Builder<'_> {
                 let chunk = self.extend(offset, home, width);
                 chunk.pointers.push(Pointer { shift: offset - chunk.offset, width, table, direct });
             }
-            Type::Record(_) => types.parts(ty).for_each(|(at, part)| self.add(part, offset + at, home + at)),
-            &Type::Array { index, element } => {
+            // Only an index that moves is sure to have the values of its members: a retyped subrange keeps its bounds.
+            &Type::Array { index, element } if self.moves[index.index()] => {
                 let stride = types.bits(element);
                 for (member, first) in types.members(index) {
                     let start = first as u32 * stride;
@@ -222,6 +222,9 @@ impl Builder<'_> {
                         self.axes.pop();
                     }
                 }
+            }
+            Type::Record(_) | Type::Array { .. } => {
+                types.parts(ty).for_each(|(at, part)| self.add(part, offset + at, home + at))
             }
             Type::Multiset { .. } => self.add_multiset(ty, offset, home),
         }

@@ -146,3 +146,18 @@ fn random_models_behave_alike_in_symmetric_states() {
     }
     assert!(accepted.iter().all(|&count| count >= 5), "{accepted:?}");
 }
+
+#[test]
+fn an_array_is_permuted_whole_although_its_index_mixes_with_other_bounds() {
+    for types in ["Short: 0..1; Long: 0..2;", "Long: 0..2; Short: 0..1;"] {
+        let source = format!(
+            "type Node: 1..3; {types} var short: array [Short] of Node; long: array [Long] of Node;
+               on: array [Node] of boolean; at: Short;
+             startstate clear on; at := 0 end;
+             rule undefine long[at]; undefine short[at]; at := at < 1 ? 1 : 0 end;
+             ruleset i: Node do rule !on[i] ==> on[i] := true; long[2] := i end end;
+             invariant isundefined(long[2]) | on[long[2]];"
+        );
+        assert_eq!(symmetry(&source), Found::Permutations { orbits: 8 }, "{types}");
+    }
+}
