@@ -22,6 +22,7 @@ export const LEFT_OUT = [
   "unweave_strategy::temporal::Temporal",
   "unweave_strategy::temporal::search::",
   "unweave_strategy::temporal::side_by_side::",
+  "unweave_symmetry::orbit::",
   "unweave_symmetry::rewrite::",
   "unweave_temporal::",
   "unweave::dependence::",

@@ -13,7 +13,7 @@ use crate::seeds;
 use crate::settings::{Goal, Settings};
 
 /// The states in a sample.
-const SAMPLE_SIZE: usize = 2048;
+pub(crate) const SAMPLE_SIZE: usize = 2048;
 
 /// The most work that a reduction is worth when the sample turns out to be the whole state space.
 const SMALL_MODEL_BUDGET: u64 = 5_000_000;
@@ -40,7 +40,8 @@ impl Analysis {
     /// An analysis that has done next to nothing.
     pub fn new(model: Rc<Model>, settings: Settings) -> Result<Self, TooLarge> {
         check_size(&model)?;
-        let stage = Stage::Sampling(Box::new((SymbolicModel::new(model.clone()), Sampler::new(&model, SAMPLE_SIZE))));
+        let sampler = Sampler::new(&model, &settings.further_starts, SAMPLE_SIZE);
+        let stage = Stage::Sampling(Box::new((SymbolicModel::new(model.clone()), sampler)));
         Ok(Self { instances: Instances::new(&model.rules), model, settings, stage: Some(stage) })
     }
 

@@ -59,7 +59,7 @@ impl IndependenceProof {
         if !model.assumptions.is_empty() || instances.count() > MOST_INSTANCES {
             return None;
         }
-        let sample = Sampler::new(&model, 1).finish();
+        let sample = Sampler::new(&model, &[], 1).finish();
         Some(Self {
             prover: Prover::new(SymbolicModel::new(model), Vec::new(), sample, Vec::new()),
             instances,

@@ -37,10 +37,10 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    pub fn new(model: &Rc<Model>, wanted: usize) -> Self {
+    pub fn new(model: &Rc<Model>, further_starts: &[Vec<u64>], wanted: usize) -> Self {
         let mut interpreter = Interpreter::new(model.clone());
         let starts = interpreter.start_states().ok();
-        let has_starts = starts.as_ref().is_some_and(|starts| starts.len() <= wanted / 2);
+        let has_starts = starts.as_ref().is_some_and(|starts| starts.len() + further_starts.len() <= wanted / 2);
         let mut sampler = Self {
             interpreter,
             random: fastrand::Rng::with_seed(1),
@@ -55,7 +55,8 @@ impl Sampler {
             walker: (Vec::new(), WALK_LENGTH),
             steps_left: 3 * wanted,
         };
-        starts.iter().flat_map(Batch::states).take(wanted / 2).for_each(|start| sampler.add(start, 0));
+        let all = starts.iter().flat_map(Batch::states).chain(further_starts.iter().map(Vec::as_slice));
+        all.take(wanted / 2).for_each(|start| sampler.add(start, 0));
         sampler.starts = sampler.states.len();
         sampler
     }

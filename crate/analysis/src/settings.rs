@@ -2,6 +2,7 @@
 
 use unweave_model::{Enabledness, QueryId, TypeId};
 
+use crate::analysis::SAMPLE_SIZE;
 use crate::seeds::SeedOrder;
 
 /// What the answers are for.
@@ -25,6 +26,9 @@ pub struct Settings {
     pub seeds: SeedOrder,
     /// The scalarsets in which rules and properties are known to be symmetric.
     pub symmetric: Vec<TypeId>,
+    /// States in which every fact must hold, besides the start states and their images under the declared scalarsets.
+    /// With [`Self::TOO_MANY_STARTS`] of them, no fact is proved.
+    pub further_starts: Vec<Vec<u64>>,
     /// What is not settled after about this much work stays dependent. A unit takes some tens of nanoseconds.
     pub budget: u64,
 }
@@ -33,9 +37,19 @@ impl Settings {
     /// Enough for the largest protocols at hand, and a few seconds at most.
     pub const DEFAULT_BUDGET: u64 = 120_000_000;
 
+    /// More start states than a sample takes in.
+    pub const TOO_MANY_STARTS: usize = SAMPLE_SIZE / 2 + 1;
+
     /// Settings with the default budget, which know of no symmetry.
     pub fn new(goal: Goal) -> Self {
-        Self { goal, watched: None, seeds: SeedOrder::default(), symmetric: Vec::new(), budget: Self::DEFAULT_BUDGET }
+        Self {
+            goal,
+            watched: None,
+            seeds: SeedOrder::default(),
+            symmetric: Vec::new(),
+            further_starts: Vec::new(),
+            budget: Self::DEFAULT_BUDGET,
+        }
     }
 
     pub(crate) fn enabledness(&self) -> Enabledness {

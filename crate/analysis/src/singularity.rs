@@ -58,7 +58,7 @@ impl Singularity {
         if !Self::applies_to(&model) {
             return None;
         }
-        let sample = Sampler::new(&model, 1).finish();
+        let sample = Sampler::new(&model, &[], 1).finish();
         let prover = Prover::new(SymbolicModel::new(model.clone()), Vec::new(), sample, Vec::new());
         let instances = Instances::new(&model.rules);
         let mut proof = Self {

@@ -28,6 +28,7 @@ mod fast_path;
 mod generate;
 mod kernel;
 mod labelling;
+mod orbit;
 mod order;
 mod rewrite;
 mod rotation;
@@ -38,6 +39,7 @@ mod subrange;
 mod subset;
 
 pub use canonicaliser::{Canonicaliser, TestVector};
+pub use orbit::images;
 pub use order::{Asymmetry, OrderDependence, Reason, scalarsets};
 pub use rewrite::{Unread, with_single_matches};
 pub use shape::{MOST_VALUES, permutable};

@@ -4,7 +4,7 @@
 //! kept if they look *essential*: wherever one applies, it leads to a state that is nearer to the start.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use unweave_model::{Instances, Model, RuleId, Successors};
+use unweave_model::{Instances, Model, RuleId, Successors, TypeId};
 
 use super::inverse::{Effect, Inverse, Parts};
 use crate::store::{Exact, Store};
@@ -124,10 +124,11 @@ pub struct InverseInference {
 }
 
 impl InverseInference {
-    /// An inference from about `size` states of `system`, which runs `model`.
-    pub fn new(model: &Model, system: &mut System, size: u32, budget: &Budget) -> Self {
+    /// An inference from about `size` states of `system`, which runs `model`. Besides scalarsets, its symmetry may move
+    /// the values of the `renamed` subranges.
+    pub fn new(model: &Model, renamed: &[TypeId], system: &mut System, size: u32, budget: &Budget) -> Self {
         Self {
-            parts: Parts::new(model),
+            parts: Parts::new(model, renamed),
             instances: Instances::new(&model.rules),
             nominated: model.rules.iter().map(|rule| rule.hints.reversible).collect(),
             budget: budget.clone(),

@@ -139,16 +139,16 @@ impl Inverse {
 pub(super) struct Parts(Vec<Part>);
 
 impl Parts {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, renamed: &[TypeId]) -> Self {
         let mut parts = Self(Vec::new());
         let mut class = 0;
         for variable in model.state.all() {
-            parts.collect(model, variable.ty, variable.offset, &mut class);
+            parts.collect(model, renamed, variable.ty, variable.offset, &mut class);
         }
         parts
     }
 
-    fn collect(&mut self, model: &Model, ty: TypeId, offset: u32, class: &mut u32) {
+    fn collect(&mut self, model: &Model, renamed: &[TypeId], ty: TypeId, offset: u32, class: &mut u32) {
         let types = &model.types;
         let first_class = *class;
         let kind = match &types[ty] {
@@ -156,6 +156,7 @@ impl Parts {
             Type::Scalar(scalar) if matches!(scalar.kind, ScalarKind::Scalarset | ScalarKind::Union(_)) => {
                 PartKind::Renamed
             }
+            Type::Scalar(_) if renamed.contains(&ty) => PartKind::Renamed,
             Type::Scalar(_) => PartKind::Plain,
             Type::Multiset { .. } => PartKind::Multiset { stride: types.elements(ty).stride },
             aggregate => {
@@ -163,7 +164,7 @@ impl Parts {
                     if let Type::Array { .. } = aggregate {
                         *class = first_class;
                     }
-                    self.collect(model, part, offset + inner, class);
+                    self.collect(model, renamed, part, offset + inner, class);
                 });
             }
         };

@@ -48,7 +48,15 @@ impl Independence {
     /// An analysis of `model` for a reduction. Those that choose no sets of rules are over at once, without a chooser.
     ///
     /// With `watched`, the sets also preserve the order of changes to those queries, and weak fairness.
-    pub fn new(context: &Context, model: Rc<Model>, reduce: Reduce, watched: Option<Vec<QueryId>>) -> Self {
+    ///
+    /// `further_starts` gives the [states](Settings::further_starts) that symmetry in subranges adds.
+    pub fn new(
+        context: &Context,
+        model: Rc<Model>,
+        reduce: Reduce,
+        watched: Option<Vec<QueryId>>,
+        further_starts: &dyn Fn() -> Vec<Vec<u64>>,
+    ) -> Self {
         let options = &context.settings;
         let instances = Instances::new(&model.rules).count();
         let has_processes = reduce == Reduce::Static && processes::applies_to(&model);
@@ -66,7 +74,9 @@ impl Independence {
             Reduce::Ample | Reduce::Stubborn | Reduce::Twophase | Reduce::TwophaseSelective => {
                 let goal = if reduce == Reduce::Ample { Goal::Ample } else { Goal::Stubborn };
                 let symmetric = context.symmetric.of(&model);
-                let settings = Settings { seeds: options.seeds.into(), symmetric, watched, ..Settings::new(goal) };
+                let further_starts = further_starts();
+                let settings =
+                    Settings { seeds: options.seeds.into(), symmetric, further_starts, watched, ..Settings::new(goal) };
                 Analysis::new(model, settings).map(Box::new).map(Stage::Running)
             }
         };

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use unweave_analysis::Settings;
 use unweave_analysis::strengthening::{self, Strengthening};
 use unweave_model::{Interpreter, Model, QueryId};
 use unweave_search::reduction::{Preserved, Reduction};
@@ -41,7 +42,8 @@ impl PartialOrder {
 
     /// Does about as much work as expanding `work` states takes, and gives the graph once it is ready.
     pub fn advance(&mut self, start: &StartingPoint, work: u64) -> Option<Box<dyn Graph>> {
-        let begin = || Independence::new(&start.context, self.model.clone(), self.reduce, None);
+        let further_starts = || start.symmetries.images_in_subranges(&start.starts, Settings::TOO_MANY_STARTS);
+        let begin = || Independence::new(&start.context, self.model.clone(), self.reduce, None, &further_starts);
         let independence = self.independence.get_or_insert_with(begin);
         if !independence.advance(work) {
             return None;

@@ -97,7 +97,8 @@ impl ReversibleRules {
             return Some(Box::new(Unreduced(system)));
         }
         let size = if self.aim == Aim::Time { QUICK_SAMPLE_SIZE } else { SAMPLE_SIZE };
-        let inference = InverseInference::new(model, &mut system, size, &start.context.budget);
+        let renamed = start.symmetries.renamed_subranges();
+        let inference = InverseInference::new(model, &renamed, &mut system, size, &start.context.budget);
         self.stage = Stage::Inferring(system, Box::new(inference));
         None
     }

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use unweave_model::{Model, TypeId};
-use unweave_symmetry::{Canonicaliser, Subranges, permutable, split_off};
+use unweave_model::{Batch, Model, ScalarKind, TypeId};
+use unweave_symmetry::{Canonicaliser, Subranges, images, permutable, split_off};
 
 use super::notes::name;
 
@@ -73,6 +73,22 @@ impl Group {
 
     pub fn moves(&self, ty: TypeId) -> bool {
         self.factors.iter().any(|factor| factor.ty == ty)
+    }
+
+    /// The model's subranges that have values that move.
+    pub fn renamed_subranges(&self, model: &Model) -> Vec<TypeId> {
+        let is_subrange = |&ty: &TypeId| model.types.as_scalar(ty).is_some_and(|it| it.kind == ScalarKind::Integer);
+        let moves = |&(member, _): &(TypeId, i64)| self.factors.iter().any(|factor| factor.scalarset == member);
+        model.types.ids().filter(is_subrange).filter(|&ty| self.layout.types.members(ty).iter().any(moves)).collect()
+    }
+
+    /// The other images of `states` under the factors that belong to these types: all of them, or at least `enough`.
+    pub fn images(&self, types: &[TypeId], states: &Batch, enough: usize) -> Vec<Vec<u64>> {
+        let factors = self.factors.iter().filter(|factor| types.contains(&factor.ty));
+        match &Vec::from_iter(factors.map(|factor| factor.scalarset))[..] {
+            [] => Vec::new(),
+            scalarsets => images(&self.layout, scalarsets, self.is_rotations, states, enough),
+        }
     }
 
     /// What the report calls the factors.

@@ -203,6 +203,18 @@ impl Symmetries {
         }
     }
 
+    /// The subranges that have values that move. Their types do not show it, as those of scalarsets do.
+    pub fn renamed_subranges(&self) -> Vec<TypeId> {
+        self.group.renamed_subranges(&self.model)
+    }
+
+    /// The other states that moving those values makes of the start states: all of them, or at least `enough`.
+    pub fn images_in_subranges(&self, starts: &Batch, enough: usize) -> Vec<Vec<u64>> {
+        let mut starts = starts.clone();
+        self.adapt_starts(&mut starts);
+        self.group.images(&self.renamed_subranges(), &starts, enough)
+    }
+
     /// A new canonicaliser, if any scalarset is in use.
     pub fn canonical(&self, context: &Context) -> Option<Box<dyn Canonical>> {
         let mut canonicaliser = self.group.canonicaliser()?;

@@ -66,7 +66,8 @@ impl TemporalSearch {
             rule.hints.fair &= fairness;
         }
         let model = Rc::new(model);
-        let independence = Independence::new(&context, model.clone(), plan.reduce, Some(model.observed.clone()));
+        let independence =
+            Independence::new(&context, model.clone(), plan.reduce, Some(model.observed.clone()), &Vec::new);
         let stage = Stage::Analysing(Box::new(independence));
         Self {
             context,

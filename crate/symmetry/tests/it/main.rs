@@ -1,6 +1,7 @@
 //! Representatives, generated code and the order analysis, against trying every permutation.
 
 mod generated;
+mod mixing;
 mod oracle;
 mod order;
 mod representatives;

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use fastrand::Rng;
-use unweave_model::{Model, bits};
-use unweave_symmetry::{Canonicaliser, OrderDependence, permutable};
+use unweave_model::{Batch, InstanceId, Model, bits};
+use unweave_symmetry::{Canonicaliser, OrderDependence, images, permutable};
 
 use crate::model;
 use crate::oracle::{all_permutations, permute, random_permutation, random_state};
@@ -31,6 +31,23 @@ fn random_shapes_agree_with_trying_every_permutation() {
             assert!(orbit.contains(&chosen), "{source}");
             assert!(orbit.iter().all(|other| representative(&mut canonicaliser, other) == chosen), "{source}");
         }
+    }
+}
+
+#[test]
+fn the_images_of_a_state_are_the_rest_of_its_orbit() {
+    for seed in 0..40 {
+        let source = unweave_testkit::symmetric::shape(seed);
+        let model = model(&source);
+        let scalarsets = OrderDependence::of(&model).scalarsets().to_vec();
+        let state = random_state(&model, &mut Rng::with_seed(seed));
+        let permutations = all_permutations(&model.types, &scalarsets);
+        let mut others: HashSet<_> = permutations.iter().map(|each| permute(&model, each, &state)).collect();
+        others.remove(&state);
+        let mut states = Batch::new(model.words());
+        states.push(InstanceId(0), &state);
+        assert_eq!(HashSet::from_iter(images(&model, &scalarsets, false, &states, usize::MAX)), others, "{source}");
+        assert!(images(&model, &scalarsets, false, &states, 3).len() >= others.len().min(3), "{source}");
     }
 }
 

@@ -217,3 +217,63 @@ fn the_line_that_uses_a_subrange_as_a_number_is_named() {
         "Symmetry in Lamp is off: line 2 uses one of its values as a number. That can mean up to 15!"
     ));
 }
+
+#[test]
+fn a_branch_that_only_a_deep_recursive_call_takes_counts() {
+    for claim in ["chosen[owner]", "!chosen[owner]"] {
+        let source = format!(
+            "type Node: scalarset(2); var next, later, owner: Node; chosen: array [Node] of boolean;
+             procedure pass(depth: 0..2; n: Node); begin
+               if !isundefined(next) then for i: Node do owner := i end end;
+               next := later; later := n;
+               if depth > 0 then pass(depth - 1, n) end
+             end;
+             ruleset n: Node do
+               startstate for i: Node do chosen[i] := i = n end end;
+               rule for once := 0 to 0 do undefine next; undefine later; pass(2, n) end end
+             end;
+             invariant isundefined(owner) | {claim};"
+        );
+        assert_eq!(check(&source, Symmetry::Auto).verdict, Verdict::Violated, "{claim}");
+    }
+}
+
+/// One node is the boss from the start, and fails if it looks after a node that it `watches`, and before it has set.
+fn boss(boss: u32, watches: &str) -> String {
+    format!(
+        "type Node: 1..3; var boss, done, seen: array [Node] of boolean; isSet: boolean; wait: 0..10500;
+         startstate clear done; clear seen; clear isSet; clear wait; for i: Node do boss[i] := i = {boss} end end;
+         rule wait < 10500 ==> wait := wait + 1 end;
+         ruleset i: Node do
+           rule wait = 10500 & !done[i] ==> done[i] := true; if boss[i] then isSet := true end end;
+           rule wait = 10500 & !seen[i] ==> seen[i] := true; if boss[i] then assert isSet | !({watches}) end end;
+         end;"
+    )
+}
+
+#[test]
+fn a_reduction_uses_only_facts_that_survive_permuting_a_subrange() {
+    for (watches, symmetry) in
+        [("exists j: Node do j != i & seen[j] end", "Node"), ("seen[i % 3 + 1]", "Node (rotations)")]
+    {
+        for (position, reduce) in (1..=3).flat_map(|at| [(at, Reduce::Stubborn), (at, Reduce::Twophase)]) {
+            let options = Options { reduce, deadlock: Deadlock::Off, ..Options::default() };
+            let report = unweave::check(&boss(position, watches), options);
+            assert_eq!(report.verdict, Verdict::Violated, "{position}, {reduce}, {symmetry}");
+            assert_eq!(report.used.symmetry, [symmetry]);
+        }
+    }
+}
+
+#[test]
+fn undoing_ends_although_symmetry_renames_a_subrange() {
+    for first in [1, 2] {
+        let source = format!(
+            "type Node: 1..2; var owner: Node; clock: 0..10500; startstate owner := {first}; clock := 0 end;
+             rule clock := (clock + 1) % 10501 end; ruleset i: Node do rule owner != i ==> owner := i end end;"
+        );
+        let report = unweave::check(&source, Options { reduce: Reduce::Reversible, ..Options::default() });
+        assert_eq!(report.verdict, Verdict::Verified);
+        assert_eq!(report.used.symmetry, ["Node"]);
+    }
+}
