@@ -91,7 +91,9 @@ impl Walker<'_> {
             ExprKind::Occupied(multiset, slot) => self.act_on_slot(multiset, slot, Action::Read),
             ExprKind::Quantified(quantifier, counter, condition) => {
                 let exit = if *quantifier == Quantifier::Count { Exit::Never } else { Exit::Decided };
-                self.repeat(Some(counter), exit, expr.span, |walker| _ = walker.defined(condition));
+                self.repeat(Some(counter), exit, exit != Exit::Never, expr.span, |walker| {
+                    _ = walker.defined(condition)
+                });
             }
         }
         Known { value, origin: Origin::Defined }

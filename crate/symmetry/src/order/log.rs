@@ -139,6 +139,8 @@ pub struct Loop {
     /// Those whose permutations reorder its iterations.
     pub scalarsets: Vec<TypeId>,
     pub exit: Exit,
+    /// Whether its text lets it stop early. Unlike [`Self::exit`], this is known before its body is walked.
+    pub may_stop: bool,
     pub accesses: Range<usize>,
     pub risks: Range<usize>,
     pub site: Site,

@@ -2,10 +2,11 @@
 
 use unweave_model::*;
 
+use super::Reason;
 use super::idiom::{self, Accumulation, Combiner};
-use super::log::{Access, Action, Base, Exit, Origin, Path, Value};
+use super::log::{Access, Action, Base, Exit, Loop, Origin, Path, Value};
+use super::strict::{Site, find_return};
 use super::walk::{Referent, Walker};
-use super::{Reason, strict::Site};
 
 impl Walker<'_> {
     pub fn statements(&mut self, body: &[Stmt]) {
@@ -81,12 +82,13 @@ impl Walker<'_> {
             StmtKind::If { arms, otherwise } => self.branch(|walker| walker.choose(arms, otherwise)),
             StmtKind::For(counter, body) => {
                 self.forget_contents();
-                self.repeat(Some(counter), Exit::Never, stmt.span, |walker| walker.statements(body));
+                let may_stop = body.iter().find_map(find_return).is_some();
+                self.repeat(Some(counter), Exit::Never, may_stop, stmt.span, |walker| walker.statements(body));
             }
             StmtKind::While(condition, body) => {
                 self.forget_contents();
                 self.may_fail();
-                self.repeat(None, Exit::Never, stmt.span, |walker| {
+                self.repeat(None, Exit::Never, true, stmt.span, |walker| {
                     walker.defined(condition);
                     walker.statements(body);
                 });
@@ -138,10 +140,13 @@ impl Walker<'_> {
     }
 
     fn choose(&mut self, arms: &[Arm], mut otherwise: &[Stmt]) {
+        // The strict model has one version of a loop for all its callers, so each of its branches must qualify.
+        let may_become_strict = |each: &Loop| each.may_stop && !each.scalarsets.is_empty();
+        let may_prune = !self.open.iter().any(|&open| may_become_strict(&self.log.loops[open]));
         let mut bodies = Vec::new();
         for Arm { condition, body } in arms {
-            let truth = self.defined(condition);
-            if truth == Value::Constant(0) {
+            let truth = Some(self.defined(condition)).filter(|_| may_prune);
+            if truth == Some(Value::Constant(0)) {
                 continue;
             }
             let start = self.log.accesses.len();
@@ -150,7 +155,7 @@ impl Walker<'_> {
                 walker.statements(body);
             });
             bodies.push(start..self.log.accesses.len());
-            if matches!(truth, Value::Constant(_)) {
+            if matches!(truth, Some(Value::Constant(_))) {
                 otherwise = &[];
                 break;
             }

@@ -139,7 +139,7 @@ fn defer_returns(body: Vec<Stmt>, leaving: &Place) -> Vec<Stmt> {
     done
 }
 
-fn find_return(stmt: &Stmt) -> Option<&Stmt> {
+pub fn find_return(stmt: &Stmt) -> Option<&Stmt> {
     let mut found = None;
     Node::Stmt(stmt).walk(&mut |node| {
         if let Node::Stmt(exit @ Stmt { kind: StmtKind::Return(_), .. }) = node {

@@ -329,7 +329,14 @@ impl<'m> Walker<'m> {
     }
 
     /// Walks the body of a loop or quantifier.
-    pub fn repeat(&mut self, counter: Option<&Counter>, exit: Exit, span: Span, body: impl FnOnce(&mut Self)) {
+    pub fn repeat(
+        &mut self,
+        counter: Option<&Counter>,
+        exit: Exit,
+        may_stop: bool,
+        span: Span,
+        body: impl FnOnce(&mut Self),
+    ) {
         let scalarsets = match counter.map(|counter| &counter.domain) {
             Some(Domain::Type(ty)) => self.moved_by(*ty).to_vec(),
             Some(Domain::Steps(steps)) => {
@@ -350,7 +357,7 @@ impl<'m> Walker<'m> {
         let risks = self.log.risks.len()..0;
         let frame = self.top().serial;
         self.open.push(self.log.loops.len());
-        self.log.loops.push(Loop { counter: serial, frame, scalarsets, exit, accesses, risks, site, span });
+        self.log.loops.push(Loop { counter: serial, frame, scalarsets, exit, may_stop, accesses, risks, site, span });
         self.branch(body);
         let finished = &mut self.log.loops[self.open.pop().expect("pushed above")];
         finished.accesses.end = self.log.accesses.len();
