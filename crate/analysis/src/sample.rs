@@ -40,12 +40,11 @@ impl Sampler {
     pub fn new(model: &Rc<Model>, further_starts: &[Vec<u64>], wanted: usize) -> Self {
         let mut interpreter = Interpreter::new(model.clone());
         let starts = interpreter.start_states().ok();
-        let has_starts = starts.as_ref().is_some_and(|starts| starts.len() + further_starts.len() <= wanted / 2);
         let mut sampler = Self {
             interpreter,
             random: fastrand::Rng::with_seed(1),
             states: Batch::new(model.words()),
-            has_starts,
+            has_starts: starts.is_some(),
             starts: 0,
             earliest: vec![u32::MAX; model.rules.len()],
             seen: FxHashSet::default(),
@@ -55,8 +54,13 @@ impl Sampler {
             walker: (Vec::new(), WALK_LENGTH),
             steps_left: 3 * wanted,
         };
-        let all = starts.iter().flat_map(Batch::states).chain(further_starts.iter().map(Vec::as_slice));
-        all.take(wanted / 2).for_each(|start| sampler.add(start, 0));
+        for start in starts.iter().flat_map(Batch::states).chain(further_starts.iter().map(Vec::as_slice)) {
+            if sampler.states.len() == wanted / 2 && !sampler.seen.contains(start) {
+                sampler.has_starts = false;
+                break;
+            }
+            sampler.add(start, 0);
+        }
         sampler.starts = sampler.states.len();
         sampler
     }

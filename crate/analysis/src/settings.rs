@@ -27,7 +27,7 @@ pub struct Settings {
     /// The scalarsets in which rules and properties are known to be symmetric.
     pub symmetric: Vec<TypeId>,
     /// States in which every fact must hold, besides the start states and their images under the declared scalarsets.
-    /// With [`Self::TOO_MANY_STARTS`] of them, no fact is proved.
+    /// With [`Self::TOO_MANY_STARTS`] different ones, no fact is proved.
     pub further_starts: Vec<Vec<u64>>,
     /// What is not settled after about this much work stays dependent. A unit takes some tens of nanoseconds.
     pub budget: u64,

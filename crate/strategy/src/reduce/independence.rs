@@ -49,7 +49,7 @@ impl Independence {
     ///
     /// With `watched`, the sets also preserve the order of changes to those queries, and weak fairness.
     ///
-    /// `further_starts` gives the [states](Settings::further_starts) that symmetry in subranges adds.
+    /// `further_starts` gives the [states](Settings::further_starts) that a search with symmetry starts from.
     pub fn new(
         context: &Context,
         model: Rc<Model>,

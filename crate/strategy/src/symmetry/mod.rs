@@ -208,11 +208,14 @@ impl Symmetries {
         self.group.renamed_subranges(&self.model)
     }
 
-    /// The other states that moving those values makes of the start states: all of them, or at least `enough`.
-    pub fn images_in_subranges(&self, starts: &Batch, enough: usize) -> Vec<Vec<u64>> {
+    /// The real start states, and what moving those values makes of them: all such states, or at least `enough`.
+    ///
+    /// The start rules of [`Self::model`] may give others, as they share its rewritten procedures.
+    pub fn starts_and_images(&self, starts: &Batch, enough: usize) -> Vec<Vec<u64>> {
         let mut starts = starts.clone();
         self.adapt_starts(&mut starts);
-        self.group.images(&self.renamed_subranges(), &starts, enough)
+        let images = self.group.images(&self.renamed_subranges(), &starts, enough);
+        starts.states().map(<[u64]>::to_vec).chain(images).collect()
     }
 
     /// A new canonicaliser, if any scalarset is in use.

@@ -277,3 +277,40 @@ fn undoing_ends_although_symmetry_renames_a_subrange() {
         assert_eq!(report.used.symmetry, ["Node"]);
     }
 }
+
+#[test]
+fn the_strict_model_returns_what_each_caller_would_get() {
+    for answer in ["true", "false"] {
+        let source = format!(
+            "type Node: scalarset(2); var cell: array [Node] of boolean; never: boolean;
+             function find(answer: boolean): boolean; begin
+               for i: Node do if cell[i] then if answer then return true else return false end end end;
+               return !answer
+             end;
+             startstate clear cell end;
+             ruleset n: Node do rule cell[n] := true end; rule !isundefined(never) ==> undefine cell[n] end end;
+             invariant find({answer}) != {answer};"
+        );
+        assert_eq!(check(&source, Symmetry::Auto).verdict, Verdict::Violated, "{answer}");
+    }
+}
+
+#[test]
+fn facts_hold_in_the_real_start_states_and_not_only_in_those_of_the_strict_model() {
+    // Strictly, the loop goes on after its first match, and leaves `last` false.
+    let source = "type Node: scalarset(2); var cell: array [Node] of boolean; last, a, b, x, y, never: boolean;
+        function find(var seen: boolean): boolean;
+        begin for i: Node do seen := cell[i]; if seen then return true end end; return false end;
+        startstate
+          for i: Node do cell[i] := isundefined(a); a := false end; x := find(last); clear x; clear b; clear cell
+        end;
+        rule !a ==> a := true; if last then x := true end end;
+        rule !b ==> b := true; if last & !x then y := true end end;
+        rule a & b ==> assert isundefined(y) end;
+        ruleset n: Node do
+          rule !isundefined(never) ==> var seen: boolean; begin undefine cell[n]; never := find(seen) end
+        end;";
+    let options = Options { reduce: Reduce::Stubborn, deadlock: Deadlock::Off, ..Options::default() };
+    let report = unweave::check(source, options);
+    assert_eq!((report.verdict, &report.used.symmetry[..]), (Verdict::Violated, &["Node".to_string()][..]));
+}
