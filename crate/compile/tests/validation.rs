@@ -50,3 +50,15 @@ fn calls_that_double_at_each_level_stay_small() {
     let size = validate(&(source + "startstate begin x := true end; rule begin p59() end;"));
     assert!(size < 1_000_000, "{size} bytes");
 }
+
+#[test]
+fn a_switch_on_a_counter_that_has_no_value_validates() {
+    for last in [1, 2, 5] {
+        validate(&format!(
+            "var step: -3..0; x: 0..5; startstate begin step := -1; x := 0 end;
+             rule begin for i := 0 to {last} by step do
+               switch i case 0: x := 1; case 1: x := 2; case 2: x := 3; case 3: x := 4; case 4: x := 5 end
+             end end;"
+        ));
+    }
+}

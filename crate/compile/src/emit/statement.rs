@@ -185,16 +185,17 @@ impl<'m> Emitter<'_, 'm> {
             self.asm.close(next);
         }
         self.asm.close(prepared);
-        if self.asm.is_live() {
+        let (a, b) = from.range();
+        let (c, d) = to.range();
+        let range = match step.range() {
+            (0.., _) => (a, d),
+            (_, ..=0) => (c, b),
+            _ => (a.min(c), b.max(d)),
+        };
+        // If the step can only lead away from the bound, the counter has no value and the body never runs.
+        if self.asm.is_live() && range.0 <= range.1 {
             self.push(from);
             self.asm.op().local_set(counter);
-            let (a, b) = from.range();
-            let (c, d) = to.range();
-            let range = match step.range() {
-                (0.., _) => (a, d),
-                (_, ..=0) => (c, b),
-                _ => (a.min(c), b.max(d)),
-            };
             let again = self.asm.repeat();
             body(self, Value::plain(crate::assembler::Local(counter), range));
             self.push(step);
