@@ -28,6 +28,11 @@ test.each([
   expect([alone.used.workers, shared.used.workers]).toEqual([1, 3]);
 });
 
+test("a model without rules is shared too", async () => {
+  const report = await check("var x: boolean; startstate x := true end", { deadlock: "off", workers: 2 });
+  expect(report).toMatchObject({ verdict: "verified", states: 1 });
+});
+
 test("a shortest trace has the same length", async () => {
   const reports = [1, 3].map((workers) => check(model("german-bug.m"), { reduce: "none", workers }));
   const [alone, shared] = (await Promise.all(reports)).map(({ trace }) => [trace.shortest, trace.steps.length]);

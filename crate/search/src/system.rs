@@ -76,11 +76,12 @@ impl Tally {
     }
 
     pub(crate) fn add(&mut self, other: &Self) {
-        self.combine(other, u64::saturating_add);
+        self.combine(other, u64::wrapping_add);
     }
 
+    /// A count that has been taken already may go below zero here, and comes right when it is added to the rest.
     pub(crate) fn subtract(&mut self, other: &Self) {
-        self.combine(other, u64::saturating_sub);
+        self.combine(other, u64::wrapping_sub);
     }
 
     fn combine(&mut self, other: &Self, operation: fn(u64, u64) -> u64) {

@@ -7,7 +7,7 @@ use unweave_model::{Batch, InstanceId, Successors};
 use super::proviso::{LevelProviso, Visited};
 use super::sleep::SleepSets;
 use super::trail::{Trail, fingerprint, retrace};
-use super::{CHECKPOINT_INTERVAL, Explorer, SMALL_SEARCH, Statistics, Status, advance_by, counterexample, overflow};
+use super::{CHECKPOINT_INTERVAL, Explorer, Statistics, Status, advance_by, counterexample, overflow};
 use crate::store::{Compact, Store};
 use crate::{BadState, Budget, Expansion, Graph, Records, System, Tables};
 
@@ -31,8 +31,6 @@ pub struct BreadthFirst {
     level_end: u32,
     /// The states that had been expanded at the last checkpoint.
     checkpoint: Option<u32>,
-    /// A stored state that is bad, while the rest of the level is looked through for a nearer flaw.
-    suspect: Option<(u32, BadState)>,
     state: Vec<u64>,
     successors: Successors,
     /// Where the successors of each expansion in the batch end.
@@ -60,7 +58,6 @@ impl BreadthFirst {
             depth: 0,
             level_end: 0,
             checkpoint: None,
-            suspect: None,
             state: vec![0; words],
             successors: Successors::new(words),
             ends: Vec::new(),
@@ -73,33 +70,25 @@ impl BreadthFirst {
         self.ends.clear();
         let bad_state = if self.started { self.expand_batch()? } else { self.start()? };
         // The states before the bad one come first, as if there were no batches.
-        if self.suspect.is_none() {
-            self.store_batch()?;
-        }
+        self.store_batch()?;
         if let Some(bad_state) = bad_state {
             let state = self.state.clone();
             return Err(self.blame(self.expanded, &state, bad_state));
         }
-        if self.expanded == self.level_end {
-            self.end_level()?;
+        if self.expanded == self.level_end && self.expanded < self.stored {
+            self.begin_level();
         }
         Ok(self.expanded < self.stored)
     }
 
-    fn end_level(&mut self) -> Result<(), Status> {
-        if let Some((number, bad_state)) = self.suspect.take() {
-            return Err(self.blame(number, &bad_state.state.clone(), bad_state));
+    fn begin_level(&mut self) {
+        self.depth += u64::from(self.expanded > 0);
+        self.level_end = self.stored;
+        self.proviso.iter_mut().for_each(|proviso| proviso.begin_level(self.expanded..self.stored));
+        self.sleep.take_if(|sleep| sleep.is_futile());
+        if self.checkpoint.is_none_or(|last| u64::from(self.expanded - last) >= CHECKPOINT_INTERVAL) {
+            self.checkpoint = Some(self.expanded);
         }
-        if self.expanded < self.stored {
-            self.depth += u64::from(self.expanded > 0);
-            self.level_end = self.stored;
-            self.proviso.iter_mut().for_each(|proviso| proviso.begin_level(self.expanded..self.stored));
-            self.sleep.take_if(|sleep| sleep.is_futile());
-            if self.checkpoint.is_none_or(|last| u64::from(self.expanded - last) >= CHECKPOINT_INTERVAL) {
-                self.checkpoint = Some(self.expanded);
-            }
-        }
-        Ok(())
     }
 
     fn start(&mut self) -> Result<Option<BadState>, Status> {
@@ -160,10 +149,6 @@ impl BreadthFirst {
             }
             self.stored += 1;
             if let Err(bad_state) = self.graph.inspect(state) {
-                if u64::from(self.level_end) > SMALL_SEARCH {
-                    self.suspect = Some((self.stored - 1, bad_state));
-                    break;
-                }
                 let state = state.to_vec();
                 return Err(self.blame(self.stored - 1, &state, bad_state));
             }

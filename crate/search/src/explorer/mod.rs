@@ -18,10 +18,6 @@ use crate::{BadState, Flaw, Graph, OutOfMemory, System};
 /// The fewest states that a breadth-first search expands between two checkpoints.
 pub(crate) const CHECKPOINT_INTERVAL: u64 = 64;
 
-/// Up to so many states, breadth-first search reports the first flaw that it meets, as other checkers do. Beyond, it
-/// first looks through the rest of the level for a nearer one, so that workers need not agree on an order.
-pub(crate) const SMALL_SEARCH: u64 = 100_000;
-
 /// A way to a bad state.
 #[derive(Clone, Debug)]
 pub struct Counterexample {
@@ -88,6 +84,11 @@ pub trait Explorer {
     /// A breadth-first search has checkpoints between its levels.
     fn is_at_checkpoint(&self) -> bool {
         true
+    }
+
+    /// Whether it has met a bad state that it has not reported yet.
+    fn has_finding(&self) -> bool {
+        false
     }
 
     /// The workers that hold its states.

@@ -1,14 +1,13 @@
-//! The explorer that shares a search: it hands its states over, starts each level, adds up the counts and builds the trace.
+//! The explorer that shares a search: it hands its states over, starts each level, and builds the trace.
 
-use unweave_model::PropertyId;
+use unweave_model::{PropertyId, Span};
 
-use super::findings::{Finding, Findings};
-use super::handover::Handover;
+use super::findings::Finding;
+use super::handover::{self, Handover};
+use super::levels::{Decision, Levels};
 use super::message::{Channel, Counts, Parent, Terms, ToCoordinator, ToPartition};
 use super::partition::Partition;
-use crate::explorer::{CHECKPOINT_INTERVAL, SMALL_SEARCH};
 use crate::mailbox::{COORDINATOR, Mailbox, Topic};
-use crate::store::{Assurance, Compact};
 use crate::{BreadthFirst, Budget, Explorer, Statistics, Status, System, Tally};
 
 /// What handing over one batch counts as.
@@ -18,8 +17,8 @@ const HANDOVER_WORK: u64 = 16;
 pub struct Invitation {
     pub mailbox: Mailbox,
     pub job: u32,
-    /// Whether the search stands still until they are ready.
-    pub waits: bool,
+    /// Whether the search stands still until they are ready, and keeps them even where they slow it down.
+    pub is_eager: bool,
     /// The covers, whose hits are gathered at the end.
     pub covers: Vec<PropertyId>,
 }
@@ -29,9 +28,11 @@ pub struct Coordinator {
     /// What was searched alone. It has the graph, and the beginning of every trace.
     alone: Box<BreadthFirst>,
     channel: Channel,
-    waits: bool,
+    is_eager: bool,
     covers: Vec<PropertyId>,
     budget: Budget,
+    /// For the first handover.
+    owner_bits: Option<Vec<u64>>,
     stage: Stage,
     /// The answers that the stage still waits for.
     missing: usize,
@@ -42,10 +43,7 @@ pub struct Coordinator {
 enum Stage {
     Inviting,
     HandingOver(Handover),
-    Level {
-        findings: Findings,
-        is_out_of_memory: bool,
-    },
+    Level,
     AtCheckpoint,
     /// Follows the parents of a finding, and has the fingerprints of the states so far.
     Tracing(Finding, Vec<u16>),
@@ -58,35 +56,25 @@ enum Stage {
 
 struct Shared {
     partition: Partition,
-    counts: Vec<Counts>,
-    /// The counts at the handover.
-    before: Statistics,
+    levels: Levels,
     tally_before: Tally,
-    /// The states up to the end of the current level, in it, and in the level before it.
-    level_end: u64,
-    level_size: u64,
-    previous_size: u64,
-    depth: u64,
-    expanded_at_checkpoint: u64,
-}
-
-impl Shared {
-    fn total(&self, count: impl Fn(&Counts) -> u64) -> u64 {
-        self.counts.iter().map(count).sum()
-    }
-
-    fn is_narrowing(&self) -> bool {
-        self.level_size <= self.previous_size
-    }
 }
 
 impl Coordinator {
-    /// `alone` has an exact or a compact store, which draws on `budget`.
-    pub fn new(alone: Box<BreadthFirst>, invitation: Invitation, budget: &Budget) -> Self {
-        let Invitation { mailbox, job, waits, covers } = invitation;
-        let missing = mailbox.workers() - 1;
-        let channel = Channel { mailbox, job };
-        Self { alone, channel, waits, covers, budget: budget.clone(), stage: Stage::Inviting, missing, shared: None }
+    /// `alone` is at a checkpoint. It has an exact or a compact store, which draws on `budget`.
+    pub fn new(mut alone: Box<BreadthFirst>, invitation: Invitation, budget: &Budget) -> Self {
+        let Invitation { mailbox, job, is_eager, covers } = invitation;
+        Self {
+            owner_bits: handover::owner_bits(&mut alone, mailbox.workers()),
+            missing: mailbox.workers() - 1,
+            alone,
+            channel: Channel { mailbox, job },
+            is_eager,
+            covers,
+            budget: budget.clone(),
+            stage: Stage::Inviting,
+            shared: None,
+        }
     }
 
     /// Takes in one packet, and gives the work that this took.
@@ -97,49 +85,55 @@ impl Coordinator {
         let graph = self.alone.graph();
         let work = self.shared.as_mut().map_or(1, |shared| shared.partition.receive(graph, packet.sender, frames()));
         for frame in frames().filter(|frame| frame.topic == Topic::ToCoordinator) {
-            self.hear(packet.sender, frame.decode());
+            let decision = self.hear(packet.sender, frame.decode());
+            decision.into_iter().for_each(|decision| self.carry_out(decision));
         }
         Some(work)
     }
 
-    fn hear(&mut self, sender: usize, message: ToCoordinator) {
-        match (message, &mut self.stage) {
-            (ToCoordinator::Ready, _) => self.missing -= 1,
-            (ToCoordinator::Progress(counts), _) => self.add_counts(sender, counts),
-            (
-                ToCoordinator::LevelDone { counts, findings, is_out_of_memory },
-                Stage::Level { findings: all, is_out_of_memory: is_any_out },
-            ) => {
-                all.merge(findings);
-                *is_any_out |= is_out_of_memory;
+    fn hear(&mut self, sender: usize, message: ToCoordinator) -> Option<Decision> {
+        // The workers go on with a level that the coordinator has left for a finding.
+        let is_in_level = matches!(self.stage, Stage::Level);
+        match message {
+            ToCoordinator::Ready => self.missing -= 1,
+            ToCoordinator::Progress(counts) => self.add_counts(sender, counts),
+            ToCoordinator::Found(finding) => {
+                let levels = &mut self.shared.as_mut().filter(|_| is_in_level)?.levels;
+                levels.findings.add(&finding);
+                return levels.after_finding();
+            }
+            ToCoordinator::LevelDone { counts, is_out_of_memory } => {
                 self.add_counts(sender, counts);
+                let levels = &mut self.shared.as_mut().filter(|_| is_in_level)?.levels;
+                levels.is_out_of_memory |= is_out_of_memory;
                 self.missing -= 1;
-                if self.missing == 0 {
-                    self.end_level();
-                }
+                return (self.missing == 0).then(|| levels.after_level());
             }
-            (ToCoordinator::Origin { fingerprint, parent }, Stage::Tracing(finding, fingerprints)) => match parent {
-                Parent::Stored { worker, number } => {
-                    fingerprints.push(fingerprint);
-                    self.channel.tell(worker, &ToPartition::AskOrigin(number));
-                }
-                Parent::HandedOver(number) => {
-                    fingerprints.reverse();
-                    let bad_state = finding.bad_state.clone();
-                    let status = self.alone.blame_beyond(number, fingerprints, &finding.state, bad_state);
-                    self.close(status);
-                }
-            },
-            (ToCoordinator::Coverage { covered, statements_run }, Stage::Closing(status)) => {
-                let elsewhere = &mut self.alone.system().elsewhere;
-                elsewhere.covered.extend(covered);
-                elsewhere.statements_run.extend(statements_run);
-                self.missing -= 1;
-                if self.missing == 0 {
-                    self.stage = Stage::Ended(std::mem::replace(status, Status::Running));
-                }
+            ToCoordinator::Origin { fingerprint, parent } => self.follow_parent(fingerprint, parent),
+            ToCoordinator::Coverage { covered, statements_run } => self.add_coverage(covered, statements_run),
+        }
+        None
+    }
+
+    fn carry_out(&mut self, decision: Decision) {
+        match decision {
+            Decision::NextLevel => self.await_level(&ToPartition::NextLevel),
+            Decision::Checkpoint => self.stage = Stage::AtCheckpoint,
+            Decision::Trace(finding) => {
+                self.channel.tell(finding.worker, &ToPartition::AskOrigin(finding.number));
+                self.stage = Stage::Tracing(finding, Vec::new());
             }
-            _ => unreachable!("workers only answer what they were asked"),
+            Decision::GoOnAlone => {
+                self.take_back();
+                self.dismiss();
+                self.stage = Stage::AloneAgain;
+            }
+            Decision::HandOverAgain => {
+                self.take_back();
+                self.hand_over();
+            }
+            Decision::OutOfMemory => self.close(Status::OutOfMemory),
+            Decision::Exhausted => self.close(Status::Exhausted),
         }
     }
 
@@ -148,66 +142,66 @@ impl Coordinator {
         let system = self.alone.system();
         system.tally.add(&std::mem::take(&mut counts.tally));
         system.elsewhere.output += &std::mem::take(&mut counts.output);
-        shared.counts[sender] = counts;
-        self.budget.note_used_elsewhere(shared.total(|counts| counts.memory));
+        shared.levels.note(sender, counts);
+    }
+
+    fn follow_parent(&mut self, fingerprint: u16, parent: Parent) {
+        let Stage::Tracing(finding, fingerprints) = &mut self.stage else { return };
+        match parent {
+            Parent::Stored { worker, number } => {
+                fingerprints.push(fingerprint);
+                self.channel.tell(worker, &ToPartition::AskOrigin(number));
+            }
+            Parent::HandedOver(number) => {
+                fingerprints.reverse();
+                let status = self.alone.blame_beyond(number, fingerprints, &finding.state, finding.bad_state.clone());
+                self.close(status);
+            }
+        }
+    }
+
+    fn add_coverage(&mut self, covered: Vec<PropertyId>, statements_run: Vec<Span>) {
+        let Stage::Closing(status) = &mut self.stage else { return };
+        let elsewhere = &mut self.alone.system().elsewhere;
+        elsewhere.covered.extend(covered);
+        elsewhere.statements_run.extend(statements_run);
+        self.missing -= 1;
+        if self.missing == 0 {
+            self.stage = Stage::Ended(std::mem::replace(status, Status::Running));
+        }
     }
 
     fn hand_over(&mut self) {
+        let workers = self.channel.workers();
         let terms = Terms {
-            memory: self.budget.share_among(self.channel.workers()),
+            memory: self.budget.share_among(workers),
             is_compact: self.alone.compact().is_some(),
+            owner_bits: self.owner_bits.take(),
         };
-        for worker in COORDINATOR + 1..self.channel.workers() {
+        for worker in COORDINATOR + 1..workers {
             self.channel.mailbox.send(worker, self.channel.job, Topic::Terms, &terms);
         }
         let before = self.alone.statistics();
         self.shared = Some(Shared {
-            partition: Partition::new(self.channel.clone(), self.alone.graph(), terms, &self.budget),
-            counts: vec![Counts::default(); self.channel.workers()],
-            before,
+            partition: Partition::new(self.channel.clone(), self.alone.graph(), &terms, &self.budget),
+            levels: Levels::new(before, workers, terms.owner_bits.is_some(), !self.is_eager, &self.budget),
             tally_before: self.alone.system().tally.clone(),
-            level_end: before.stored - before.waiting,
-            level_size: 0,
-            previous_size: 0,
-            depth: before.depth,
-            expanded_at_checkpoint: before.stored - before.waiting,
         });
         self.stage = Stage::HandingOver(Handover::new(&mut self.alone));
+    }
+
+    /// Forgets all that was done since the handover.
+    fn take_back(&mut self) {
+        if let Some(shared) = self.shared.take() {
+            self.alone.system().tally = shared.tally_before;
+        }
+        self.budget.stop_sharing();
     }
 
     fn await_level(&mut self, signal: &ToPartition) {
         self.channel.tell_all(signal);
         self.missing = self.channel.workers();
-        self.stage = Stage::Level { findings: Findings::default(), is_out_of_memory: false };
-    }
-
-    fn end_level(&mut self) {
-        let stage = std::mem::replace(&mut self.stage, Stage::AtCheckpoint);
-        let (Stage::Level { findings, is_out_of_memory }, Some(shared)) = (stage, &mut self.shared) else { return };
-        let next_size = shared.total(|counts| counts.waiting);
-        match findings.nearest {
-            // One worker reports the first flaw in the order of its states, which only it knows.
-            Some(_) if findings.differ && shared.level_end <= SMALL_SEARCH => self.go_on_alone(),
-            Some(finding) => {
-                self.channel.tell(finding.worker, &ToPartition::AskOrigin(finding.number));
-                self.stage = Stage::Tracing(finding, Vec::new());
-            }
-            // One worker needs a little less memory, which may do for a search that is past its widest level.
-            None if is_out_of_memory && self.budget.fits_one_worker() && shared.is_narrowing() => self.go_on_alone(),
-            None if is_out_of_memory => self.close(Status::OutOfMemory),
-            None if next_size == 0 => self.close(Status::Exhausted),
-            None => {
-                let expanded = shared.level_end;
-                shared.depth += u64::from(shared.level_size > 0);
-                shared.level_end += next_size;
-                shared.previous_size = std::mem::replace(&mut shared.level_size, next_size);
-                if expanded - shared.expanded_at_checkpoint >= CHECKPOINT_INTERVAL {
-                    shared.expanded_at_checkpoint = expanded;
-                } else {
-                    self.await_level(&ToPartition::NextLevel);
-                }
-            }
-        }
+        self.stage = Stage::Level;
     }
 
     fn close(&mut self, status: Status) {
@@ -216,19 +210,10 @@ impl Coordinator {
         self.stage = Stage::Closing(status);
     }
 
-    fn go_on_alone(&mut self) {
-        if let Some(shared) = self.shared.take() {
-            self.alone.system().tally = shared.tally_before;
-        }
-        self.dismiss();
-        self.stage = Stage::AloneAgain;
-    }
-
     fn dismiss(&self) {
         for worker in COORDINATOR + 1..self.channel.workers() {
             self.channel.mailbox.send_words(worker, self.channel.job, Topic::Dismissal, [&[], &[]]);
         }
-        self.budget.stop_sharing();
     }
 
     /// Does what needs no packet, and gives the work that this took.
@@ -242,7 +227,8 @@ impl Coordinator {
                 }
                 Some(HANDOVER_WORK)
             }
-            _ => partition.step(self.alone.graph()),
+            Stage::Level => partition.step(self.alone.graph()),
+            _ => None,
         }
     }
 
@@ -263,19 +249,20 @@ impl Coordinator {
 
 impl Drop for Coordinator {
     fn drop(&mut self) {
+        self.take_back();
         self.dismiss();
     }
 }
 
 impl Explorer for Coordinator {
-    /// It also returns when it must wait, which its mailbox then says.
+    /// It also returns at each checkpoint, and when it must wait, which its mailbox then says.
     fn advance(&mut self, work: u64) -> Status {
         if let Stage::Inviting = self.stage {
             while self.receive().is_some() {}
         }
         match self.stage {
             Stage::Inviting if self.alone.is_at_checkpoint() && self.missing == 0 => self.hand_over(),
-            Stage::Inviting if self.alone.is_at_checkpoint() && self.waits => {}
+            Stage::Inviting if self.alone.is_at_checkpoint() && self.is_eager => {}
             Stage::Inviting | Stage::AloneAgain => return self.alone.advance_to_checkpoint(work),
             Stage::AtCheckpoint => self.await_level(&ToPartition::NextLevel),
             _ => {}
@@ -290,22 +277,12 @@ impl Explorer for Coordinator {
         }
     }
 
+    fn has_finding(&self) -> bool {
+        self.shared.as_ref().is_some_and(|shared| shared.levels.findings.best().is_some())
+    }
+
     fn statistics(&self) -> Statistics {
-        let Some(shared) = &self.shared else { return self.alone.statistics() };
-        if shared.level_size == 0 {
-            return shared.before;
-        }
-        let stored = shared.total(|counts| counts.stored);
-        Statistics {
-            stored,
-            followed: shared.before.followed + shared.total(|counts| counts.followed),
-            waiting: shared.total(|counts| counts.waiting),
-            depth: shared.depth,
-            assurance: match shared.before.assurance {
-                Assurance::Omission(_) => Compact::assurance_of(stored),
-                exhaustive => exhaustive,
-            },
-        }
+        self.shared.as_ref().map_or_else(|| self.alone.statistics(), |shared| shared.levels.statistics())
     }
 
     fn system(&mut self) -> &mut System {

@@ -1,4 +1,4 @@
-//! The bad states of one level. Workers finish the level, so that the choice among them does not depend on timing.
+//! The bad states of one level.
 
 use serde::{Deserialize, Serialize};
 
@@ -11,38 +11,41 @@ pub(super) struct Finding {
     pub number: u32,
     pub state: Box<[u64]>,
     pub bad_state: BadState,
-    /// Whether the stored state was being inspected, and so lies one step further than those being expanded.
-    pub is_in_next_level: bool,
 }
 
-impl Finding {
-    fn rank(&self) -> (bool, bool) {
-        (self.bad_state.flaw == Flaw::Overflow, self.is_in_next_level)
-    }
-}
-
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct Findings {
-    pub nearest: Option<Finding>,
-    /// Whether they are not all the same flaw at the same depth.
-    pub differ: bool,
-}
+/// The first finding of each flaw.
+#[derive(Default)]
+pub(super) struct Findings(Vec<Finding>);
 
 impl Findings {
-    #[cold]
-    pub fn add(&mut self, finding: Finding) {
-        let Some(nearest) = &mut self.nearest else {
-            self.nearest = Some(finding);
-            return;
-        };
-        self.differ |= finding.rank() != nearest.rank() || finding.bad_state.flaw != nearest.bad_state.flaw;
-        if finding.rank() < nearest.rank() {
-            *nearest = finding;
-        }
+    /// Tells whether its flaw is new.
+    pub fn add(&mut self, finding: &Finding) -> bool {
+        let is_new = !self.has(finding.bad_state.flaw);
+        self.0.extend(is_new.then(|| finding.clone()));
+        is_new
     }
 
-    pub fn merge(&mut self, others: Self) {
-        self.differ |= others.differ;
-        others.nearest.into_iter().for_each(|finding| self.add(finding));
+    fn has(&self, flaw: Flaw) -> bool {
+        self.0.iter().any(|finding| finding.bad_state.flaw == flaw)
+    }
+
+    /// A deadlock lies in this level, and a broken invariant in the next. A fault may be only a limit of Unweave's.
+    pub fn best(&self) -> Option<&Finding> {
+        self.0.iter().min_by_key(|finding| match finding.bad_state.flaw {
+            Flaw::Deadlock => (0, 0),
+            Flaw::Invariant(property) => (1, property.0),
+            Flaw::Fault => (2, 0),
+            Flaw::Overflow => (3, 0),
+        })
+    }
+
+    /// Whether it is sure that all would be reported in the same words. Faults are not told apart here.
+    pub fn are_alike(&self) -> bool {
+        self.0.len() == 1 && !self.has(Flaw::Fault)
+    }
+
+    /// Whether a deadlock is one step nearer than the others.
+    pub fn differ_in_depth(&self) -> bool {
+        self.0.len() > 1 && self.has(Flaw::Deadlock)
     }
 }

@@ -2,14 +2,32 @@
 
 use std::ops::Range;
 
-use unweave_model::InstanceId;
+use unweave_model::{Batch, InstanceId};
 
+use super::locality;
 use super::message::Tag;
 use super::router::Router;
 use crate::BreadthFirst;
 use crate::mailbox::Topic;
 
 const BATCH: usize = 240;
+
+/// The states of the frontier from which walks look for the bits that decide ownership.
+const SEEDS: usize = 64;
+
+/// See [`locality`]. A compact store has only the hashes of whole states, so these must tell the owner.
+pub(super) fn owner_bits(search: &mut BreadthFirst, workers: usize) -> Option<Vec<u64>> {
+    if search.compact().is_some() {
+        return None;
+    }
+    let mut state = vec![0; search.graph().system().words()];
+    let mut seeds = Batch::new(state.len());
+    for number in search.frontier().step_by(search.frontier().len().div_ceil(SEEDS)) {
+        search.recall(number, &mut state);
+        seeds.push(InstanceId(0), &state);
+    }
+    locality::owner_bits(search.graph(), &seeds, workers)
+}
 
 /// What is left to send.
 pub(super) struct Handover {

@@ -25,8 +25,9 @@ impl Member {
         let mut frames = frames.peekable();
         if let Some(frame) = frames.next_if(|frame| frame.topic == Topic::Terms) {
             let terms: Terms = frame.decode();
+            self.partition = None;
             let budget = Budget::new(terms.memory);
-            self.partition = Some(Partition::new(self.channel.clone(), &mut *self.graph, terms, &budget));
+            self.partition = Some(Partition::new(self.channel.clone(), &mut *self.graph, &terms, &budget));
         }
         self.partition.as_mut().map_or(1, |partition| partition.receive(&mut *self.graph, sender, frames))
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use unweave_model::{InstanceId, PropertyId, Span};
 
-use super::findings::Findings;
+use super::findings::Finding;
 use crate::Tally;
 use crate::mailbox::{COORDINATOR, Mailbox, Topic};
 
@@ -33,11 +33,13 @@ impl Channel {
     }
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(super) struct Terms {
     /// The bytes that each worker may use.
     pub memory: u64,
     pub is_compact: bool,
+    /// A mask of the bits that decide who owns a state, unless all do.
+    pub owner_bits: Option<Vec<u64>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,9 +63,10 @@ pub(super) enum ToCoordinator {
     /// The sender has built the graph.
     Ready,
     Progress(Counts),
+    /// The sender's first of its kind.
+    Found(Finding),
     LevelDone {
         counts: Counts,
-        findings: Findings,
         is_out_of_memory: bool,
     },
     Origin {

@@ -11,6 +11,8 @@
 mod coordinator;
 mod findings;
 mod handover;
+mod levels;
+mod locality;
 mod member;
 mod message;
 mod owned;

@@ -29,7 +29,7 @@ pub(super) struct OwnedStates {
 }
 
 impl OwnedStates {
-    pub fn new(graph: &mut dyn Graph, terms: Terms, keeps_labels: bool, budget: &Budget) -> Self {
+    pub fn new(graph: &mut dyn Graph, terms: &Terms, keeps_labels: bool, budget: &Budget) -> Self {
         let words = graph.system().words();
         let mut store: Box<dyn Store> = match terms.is_compact {
             true => Box::new(Compact::new(words, budget)),

@@ -31,6 +31,8 @@ enum Stage {
     Asking,
     /// Looks through these states for those that no answer has justified.
     Revising(Range<u32>),
+    /// Until all has been taken in, so that nothing is on its way between two levels.
+    Draining,
     /// Until all workers have sent their successors.
     Sent,
 }
@@ -59,12 +61,12 @@ pub(super) struct Partition {
 }
 
 impl Partition {
-    pub fn new(channel: Channel, graph: &mut dyn Graph, terms: Terms, budget: &Budget) -> Self {
+    pub fn new(channel: Channel, graph: &mut dyn Graph, terms: &Terms, budget: &Budget) -> Self {
         let words = graph.system().words();
         let router = Router::new(channel.clone(), words, terms);
         let mut queues = budget.allowance();
         // Under a lossy store, a second way to a state may be the only one left.
-        let commuting = graph.commuting().filter(|_| !terms.is_compact).cloned();
+        let commuting = graph.commuting().filter(|commuting| commuting.rows() > 0 && !terms.is_compact).cloned();
         Self {
             worker: channel.mailbox.worker(),
             is_out_of_memory: queues.take(router.bytes()).is_err(),
@@ -142,7 +144,7 @@ impl Partition {
         let worker = self.worker;
         let inspect = |number, state: &[u64]| {
             if let Err(bad_state) = graph.inspect(state) {
-                self.findings.add(Finding { worker, number, state: state.into(), bad_state, is_in_next_level: true });
+                report(&self.channel, &mut self.findings, Finding { worker, number, state: state.into(), bad_state });
             }
         };
         self.owned.add(states, tags, |number| Parent::Stored { worker: sender, number }, inspect)?;
@@ -181,11 +183,7 @@ impl Partition {
         self.stage = Stage::Idle;
         self.owned.begin_level();
         let counts = self.take_counts(graph);
-        self.channel.report(&ToCoordinator::LevelDone {
-            counts,
-            findings: std::mem::take(&mut self.findings),
-            is_out_of_memory: self.is_out_of_memory,
-        });
+        self.channel.report(&ToCoordinator::LevelDone { counts, is_out_of_memory: self.is_out_of_memory });
     }
 
     fn take_counts(&mut self, graph: &mut dyn Graph) -> Counts {
@@ -213,10 +211,19 @@ impl Partition {
     pub fn step(&mut self, graph: &mut dyn Graph) -> Option<u64> {
         let expansions = graph.system().tally.expansions;
         self.stage = match std::mem::replace(&mut self.stage, Stage::Sent) {
-            Stage::Expanding(_) | Stage::Asking | Stage::Revising(_) if self.is_out_of_memory => self.end_sending(),
-            Stage::Expanding(rest) if rest.is_empty() && graph.needs_history() => Stage::Asking,
+            Stage::Expanding(rest) if rest.is_empty() || self.is_out_of_memory => {
+                if graph.needs_history() {
+                    Stage::Asking
+                } else {
+                    Stage::Draining
+                }
+            }
             Stage::Asking if self.router.is_drained() => Stage::Revising(self.owned.level()),
-            Stage::Expanding(rest) | Stage::Revising(rest) if rest.is_empty() => self.end_sending(),
+            Stage::Revising(rest) if rest.is_empty() || self.is_out_of_memory => Stage::Draining,
+            Stage::Draining if self.router.is_drained() => {
+                self.channel.tell_all(&ToPartition::LevelSent);
+                Stage::Sent
+            }
             Stage::Expanding(mut rest) if !self.router.is_congested() => {
                 self.attempt(|partition| partition.expand_batch(graph, &mut rest));
                 Stage::Expanding(rest)
@@ -240,22 +247,20 @@ impl Partition {
         Some(work.max(1))
     }
 
-    fn end_sending(&self) -> Stage {
-        self.channel.tell_all(&ToPartition::LevelSent);
-        Stage::Sent
-    }
-
     fn expand_batch(&mut self, graph: &mut dyn Graph, rest: &mut Range<u32>) -> Result<(), OutOfMemory> {
         let mut size = 0;
         while size < self.batch
             && let Some(number) = rest.next()
         {
-            self.owned.load(number, &mut self.state, self.router.own_len(self.worker));
+            self.owned.load(number, &mut self.state, self.router.own_len());
             self.successors.moved.clear();
             match graph.successors(&self.state, &mut NeverRevisit, &mut self.successors) {
                 Ok(Expansion::Full) => self.follow_all(number)?,
                 Ok(Expansion::Partial) => self.follow_and_ask(number)?,
-                Err(bad_state) => self.blame(number, bad_state),
+                Err(bad_state) => {
+                    self.blame(number, bad_state);
+                    break;
+                }
             }
             size += self.successors.moved.len() + 1;
         }
@@ -265,15 +270,17 @@ impl Partition {
     #[inline]
     fn follow_all(&mut self, number: u32) -> Result<(), OutOfMemory> {
         self.followed += self.successors.moved.len() as u64;
-        if let Some(commuting) = &self.commuting {
-            // Of the edges from this level into a state, the one with the greatest label is never dropped: if it came
-            // behind a greater label with which it commutes, swapping the two would give an edge with that label.
-            let last = self.owned.last_label(number);
-            let row = commuting.row(last.index());
-            let commutes = |index: usize| row[index / 64] >> (index % 64) & 1 == 1;
-            self.successors.moved.retain_from(0, |label| !((label < last) & commutes(label.index())));
+        match &self.commuting {
+            None => self.router.route(number, &self.successors.moved, |_| true),
+            Some(commuting) => {
+                // Of the edges from this level into a state, the one with the greatest label is never dropped: if it came
+                // behind a greater label with which it commutes, swapping the two would give an edge with that label.
+                let last = self.owned.last_label(number);
+                let row = commuting.row(last.index());
+                let commutes = |index: usize| row[index / 64] >> (index % 64) & 1 == 1;
+                self.router.route(number, &self.successors.moved, |label| !((label < last) & commutes(label.index())));
+            }
         }
-        self.router.route(number, &self.successors.moved);
         self.owned.note_fully_expanded(number)
     }
 
@@ -292,13 +299,13 @@ impl Partition {
         while size < self.batch
             && let Some(number) = rest.find(|&number| self.unjustified.has(number))
         {
-            self.owned.load(number, &mut self.state, self.router.own_len(self.worker));
+            self.owned.load(number, &mut self.state, self.router.own_len());
             self.discount_first_expansion(graph);
             self.successors.moved.clear();
             match graph.successors(&self.state, &mut AlwaysRevisit, &mut self.successors) {
                 Ok(expansion) => {
                     self.followed += self.successors.moved.len() as u64;
-                    self.router.route(number, &self.successors.moved);
+                    self.router.route(number, &self.successors.moved, |_| true);
                     if expansion == Expansion::Full {
                         self.owned.note_fully_expanded(number)?;
                     }
@@ -321,11 +328,11 @@ impl Partition {
 
     /// Stores this worker's own successors, and sends the others.
     fn distribute(&mut self, graph: &mut dyn Graph) -> Result<(), OutOfMemory> {
-        let own = self.router.borrow_pile(self.worker);
+        let own = self.router.borrow_own_pile();
         self.router.send(Topic::Successors);
         let mut justified = Vec::new();
         let stored = self.store_successors(graph, self.worker, own.contents(self.state.len()), &mut justified);
-        self.router.return_pile(self.worker, own);
+        self.router.return_own_pile(own);
         justified.into_iter().for_each(|number| self.unjustified.remove(number));
         stored
     }
@@ -333,6 +340,13 @@ impl Partition {
     #[cold]
     fn blame(&mut self, number: u32, bad_state: BadState) {
         let state = self.state[..].into();
-        self.findings.add(Finding { worker: self.worker, number, state, bad_state, is_in_next_level: false });
+        report(&self.channel, &mut self.findings, Finding { worker: self.worker, number, state, bad_state });
+    }
+}
+
+#[cold]
+fn report(channel: &Channel, findings: &mut Findings, finding: Finding) {
+    if findings.add(&finding) {
+        channel.report(&ToCoordinator::Found(finding));
     }
 }

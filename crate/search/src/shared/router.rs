@@ -1,14 +1,14 @@
 //! Sorts states by their owners, sends them, and keeps count of what is on its way.
 
-use unweave_model::Batch;
+use unweave_model::{Batch, InstanceId};
 
 use super::message::{Channel, Tag, Terms};
 use crate::hash::{scale, scramble};
 use crate::mailbox::Topic;
 use crate::store::Compact;
 
-/// The words of the states that were routed last. Most duplicates are close together.
-const RECENT_WORDS: usize = 1 << 15;
+/// The words of the states that were sent last. Most duplicates are close together.
+const RECENT_WORDS: usize = 1 << 14;
 /// The most bytes on their way from one worker to another, and the part of a budget that all of those may take.
 const WIDEST_WINDOW: u64 = 4 << 20;
 const BUDGET_SHARE: u64 = 32;
@@ -33,7 +33,12 @@ impl Pile {
 pub(super) struct Router {
     channel: Channel,
     words: usize,
+    worker: usize,
     is_compact: bool,
+    /// The words that decide who owns a state, each with the mask of its bits that do. A narrow state has all here.
+    owner_words: Vec<(usize, u64)>,
+    /// The places of the successors at hand that others own.
+    foreign: Vec<u32>,
     piles: Vec<Pile>,
     /// How many more states each pile can take at least.
     room: usize,
@@ -46,24 +51,28 @@ pub(super) struct Router {
 
 /// It only has to spread states evenly, so it takes one product for each word, and no product waits for another.
 #[inline(always)]
-fn quick_hash(state: &[u64]) -> u64 {
+fn quick_hash(words: usize, word: impl Fn(usize) -> u64) -> u32 {
     let mut factor = FIRST_FACTOR;
     let mut sum = 0u64;
-    for &word in state {
-        sum = sum.wrapping_add(word.wrapping_mul(factor));
+    for index in 0..words {
+        sum = sum.wrapping_add(word(index).wrapping_mul(factor));
         factor = factor.wrapping_add(FACTOR_STEP);
     }
-    (sum ^ sum >> 32).wrapping_mul(FIRST_FACTOR)
+    ((sum ^ sum >> 32).wrapping_mul(FIRST_FACTOR) >> 32) as u32
 }
 
 impl Router {
-    pub fn new(channel: Channel, words: usize, terms: Terms) -> Self {
+    pub fn new(channel: Channel, words: usize, terms: &Terms) -> Self {
         let workers = channel.workers();
         let slots = 1 << (RECENT_WORDS / words).max(2).ilog2();
+        let masks = terms.owner_bits.clone().unwrap_or_else(|| vec![u64::MAX; words]);
         let mut router = Self {
+            worker: channel.mailbox.worker(),
             channel,
             words,
             is_compact: terms.is_compact,
+            owner_words: masks.into_iter().enumerate().filter(|&(_, mask)| mask != 0 || words <= 2).collect(),
+            foreign: Vec::new(),
             piles: vec![Pile::default(); workers],
             room: 0,
             recent: vec![0; slots * words].into(),
@@ -78,8 +87,8 @@ impl Router {
     /// The slot of the state of all zeros gets a state that belongs in another slot, and so is never found there.
     fn forget_zeros(&mut self) {
         let mut state = vec![0; self.words];
-        let slot = self.slot(self.hash(&state));
-        while self.slot(self.hash(&state)) == slot {
+        let slot = self.slot(&state);
+        while self.slot(&state) == slot {
             state[0] += 1;
         }
         self.recent[slot * self.words] = state[0];
@@ -90,71 +99,106 @@ impl Router {
         ((self.recent.len() + self.window * (self.piles.len() - 1)) * size_of::<u64>()) as u64
     }
 
-    /// A compact store is handed over as hashes, so these must tell the owner.
     #[inline(always)]
-    fn hash(&self, state: &[u64]) -> u64 {
-        if self.is_compact { scramble(Compact::fingerprint(state)) } else { quick_hash(state) }
+    fn owner(&self, state: &[u64]) -> usize {
+        if self.is_compact {
+            return self.owner_of_fingerprint(Compact::fingerprint(state));
+        }
+        let words = &self.owner_words[..];
+        scale(quick_hash(words.len(), |index| state[words[index].0] & words[index].1), self.piles.len())
     }
 
     #[inline(always)]
-    fn owner(&self, hash: u64) -> usize {
-        scale((hash >> 32) as u32, self.piles.len())
+    fn owner_of_fingerprint(&self, fingerprint: u64) -> usize {
+        scale(scramble(fingerprint) as u32, self.piles.len())
     }
 
     #[inline(always)]
-    fn slot(&self, hash: u64) -> usize {
-        (hash >> 32) as usize & self.recent_mask
+    fn slot(&self, state: &[u64]) -> usize {
+        quick_hash(state.len(), |index| state[index]) as usize & self.recent_mask
     }
 
     /// The states that wait for this worker's own store.
     #[inline]
-    pub fn own_len(&self, worker: usize) -> usize {
-        self.piles[worker].len
+    pub fn own_len(&self) -> usize {
+        self.piles[self.worker].len
     }
 
-    /// Puts the successors of a stored state on their owners' piles, but for those that were routed lately.
-    #[inline]
-    pub fn route(&mut self, parent: u32, successors: &Batch) {
+    /// Puts those successors of a stored state on their owners' piles that are wanted, and were not sent lately.
+    #[inline(always)]
+    pub fn route(&mut self, parent: u32, successors: &Batch, is_wanted: impl Fn(InstanceId) -> bool) {
         self.make_room(successors.len());
         match self.words {
-            1 => self.route_narrow::<1>(parent, successors),
-            2 => self.route_narrow::<2>(parent, successors),
-            _ => self.route_wide(parent, successors),
-        }
-    }
-
-    /// Every state is written, kept or not, as the outcome is too random for a branch to pay.
-    #[inline(always)]
-    fn route_narrow<const WORDS: usize>(&mut self, parent: u32, successors: &Batch) {
-        for (&label, &state) in successors.labels().iter().zip(successors.flat().as_chunks::<WORDS>().0) {
-            let hash = self.hash(&state);
-            let slot = self.slot(hash);
-            let owner = self.owner(hash);
-            let old = std::mem::replace(&mut self.recent.as_chunks_mut().0[slot], state);
-            let difference = (0..WORDS).fold(0, |difference, word| difference | old[word] ^ state[word]);
-            let pile = &mut self.piles[owner];
-            pile.states.as_chunks_mut().0[pile.len] = state;
-            pile.tags[pile.len] = Tag::new(parent, label).0;
-            pile.len += usize::from(difference != 0);
-        }
-    }
-
-    fn route_wide(&mut self, parent: u32, successors: &Batch) {
-        for (&label, state) in successors.labels().iter().zip(successors.states()) {
-            let hash = self.hash(state);
-            let first = self.slot(hash) * self.words;
-            let recent = &mut self.recent[first..][..self.words];
-            if recent.iter().zip(state).any(|(old, new)| old != new) {
-                recent.copy_from_slice(state);
-                self.pile_up(self.owner(hash), state, Tag::new(parent, label));
+            1 if !self.is_compact => self.route_narrow::<1>(parent, successors, is_wanted),
+            2 if !self.is_compact => self.route_narrow::<2>(parent, successors, is_wanted),
+            _ => {
+                let wanted =
+                    successors.labels().iter().zip(successors.states()).filter(|(label, _)| is_wanted(**label));
+                wanted.for_each(|(&label, state)| self.route_one(self.owner(state), state, Tag::new(parent, label)));
             }
         }
     }
 
-    /// Puts a state on its owner's pile, even if it was routed lately.
+    /// Every state is written, own and wanted or not, as that is too random for a branch to pay.
+    #[inline(always)]
+    fn route_narrow<const WORDS: usize>(
+        &mut self,
+        parent: u32,
+        successors: &Batch,
+        is_wanted: impl Fn(InstanceId) -> bool,
+    ) {
+        let labels = successors.labels();
+        let states = &successors.flat().as_chunks::<WORDS>().0[..labels.len()];
+        let masks: [u64; WORDS] = std::array::from_fn(|word| self.owner_words[word].1);
+        let workers = self.piles.len();
+        let worker = self.worker;
+        let own = &mut self.piles[worker];
+        let own_states = &mut own.states.as_chunks_mut::<WORDS>().0[own.len..][..labels.len()];
+        let own_tags = &mut own.tags[own.len..][..labels.len()];
+        let foreign = &mut self.foreign[..labels.len()];
+        let mut kept = 0;
+        let mut sent = 0;
+        for place in 0..labels.len() {
+            let state = states[place];
+            let is_own = scale(quick_hash(WORDS, |word| state[word] & masks[word]), workers) == worker;
+            let is_wanted = is_wanted(labels[place]);
+            own_states[kept] = state;
+            own_tags[kept] = Tag::new(parent, labels[place]).0;
+            foreign[sent] = place as u32;
+            kept += usize::from(is_wanted & is_own);
+            sent += usize::from(is_wanted & !is_own);
+        }
+        own.len += kept;
+        for index in 0..sent {
+            let place = self.foreign[index] as usize;
+            self.route_one(self.owner(&states[place]), &states[place], Tag::new(parent, labels[place]));
+        }
+    }
+
+    /// The own store has a cache of its own.
+    #[inline(always)]
+    fn route_one(&mut self, owner: usize, state: &[u64], tag: Tag) {
+        if owner == self.worker || !self.remember(state) {
+            self.pile_up(owner, state, tag);
+        }
+    }
+
+    /// Puts a state into the cache, and tells whether it was there.
+    #[inline(always)]
+    fn remember(&mut self, state: &[u64]) -> bool {
+        let first = self.slot(state) * state.len();
+        let recent = &mut self.recent[first..][..state.len()];
+        let mut difference = 0;
+        for word in 0..state.len() {
+            difference |= std::mem::replace(&mut recent[word], state[word]) ^ state[word];
+        }
+        difference == 0
+    }
+
+    /// Puts a state on its owner's pile, even if it was sent lately.
     pub fn push(&mut self, state: &[u64], tag: Tag) {
         self.make_room(1);
-        self.pile_up(self.owner(self.hash(state)), state, tag);
+        self.pile_up(self.owner(state), state, tag);
     }
 
     #[inline(always)]
@@ -179,6 +223,7 @@ impl Router {
             let capacity = pile.tags.len().max(pile.len + count + pile.len / 2);
             pile.tags.resize(capacity, 0);
             pile.states.resize(capacity * self.words, 0);
+            self.foreign.resize(self.foreign.len().max(capacity), 0);
         }
         self.measure_room();
     }
@@ -188,12 +233,12 @@ impl Router {
     }
 
     /// Takes this worker's own pile out, which spares a copy. It must be given back before anything more is routed.
-    pub fn borrow_pile(&mut self, worker: usize) -> Pile {
-        std::mem::take(&mut self.piles[worker])
+    pub fn borrow_own_pile(&mut self) -> Pile {
+        std::mem::take(&mut self.piles[self.worker])
     }
 
-    pub fn return_pile(&mut self, worker: usize, pile: Pile) {
-        self.piles[worker] = Pile { len: 0, ..pile };
+    pub fn return_own_pile(&mut self, pile: Pile) {
+        self.piles[self.worker] = Pile { len: 0, ..pile };
         self.measure_room();
     }
 
@@ -209,7 +254,7 @@ impl Router {
     /// Sends the fingerprints of a compact store to their owners.
     pub fn send_fingerprints(&mut self, fingerprints: impl Iterator<Item = u64>) {
         let mut piles = vec![Vec::new(); self.piles.len()];
-        fingerprints.for_each(|fingerprint| piles[self.owner(scramble(fingerprint))].push(fingerprint));
+        fingerprints.for_each(|fingerprint| piles[self.owner_of_fingerprint(fingerprint)].push(fingerprint));
         for (worker, pile) in piles.iter().enumerate().filter(|(_, pile)| !pile.is_empty()) {
             self.channel.mailbox.send_words(worker, self.channel.job, Topic::Hashes, [pile, &[]]);
             self.in_flight[worker] += pile.len();

@@ -341,7 +341,7 @@ impl Collapse {
 
     /// Cuts that are clearly better, if there is room for a second copy of the store.
     fn better_cuts(&mut self) -> Option<Vec<Cut>> {
-        if self.budget.left() < self.budget.used() {
+        if self.budget.left() < self.budget.own_limit() / 2 {
             return None;
         }
         let mut sample = Sample::new(self.words, self.len());

@@ -117,6 +117,10 @@ impl Job for Safety {
         if let Some(explanation) = self.race.explanation(self.has_ended) {
             self.race.leader.start.context.note(explanation);
         }
+        if !self.has_ended && self.race.leader.has_finding() {
+            let note = "The workers had met a bad state, but had no trace yet. A little more time would show it.";
+            self.race.leader.start.context.note(note);
+        }
         self.race.leader.account(outcome);
     }
 

@@ -239,6 +239,11 @@ impl SafetySearch {
         self.explorer.as_ref().is_some_and(|explorer| explorer.is_at_checkpoint())
     }
 
+    /// Whether its workers have met a bad state, and are still looking for a nearer one or for the way there.
+    pub fn has_finding(&self) -> bool {
+        self.explorer.as_ref().is_some_and(|explorer| explorer.has_finding())
+    }
+
     /// Spreads the leader over the workers, if it is time for that.
     fn offer_to_team(&mut self) {
         let context = &self.start.context;
@@ -247,8 +252,10 @@ impl SafetySearch {
             return;
         }
         let is_large = self.search_effort >= EFFORT_TO_SHARE && explorer.statistics().waiting >= WIDTH_TO_SHARE;
+        // The states so far will be kept twice.
+        let has_room = context.budget.used() < context.budget.limit() / 4;
         let may_outgrow = !context.budget.fits_one_worker() && context.budget.used() >= BYTES_TO_SHARE;
-        self.is_offered = team.is_eager || is_large || may_outgrow;
+        self.is_offered = team.is_eager || is_large && has_room || may_outgrow;
         match team.objection(context) {
             _ if !self.is_offered => {}
             Some(why) => context.note(format!("The search stayed on one worker, since {why}.")),

@@ -13,7 +13,7 @@ pub use assistant::Assistant;
 use crate::starting_point::StartingPoint;
 use crate::symmetry::SymmetryChoice;
 use crate::temporal::Plan;
-use crate::{Context, Search, Store};
+use crate::{Context, Engine, Search, Store};
 
 /// With less for each worker, the states on their way would leave no room for a table.
 const LEAST_MEMORY: u64 = 2 << 20;
@@ -52,6 +52,7 @@ impl Team {
             (Store::Bitstate, _) => Some("what the bitstate store misses would depend on the timing of several"),
             (Store::Cache, _) => Some("the cache store needs depth-first search, which has one stack"),
             (_, Search::Dfs) => Some("depth-first search has one stack"),
+            _ if context.settings.engine == Engine::Both => Some("the two engines are compared on one"),
             _ => (context.budget.limit() / (self.workers as u64) < LEAST_MEMORY)
                 .then_some("the memory budget is too small to be divided"),
         }
@@ -74,7 +75,7 @@ impl Team {
         }
         let covers = start.context.selected().filter(|(_, property)| matches!(property.kind, PropertyKind::Cover(_)));
         let covers = covers.map(|(id, _)| id).collect();
-        let invitation = Invitation { mailbox: self.mailbox.clone(), job, waits: self.is_eager, covers };
+        let invitation = Invitation { mailbox: self.mailbox.clone(), job, is_eager: self.is_eager, covers };
         Box::new(Coordinator::new(search, invitation, &start.context.budget))
     }
 
@@ -86,7 +87,7 @@ impl Team {
     }
 
     /// Whether the others are there, or are to be used however small the model is.
-    pub(crate) fn is_called_up(&self) -> bool {
-        self.is_eager || self.mailbox.workers() > 1
+    pub(crate) fn is_called_up(&self, context: &Context) -> bool {
+        (self.is_eager || self.mailbox.workers() > 1) && context.settings.engine != Engine::Both
     }
 }

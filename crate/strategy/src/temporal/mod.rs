@@ -67,7 +67,7 @@ impl Temporal {
             context.note("Temporal properties are checked with the exact store, since they need the whole graph.");
         }
         let mut side_by_side = None;
-        if let Some(team) = context.team.as_ref().filter(|team| team.is_called_up()) {
+        if let Some(team) = context.team.as_ref().filter(|team| team.is_called_up(&context)) {
             if plans.iter().map(|plan| plan.properties.len()).sum::<usize>() > 1 {
                 let (dealt, own) = SideBySide::deal(&context, team, plans);
                 side_by_side = Some(dealt);

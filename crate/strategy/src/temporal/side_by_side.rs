@@ -109,9 +109,7 @@ impl Delegate {
 
     /// Does about as much work as expanding `work` states takes, and tells whether there is more to do.
     pub fn advance(&mut self, work: u64) -> bool {
-        let settled = self.series.advance(work);
-        // If two engines have disagreed, nothing here can be trusted, and the coordinator will find that out itself.
-        let answer = settled.filter(|_| self.context.disagreement().is_none()).and_then(answer);
+        let answer = self.series.advance(work).and_then(answer);
         answer.iter().for_each(|answer| self.mailbox.send(COORDINATOR, self.job, Topic::ToCoordinator, answer));
         if self.series.is_over() {
             let done = Answer::Done { notes: self.context.take_notes() };

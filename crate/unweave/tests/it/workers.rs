@@ -192,14 +192,14 @@ fn counters(count: u32, rest: &str) -> String {
 
 #[test]
 fn auto_spreads_a_large_search_midway_and_leaves_a_small_one_alone() {
-    let wide_with_a_late_error = "var pad: array [1..8000] of boolean;
-        rule c[1] = 9 & c[2] = 9 & c[3] = 9 & c[4] = 9 ==> error \"late\" end";
+    let wide_with_a_late_bug = "var pad: array [1..8000] of boolean;
+        invariant c[1] < 9 | c[2] < 9 | c[3] < 9 | c[4] < 9";
     for store in [Store::Exact, Store::Compact] {
         let options = Options { store, symmetry: Symmetry::Off, ..plain() };
         assert_eq!(compare(&counters(3, ""), options.clone(), 1).used.workers, 1);
-        let report = compare(&counters(5, wide_with_a_late_error), options, 2);
+        let report = compare(&counters(5, wide_with_a_late_bug), options, 2);
         assert_eq!(report.used.workers, 3);
-        assert_eq!(report.trace.unwrap().firings(), 37);
+        assert_eq!(report.trace.unwrap().firings(), 36);
     }
 }
 
@@ -215,15 +215,50 @@ fn auto_chooses_the_same_reduction_on_any_number_of_workers() {
 }
 
 #[test]
-fn different_flaws_in_one_level_give_the_length_that_one_worker_gives() {
-    let flaws = |sum: u32| {
-        format!("invariant sum() <= {sum}; rule c[1] = 0 & c[2] = 0 & sum() = {sum} ==> error \"nearer\" end")
-    };
-    for (count, sum) in [(4, 6), (6, 19)] {
-        let options = Options { symmetry: Symmetry::Off, ..on(3, &plain()) };
-        let report = compare(&counters(count, &flaws(sum)), options, 4);
-        assert_eq!(report.used.workers > 1, count == 6);
+fn different_flaws_in_one_level_give_the_report_that_one_worker_gives() {
+    let in_guard_or_body =
+        "rule c[1] = 6 & sum() = 6 ==> error \"body\" end; rule c[4] = 6 & 1 / (sum() - 6) = 0 ==> end";
+    let options = Options { symmetry: Symmetry::Off, ..plain() };
+    for workers in 2..=5 {
+        compare(&counters(4, in_guard_or_body), on(workers, &options), 4);
     }
+    let stuck_or_false =
+        counters(6, "invariant sum() <= 19").replace("rule \"step\"", "rule c[6] + c[5] + 1 < 19 | sum() != 19 ==>");
+    compare(&stuck_or_false, on(3, &options), 4);
+}
+
+#[test]
+fn auto_goes_on_alone_where_workers_only_hold_it_back() {
+    let source = "var c: array [1..5] of 0..9; pad: array [1..8000] of boolean; tail: 0..3000;
+        startstate clear c; tail := 0 end;
+        ruleset i: 1..5 do rule c[i] < 9 ==> c[i] := c[i] + 1 end end;
+        rule forall i: 1..5 do c[i] = 9 end ==> tail := tail % 3000 + 1 end;";
+    let mut network = Network::new(source, Options { symmetry: Symmetry::Off, ..plain() }, 10);
+    let mut workers = vec![];
+    while network.step() {
+        workers.push(network.check.progress().workers);
+    }
+    workers.dedup();
+    assert_eq!((workers, network.check.report().states), (vec![1, 3, 1], 103_000));
+}
+
+#[test]
+fn bits_that_stop_telling_states_apart_are_given_up() {
+    // Short walks see only the first phase, whose counters all end at zero.
+    let source = "var early: array [1..4] of 0..7; clock: 0..60; late: array [1..3] of 0..59;
+        startstate clear early; clear clock; clear late end;
+        ruleset i: 1..4 do rule clock = 0 ==> early[i] := (early[i] + 1) % 8 end end;
+        rule clock < 60 & forall i: 1..4 do early[i] = 0 end ==> clock := clock + 1 end;
+        ruleset i: 1..3 do rule clock = 60 ==> late[i] := (late[i] + 1) % 60 end end;";
+    let options = Options { symmetry: Symmetry::Off, ..on(2, &plain()) };
+    let mut network = Network::new(source, options, 9);
+    let mut depth = 0;
+    let mut restarts = 0;
+    while network.step() {
+        let now = network.check.progress().depth;
+        restarts += u32::from(now < std::mem::replace(&mut depth, now));
+    }
+    assert_eq!((restarts, network.check.report().states), (1, 4096 + 59 + 60 * 60 * 60));
 }
 
 #[test]
