@@ -17,21 +17,21 @@ import { randomModels } from "./models.js";
 /**
  * For each kind of model: its share of the seeds, and the one in how many that gets a reduction with SAT. An analysis
  * takes ten to fifty times as long as all else, so the kinds on which it is quick get more of them. Some kinds
- * always get the reduction that they are made for.
+ * always get the reduction that they are made for. Models with a subrange must be large, so there are few.
  */
 const KINDS = {
-  coupled: { share: 7, analysed: 1 },
-  local: { share: 1, analysed: 1 },
-  symmetric: { share: 3, analysed: 1 },
-  lock: { share: 2, analysed: 3 },
+  coupled: { share: 21, analysed: 1 },
+  local: { share: 3, analysed: 1 },
+  symmetric: { share: 9, analysed: 1 },
+  lock: { share: 6, analysed: 3 },
   subrange: { share: 1, analysed: 3 },
-  temporal: { share: 3, analysed: 1 },
-  language: { share: 3, analysed: 3 },
-  requests: { share: 2, analysed: 3, always: "reversible" },
-  stalling: { share: 2, analysed: 3, always: "reversible" },
-  promela: { share: 2, analysed: 2 },
-  wide: { share: 1, analysed: 20 },
-  pipeline: { share: 2, analysed: 6, always: "static" },
+  temporal: { share: 9, analysed: 1 },
+  language: { share: 9, analysed: 3 },
+  requests: { share: 6, analysed: 3, always: "reversible" },
+  stalling: { share: 6, analysed: 3, always: "reversible" },
+  promela: { share: 6, analysed: 2 },
+  wide: { share: 3, analysed: 20 },
+  pipeline: { share: 6, analysed: 6, always: "static" },
 };
 const TURNS = Object.entries(KINDS).flatMap(([kind, { share }]) => Array(share).fill(kind));
 
