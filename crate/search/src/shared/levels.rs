@@ -82,7 +82,7 @@ impl Levels {
     }
 
     fn is_small(&self) -> bool {
-        self.end <= SMALL_SEARCH
+        self.end - self.size <= SMALL_SEARCH
     }
 
     /// What to do about a finding at once, if the rest of its level could take longer than all levels before it.

@@ -96,7 +96,11 @@ fn walk(graph: &mut dyn Graph, seeds: &Batch, words: usize) -> (Differences, Dif
             successors.clear();
             let expansion = graph.successors(walkers.state(walker), &mut NeverRevisit, &mut successors);
             let moved = &successors.moved;
-            if expansion.is_err() || moved.is_empty() {
+            if expansion.is_err() {
+                // The search will end there too.
+                return (in_level, on_edges);
+            }
+            if moved.is_empty() {
                 continue;
             }
             spent += moved.flat().len();
