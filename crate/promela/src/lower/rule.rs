@@ -173,10 +173,18 @@ impl<'w> Lowerer<'w> {
         self.any(ways)
     }
 
+    /// Whether no process can move. One that holds control can, and the guards of the others must not fault meanwhile.
+    fn is_blocked(&mut self) -> Expr {
+        let nobody = [Some(0), self.system.claim.map(|claim| claim as i64 + 1)].into_iter().flatten();
+        let is_free = self.storage.atomic_owner.as_ref().map(|owner| self.any(nobody.map(|it| self.equals(owner, it))));
+        let none_can_move = fold::not(self.can_move());
+        self.all(is_free.into_iter().chain([none_can_move]))
+    }
+
     pub(super) fn define_timeout(&mut self) {
         let Some(span) = self.system.program.first_use(&program::ExprKind::Timeout) else { return };
         self.span = span;
-        self.timeout = Some(self.define_condition("timeout".into(), |this| fold::not(this.can_move())));
+        self.timeout = Some(self.define_condition("timeout".into(), Self::is_blocked));
         // `enabled` and priorities reach it through other functions, and a claim's steps do not count as moves.
         let is_plain = !self.system.watches_scheduler && !self.system.has_priorities && self.system.claim.is_none();
         self.model.scheduling.timeout = self.timeout.filter(|_| is_plain);

@@ -193,3 +193,19 @@ fn reductions_keep_the_verdicts_of_random_promela() {
         }
     }
 }
+
+#[test]
+fn a_timeout_inside_an_atomic_sequence_does_not_try_the_guards_of_other_processes() {
+    let verdict_after = |last: &str, reduce| {
+        let source = format!(
+            "byte a[2], i;
+            active proctype waiter() {{ end: a[i] > 0 }}
+            active proctype holder() {{ atomic {{ i = 5; if :: timeout -> assert(false) :: skip :: skip fi; {last} }} }}"
+        );
+        check(&source, Options { language: Language::Promela, reduce, ..Options::default() }).verdict
+    };
+    for reduce in [Reduce::None, Reduce::Static] {
+        assert_eq!(verdict_after("i = 0", reduce), Verdict::Verified);
+        assert_eq!(verdict_after("i = 4", reduce), Verdict::Violated);
+    }
+}
