@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use unweave_analysis::Settings;
 use unweave_model::wording::counted;
-use unweave_model::{Interpreter, Model, PropertyId};
+use unweave_model::{Batch, Interpreter, Model, PropertyId};
 use unweave_search::Deadlock;
 use unweave_search::reduction::Reduction;
 use unweave_temporal::{Outcome, PropertyCheck, StateGraph, TooLarge, atoms, depends_on_fairness};
@@ -66,8 +67,9 @@ impl TemporalSearch {
             rule.hints.fair &= fairness;
         }
         let model = Rc::new(model);
+        let further_starts = || symmetries.starts_and_images(&real_starts(&context), Settings::TOO_MANY_STARTS);
         let independence =
-            Independence::new(&context, model.clone(), plan.reduce, Some(model.observed.clone()), &Vec::new);
+            Independence::new(&context, model.clone(), plan.reduce, Some(model.observed.clone()), &further_starts);
         let stage = Stage::Analysing(Box::new(independence));
         Self {
             context,
@@ -135,8 +137,7 @@ impl TemporalSearch {
     }
 
     fn graph(&self, reduction: Reduction) -> StateGraph {
-        let starts = Interpreter::new(self.context.model.clone()).start_states();
-        let mut system = self.context.system(self.model.clone(), &starts.expect("the safety search started from them"));
+        let mut system = self.context.system(self.model.clone(), &real_starts(&self.context));
         system.canonical = self.symmetries.canonical(&self.context);
         system.deadlock = Deadlock::Off;
         StateGraph::new(&self.model, system, self.fairness, reduction, &self.context.budget)
@@ -202,4 +203,9 @@ impl TemporalSearch {
             },
         }
     }
+}
+
+/// The start states of the model as written.
+fn real_starts(context: &Context) -> Batch {
+    Interpreter::new(context.model.clone()).start_states().expect("the safety search started from them")
 }

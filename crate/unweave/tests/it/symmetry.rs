@@ -306,11 +306,17 @@ fn facts_hold_in_the_real_start_states_and_not_only_in_those_of_the_strict_model
         end;
         rule !a ==> a := true; if last then x := true end end;
         rule !b ==> b := true; if last & !x then y := true end end;
-        rule a & b ==> assert isundefined(y) end;
         ruleset n: Node do
           rule !isundefined(never) ==> var seen: boolean; begin undefine cell[n]; never := find(seen) end
         end;";
-    let options = Options { reduce: Reduce::Stubborn, deadlock: Deadlock::Off, ..Options::default() };
-    let report = unweave::check(source, options);
-    assert_eq!((report.verdict, &report.used.symmetry[..]), (Verdict::Violated, &["Node".to_string()][..]));
+    let safety = "rule a & b ==> assert isundefined(y) end;";
+    let temporal = "--@ ltl eventually always isundefined(y)";
+    for property in [safety, temporal] {
+        for reduce in [Reduce::Stubborn, Reduce::Ample] {
+            let options = Options { reduce, deadlock: Deadlock::Off, ..Options::default() };
+            let report = unweave::check(&format!("{source}\n{property}\n"), options);
+            assert_eq!(report.verdict, Verdict::Violated, "{property} {reduce}");
+            assert_eq!(report.used.symmetry, ["Node"]);
+        }
+    }
 }
