@@ -153,7 +153,9 @@ test("twenty demos load on view, share one module, and hold no worker when idle"
 test("a long check can be stopped, and ends with its element", async () => {
   const endless =
     "var a: array [1..40] of boolean; startstate begin clear a end; ruleset i: 1..40 do rule true ==> begin a[i] := !a[i] end end;";
-  const { page, demo } = await visit(pageWith(inline('autorun reduce="none" symmetry="off" store="bitstate"', endless)));
+  const { page, demo } = await visit(
+    pageWith(inline('autorun reduce="none" symmetry="off" store="bitstate"', endless)),
+  );
   await demo.getByRole("button", { name: "Stop" }).click();
   await expectStatus(demo).toContain("Incomplete");
   await demo.getByRole("button", { name: "Check" }).click();
