@@ -73,7 +73,7 @@ impl Independence {
                 .map(|interference| Stage::Done(Some(Box::new(Chooser::new(&interference, instances, method))))),
             Reduce::Ample | Reduce::Stubborn | Reduce::Twophase | Reduce::TwophaseSelective => {
                 let goal = if reduce == Reduce::Ample { Goal::Ample } else { Goal::Stubborn };
-                let symmetric = context.symmetric.of(&model);
+                let symmetric = context.symmetric.of(&model, &context.model);
                 let further_starts = further_starts();
                 let settings =
                     Settings { seeds: options.seeds.into(), symmetric, further_starts, watched, ..Settings::new(goal) };

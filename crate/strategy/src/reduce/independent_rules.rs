@@ -2,13 +2,11 @@
 
 use std::cell::LazyCell;
 
-use unweave_analysis::{Goal, IndependenceProof, syntactic};
+use unweave_analysis::{IndependenceProof, syntactic};
 use unweave_model::{IndependentRules, InstanceId};
 use unweave_search::Graph;
 use unweave_search::reduction::{Preserved, Reduction};
 
-use super::analysis_settings;
-use crate::Seeds;
 use crate::starting_point::StartingPoint;
 
 #[derive(Default)]
@@ -35,7 +33,8 @@ impl QuickTwophase {
         match &mut self.stage {
             Stage::Due => {
                 let analysed = model.clone();
-                let symmetric = move || analysis_settings(&analysed, Seeds::default(), Goal::Stubborn).symmetric;
+                let context = start.context.clone();
+                let symmetric = move || context.symmetric.of(&analysed, &context.model);
                 let proof = IndependenceProof::new(model.clone(), LazyCell::new(Box::new(symmetric)));
                 self.stage = proof.map(Box::new).map_or(Stage::Futile, Stage::Proving);
             }

@@ -20,8 +20,9 @@ impl SymmetricScalarsets {
         symmetric
     }
 
-    pub fn of(&self, model: &Rc<Model>) -> Vec<TypeId> {
+    /// A search starts from the states of the `original`, even if it runs a strict model whose start rules give others.
+    pub fn of(&self, model: &Rc<Model>, original: &Rc<Model>) -> Vec<TypeId> {
         let known = self.0.borrow().as_ref().filter(|(last, _)| Rc::ptr_eq(last, model)).map(|(_, it)| it.clone());
-        known.unwrap_or_else(|| self.remember(model, &OrderDependence::of(model)))
+        known.unwrap_or_else(|| self.remember(model, &OrderDependence::with_starts_of(model, original)))
     }
 }

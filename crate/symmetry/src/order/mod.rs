@@ -112,7 +112,7 @@ impl OrderDependence {
     }
 
     /// Analyses a model whose start states are those of another, which has the same layout.
-    pub(crate) fn with_starts_of(model: &Rc<Model>, original: &Rc<Model>) -> Self {
+    pub fn with_starts_of(model: &Rc<Model>, original: &Rc<Model>) -> Self {
         let scalarsets = scalarsets(&model.types);
         let mut findings = Findings::default();
         if scalarsets.is_empty() {
