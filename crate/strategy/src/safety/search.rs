@@ -34,9 +34,10 @@ mod cost {
     pub const REDUCTION: u64 = 3;
 }
 
-/// A search has shown itself large enough for more workers when it has cost so much, and has a level so wide that the
-/// messages between two levels cost next to nothing. It also has when one worker's memory may not be enough.
-const EFFORT_TO_SHARE: u64 = 200 * MILLISECOND;
+/// A search has shown itself large enough for one more worker when it has cost so much, and sooner for more, which gain
+/// more. It also needs a level so wide that the messages between two levels cost next to nothing, unless one worker's
+/// memory may not be enough.
+const EFFORT_TO_SHARE: u64 = 1500 * MILLISECOND;
 const WIDTH_TO_SHARE: u64 = 2000;
 const BYTES_TO_SHARE: u64 = 256 << 20;
 
@@ -251,7 +252,8 @@ impl SafetySearch {
         if self.is_offered || !self.prints || !explorer.is_at_checkpoint() {
             return;
         }
-        let is_large = self.search_effort >= EFFORT_TO_SHARE && explorer.statistics().waiting >= WIDTH_TO_SHARE;
+        let is_large = self.search_effort * (team.workers as u64 - 1) >= EFFORT_TO_SHARE
+            && explorer.statistics().waiting >= WIDTH_TO_SHARE;
         // The states so far will be kept twice.
         let has_room = context.budget.used() < context.budget.limit() / 4;
         let may_outgrow = !context.budget.fits_one_worker() && context.budget.used() >= BYTES_TO_SHARE;

@@ -26,7 +26,7 @@ struct Network {
 impl Network {
     fn new(source: &str, options: Options, seed: u64) -> Self {
         let mailbox = Mailbox::default();
-        let host = Host { mailbox: Some(mailbox.clone()), cores: 3, ..Host::default() };
+        let host = Host { mailbox: Some(mailbox.clone()), cores: 8, ..Host::default() };
         let mut random = Rng::with_seed(seed);
         Self {
             source: source.into(),
@@ -198,7 +198,7 @@ fn auto_spreads_a_large_search_midway_and_leaves_a_small_one_alone() {
         let options = Options { store, symmetry: Symmetry::Off, ..plain() };
         assert_eq!(compare(&counters(3, ""), options.clone(), 1).used.workers, 1);
         let report = compare(&counters(5, wide_with_a_late_bug), options, 2);
-        assert_eq!(report.used.workers, 3);
+        assert_eq!(report.used.workers, 8);
         assert_eq!(report.trace.unwrap().firings(), 36);
     }
 }
@@ -239,7 +239,7 @@ fn auto_goes_on_alone_where_workers_only_hold_it_back() {
         workers.push(network.check.progress().workers);
     }
     workers.dedup();
-    assert_eq!((workers, network.check.report().states), (vec![1, 3, 1], 103_000));
+    assert_eq!((workers, network.check.report().states), (vec![1, 8, 1], 103_000));
 }
 
 #[test]
