@@ -26,6 +26,11 @@ export class Recording {
         changed();
       }, REDRAW_MS));
     const onProgress = (progress: Progress) => {
+      // A check that needs more than the starter module begins again on the whole one.
+      if (progress.seconds < (this.progress?.seconds ?? 0)) {
+        this.samples = [];
+        this.output = "";
+      }
       if (this.samples.length >= MOST_SAMPLES) this.samples = thinned(this.samples, progress.seconds);
       this.samples.push(progress);
       redrawSoon();

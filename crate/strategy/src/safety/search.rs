@@ -5,7 +5,6 @@ use unweave_model::{
 };
 use unweave_search::{Canonical, Counterexample, Explorer, Overflow, Statistics, Status, System, replay};
 
-use super::MILLISECOND;
 use crate::reduce::{Aim, Preparation};
 use crate::starting_point::StartingPoint;
 use crate::{Context, Counts, Ending, Failure, Outcome, Phase, Reduce, Search, StopReason, Store, Violation};
@@ -33,13 +32,6 @@ mod cost {
     pub const SYMMETRY: u64 = 4;
     pub const REDUCTION: u64 = 3;
 }
-
-/// A search has shown itself large enough for one more worker when it has cost so much, and sooner for more, which gain
-/// more. It also needs a level so wide that the messages between two levels cost next to nothing, unless one worker's
-/// memory may not be enough.
-const EFFORT_TO_SHARE: u64 = 1500 * MILLISECOND;
-const WIDTH_TO_SHARE: u64 = 2000;
-const BYTES_TO_SHARE: u64 = 256 << 20;
 
 pub(super) struct SafetySearch {
     pub start: StartingPoint,
@@ -252,12 +244,7 @@ impl SafetySearch {
         if self.is_offered || !self.prints || !explorer.is_at_checkpoint() {
             return;
         }
-        let is_large = self.search_effort * (team.workers as u64 - 1) >= EFFORT_TO_SHARE
-            && explorer.statistics().waiting >= WIDTH_TO_SHARE;
-        // The states so far will be kept twice.
-        let has_room = context.budget.used() < context.budget.limit() / 4;
-        let may_outgrow = !context.budget.fits_one_worker() && context.budget.used() >= BYTES_TO_SHARE;
-        self.is_offered = team.is_eager || is_large && has_room || may_outgrow;
+        self.is_offered = team.is_due(self.search_effort, explorer.statistics(), &context.budget);
         match team.objection(context) {
             _ if !self.is_offered => {}
             Some(why) => context.note(format!("The search stayed on one worker, since {why}.")),

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use unweave_model::{BitMatrix, PropertyKind};
 use unweave_search::mailbox::{COORDINATOR, Mailbox, Topic};
 use unweave_search::shared::{Coordinator, Invitation};
-use unweave_search::{BreadthFirst, Explorer, Tables};
+use unweave_search::{BreadthFirst, Budget, Explorer, Statistics, Tables};
 
 pub use assistant::Assistant;
 
@@ -17,6 +17,17 @@ use crate::{Context, Engine, Search, Store};
 
 /// With less for each worker, the states on their way would leave no room for a table.
 const LEAST_MEMORY: u64 = 2 << 20;
+
+/// A search is worth one more worker when it has cost so many nanoseconds, and sooner for more, which gain more.
+const LARGE_EFFORT: u64 = 1_500_000_000;
+/// Handing cheap states over takes half as long as finding them, so a search of those is shared sooner, as long as one
+/// in so many of its states still waits.
+const MANY_STATES: u64 = 1_000_000;
+const STORED_PER_WAITING: u64 = 10;
+/// In a level this wide, the messages between two levels cost next to nothing.
+const WIDE_LEVEL: u64 = 2000;
+/// From here on a search may come to need more than one worker's memory.
+const MUCH_MEMORY: u64 = 256 << 20;
 
 /// The workers that a verification may use.
 #[derive(Clone)]
@@ -46,6 +57,16 @@ enum Task {
 }
 
 impl Team {
+    /// Whether it is time to share a search that has come so far.
+    pub(crate) fn is_due(&self, effort: u64, Statistics { stored, waiting, .. }: Statistics, budget: &Budget) -> bool {
+        let is_long = effort * (self.workers as u64 - 1) >= LARGE_EFFORT && waiting >= WIDE_LEVEL;
+        let is_growing = stored >= MANY_STATES && waiting * STORED_PER_WAITING >= stored;
+        // The states so far will be kept twice.
+        let has_room = budget.used() < budget.limit() / 4;
+        let may_outgrow = !budget.fits_one_worker() && budget.used() >= MUCH_MEMORY;
+        self.is_eager || (is_long || is_growing) && has_room || may_outgrow
+    }
+
     /// Why the safety search must stay on one worker, if it must.
     pub(crate) fn objection(&self, context: &Context) -> Option<&'static str> {
         match (context.settings.store, context.settings.search) {
