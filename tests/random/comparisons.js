@@ -111,7 +111,9 @@ export function compareReductions(model, reductions = REDUCTIONS) {
     const report = check(source, options);
     // Another order may wander through a huge model, past a violation near its start.
     const isLost = truth.verdict === "violated" && ["memory", "user"].includes(report.stopped);
-    if (!isLost) assertSameAnswer(report, truth, `${report.notes}\n${context(options)}`);
+    // Or it may meet a real violation before the limit of Unweave's at which the plain search gave up.
+    const gotFurther = truth.stopped === "failure" && report.verdict === "violated";
+    if (!isLost && !gotFurther) assertSameAnswer(report, truth, `${report.notes}\n${context(options)}`);
     if (isShared && options.search === "bfs") compareWorkers(model, options, report);
     if (report.verdict === "verified" && report.used.reduce === "static" && report.used.symmetry.length === 0) {
       assert.deepEqual(report.unreached, truth.unreached, context(options));
