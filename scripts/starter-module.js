@@ -7,6 +7,11 @@ import { runFirstChecks } from "./first-checks.js";
 export const LEFT_OUT = [
   "unweave_analysis::audit::",
   "unweave_analysis::carry_over::",
+  "unweave_analysis::networks::bounds::Grouping",
+  "unweave_analysis::networks::fragment::",
+  "unweave_analysis::networks::layout::",
+  "unweave_analysis::networks::messages::",
+  "unweave_analysis::networks::rewrite::",
   "unweave_analysis::processes::",
   "unweave_compile::cross_check::",
   "unweave_model::slice::",

@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use unweave_encoding::{Bit, Branches, Instance, SymbolicModel, Work};
-use unweave_model::{InstanceId, Instances, Interference, Model, PropertyKind, RuleId};
+use unweave_model::{CounterView, InstanceId, Instances, Interference, Model, PropertyKind, RuleId};
 
 use crate::limits::{MOST_GATES, MOST_INSTANCES, TooLarge, check_size};
+use crate::networks::Counting;
 use crate::prover::{Prover, States};
 use crate::relations::{Origin, Relations, Shape, Subject, interchangeable};
 use crate::sample::{Sample, Sampler};
@@ -19,6 +20,7 @@ pub(crate) const SAMPLE_SIZE: usize = 2048;
 const SMALL_MODEL_BUDGET: u64 = 5_000_000;
 
 enum Stage {
+    Counting(Box<Counting>),
     Sampling(Box<(SymbolicModel, Sampler)>),
     Encoding(Box<(SymbolicModel, Sample, Vec<Instance>)>),
     Asking(Box<Relations>),
@@ -32,6 +34,7 @@ pub struct Analysis {
     model: Rc<Model>,
     instances: Instances,
     settings: Settings,
+    view: Option<CounterView>,
     /// Absent only while it is being replaced.
     stage: Option<Stage>,
 }
@@ -40,14 +43,32 @@ impl Analysis {
     /// An analysis that has done next to nothing.
     pub fn new(model: Rc<Model>, settings: Settings) -> Result<Self, TooLarge> {
         check_size(&model)?;
-        let sampler = Sampler::new(&model, &settings.further_starts, SAMPLE_SIZE);
-        let stage = Stage::Sampling(Box::new((SymbolicModel::new(model.clone()), sampler)));
-        Ok(Self { instances: Instances::new(&model.rules), model, settings, stage: Some(stage) })
+        let mut analysis = Self { instances: Instances::new(&model.rules), model, settings, view: None, stage: None };
+        analysis.stage = Some(analysis.begin_sampling(0));
+        Ok(analysis)
+    }
+
+    /// Has a new safety analysis replace the model's [networks](crate::networks) by counters, if it can.
+    ///
+    /// `starts` gives the start states with all their images under the symmetry of the search, or else
+    /// [too many](Settings::TOO_MANY_STARTS) of them.
+    pub fn count_messages(&mut self, starts: &dyn Fn() -> Vec<Vec<u64>>) {
+        if self.settings.watched.is_none()
+            && let Some(counting) = Counting::new(&self.model, starts)
+        {
+            self.stage = Some(Stage::Counting(Box::new(counting)));
+        }
+    }
+
+    /// If networks were replaced, the way from the given model to the one that all results are about.
+    pub fn view(&self) -> Option<&CounterView> {
+        self.view.as_ref()
     }
 
     /// The work done so far. It is the same on every machine.
     pub fn work(&self) -> u64 {
         match &self.stage {
+            Some(Stage::Counting(counting)) => counting.work(),
             Some(Stage::Sampling(sampling)) => sampling.0.circuit.work(),
             Some(Stage::Encoding(encoding)) => encoding.0.circuit.work(),
             Some(Stage::Asking(relations)) => relations.prover.work(),
@@ -66,6 +87,7 @@ impl Analysis {
         let deadline = self.work().saturating_add(work);
         loop {
             let (stage, is_over) = match self.stage.take().expect("it is always put back") {
+                Stage::Counting(counting) => (self.count(counting), false),
                 Stage::Sampling(sampling) => (self.sample(sampling), false),
                 Stage::Encoding(encoding) => (self.encode(encoding), false),
                 Stage::Asking(mut relations) => {
@@ -78,6 +100,26 @@ impl Analysis {
                 return is_over;
             }
         }
+    }
+
+    fn count(&mut self, mut counting: Box<Counting>) -> Stage {
+        if counting.step() {
+            return Stage::Counting(counting);
+        }
+        if let Some(counted) = counting.finish() {
+            self.settings = counted.adapt(self.settings.clone());
+            self.instances = Instances::new(&counted.model.rules);
+            self.model = counted.model;
+            self.view = Some(counted.view);
+        }
+        self.begin_sampling(counting.work())
+    }
+
+    fn begin_sampling(&self, earlier_work: u64) -> Stage {
+        let sampler = Sampler::new(&self.model, &self.settings.further_starts, SAMPLE_SIZE);
+        let mut symbolic = SymbolicModel::new(self.model.clone());
+        symbolic.circuit.charge(Work::Visits(earlier_work as usize));
+        Stage::Sampling(Box::new((symbolic, sampler)))
     }
 
     fn sample(&mut self, mut sampling: Box<(SymbolicModel, Sampler)>) -> Stage {

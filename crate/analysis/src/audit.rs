@@ -58,7 +58,8 @@ impl Audit {
         false
     }
 
-    fn add(&mut self, state: &[u64]) {
+    /// Also audits from this state on.
+    pub fn add(&mut self, state: &[u64]) {
         if self.states.len() <= self.limit && !self.seen.contains(state) {
             self.states.push(state.into());
             self.seen.insert(self.states[self.states.len() - 1].clone());

@@ -51,7 +51,9 @@ impl Prover {
             return false;
         }
         let slots_stay = !self.starts_fill_multisets();
-        let usable = |&cell: &usize| slots_stay || !self.symbolic.cells[cell].in_multiset;
+        // What holds of a network's size seldom has a proof that leaves out any of its counters.
+        let is_size = |cell: usize| self.sizes.iter().any(|&(size, _)| size == cell);
+        let usable = |&cell: &usize| (slots_stay || !self.symbolic.cells[cell].in_multiset) && !is_size(cell);
         let cells: Vec<_> = reasons.ones().filter(usable).collect();
         let mut tries = TRIES;
         for size in 1..=if attempt.effort == Effort::RelationalFacts { 3 } else { 1 } {

@@ -27,6 +27,7 @@ mod describe;
 mod independent_rules;
 mod induction;
 mod limits;
+pub mod networks;
 pub mod processes;
 mod prover;
 mod relations;

@@ -95,6 +95,8 @@ pub struct Prover {
     pub(crate) rejected: FxHashMap<Cube, Effort>,
     /// The work that is left for seeking facts.
     pub(crate) learning_budget: u64,
+    /// For the cell that holds the size of a network, what relates it to the counters in every reachable state.
+    pub(crate) sizes: Vec<(usize, Bit)>,
     constraints: Vec<Constraint>,
 }
 
@@ -128,6 +130,7 @@ impl Prover {
             facts_at,
             rejected,
             learning_budget: 0,
+            sizes: Vec::new(),
             constraints,
         };
         for assumption in prover.symbolic.assumptions().to_vec() {
@@ -185,11 +188,27 @@ impl Prover {
             return Answer::Unknown;
         }
         loop {
-            match self.solve(root, among) {
-                Answer::Possible(state, reasons) if self.learn_against(&state, &reasons, effort) => {}
-                answer => return answer,
+            let answer = self.solve(root, among);
+            let with_sizes = match self.solve_with_sizes(root, among, &answer) {
+                never @ Answer::Never { .. } => return never,
+                other => other,
+            };
+            let teaches = |witness: &Answer| match witness {
+                Answer::Possible(state, reasons) => self.learn_against(state, reasons, effort),
+                _ => false,
+            };
+            if ![&answer, &with_sizes].into_iter().any(teaches) {
+                return answer;
             }
         }
+    }
+
+    /// Asks again if the size of a network is to blame for an answer. Sums are too large to go into every question.
+    fn solve_with_sizes(&mut self, root: Bit, among: States, answer: &Answer) -> Answer {
+        let Answer::Possible(_, reasons) = answer else { return Answer::Unknown };
+        let sums = self.sizes.iter().filter(|&&(size, _)| reasons[size]).map(|&(_, sum)| sum);
+        let narrowed = self.symbolic.circuit.all([root].into_iter().chain(sums));
+        if narrowed == root { Answer::Unknown } else { self.solve(narrowed, among) }
     }
 
     fn is_contradictory(&mut self, root: Bit) -> bool {

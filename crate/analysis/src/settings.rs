@@ -3,6 +3,7 @@
 use unweave_model::{Enabledness, QueryId, TypeId};
 
 use crate::analysis::SAMPLE_SIZE;
+use crate::networks::Counters;
 use crate::seeds::SeedOrder;
 
 /// What the answers are for.
@@ -29,6 +30,8 @@ pub struct Settings {
     /// States in which every fact must hold, besides the start states and their images under the declared scalarsets.
     /// With [`Self::TOO_MANY_STARTS`] different ones, no fact is proved.
     pub further_starts: Vec<Vec<u64>>,
+    /// The networks, if the model is one that [counts messages](crate::networks).
+    pub networks: Vec<Counters>,
     /// What is not settled after about this much work stays dependent. A unit takes some tens of nanoseconds.
     pub budget: u64,
 }
@@ -48,6 +51,7 @@ impl Settings {
             seeds: SeedOrder::default(),
             symmetric: Vec::new(),
             further_starts: Vec::new(),
+            networks: Vec::new(),
             budget: Self::DEFAULT_BUDGET,
         }
     }

@@ -77,9 +77,14 @@ impl Cell {
         (self.offset..).zip(constant_bits(code.into(), self.width as usize)).collect()
     }
 
+    /// Where its code is greater than this one, which fits into it.
+    pub fn is_above(&self, circuit: &mut Circuit, code: u64) -> Bit {
+        circuit.below(&constant_bits(code.into(), self.width as usize), &self.bits())
+    }
+
     /// Where it holds a code of its type.
     pub fn well_typed(&self, circuit: &mut Circuit) -> Bit {
-        !circuit.below(&constant_bits(self.largest_code.into(), self.width as usize), &self.bits())
+        !self.is_above(circuit, self.largest_code)
     }
 }
 

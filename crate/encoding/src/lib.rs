@@ -49,6 +49,7 @@ mod cube;
 mod diagram;
 mod encoder;
 mod footprint;
+mod insertions;
 mod simulator;
 mod solver;
 mod symbolic;

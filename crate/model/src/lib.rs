@@ -23,6 +23,7 @@
 mod batch;
 pub mod bits;
 mod code;
+mod counter_view;
 pub mod coverage;
 mod engine;
 mod fault;
@@ -47,6 +48,7 @@ pub mod wording;
 
 pub use batch::Batch;
 pub use code::*;
+pub use counter_view::*;
 pub use engine::*;
 pub use fault::*;
 pub use id::*;

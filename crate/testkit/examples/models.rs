@@ -1,7 +1,7 @@
 //! Prints random models for the tests that run under Node: `models KIND SEED...`, each ended by a form feed.
 
 use unweave_testkit::language::{self, Dialect};
-use unweave_testkit::{coupled, local, promela, requests, symmetric, temporal, wide};
+use unweave_testkit::{coupled, local, networks, promela, requests, symmetric, temporal, wide};
 
 fn main() {
     let mut arguments = std::env::args().skip(1);
@@ -15,6 +15,7 @@ fn main() {
             "stalling" => requests::stalling::model(seed),
             "coupled" => coupled::model(seed),
             "local" => local::model(seed),
+            "networks" => networks::model(seed),
             "requests" => requests::model(seed),
             "symmetric" => symmetric::model(seed),
             "lock" => symmetric::lock::declared(seed),

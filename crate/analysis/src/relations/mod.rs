@@ -18,6 +18,7 @@ use unweave_model::{BitMatrix, Interference, Needs};
 pub(crate) use pattern::{Shape, Subject, interchangeable};
 pub(crate) use target::Origin;
 
+use crate::networks::Bounds;
 use crate::prover::{Answer, Effort, Prover};
 use crate::settings::{Goal, Settings};
 use conditions::Conditions;
@@ -35,6 +36,7 @@ pub struct Relations {
     subjects: Vec<Subject>,
     needs: Vec<Needs>,
     conditions: Conditions,
+    bounds: Bounds,
     /// Where one transition writes what another touches.
     touching: BitMatrix,
     conflicts: BitMatrix,
@@ -63,6 +65,7 @@ impl Relations {
         }
         prover.symbolic.circuit.charge(Work::MatrixEntries(count * count));
         prover.learning_budget = settings.budget / 3;
+        let bounds = Bounds::new(&mut prover, &settings.networks);
         let subject = |each: &Transition| {
             Subject::of_instance(
                 &model,
@@ -79,6 +82,7 @@ impl Relations {
             subjects: prover.transitions.iter().map(subject).collect(),
             needs: Vec::new(),
             conditions: Conditions::default(),
+            bounds,
             conflicts: touching.clone(),
             touching,
             never_preempts: BitMatrix::new(count, count),

@@ -8,6 +8,8 @@ use crate::prover::Effort;
 pub(super) enum Topic {
     /// No questions: it takes guards apart.
     Needs,
+    /// No questions either: it bounds the size of networks.
+    Bounds,
     Targets,
     HiddenFailures,
     Enablers,
@@ -18,10 +20,10 @@ pub(super) enum Topic {
 
 /// Cheap and fruitful questions come first, in case the budget runs out.
 #[rustfmt::skip]
-pub(super) const ROUNDS: [(Effort, Topic); 21] = {
+pub(super) const ROUNDS: [(Effort, Topic); 22] = {
     use {Effort::*, Topic::*};
     [
-        (Simulation, Needs), (Simulation, Enablers),
+        (Simulation, Needs), (Simulation, Enablers), (Sat, Bounds),
         (Sat, Targets), (Sat, HiddenFailures), (Sat, Visibility), (Simulation, Conflicts), (Sat, Enablers),
         (Sat, Conflicts), (Sat, Preemption),
         (RelationalFacts, Conflicts), (RelationalFacts, Targets), (RelationalFacts, HiddenFailures),

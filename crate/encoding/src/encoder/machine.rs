@@ -34,7 +34,7 @@ impl Exceptions {
 pub(super) type Run<T> = Result<T, TooHard>;
 
 /// The offsets that a place may have, each with its condition. At most one of these holds.
-pub(super) type Address = Vec<(Bit, usize)>;
+pub(crate) type Address = Vec<(Bit, usize)>;
 
 /// An integer or "undefined".
 #[derive(Clone, Debug)]
@@ -60,6 +60,14 @@ pub(super) struct Splitting {
     pub conditions: Vec<Bit>,
     /// The way taken at every condition, constant ones too.
     pub all_decisions: Vec<bool>,
+}
+
+/// An element that is put into a multiset, where the code is reached with no fault.
+pub(crate) struct Insertion {
+    pub path: Bit,
+    pub faults: Bit,
+    pub multiset: Address,
+    pub element: Vec<Bit>,
 }
 
 /// A path that was set aside where `condition` holds, with what it wrote.
@@ -89,6 +97,7 @@ pub(super) struct Machine<'a> {
     pub exceptions: Exceptions,
     pub abandons: Bit,
     pub covers: Vec<Bit>,
+    pub insertions: Vec<Insertion>,
     pub splitting: Splitting,
     memory: Vec<Bit>,
     /// Each write's offset, with what was there before.
@@ -111,6 +120,7 @@ impl<'a> Machine<'a> {
             exceptions: Exceptions::NONE,
             abandons: Bit::FALSE,
             covers: Vec::new(),
+            insertions: Vec::new(),
             splitting: Splitting::default(),
             memory: (0..model.state.bits() as usize).map(Bit::state).collect(),
             journal: Vec::new(),
@@ -130,6 +140,7 @@ impl<'a> Machine<'a> {
         self.exceptions = Exceptions::NONE;
         self.abandons = Bit::FALSE;
         self.covers.clear();
+        self.insertions.clear();
         self.splitting = Splitting::default();
         self.bound = arguments.iter().map(|&argument| Word::constant(argument)).collect();
         self.references.clear();

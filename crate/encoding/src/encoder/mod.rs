@@ -7,7 +7,7 @@ mod statement;
 use unweave_model::{Expr, Frame, Model, Rule};
 
 use crate::circuit::{Bit, Circuit, Update};
-pub(crate) use machine::{Exceptions, TooHard, UNROLLINGS};
+pub(crate) use machine::{Exceptions, Insertion, TooHard, UNROLLINGS};
 use machine::{Machine, Splitting};
 
 /// What a condition comes to in every well-typed state.
@@ -60,6 +60,20 @@ impl<'a> Encoder<'a> {
     /// The body of a rule instance.
     pub fn body(&mut self, rule: &'a Rule, arguments: &[i64]) -> Result<Effect, TooHard> {
         self.branch(rule, arguments, Splitting::default())
+    }
+
+    /// What the body of a rule instance puts into multisets, in the states whose `known` bits have those values.
+    pub fn insertions(
+        &mut self,
+        rule: &'a Rule,
+        arguments: &[i64],
+        known: &[(u32, Bit)],
+    ) -> Result<(Vec<Insertion>, Exceptions), TooHard> {
+        let machine = &mut self.machine;
+        machine.begin(&rule.frame, arguments);
+        known.iter().try_for_each(|&(offset, value)| machine.write(&[(Bit::TRUE, offset as usize)], &[value]))?;
+        machine.run(&rule.body)?;
+        Ok((std::mem::take(&mut machine.insertions), machine.exceptions))
     }
 
     /// The body once for each way through its first `if` and those inside it, `levels` deep; at most `most` ways.

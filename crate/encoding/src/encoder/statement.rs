@@ -2,7 +2,7 @@
 
 use unweave_model::{Arm, Expr, Operand, Place, Stmt, StmtKind, bits};
 
-use super::machine::{Machine, Run, displaced};
+use super::machine::{Insertion, Machine, Run, displaced};
 use crate::circuit::Bit;
 use crate::work::Work;
 
@@ -194,6 +194,8 @@ impl Machine<'_> {
         let from = self.operand(element, slots.ty)?;
         let whole = self.address(multiset)?;
         let mut filled = self.read(&from, slots.stride - 1)?;
+        let faults = self.exceptions.faults;
+        self.insertions.push(Insertion { path: self.path, faults, multiset: whole.clone(), element: filled.clone() });
         filled.push(Bit::TRUE);
         let mut full = Bit::TRUE;
         for index in 0..slots.count {

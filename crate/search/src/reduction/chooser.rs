@@ -4,6 +4,8 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use unweave_model::{Arrange, BitMatrix, Enabledness, Engine, InstanceId, Interference, Needs, Successors, Test};
 
+use super::counters::Counters;
+
 /// Marks an instance that has not exactly one transition.
 const SPLIT: u32 = u32::MAX;
 
@@ -37,6 +39,7 @@ pub enum Method {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Chooser {
     method: Method,
+    pub(super) counters: Option<Box<Counters>>,
     counts_idle: bool,
     /// For each instance, its transition or else [`SPLIT`].
     sole: Vec<u32>,
@@ -55,7 +58,7 @@ pub struct Chooser {
     pub(super) sets: Sets,
     /// For each successor, its transition.
     taken: Vec<u32>,
-    kept: Vec<usize>,
+    pub(super) kept: Vec<usize>,
 }
 
 /// The sets that belong to the state at hand.
@@ -118,6 +121,7 @@ impl Chooser {
         let counts_idle = interference.enabledness == Enabledness::Fires;
         Self {
             method,
+            counters: None,
             counts_idle,
             sole: branches.iter().map(|all| if let [only] = all[..] { only } else { SPLIT }).collect(),
             branches,
@@ -204,6 +208,9 @@ impl Chooser {
     /// `moved` and `idle` are all the instances that fire so in `state`. The set is not empty, and it is only all of
     /// `moved` for [`Method::Deterministic`]. It holds no visible and no idle transition. No proviso is applied.
     pub fn choose(&mut self, state: &[u64], moved: &[InstanceId], idle: &[InstanceId]) -> Option<&[usize]> {
+        if self.counters.is_some() {
+            return self.choose_by_counters(state, moved);
+        }
         let limit = self.limit(moved);
         if limit < 2 {
             return None;

@@ -6,6 +6,7 @@
 
 mod ample;
 mod chooser;
+mod counters;
 mod independent;
 mod preserved;
 mod reduced;

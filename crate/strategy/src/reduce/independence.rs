@@ -21,7 +21,6 @@ enum Stage {
 
 /// The search for independent rules, for one reduction.
 pub(crate) struct Independence {
-    instances: usize,
     method: Method,
     caches_selectively: bool,
     stage: Stage,
@@ -85,7 +84,15 @@ impl Independence {
             Stage::Done(None)
         });
         let caches_selectively = reduce == Reduce::TwophaseSelective;
-        Self { instances, method, caches_selectively, stage, facts: Vec::new(), was_cut_short: false, work: 0 }
+        Self { method, caches_selectively, stage, facts: Vec::new(), was_cut_short: false, work: 0 }
+    }
+
+    /// See [`Analysis::count_messages`].
+    pub fn count_messages(mut self, starts: &dyn Fn() -> Vec<Vec<u64>>) -> Self {
+        if let Stage::Running(analysis) = &mut self.stage {
+            analysis.count_messages(starts);
+        }
+        self
     }
 
     /// Does about as much work as expanding `work` states takes, and says whether the analysis is over.
@@ -101,10 +108,14 @@ impl Independence {
             self.was_cut_short = relations.was_cut_short() && analysis.work() >= Settings::DEFAULT_BUDGET;
         }
         let chooser = analysis.interference().zip(analysis.relations()).map(|(interference, relations)| {
-            let mut chooser = Chooser::new(&interference, self.instances, self.method);
+            let analysed = &relations.prover.symbolic.model;
+            let mut chooser = Chooser::new(&interference, Instances::new(&analysed.rules).count(), self.method);
             let sample = relations.prover.sampled_states();
             let states = sample.states().step_by(sample.len().div_ceil(SEED_TRIAL_STATES).max(1));
-            chooser.drop_futile_seeds(&mut Interpreter::new(relations.prover.symbolic.model.clone()), states);
+            chooser.drop_futile_seeds(&mut Interpreter::new(analysed.clone()), states);
+            if let Some(view) = analysis.view() {
+                chooser.look_through(view.clone());
+            }
             Box::new(chooser)
         });
         self.stage = Stage::Done(chooser);

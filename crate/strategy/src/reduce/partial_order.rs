@@ -43,7 +43,11 @@ impl PartialOrder {
     /// Does about as much work as expanding `work` states takes, and gives the graph once it is ready.
     pub fn advance(&mut self, start: &StartingPoint, work: u64) -> Option<Box<dyn Graph>> {
         let further_starts = || start.symmetries.starts_and_images(&start.starts, Settings::TOO_MANY_STARTS);
-        let begin = || Independence::new(&start.context, self.model.clone(), self.reduce, None, &further_starts);
+        let all_starts = || start.symmetries.starts_and_all_images(&start.starts, Settings::TOO_MANY_STARTS);
+        let begin = || {
+            Independence::new(&start.context, self.model.clone(), self.reduce, None, &further_starts)
+                .count_messages(&all_starts)
+        };
         let independence = self.independence.get_or_insert_with(begin);
         if !independence.advance(work) {
             return None;

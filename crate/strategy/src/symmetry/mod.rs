@@ -212,9 +212,18 @@ impl Symmetries {
     ///
     /// The start rules of [`Self::model`] may give others, as they share its rewritten procedures.
     pub fn starts_and_images(&self, starts: &Batch, enough: usize) -> Vec<Vec<u64>> {
+        self.starts_and_images_under(&self.renamed_subranges(), starts, enough)
+    }
+
+    /// The same, where the values of scalarsets move too.
+    pub fn starts_and_all_images(&self, starts: &Batch, enough: usize) -> Vec<Vec<u64>> {
+        self.starts_and_images_under(&self.group.types(), starts, enough)
+    }
+
+    fn starts_and_images_under(&self, types: &[TypeId], starts: &Batch, enough: usize) -> Vec<Vec<u64>> {
         let mut starts = starts.clone();
         self.adapt_starts(&mut starts);
-        let images = self.group.images(&self.renamed_subranges(), &starts, enough);
+        let images = self.group.images(types, &starts, enough);
         starts.states().map(<[u64]>::to_vec).chain(images).collect()
     }
 

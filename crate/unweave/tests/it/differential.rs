@@ -2,6 +2,7 @@
 //!
 //! `UNWEAVE_SEEDS=1000..50000 cargo test -p unweave differential` makes a long run of it.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use unweave::{Bytes, Deadlock, Options, Reduce, Report, Search, Store, Symmetry, Verdict, check};
@@ -14,7 +15,7 @@ use unweave_search::{
     BadState, Budget, DepthFirst, Expansion, Explorer, Graph, History, Probes, Revisit, Shortening, Status, System,
     Tables, Unreduced, replay,
 };
-use unweave_testkit::coupled;
+use unweave_testkit::{coupled, networks};
 
 fn is_violated(report: &Report, context: &str) -> bool {
     assert!(
@@ -31,11 +32,19 @@ fn is_violated(report: &Report, context: &str) -> bool {
 
 #[test]
 fn every_reduction_gives_the_unreduced_verdict() {
-    let seeds = coupled::seeds(150);
+    compare_reductions(coupled::model, coupled::seeds(150));
+}
+
+#[test]
+fn every_reduction_gives_the_unreduced_verdict_on_networks() {
+    compare_reductions(networks::model, coupled::seeds(60));
+}
+
+fn compare_reductions(model: fn(u64) -> String, seeds: Range<u64>) {
     let mut violated = 0;
     let mut smaller = 0;
     for seed in seeds.clone() {
-        let source = coupled::model(seed);
+        let source = model(seed);
         let mut random = fastrand::Rng::with_seed(seed);
         let deadlock = [Deadlock::Off, Deadlock::Off, Deadlock::Stuttering, Deadlock::Stuck][random.usize(..4)];
         let plain = Options {

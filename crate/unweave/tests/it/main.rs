@@ -10,6 +10,7 @@ mod independent_rules;
 mod language;
 mod limits;
 mod models;
+mod networks;
 mod reductions;
 mod reversible;
 mod search;
