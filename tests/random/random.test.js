@@ -42,6 +42,14 @@ test.for(["coupled", "symmetric"])("every reduction gives the plain verdict on %
   expect(verdicts(runs)).toEqual(new Set(["verified", "violated"]));
 });
 
+test("counters in place of a network's slots keep the verdict", () => {
+  const models = randomModels("networks", range(0, 40));
+  const runs = models.flatMap((model) => compareReductions(model, [pick(model.seed, "reduce", SYMBOLIC)]));
+  expect(verdicts(runs)).toEqual(BOTH);
+  const whole = runs.filter(({ truth, report }) => truth.verdict === "verified" && report.used.symmetry.length === 0);
+  expect(whole.filter(({ truth, report }) => report.states < truth.states).length).toBeGreaterThan(3);
+});
+
 test("symmetry that rests on rewritten loops, or leaves out a value, keeps the verdict", () => {
   const models = randomModels("lock", range(0, 60));
   models.forEach((model) => expect(check(model.source, { engine: "both" }).stopped, model.source).toBeFalsy());

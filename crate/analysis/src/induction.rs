@@ -143,10 +143,7 @@ impl Prover {
     /// Adds an orbit to the facts, with the further facts that its proof needs; or else changes nothing.
     fn prove(&mut self, orbit: Vec<Cube>, attempt: Attempt) -> bool {
         let first = self.facts.len();
-        for cube in &orbit {
-            self.facts_at[cube.0[0].cell].push(self.facts.len());
-            self.facts.push((cube.clone(), first));
-        }
+        orbit.iter().for_each(|cube| self.add_fact(cube.clone(), first));
         let writers = self.writers_of(orbit[0].0.iter().map(|literal| literal.cell));
         if writers.ones(0).all(|transition| self.preserves(transition, &orbit[0], attempt)) {
             return true;
@@ -159,6 +156,12 @@ impl Prover {
             self.rejected.extend(orbit.into_iter().map(|cube| (cube, attempt.effort)));
         }
         false
+    }
+
+    /// Notes that a cube never holds, with the index that the first of its orbit has among the facts.
+    pub(crate) fn add_fact(&mut self, cube: Cube, first: usize) {
+        self.facts_at[cube.0[0].cell].push(self.facts.len());
+        self.facts.push((cube, first));
     }
 
     fn preserves(&mut self, transition: usize, cube: &Cube, attempt: Attempt) -> bool {

@@ -4,110 +4,96 @@
 //! facts rule it out, as the size depends on every counter. But messages fall into groups of which at most one is in
 //! flight, such as a client's request and the reply to it. The size is then the number of groups that are in use.
 
-use unweave_encoding::{Bit, Circuit};
+use unweave_encoding::{Bit, Circuit, Work};
 
 use super::Counters;
-use crate::prover::{Answer, Effort, Prover, States};
+use super::exclusions::Exclusions;
+use crate::prover::{Prover, States};
 
 /// The sum takes gates in the square of this.
 const MOST_GROUPS: usize = 48;
 
-/// The networks whose size has yet to be bounded.
+/// The proof of what holds of a model's networks.
 pub(crate) struct Bounds {
-    pending: Vec<Grouping>,
-    /// The work for seeking facts that must be left for other questions.
-    reserve: u64,
-}
-
-/// One network's messages, as far as they have been put into groups.
-#[derive(Clone)]
-struct Grouping {
-    size: usize,
-    capacity: usize,
-    ungrouped: Vec<usize>,
-    /// Each member says that a counter is above some number. At most one member of a group holds.
-    groups: Vec<Vec<Bit>>,
+    networks: Vec<Counters>,
+    exclusions: Option<Exclusions>,
 }
 
 impl Bounds {
-    /// Also tells the prover what holds of all counters.
-    pub fn new(prover: &mut Prover, networks: &[Counters]) -> Self {
-        let mut pending = Vec::new();
+    /// Also tells the prover what holds of all counters. The rest is given up after about `budget` work.
+    pub fn new(prover: &mut Prover, networks: &[Counters], budget: u64) -> Self {
         for network in networks {
-            let size = prover.symbolic.cells.at(network.size);
-            let capacity = network.capacity as usize;
-            let ungrouped: Vec<_> = network.messages.iter().map(|&offset| prover.symbolic.cells.at(offset)).collect();
-            for &cell in ungrouped.iter().chain([&size]) {
-                let overflows = is_above(prover, cell, capacity);
+            let is_empty = !is_above(prover, network.size, 0);
+            for &counter in network.messages.iter().chain([&network.size]) {
+                let overflows = is_above(prover, counter, network.capacity);
                 prover.constrain(!overflows, States::Reachable);
-                let is_empty = !is_above(prover, size, 0);
-                let is_there = is_above(prover, cell, 0);
+                let is_there = is_above(prover, counter, 0);
                 let is_absurd = prover.symbolic.circuit.and(is_empty, is_there);
                 prover.constrain(!is_absurd, States::Reachable);
             }
-            prover.sizes.push((size, Bit::TRUE));
-            pending.push(Grouping { size, capacity, ungrouped, groups: Vec::new() });
+            prover.sizes.push((prover.symbolic.cells.at(network.size), Bit::TRUE));
         }
-        // Proofs are dear, so the sample must promise success.
-        pending.retain(|grouping| {
-            let mut trial = grouping.clone();
-            grouping.ungrouped.iter().all(|&counter| trial.add(prover, counter, Effort::Simulation))
-        });
-        Self { pending, reserve: prover.learning_budget / 3 }
+        let exclusions = networks.first().and_then(|_| Exclusions::new(prover, networks, budget));
+        Self { networks: networks.to_vec(), exclusions }
     }
 
-    /// Deals with one message, unless none is left.
+    /// Asks one question, unless none is left.
     pub fn step(&mut self, prover: &mut Prover) -> bool {
-        let Some(mut grouping) = self.pending.pop() else { return false };
-        if grouping.ungrouped.is_empty() {
-            let sum = grouping.sum(prover);
-            prover.sizes.iter_mut().filter(|(size, _)| *size == grouping.size).for_each(|known| known.1 = sum);
-        } else if prover.learning_budget > self.reserve {
-            let counter = grouping.ungrouped.remove(0);
-            if grouping.add(prover, counter, Effort::RelationalFacts) {
-                self.pending.push(grouping);
+        let Some(mut exclusions) = self.exclusions.take() else { return false };
+        if exclusions.are_inductive(prover) {
+            exclusions.add_facts(prover);
+            for (index, network) in self.networks.iter().enumerate() {
+                if let Some(groups) = groups(prover, &exclusions, network) {
+                    prover.sizes[index].1 = sum(prover, network.size, &groups);
+                }
             }
+        } else if exclusions.refine(prover) {
+            self.exclusions = Some(exclusions);
         }
         true
     }
 }
 
-impl Grouping {
-    /// Finds a group for each copy of a message that can be in flight. False if that takes more than the capacity.
-    fn add(&mut self, prover: &mut Prover, counter: usize, effort: Effort) -> bool {
-        for copies in 0.. {
-            let copy = is_above(prover, counter, copies);
-            if is_never(prover, [copy, Bit::TRUE], effort) {
-                break;
-            }
-            let mut excludes =
-                |group: &[Bit], effort| group.iter().all(|&other| is_never(prover, [copy, other], effort));
-            match self.groups.iter_mut().find(|group| excludes(group, Effort::Simulation) && excludes(group, effort)) {
-                Some(group) => group.push(copy),
-                None => self.groups.push(vec![copy]),
-            }
-            if self.groups.len() > self.capacity.min(MOST_GROUPS) {
-                return false;
-            }
+/// The counters of the messages that can be in flight, in groups, if those are no more than the slots.
+///
+/// This colours a graph, by Brélaz's method: the message that fits into the fewest groups so far comes next.
+fn groups(prover: &mut Prover, exclusions: &Exclusions, network: &Counters) -> Option<Vec<Vec<u32>>> {
+    network.messages.iter().all(|&counter| exclusions.is_never_twice(counter)).then_some(())?;
+    let excludes = |one, other| exclusions.never_together(one, other);
+    let messages = network.messages.iter().copied().filter(|&counter| !excludes(counter, counter));
+    let companions = |counter| messages.clone().filter(|&other| !excludes(counter, other)).count();
+    // Each with the groups that it does not fit into, as bits.
+    let mut ungrouped: Vec<_> = messages.clone().map(|counter| (counter, companions(counter), 0_u64)).collect();
+    prover.symbolic.circuit.charge(Work::Lookups(ungrouped.len().pow(2)));
+    let mut groups = Vec::<Vec<u32>>::new();
+    while let Some(next) = (0..ungrouped.len()).max_by_key(|&at| (ungrouped[at].2.count_ones(), ungrouped[at].1)) {
+        let (counter, _, unfit) = ungrouped.remove(next);
+        let group = unfit.trailing_ones() as usize;
+        if group >= MOST_GROUPS.min(network.capacity as usize) {
+            return None;
         }
-        true
+        groups.resize(groups.len().max(group + 1), Vec::new());
+        groups[group].push(counter);
+        ungrouped.iter_mut().for_each(|(other, _, unfit)| *unfit |= u64::from(!excludes(counter, *other)) << group);
     }
+    Some(groups)
+}
 
-    /// Where the size is the number of groups in use.
-    fn sum(&self, prover: &mut Prover) -> Bit {
-        let circuit = &mut prover.symbolic.circuit;
-        let mut exactly = vec![Bit::TRUE];
-        for group in &self.groups {
-            let is_used = circuit.any(group.iter().copied());
-            exactly = counting_one_more(circuit, &exactly, is_used);
-        }
-        let size = &prover.symbolic.cells[self.size];
-        (0..).zip(exactly).fold(Bit::FALSE, |some, (count, exactly)| {
-            let has_count = size.has_code(circuit, count);
-            let agrees = circuit.and(has_count, exactly);
-            circuit.or(some, agrees)
-        })
+/// Where the size is the number of groups in use.
+fn sum(prover: &mut Prover, size: u32, groups: &[Vec<u32>]) -> Bit {
+    let mut exactly = vec![Bit::TRUE];
+    for group in groups {
+        let are_there: Vec<_> = group.iter().map(|&counter| is_above(prover, counter, 0)).collect();
+        let is_used = prover.symbolic.circuit.any(are_there);
+        exactly = counting_one_more(&mut prover.symbolic.circuit, &exactly, is_used);
     }
+    let circuit = &mut prover.symbolic.circuit;
+    let size = &prover.symbolic.cells[prover.symbolic.cells.at(size)];
+    (0..).zip(exactly).fold(Bit::FALSE, |some, (count, exactly)| {
+        let has_count = size.has_code(circuit, count);
+        let agrees = circuit.and(has_count, exactly);
+        circuit.or(some, agrees)
+    })
 }
 
 /// From where exactly 0, 1 and so on of some conditions hold, the same with a further condition.
@@ -116,15 +102,7 @@ fn counting_one_more(circuit: &mut Circuit, exactly: &[Bit], further: Bit) -> Ve
     padded.windows(2).map(|pair| circuit.select(further, pair[0], pair[1])).collect()
 }
 
-fn is_above(prover: &mut Prover, cell: usize, count: usize) -> Bit {
-    prover.symbolic.cells[cell].is_above(&mut prover.symbolic.circuit, count as u64)
-}
-
-/// Whether two conditions are proved never to hold together, or for [`Effort::Simulation`] were not seen to.
-fn is_never(prover: &mut Prover, conditions: [Bit; 2], effort: Effort) -> bool {
-    let size = prover.symbolic.circuit.size();
-    let both = prover.symbolic.circuit.all(conditions);
-    let answer = prover.ask(both, States::Reachable, effort);
-    prover.symbolic.circuit.shrink(size);
-    answer.is_never() || effort == Effort::Simulation && answer == Answer::Unknown
+fn is_above(prover: &mut Prover, counter: u32, count: u32) -> Bit {
+    let cells = &prover.symbolic.cells;
+    cells[cells.at(counter)].is_above(&mut prover.symbolic.circuit, count.into())
 }

@@ -8,6 +8,7 @@
 //! any other, and the search, which stays with the slots, looks up its tables through a [`CounterView`].
 
 mod bounds;
+mod exclusions;
 mod fragment;
 mod layout;
 mod messages;

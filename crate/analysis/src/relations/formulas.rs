@@ -123,7 +123,7 @@ impl Prover {
     /// Where the two do not commute, given that both are enabled.
     fn disagree(&mut self, first: usize, second: usize) -> Bit {
         let circuit = &mut self.symbolic.circuit;
-        let [one, other] = [(first, second), (second, first)].map(|(earlier, later)| {
+        let [mut one, mut other] = [(first, second), (second, first)].map(|(earlier, later)| {
             let earlier = &self.transitions[earlier];
             let later = &self.transitions[later];
             let before = [vec![circuit.any(later.fails)], circuit.conjuncts(later.enabled)].concat();
@@ -132,6 +132,9 @@ impl Prover {
             let stays_enabled = circuit.all(changed.map(|(_, &then)| then));
             (stays_enabled, then[0], circuit.compose(&earlier.update, &earlier.writes, &later.update))
         });
+        // A network's size is the sum of its counters, so it agrees if they do.
+        let is_size = |offset| self.sizes.iter().any(|&(size, _)| size == self.symbolic.cells.at(offset));
+        [&mut one.2, &mut other.2].into_iter().for_each(|update| update.retain(|&(offset, _)| !is_size(offset)));
         let same = circuit.same_state(&one.2, &other.2);
         let commute = circuit.all([one.0, other.0, same]);
         // If each makes the other fail, the failure is found in either order.

@@ -65,7 +65,7 @@ impl Relations {
         }
         prover.symbolic.circuit.charge(Work::MatrixEntries(count * count));
         prover.learning_budget = settings.budget / 3;
-        let bounds = Bounds::new(&mut prover, &settings.networks);
+        let bounds = Bounds::new(&mut prover, &settings.networks, settings.budget / 2);
         let subject = |each: &Transition| {
             Subject::of_instance(
                 &model,
