@@ -11,6 +11,9 @@ use crate::sample::Sample;
 /// The work that varisat may spend on one question.
 const QUESTION_BUDGET: u64 = 400_000;
 
+/// The same for a question with the sum of a network's counters, which takes in many facts one after the other.
+const SUM_BUDGET: u64 = 3_000_000;
+
 /// How hard a question is tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
@@ -208,7 +211,7 @@ impl Prover {
         let Answer::Possible(_, reasons) = answer else { return Answer::Unknown };
         let sums = self.sizes.iter().filter(|&&(size, _)| reasons[size]).map(|&(_, sum)| sum);
         let narrowed = self.symbolic.circuit.all([root].into_iter().chain(sums));
-        if narrowed == root { Answer::Unknown } else { self.solve(narrowed, among) }
+        if narrowed == root { Answer::Unknown } else { self.solve_within(narrowed, among, SUM_BUDGET) }
     }
 
     fn is_contradictory(&mut self, root: Bit) -> bool {
@@ -217,11 +220,15 @@ impl Prover {
 
     /// Asks varisat. Facts are added only as its answers break them, since few matter to any one question.
     pub(crate) fn solve(&mut self, root: Bit, among: States) -> Answer {
+        self.solve_within(root, among, QUESTION_BUDGET)
+    }
+
+    fn solve_within(&mut self, root: Bit, among: States, budget: u64) -> Answer {
         if self.is_contradictory(root) {
             return Answer::TRIVIALLY_NEVER;
         }
         let SymbolicModel { cells, circuit, model, .. } = &mut self.symbolic;
-        let mut solver = Solver::new(cells, circuit, QUESTION_BUDGET);
+        let mut solver = Solver::new(cells, circuit, budget);
         solver.require(circuit, root);
         circuit.charge(Work::Visits(self.constraints.len()));
         let mut trusted = Bit::TRUE;

@@ -83,8 +83,8 @@ fn groups(prover: &mut Prover, exclusions: &Exclusions, network: &Counters) -> O
 fn sum(prover: &mut Prover, size: u32, groups: &[Vec<u32>]) -> Bit {
     let mut exactly = vec![Bit::TRUE];
     for group in groups {
-        let are_there: Vec<_> = group.iter().map(|&counter| is_above(prover, counter, 0)).collect();
-        let is_used = prover.symbolic.circuit.any(are_there);
+        // A counter that is never 2 is its lowest bit.
+        let is_used = prover.symbolic.circuit.any(group.iter().map(|&counter| Bit::state(counter as usize)));
         exactly = counting_one_more(&mut prover.symbolic.circuit, &exactly, is_used);
     }
     let circuit = &mut prover.symbolic.circuit;
