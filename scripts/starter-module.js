@@ -7,7 +7,8 @@ import { runFirstChecks } from "./first-checks.js";
 export const LEFT_OUT = [
   "unweave_analysis::audit::",
   "unweave_analysis::carry_over::",
-  "unweave_analysis::networks::bounds::Grouping",
+  "unweave_analysis::networks::bounds::groups",
+  "unweave_analysis::networks::exclusions::",
   "unweave_analysis::networks::fragment::",
   "unweave_analysis::networks::layout::",
   "unweave_analysis::networks::messages::",

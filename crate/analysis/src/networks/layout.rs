@@ -14,6 +14,9 @@ pub(super) const SIZE: u32 = 0;
 /// Facts about a cell with this many bits name the few counts that it takes, and not each that it does not.
 const FEWEST_COUNTER_BITS: u32 = 4;
 
+/// Further values of a scalarset are shown as numbers.
+const MOST_NAMES: usize = 256;
+
 /// The original types keep their ids, and those with counters come after them.
 pub(super) struct Layout {
     pub types: Types,
@@ -37,7 +40,7 @@ impl Layout {
             let replacement = match model.types[ty].clone() {
                 // A permutation would also have to move counters, which the analysis knows nothing of.
                 Type::Scalar(scalar) if scalar.kind == ScalarKind::Scalarset => {
-                    let names = (0..=scalar.high).map(|value| model.types.show(ty, Some(value)));
+                    let names = (0..=scalar.high).take(MOST_NAMES).map(|value| model.types.show(ty, Some(value)));
                     layout.types.set_kind(ty, ScalarKind::Enum(names.collect()));
                     None
                 }

@@ -1,5 +1,7 @@
 //! Rewrites the code of a model in the [fragment](super::fragment) to use counters.
 
+use std::cell::Cell;
+
 use unweave_model::visit::NodeMut;
 use unweave_model::{
     Arm, Arrange, BinaryOp, Binding, BoundId, Expr, ExprKind, Frame, Hints, Model, Operand, Parameter, Place, QueryId,
@@ -10,7 +12,11 @@ use super::fragment::{Fragment, choice, count, step_to};
 use super::layout::{Layout, SIZE};
 use super::messages::Receipt;
 
-/// The model with counters, unless a frame gets too wide.
+/// About the most nodes of new code. Each send and each count is repeated for every message.
+const MOST_NODES: usize = 400_000;
+const NODES_FOR_A_CASE: usize = 8;
+
+/// The model with counters, unless it gets too large.
 pub(super) fn model(original: &Model, fragment: &Fragment, layout: &Layout, receipts: &[Receipt]) -> Option<Model> {
     let mut model = Model {
         types: layout.types.clone(),
@@ -19,9 +25,10 @@ pub(super) fn model(original: &Model, fragment: &Fragment, layout: &Layout, rece
         rules: Vec::new(),
         ..original.clone()
     };
+    let room = &Cell::new(MOST_NODES);
     let rewriter = |frame: &mut Frame| {
         frame.references.iter_mut().for_each(|reference| reference.ty = layout.replacement(reference.ty));
-        Rewriter { fragment, layout, frame: std::mem::take(frame), chosen: None, is_too_wide: false }
+        Rewriter { fragment, layout, frame: std::mem::take(frame), chosen: None, room }
     };
     for (procedure, summary) in model.procedures.iter_mut().zip(&fragment.procedures) {
         if summary.is_none() {
@@ -67,7 +74,8 @@ struct Rewriter<'a> {
     layout: &'a Layout,
     frame: Frame,
     chosen: Option<Chosen<'a>>,
-    is_too_wide: bool,
+    /// The nodes that may still be made. The code is of no use once this is 0.
+    room: &'a Cell<usize>,
 }
 
 /// A scalar part of a message, with its offset there.
@@ -83,7 +91,12 @@ fn choose(condition: Expr, body: Vec<Stmt>, otherwise: Vec<Stmt>) -> Stmt {
 
 impl<'a> Rewriter<'a> {
     fn finish(self) -> Option<Frame> {
-        (!self.is_too_wide).then_some(self.frame)
+        (self.room.get() > 0).then_some(self.frame)
+    }
+
+    fn has_room_for(&self, nodes: usize) -> bool {
+        self.room.set(self.room.get().saturating_sub(nodes));
+        self.room.get() > 0
     }
 
     fn rule(&mut self, rule: &mut Rule) {
@@ -107,6 +120,7 @@ impl<'a> Rewriter<'a> {
             let assign = |part: &Part| Stmt { kind: StmtKind::Assign(part.0.clone(), self.value(part, message)), span };
             parts.iter().map(assign).collect()
         });
+        self.has_room_for(3 * parts.len() * receipt.taken.len() * rule.guard.len()).then_some(())?;
         for conjunct in &mut rule.guard {
             *conjunct = Expr::boolean(ExprKind::Block(fill_in.clone(), conjunct.clone().into()), conjunct.span);
         }
@@ -122,6 +136,9 @@ impl<'a> Rewriter<'a> {
     }
 
     fn rewrite(&mut self, mut node: NodeMut) {
+        if !self.has_room_for(1) {
+            return;
+        }
         let is_network = |place: &Place| self.fragment.holds_network(place.ty);
         match &mut node {
             NodeMut::Expr(expr) => {
@@ -165,6 +182,9 @@ impl<'a> Rewriter<'a> {
         }
         let mut terms = Vec::new();
         for &message in messages {
+            if !self.has_room_for(NODES_FOR_A_CASE) {
+                return number(0, span);
+            }
             let counter = Expr::from(self.counter(&network, self.layout.counter(ty, message)));
             let mut conjuncts = conditions.to_vec();
             for conjunct in &mut conjuncts {
@@ -223,6 +243,9 @@ impl<'a> Rewriter<'a> {
 
     /// Raises the counter of the one of `messages` that has these parts.
     fn count_one(&self, network: &Place, parts: &[Part], mut messages: Vec<u64>) -> Vec<Stmt> {
+        if !self.has_room_for(NODES_FOR_A_CASE) {
+            return Vec::new();
+        }
         let Some((part, others)) = parts.split_first() else {
             let raise = |message| add(self.counter(network, self.layout.counter(network.ty, message)), 1);
             return messages.into_iter().map(raise).collect();
@@ -254,6 +277,9 @@ impl<'a> Rewriter<'a> {
             vec![choose(is_in_front, among(parameter, first, front, code), among(parameter, middle, back, code))]
         }
         let chosen = self.chosen.as_ref().expect("only a receipt chooses and removes");
+        if !self.has_room_for(NODES_FOR_A_CASE * chosen.taken.len()) {
+            return Vec::new();
+        }
         among(&Expr { kind: ExprKind::Bound(chosen.parameter), ty: Types::INTEGER, span }, 0, chosen.taken, code)
     }
 
@@ -292,7 +318,9 @@ impl<'a> Rewriter<'a> {
 
     fn local(&mut self, ty: TypeId, span: Span) -> Place {
         let added = self.frame.locals.add(&self.layout.types, "message".into(), ty, span);
-        self.is_too_wide |= added.is_err();
+        if added.is_err() {
+            self.room.set(0);
+        }
         Place { root: Root::Local(added.unwrap_or_default()), path: Vec::new(), ty, span }
     }
 

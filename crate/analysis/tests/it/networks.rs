@@ -6,7 +6,7 @@ use std::rc::Rc;
 use unweave_analysis::audit::Audit;
 use unweave_analysis::networks::{Counted, Counting};
 use unweave_analysis::{Analysis, Goal, Settings};
-use unweave_model::{Engine, Firing, Interpreter, Model};
+use unweave_model::{Engine, Firing, Interpreter, Model, Successors};
 use unweave_testkit::language::Dialect;
 use unweave_testkit::{coupled, language, networks};
 
@@ -83,20 +83,45 @@ fn counters_mirror_slots_firing_for_firing() {
     assert!(mirrored > count * 3 / 4 && faulty > count / 5, "{mirrored} were mirrored, and {faulty} of them fault");
 }
 
+/// The states that a search without a violation gets to, up to a limit.
+fn reachable(model: &Rc<Model>, mut states: Vec<Vec<u64>>) -> Vec<Vec<u64>> {
+    let mut interpreter = Interpreter::new(model.clone());
+    let mut seen: HashSet<_> = states.iter().cloned().collect();
+    for index in 0..10 * MOST_STATES {
+        let Some(state) = states.get(index) else { break };
+        let mut out = Successors::new(state.len());
+        if interpreter.inspect(state) == Ok(None) && interpreter.expand(state, &mut out).is_ok() {
+            states.extend(out.moved.states().map(<[u64]>::to_vec).filter(|next| seen.insert(next.clone())));
+        }
+    }
+    states
+}
+
 #[test]
-fn claims_about_counters_hold() {
+fn claims_and_facts_about_counters_hold() {
+    let mut relational = 0;
     for seed in coupled::seeds(40) {
         let source = networks::model(seed);
         let model = translate(&source);
         let Some(counted) = counted(&model) else { continue };
-        let settings = counted.adapt(Settings { budget: 10_000_000, ..Settings::new(Goal::Stubborn) });
+        let starts: Vec<_> = starts(&model).iter().map(|start| translated(&counted, start)).collect();
+        // A small budget cuts the sample short, which leaves false candidates to drop.
+        let budget = [10_000_000, 800_000][seed as usize % 2];
+        let settings = counted.adapt(Settings { budget, ..Settings::new(Goal::Stubborn) });
         let mut analysis = Analysis::new(counted.model.clone(), settings).unwrap();
         analysis.advance(u64::MAX);
         let mut audit = Audit::new(counted.model.clone(), analysis.interference().unwrap(), MOST_STATES);
-        starts(&model).iter().for_each(|start| audit.add(&translated(&counted, start)));
+        starts.iter().for_each(|start| audit.add(start));
         audit.advance(u64::MAX);
         assert_eq!(audit.failure, None, "seed {seed}\n{source}");
+        let prover = &analysis.relations().unwrap().prover;
+        for state in reachable(&counted.model, starts) {
+            let broken = prover.facts.iter().position(|(cube, _)| cube.holds(&prover.symbolic.cells, &state));
+            assert_eq!(broken.map(|fact| prover.describe_fact(fact)), None, "seed {seed}\n{source}");
+        }
+        relational += usize::from(prover.facts.iter().any(|(cube, _)| cube.0.len() > 1));
     }
+    assert!(relational > 15, "{relational} models have facts that relate cells");
 }
 
 #[test]

@@ -42,3 +42,12 @@ fn an_overflow_that_needs_every_client_is_found() {
         }
     }
 }
+
+#[test]
+fn a_directory_protocol_is_reduced_with_symmetry() {
+    let source = include_str!("../../../../models/msi.m").replace("N: 2;", "N: 3;");
+    let [plain, reduced] =
+        [Reduce::None, Reduce::Stubborn].map(|reduce| check(&source, Options { reduce, ..Options::default() }));
+    assert_eq!([plain.verdict, reduced.verdict], [Verdict::Verified; 2]);
+    assert!(reduced.states < plain.states / 2, "{} of {}", reduced.states, plain.states);
+}
