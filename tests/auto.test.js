@@ -49,6 +49,16 @@ test("requests are undone where many can be pending, with deadlock checked", () 
   expect({ ...fine, seconds: 0 }).toEqual({ ...coarse, seconds: 0 });
 });
 
+test("dead variables are reset where they hold stale values", () => {
+  const peterson = readFileSync(new URL("../models/peterson.m", import.meta.url), "utf8");
+  const options = { constants: { N: 8 }, memory: "256M" };
+  const [coarse, fine] = [4096, 200].map((step) => check(peterson, options, plenty, step));
+  expect(coarse.verdict).toBe("verified");
+  expect(coarse.used.deadVariables).not.toEqual([]);
+  expect(coarse.states).toBeLessThan(check(peterson, { ...options, reduce: "none" }, plenty).states / 4);
+  expect({ ...fine, seconds: 0 }).toEqual({ ...coarse, seconds: 0 });
+});
+
 test("processes that talk through channels are reduced with no solver", () => {
   const ring = readFileSync(new URL("../models/leader-election.pml", import.meta.url), "utf8");
   const report = check(ring, { language: "promela", constants: { N: 9 }, memory: "256M" }, plenty);

@@ -6,7 +6,7 @@ import { check } from "./checker.js";
 
 const PLAIN = { reduce: "none", symmetry: "off" };
 export const SYMBOLIC = ["ample", "stubborn", "twophase", "twophase-selective"];
-export const REDUCTIONS = ["auto", "static", ...SYMBOLIC, "reversible"];
+export const REDUCTIONS = ["auto", "static", ...SYMBOLIC, "reversible", "dead-variables"];
 
 /** Models with more states are passed over. */
 const MOST_STATES = 10_000;

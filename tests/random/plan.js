@@ -30,6 +30,7 @@ const KINDS = {
   language: { share: 9, analysed: 3 },
   requests: { share: 6, analysed: 3, always: "reversible" },
   stalling: { share: 6, analysed: 3, always: "reversible" },
+  stale: { share: 9, analysed: 10, always: "dead-variables" },
   promela: { share: 6, analysed: 2 },
   wide: { share: 3, analysed: 20 },
   pipeline: { share: 6, analysed: 6, always: "static" },
@@ -42,7 +43,9 @@ function compare(kind, model) {
   compareInLittleMemory(model);
   if (kind === "coupled" && pick(model.seed, "haystack", [true, ...Array(99)])) compareInHaystack(model);
   if (kind === "local") compareAfterPrelude(model);
-  const reductions = [KINDS[kind].always ?? pick(model.seed, "cheap", ["auto", "static", "reversible"])];
+  const reductions = [
+    KINDS[kind].always ?? pick(model.seed, "cheap", ["auto", "static", "reversible", "dead-variables"]),
+  ];
   if (pick(model.seed, "analysed", [true, ...Array(KINDS[kind].analysed - 1)])) {
     reductions.push(pick(model.seed, "symbolic", SYMBOLIC));
   }

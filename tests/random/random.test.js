@@ -98,6 +98,13 @@ test("Algorithm 2 finds the deadlocks that take several requests, and no others"
   expect(singular.filter(({ report }) => report.violation?.kind === "deadlock").length).toBeGreaterThan(5);
 });
 
+test("dead variables are reset without changing a verdict", () => {
+  const runs = randomModels("stale", range(0, 60)).flatMap((model) => compareReductions(model, ["dead-variables"]));
+  expect(verdicts(runs.filter(({ report }) => report.used.deadVariables.length > 0))).toEqual(BOTH);
+  const smaller = runs.filter(({ truth, report }) => truth.verdict === "verified" && report.states < truth.states);
+  expect(smaller.length).toBeGreaterThan(10);
+});
+
 test("processes and channels are told apart with no solver, without changing a verdict", () => {
   const runs = randomModels("pipeline", range(0, 100)).flatMap((model) => compareReductions(model, ["static"]));
   expect(verdicts(runs)).toEqual(new Set(["verified", "violated"]));

@@ -19,7 +19,10 @@ const PLAIN_FLAGS = {
     value: "NAME",
     help: "Proves the invariants, and that no run-time error occurs,\nfor every value of this constant from 1 up",
   },
-  reduce: { value: "HOW", help: "auto, none, static, ample, stubborn, twophase,\ntwophase-selective or reversible" },
+  reduce: {
+    value: "HOW",
+    help: "auto, none, static, ample, stubborn, twophase,\ntwophase-selective, reversible or dead-variables",
+  },
   seeds: { value: "ORDER", help: "Which rules a reduction tries first:\ntransactions, references or source" },
   symmetry: {
     value: "WHEN",

@@ -20,7 +20,7 @@ export interface Series {
 }
 
 /** Lines differ in their dashes too, so that colour is never the only clue. */
-const DASHES = [[], [7, 3], [2, 3], [10, 3, 2, 3], [4, 4], [12, 4], [2, 2, 6, 2], [1, 4], [14, 2]];
+const DASHES = [[], [7, 3], [2, 3], [10, 3, 2, 3], [4, 4], [12, 4], [2, 2, 6, 2], [1, 4], [14, 2], [6, 2, 2, 2, 2, 2]];
 const POWERS_OF_TWO = Array.from({ length: 33 }, (_, power) => 2 ** power);
 const FONT = "11px system-ui, sans-serif";
 

@@ -34,6 +34,7 @@ export const tokens = css`
     --series-6: light-dark(#c22f3d, #ff8d96);
     --series-7: light-dark(#59616e, #b3bac6);
     --series-8: light-dark(#6b3fb8, #c3a0ff);
+    --series-9: light-dark(#4d7a12, #a9d86a);
     --mono: ui-monospace, "SF Mono", "Cascadia Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace;
     color: var(--text);
     font:

@@ -24,6 +24,10 @@ export const REDUCTIONS: Record<Reduce, { name: string; explanation: string }> =
     explanation: "Twophase that stores only the states where it tries everything (selective caching).",
   },
   reversible: { name: "Reversible rules", explanation: "Stores no state that it can get back by undoing a rule." },
+  "dead-variables": {
+    name: "Dead variables",
+    explanation: "Forgets each value as soon as no rule can read it any more.",
+  },
 };
 
 export const REDUCTION_NAMES = Object.fromEntries(

@@ -74,7 +74,17 @@ export const SETTINGS = {
   label: [],
   const: [],
   property: [],
-  reduce: ["auto", "none", "static", "ample", "stubborn", "twophase", "twophase-selective", "reversible"],
+  reduce: [
+    "auto",
+    "none",
+    "static",
+    "ample",
+    "stubborn",
+    "twophase",
+    "twophase-selective",
+    "reversible",
+    "dead-variables",
+  ],
   symmetry: ["auto", "off"],
   deadlock: ["stuttering", "stuck", "off"],
 } satisfies Record<string, string[]>;

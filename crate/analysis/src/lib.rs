@@ -23,6 +23,7 @@
 mod analysis;
 pub mod audit;
 pub mod carry_over;
+mod dead_variables;
 mod describe;
 mod independent_rules;
 mod induction;
@@ -39,6 +40,7 @@ pub mod strengthening;
 pub mod syntactic;
 
 pub use analysis::Analysis;
+pub use dead_variables::DeadVariableAnalysis;
 pub use independent_rules::{IndependenceProof, Symmetric};
 pub use limits::{MOST_INSTANCES, MOST_STATE_BITS, TooLarge};
 pub use prover::{Answer, Prover};

@@ -10,7 +10,7 @@
 use std::rc::Rc;
 
 use unweave_encoding::{Bit, Branches, CellSet, SymbolicModel, Transition, Update, Work};
-use unweave_model::{BitMatrix, Enabledness, InstanceId, Instances, Model, PropertyKind, ScalarKind};
+use unweave_model::{BitMatrix, DeadVariable, Enabledness, InstanceId, Instances, Model, PropertyKind, ScalarKind};
 
 use crate::prover::{Answer, Prover, States};
 use crate::sample::Sampler;
@@ -114,6 +114,25 @@ impl Singularity {
     /// For each rule, whether it is persistent, once the proof has gone through.
     pub fn persistent_rules(&self) -> &[bool] {
         &self.is_persistent
+    }
+
+    /// Those of them whose every move changes a variable other than these. Any other move could be one that only gives
+    /// a reset variable the value that it had, which a deadlocked state allows.
+    pub fn persistent_rules_despite(&mut self, reset: &[DeadVariable]) -> Vec<bool> {
+        let mut is_persistent = self.is_persistent.clone();
+        let is_reset = |bit: u32| reset.iter().any(|it| (it.offset..it.offset + it.width).contains(&bit));
+        for index in 0..self.prover.transitions.len() {
+            let Prover { symbolic, transitions, .. } = &mut self.prover;
+            let Transition { rule, enabled, update, .. } = &transitions[index];
+            let rule = rule.index();
+            if is_persistent[rule] {
+                let lasting: Update = update.iter().filter(|&&(bit, _)| !is_reset(bit)).copied().collect();
+                let unchanged = symbolic.circuit.same_state(&lasting, &[]);
+                let only_restores = symbolic.circuit.and(*enabled, unchanged);
+                is_persistent[rule] = self.prover.solve(only_restores, States::Reachable).is_never();
+            }
+        }
+        is_persistent
     }
 
     /// For each reversible instance, the instances that it does not touch, once the proof has gone through.

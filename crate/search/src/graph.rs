@@ -145,7 +145,7 @@ impl Graph for Unreduced {
     }
 
     fn commuting(&self) -> Option<&BitMatrix> {
-        self.0.commuting.as_ref().filter(|_| self.0.canonical.is_none())
+        self.0.commuting.as_ref().filter(|_| !self.0.merges_states())
     }
 
     fn inspect(&mut self, state: &[u64]) -> Result<(), BadState> {

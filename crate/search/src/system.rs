@@ -2,8 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 use unweave_model::{
-    Batch, BitMatrix, Engine, Faulted, InstanceId, Instances, Model, PropertyId, Span, Successors, Unexpanded,
+    Batch, BitMatrix, DeadVariable, Engine, Faulted, Firing, InstanceId, Instances, Model, PropertyId, Span,
+    Successors, Unexpanded,
 };
+
+use crate::dead_variables::Resets;
 
 /// Picks one representative for each class of symmetric states.
 pub trait Canonical {
@@ -135,6 +138,7 @@ pub struct System {
     /// Which instances neither enable, disable nor affect each other in any state, if that is known.
     pub commuting: Option<BitMatrix>,
     pub(crate) elsewhere: Elsewhere,
+    resets: Option<Resets>,
     bits: u32,
     words: usize,
 }
@@ -153,9 +157,27 @@ impl System {
             tally,
             starts,
             elsewhere: Elsewhere::default(),
+            resets: None,
             bits,
             words,
         }
+    }
+
+    /// Makes these variables undefined in each representative in which they are dead.
+    ///
+    /// Representatives are then no longer reachable states, so nothing may be assumed of them that holds only there.
+    pub fn reset(&mut self, variables: &[DeadVariable]) {
+        self.resets = (!variables.is_empty()).then(|| Resets::new(variables.to_vec(), self.words));
+    }
+
+    /// The variables that are reset.
+    pub fn dead_variables(&self) -> &[DeadVariable] {
+        self.resets.as_ref().map_or(&[], Resets::variables)
+    }
+
+    /// Whether a state may have another as its representative.
+    pub fn merges_states(&self) -> bool {
+        self.canonical.is_some() || self.resets.is_some()
     }
 
     /// The length of a state.
@@ -176,17 +198,36 @@ impl System {
     /// Appends everything that fires in `state`, neither canonicalised nor counted, and judges deadlock on it.
     #[inline]
     pub fn expand(&mut self, state: &[u64], out: &mut Successors) -> Result<(), BadState> {
-        let changing = out.moved.len() + out.discarded.len();
+        let moved = out.moved.len();
+        let discarded = out.discarded.len();
         let idle = out.idle.len();
         self.tally.expansions += 1;
         self.engine.expand(state, out).map_err(|why| match why {
             Unexpanded::Faulted => BadState::new(Flaw::Fault, state),
             Unexpanded::Overflow => BadState::new(Flaw::Overflow, state),
         })?;
-        if out.moved.len() + out.discarded.len() > changing {
+        let has_moves = out.moved.len() > moved;
+        if has_moves && (self.resets.is_none() || self.surely_moves(state, &out.moved, moved))
+            || out.discarded.len() > discarded
+        {
             return Ok(());
         }
-        self.check_deadlock(state, out.idle.len() > idle)
+        self.check_deadlock(state, has_moves || out.idle.len() > idle)
+    }
+
+    /// Whether one of the successors from `first` on is a move in every state that `state` stands for.
+    ///
+    /// A rule that gives a reset variable a value may only be restoring the one that it had. If so, it changes nothing
+    /// that is always live, and is still enabled afterwards. Where that is all that happens, replay decides.
+    fn surely_moves(&mut self, state: &[u64], moved: &Batch, first: usize) -> bool {
+        let Some(resets) = &self.resets else { return true };
+        let mut moves = first..moved.len();
+        moves.clone().any(|index| resets.differ_for_sure(state, moved.state(index)))
+            || self.deadlock != Deadlock::Stuttering
+            || moves.any(|index| {
+                let again = self.engine.fire(moved.labels()[index], moved.state(index), &mut state.to_vec());
+                again == Ok(Firing::Disabled)
+            })
     }
 
     /// Judges a state that no rule changes.
@@ -238,11 +279,26 @@ impl System {
         result
     }
 
-    /// Replaces states that lie one after the other by their representatives, if there is symmetry.
+    /// Replaces states that lie one after the other by their representatives, if [states merge](Self::merges_states).
     #[inline]
     pub fn canonicalise(&mut self, states: &mut [u64]) {
+        if let Some(resets) = &mut self.resets {
+            resets.apply(states);
+        }
+        self.permute(states);
+    }
+
+    /// The same by symmetry alone.
+    #[inline]
+    pub(crate) fn permute(&mut self, states: &mut [u64]) {
         if let Some(canonical) = &mut self.canonical {
             canonical.canonicalise(states);
         }
+    }
+}
+
+impl Canonical for System {
+    fn canonicalise(&mut self, states: &mut [u64]) {
+        self.canonicalise(states);
     }
 }

@@ -22,6 +22,7 @@ pub(crate) fn permits(reduce: Reduce) -> Permits {
         Reduce::Static | Reduce::Ample | Reduce::Stubborn => {
             Permits { covers: true, linear_time: true, branching_time: false }
         }
+        Reduce::DeadVariables => Permits { covers: true, linear_time: false, branching_time: false },
         Reduce::Reversible => Permits { covers: false, linear_time: false, branching_time: false },
     }
 }

@@ -27,6 +27,8 @@ pub struct Outcome {
     /// The most workers that shared a search, if there were several.
     pub workers: usize,
     pub reversible_rules: Vec<RuleId>,
+    /// The names of the variables that were reset where they are dead.
+    pub dead_variables: Vec<String>,
     /// What the analysis proved of every reachable state, and used.
     pub facts: Vec<String>,
     /// The spans of the statements that the safety search ran, in ascending order.

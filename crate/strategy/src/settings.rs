@@ -50,6 +50,7 @@ choice! {
         Twophase = "twophase",
         TwophaseSelective = "twophase-selective",
         Reversible = "reversible",
+        DeadVariables = "dead-variables",
     }
 }
 

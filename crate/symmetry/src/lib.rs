@@ -40,7 +40,7 @@ mod subset;
 
 pub use canonicaliser::{Canonicaliser, TestVector};
 pub use orbit::images;
-pub use order::{Asymmetry, OrderDependence, Reason, scalarsets};
+pub use order::{Asymmetry, EarlyExits, OrderDependence, Reason, scalarsets};
 pub use rewrite::{Unread, with_single_matches};
 pub use shape::{MOST_VALUES, permutable};
 pub use subrange::Subranges;

@@ -1,7 +1,7 @@
 //! Prints random models for the tests that run under Node: `models KIND SEED...`, each ended by a form feed.
 
 use unweave_testkit::language::{self, Dialect};
-use unweave_testkit::{coupled, local, networks, promela, requests, symmetric, temporal, wide};
+use unweave_testkit::{coupled, local, networks, promela, requests, stale, symmetric, temporal, wide};
 
 fn main() {
     let mut arguments = std::env::args().skip(1);
@@ -17,6 +17,7 @@ fn main() {
             "local" => local::model(seed),
             "networks" => networks::model(seed),
             "requests" => requests::model(seed),
+            "stale" => stale::model(seed),
             "symmetric" => symmetric::model(seed),
             "lock" => symmetric::lock::declared(seed),
             "subrange" => symmetric::lock::undeclared_and_large(seed),

@@ -17,6 +17,7 @@ pub mod networks;
 pub mod parameterised;
 pub mod promela;
 pub mod requests;
+pub mod stale;
 pub mod symmetric;
 pub mod temporal;
 pub mod wide;

@@ -158,6 +158,8 @@ pub struct Used {
     pub workers: u32,
     /// The indices of the rules that were undone.
     pub reversible_rules: Vec<u32>,
+    /// The variables that were reset where they are dead, without their indices.
+    pub dead_variables: Vec<String>,
     /// Facts about every reachable state that the analysis found, proved and used.
     pub facts: Vec<String>,
 }

@@ -87,6 +87,7 @@ impl Report {
         self.used.symmetry = outcome.symmetry.clone();
         self.used.workers = outcome.workers.max(1) as u32;
         self.used.engine = setup.context.engine_used();
+        self.used.dead_variables = outcome.dead_variables.clone();
         self.used.reversible_rules = outcome.reversible_rules.iter().map(|rule| rule.index() as u32).collect();
         self.used.facts = crate::facts::fold(outcome.facts.clone()).facts;
         for hint in &outcome.wrong_hints {

@@ -90,7 +90,7 @@ fn reductions(report: &Report) -> String {
         used.push(format!("symmetry in {}", report.used.symmetry.join(", ")));
     }
     used.extend(match report.used.reduce {
-        Reduce::Auto | Reduce::None => None,
+        Reduce::Auto | Reduce::None | Reduce::DeadVariables => None,
         Reduce::Static => Some("static ample sets".into()),
         Reduce::Ample => Some("ample sets".into()),
         Reduce::Stubborn => Some("stubborn sets".into()),
@@ -98,6 +98,7 @@ fn reductions(report: &Report) -> String {
         Reduce::TwophaseSelective => Some("Twophase with selective caching".into()),
         Reduce::Reversible => Some("reversible rules".into()),
     });
+    used.extend((!report.used.dead_variables.is_empty()).then(|| "resets of dead variables".into()));
     if used.is_empty() { ", no reduction".into() } else { format!(", using {}", listed(&used)) }
 }
 

@@ -30,6 +30,7 @@ const CONTENDERS: Contender[] = [
   reduction("twophase", 6),
   reduction("twophase-selective", 2),
   reduction("reversible", 8),
+  reduction("dead-variables", 9),
   reduction("auto", 7),
 ];
 

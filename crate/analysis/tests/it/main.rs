@@ -1,6 +1,7 @@
 //! Tests the analysis against the interpreter.
 
 mod claims;
+mod dead_variables;
 mod networks;
 
 use std::rc::Rc;

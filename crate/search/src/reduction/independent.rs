@@ -113,7 +113,7 @@ impl Graph for IndependentFirst {
     }
 
     fn commuting(&self) -> Option<&BitMatrix> {
-        self.commuting.as_ref().filter(|_| self.system.canonical.is_none())
+        self.commuting.as_ref().filter(|_| !self.system.merges_states())
     }
 
     fn spell_out(&mut self, from: Option<&[u64]>, to: &[u64], out: &mut Batch) {

@@ -126,7 +126,7 @@ impl LocalSearch {
 
     /// Keeps the successors that are children of the canonical `state`, and passes on the progenitors of the others.
     fn descend(&mut self, progenitor: &[u64], state: &[u64], out: &mut Batch) -> Result<(), BadState> {
-        self.system.canonicalise(self.successors.moved.flat_from(0));
+        self.system.permute(self.successors.moved.flat_from(0));
         let siblings = self.unexpanded.len();
         for (&label, next) in self.successors.moved.labels().iter().zip(self.successors.moved.states()) {
             let (parent, root) = self.progenitors.of(&mut self.system, next);
@@ -170,7 +170,7 @@ impl Graph for Reversible {
     fn starts(&mut self, out: &mut Batch) -> Result<(), BadState> {
         let LocalSearch { system, progenitors, .. } = &mut self.local;
         let mut starts = system.starts.clone();
-        system.canonicalise(starts.flat_from(0));
+        system.permute(starts.flat_from(0));
         for (&label, start) in starts.labels().iter().zip(starts.states()) {
             out.push(label, progenitors.of(system, start).1);
         }
@@ -195,7 +195,7 @@ impl Graph for Reversible {
         let LocalSearch { system, progenitors, near_canonical, goal, .. } = &mut self.local;
         *goal = None;
         let Err(Halt::BeforeGoal(mut state)) = halt else { return };
-        system.canonicalise(&mut state);
+        system.permute(&mut state);
         let mut backwards = Vec::new();
         while state != from {
             let parent = if holds(near_canonical, 0, &state) { None } else { progenitors.of(system, &state).0 };

@@ -83,7 +83,7 @@ impl Progenitors {
                 self.chain.truncate(last + words);
                 break last;
             }
-            system.canonicalise(parent);
+            system.permute(parent);
         };
         let progenitor = &self.chain[self.chain.len() - words..];
         for at in (0..known).step_by(words) {

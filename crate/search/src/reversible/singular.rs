@@ -7,6 +7,9 @@
 //! *persistent* rule moves, since that goes on moving whatever reversible rules fire. Below the other states, the tree
 //! is walked along reversible firings as in Algorithm 1. So each state that those firings reach is either examined, or
 //! lies beyond a persistent move.
+//!
+//! Dead variables are reset only in the progenitors that other firings lead to. All of the above holds of any state, so
+//! it holds of these, and they behave as they did before. A persistent rule must then change what is never reset.
 
 use serde::{Deserialize, Serialize};
 use unweave_model::{Batch, BitMatrix, InstanceId};
@@ -84,7 +87,7 @@ impl LocalSearch {
             if rules.reversible[label.index()] {
                 let last = self.near_canonical.len();
                 self.near_canonical.push(label, next);
-                self.system.canonicalise(self.near_canonical.flat_from(last));
+                self.system.permute(self.near_canonical.flat_from(last));
                 let canonical = self.near_canonical.state(last);
                 if self.near_canonical.states().take(last).any(|other| is_same(other, canonical)) {
                     self.near_canonical.truncate(last);

@@ -67,7 +67,7 @@ impl Independence {
             _ => Method::Stubborn,
         };
         let stage = match reduce {
-            Reduce::Auto | Reduce::None | Reduce::Reversible => Ok(Stage::Done(None)),
+            Reduce::Auto | Reduce::None | Reduce::Reversible | Reduce::DeadVariables => Ok(Stage::Done(None)),
             Reduce::Static => without_solver(&model, options.seeds.into(), watched.as_deref())
                 .map(|interference| Stage::Done(Some(Box::new(Chooser::new(&interference, instances, method))))),
             Reduce::Ample | Reduce::Stubborn | Reduce::Twophase | Reduce::TwophaseSelective => {

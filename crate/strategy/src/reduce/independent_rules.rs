@@ -1,9 +1,10 @@
 //! Prepares the quick form of Twophase, whose phase 1 fires only the rules that are independent of all others.
 
 use std::cell::LazyCell;
+use std::rc::Rc;
 
 use unweave_analysis::{IndependenceProof, syntactic};
-use unweave_model::{IndependentRules, InstanceId};
+use unweave_model::{DeadVariable, IndependentRules, InstanceId};
 use unweave_search::Graph;
 use unweave_search::reduction::{Preserved, Reduction};
 
@@ -22,11 +23,17 @@ enum Stage {
 #[derive(Default)]
 pub(crate) struct QuickTwophase {
     stage: Stage,
+    /// The variables to reset. The rules are proved independent in all states, so also in those that this gives.
+    dead: Rc<[DeadVariable]>,
     /// The units of analysis spent.
     pub work: u64,
 }
 
 impl QuickTwophase {
+    pub fn new(dead: Rc<[DeadVariable]>) -> Self {
+        Self { dead, ..Self::default() }
+    }
+
     /// Takes a short step, and gives the graph once it is ready.
     pub fn advance(&mut self, start: &StartingPoint) -> Option<Box<dyn Graph>> {
         let model = &start.symmetries.model;
@@ -46,7 +53,8 @@ impl QuickTwophase {
             }
             Stage::Proved(independent) => {
                 let mut system = start.system(model.clone());
-                system.commuting = system.canonical.is_none().then(|| syntactic::commuting(model)).flatten();
+                system.reset(&self.dead);
+                system.commuting = (!system.merges_states()).then(|| syntactic::commuting(model)).flatten();
                 return Some(Reduction::IndependentFirst(independent.clone()).graph(system, Preserved::Safety));
             }
             Stage::Futile => {}

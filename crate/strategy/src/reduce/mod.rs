@@ -1,5 +1,6 @@
 //! The work that comes before a search, for either family of reductions.
 
+mod dead_variables;
 mod independence;
 mod independent_rules;
 mod partial_order;
@@ -7,15 +8,17 @@ mod reversible;
 
 use std::rc::Rc;
 
-use unweave_model::{InstanceId, RuleId};
+use unweave_model::{DeadVariable, InstanceId, RuleId};
 use unweave_search::{Counterexample, Graph};
 
+pub(crate) use dead_variables::note_resets;
 pub(crate) use independence::Independence;
 pub use independence::{WORK_PER_STATE, analysis_settings, too_large};
 pub use partial_order::with_guesses;
 
 use crate::starting_point::StartingPoint;
 use crate::{Context, Outcome, Reduce};
+use dead_variables::DeadVariables;
 use independent_rules::QuickTwophase;
 use partial_order::PartialOrder;
 use reversible::ReversibleRules;
@@ -23,7 +26,7 @@ use reversible::ReversibleRules;
 /// The graph that a safety search with this reduction would explore, unless a start rule faults.
 pub fn reduced_graph(context: Rc<Context>, reduce: Reduce) -> Option<Box<dyn Graph>> {
     let start = StartingPoint::new(context).ok()?;
-    let mut preparation = Preparation::new(&start, reduce, Aim::Both);
+    let mut preparation = Preparation::new(&start, reduce, Aim::Both, Rc::default());
     std::iter::repeat_with(|| preparation.advance(&start, u32::MAX.into())).flatten().next()
 }
 
@@ -43,13 +46,16 @@ pub(crate) enum Preparation {
     PartialOrder(Box<PartialOrder>),
     QuickTwophase(QuickTwophase),
     ReversibleRules(Box<ReversibleRules>),
+    DeadVariables(DeadVariables),
 }
 
 impl Preparation {
-    pub fn new(start: &StartingPoint, reduce: Reduce, aim: Aim) -> Self {
+    /// The `dead` variables are reset too, by the reductions that assume nothing of a state.
+    pub fn new(start: &StartingPoint, reduce: Reduce, aim: Aim, dead: Rc<[DeadVariable]>) -> Self {
         match reduce {
-            Reduce::Reversible => Self::ReversibleRules(Box::new(ReversibleRules::new(aim))),
-            Reduce::TwophaseSelective if aim == Aim::Time => Self::QuickTwophase(QuickTwophase::default()),
+            Reduce::Reversible => Self::ReversibleRules(Box::new(ReversibleRules::new(aim, dead))),
+            Reduce::DeadVariables => Self::DeadVariables(DeadVariables::new(aim)),
+            Reduce::TwophaseSelective if aim == Aim::Time => Self::QuickTwophase(QuickTwophase::new(dead)),
             _ => Self::PartialOrder(Box::new(PartialOrder::new(start, reduce))),
         }
     }
@@ -60,6 +66,7 @@ impl Preparation {
             Self::PartialOrder(partial_order) => partial_order.advance(start, work),
             Self::QuickTwophase(quick) => quick.advance(start),
             Self::ReversibleRules(reversible) => reversible.advance(start, work),
+            Self::DeadVariables(dead) => dead.advance(start, work),
         }
     }
 
@@ -67,7 +74,7 @@ impl Preparation {
     pub fn fraction_done(&self) -> f64 {
         match self {
             Self::PartialOrder(partial_order) => partial_order.fraction_done(),
-            Self::QuickTwophase(_) => 0.0,
+            Self::QuickTwophase(_) | Self::DeadVariables(_) => 0.0,
             Self::ReversibleRules(reversible) => reversible.fraction_done(),
         }
     }
@@ -78,6 +85,7 @@ impl Preparation {
             Self::PartialOrder(partial_order) => partial_order.work(),
             Self::QuickTwophase(quick) => quick.work,
             Self::ReversibleRules(reversible) => reversible.work,
+            Self::DeadVariables(dead) => dead.work,
         }
     }
 
@@ -96,12 +104,18 @@ impl Preparation {
         if let Self::QuickTwophase(quick) = self { quick.instances() } else { Vec::new() }
     }
 
+    /// The variables that are dead in some states, once the analysis of that name is over.
+    pub fn dead_variables(&self) -> Option<Rc<[DeadVariable]>> {
+        if let Self::DeadVariables(dead) = self { dead.found.clone() } else { None }
+    }
+
     /// Whether the aim has turned out to be beyond reach, so that there will be no graph.
     pub fn is_futile(&self) -> bool {
         match self {
             Self::PartialOrder(_) => false,
             Self::QuickTwophase(quick) => quick.is_futile(),
             Self::ReversibleRules(reversible) => reversible.is_futile(),
+            Self::DeadVariables(dead) => dead.is_futile(),
         }
     }
 
@@ -111,6 +125,7 @@ impl Preparation {
             Self::PartialOrder(partial_order) => partial_order.reduction(),
             Self::QuickTwophase(_) => Reduce::TwophaseSelective,
             Self::ReversibleRules(reversible) => reversible.reduction(),
+            Self::DeadVariables(dead) => dead.reduction(),
         }
     }
 
@@ -124,6 +139,10 @@ impl Preparation {
             Self::PartialOrder(partial_order) => partial_order.account(start, outcome),
             Self::QuickTwophase(_) => outcome.reduce = self.reduction(),
             Self::ReversibleRules(reversible) => reversible.account(start, outcome),
+            Self::DeadVariables(dead) => {
+                outcome.reduce = dead.reduction();
+                dead.account(&start.context);
+            }
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Prepares the search over progenitors: finds the reversible rules, and tries to prove them singular.
 
+use std::rc::Rc;
+
 use unweave_analysis::Singularity;
 use unweave_model::wording::listed;
-use unweave_model::{Instances, PropertyKind, RuleId};
+use unweave_model::{DeadVariable, Instances, PropertyKind, RuleId};
 use unweave_search::reversible::{
     Algorithm, InferredInverses, InverseInference, Reversible, SingularRules, WhyIrreversible,
 };
@@ -35,6 +37,8 @@ enum Stage {
 #[derive(Default)]
 pub(crate) struct ReversibleRules {
     aim: Aim,
+    /// The variables that Algorithm 2 may reset.
+    dead: Rc<[DeadVariable]>,
     stage: Stage,
     /// The rules that are undone or, until the graph is ready, those that are being proved singular.
     pub rules: Vec<RuleId>,
@@ -44,8 +48,8 @@ pub(crate) struct ReversibleRules {
 }
 
 impl ReversibleRules {
-    pub fn new(aim: Aim) -> Self {
-        Self { aim, ..Self::default() }
+    pub fn new(aim: Aim, dead: Rc<[DeadVariable]>) -> Self {
+        Self { aim, dead, ..Self::default() }
     }
 
     /// Does about as much work as expanding `work` states takes, and gives the graph once it is ready.
@@ -76,7 +80,7 @@ impl ReversibleRules {
                 let pays = system.deadlock == Deadlock::Off || proof.persistent_rules().contains(&true);
                 return match sets.pop().filter(|_| is_singular && pays) {
                     None => self.try_last(start, system, inferred, sets),
-                    Some(set) => Some(self.graph(start, system, inferred, &set, Some(&proof))),
+                    Some(set) => Some(self.graph(start, system, inferred, &set, Some(&mut proof))),
                 };
             }
             Stage::Futile => Stage::Futile,
@@ -151,7 +155,7 @@ impl ReversibleRules {
         mut system: System,
         mut inferred: InferredInverses,
         used: &[bool],
-        proof: Option<&Singularity>,
+        proof: Option<&mut Singularity>,
     ) -> Box<dyn Graph> {
         self.stage = Stage::Due;
         self.rules = marked(used);
@@ -164,7 +168,7 @@ impl ReversibleRules {
         }
         let rules = &start.context.model.rules;
         let names: Vec<_> = self.rules.iter().map(|&rule| format!("\"{}\"", rules[rule.index()].name)).collect();
-        let how = match (proof, system.deadlock) {
+        let how = match (&proof, system.deadlock) {
             (Some(_), Deadlock::Off) => "Only states within one such step of a stored one were examined (Algorithm 2).",
             (Some(_), _) => {
                 "States more than one such step from a stored one were examined only where they could have been \
@@ -179,11 +183,23 @@ impl ReversibleRules {
         let algorithm = proof.map_or(Algorithm::Exhaustive, |proof| {
             Algorithm::Singular(SingularRules {
                 reversible: by_instance(used),
-                persistent: by_instance(proof.persistent_rules()),
+                persistent: by_instance(&self.reset_if_possible(&mut system, proof)),
                 commuting: proof.commuting(),
             })
         });
         Box::new(Reversible::new(system, inferred.inverses, algorithm))
+    }
+
+    /// Has the system reset the dead variables, unless no rule would then be persistent. Gives those that are.
+    fn reset_if_possible(&self, system: &mut System, proof: &mut Singularity) -> Vec<bool> {
+        if !self.dead.is_empty() {
+            let persistent = proof.persistent_rules_despite(&self.dead);
+            if system.deadlock == Deadlock::Off || persistent.contains(&true) {
+                system.reset(&self.dead);
+                return persistent;
+            }
+        }
+        proof.persistent_rules().to_vec()
     }
 
     /// From 0 to 1.

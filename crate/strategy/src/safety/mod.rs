@@ -51,7 +51,10 @@ impl Safety {
         let mut start = self.race.leader.start.clone();
         let wanted = start.context.settings.reduce;
         let used = self.race.leader.reduction();
-        if !start.symmetries.names.is_empty() && used != Reduce::Reversible {
+        if self.race.leader.resets_variables() {
+            start.context.note("The search was repeated without resetting dead variables, to confirm a violation.");
+            self.race = if wanted == Reduce::Auto { Race::without_resets(start) } else { race(Reduce::None, start) };
+        } else if !start.symmetries.names.is_empty() && used != Reduce::Reversible {
             start.symmetries = start.symmetries.after_false_alarm(&start.context);
             self.race = race(wanted, start);
         } else if used != Reduce::None {

@@ -1,11 +1,13 @@
 //! One search with one reduction, from its analysis to a confirmed result.
 
+use std::rc::Rc;
+
 use unweave_model::{
-    Arrange, InstanceId, Instances, Interpreter, Model, PropertyId, PropertyKind, RuleId, limits, visit,
+    Arrange, DeadVariable, InstanceId, Instances, Interpreter, Model, PropertyId, PropertyKind, RuleId, limits, visit,
 };
 use unweave_search::{Canonical, Counterexample, Explorer, Overflow, Statistics, Status, System, replay};
 
-use crate::reduce::{Aim, Preparation};
+use crate::reduce::{Aim, Preparation, note_resets};
 use crate::starting_point::StartingPoint;
 use crate::{Context, Counts, Ending, Failure, Outcome, Phase, Reduce, Search, StopReason, Store, Violation};
 
@@ -43,6 +45,7 @@ pub(super) struct SafetySearch {
     search_effort: u64,
     /// What the states in the queue will cost.
     queued_effort: u64,
+    effort_per_state: u64,
     /// Off while another search shows what the model prints.
     pub prints: bool,
     /// Whether the team has been offered the current explorer.
@@ -79,11 +82,12 @@ pub(super) fn confirm(
 
 impl SafetySearch {
     pub fn new(start: StartingPoint, reduce: Reduce) -> Self {
-        Self::aiming_at(Aim::Both, start, reduce)
+        Self::aiming_at(Aim::Both, start, reduce, Rc::default())
     }
 
-    pub fn aiming_at(aim: Aim, start: StartingPoint, reduce: Reduce) -> Self {
-        let preparation = Preparation::new(&start, reduce, aim);
+    /// It also resets the `dead` variables, if its reduction allows that.
+    pub fn aiming_at(aim: Aim, start: StartingPoint, reduce: Reduce, dead: Rc<[DeadVariable]>) -> Self {
+        let preparation = Preparation::new(&start, reduce, aim, dead);
         Self {
             start,
             reduce,
@@ -92,6 +96,7 @@ impl SafetySearch {
             last_counts: None,
             search_effort: 0,
             queued_effort: 0,
+            effort_per_state: 0,
             prints: true,
             is_offered: false,
             exhausted: false,
@@ -125,6 +130,21 @@ impl SafetySearch {
     /// The instances that phase 1 fires in the quick form of Twophase, once they are known.
     pub fn independent_instances(&self) -> Vec<InstanceId> {
         self.preparation.independent_instances()
+    }
+
+    /// The variables that are dead in some states, once the analysis of that name is over.
+    pub fn dead_variables(&self) -> Option<Rc<[DeadVariable]>> {
+        self.preparation.dead_variables()
+    }
+
+    /// Whether its explorer resets any.
+    pub fn resets_variables(&mut self) -> bool {
+        self.system().is_some_and(|system| !system.dead_variables().is_empty())
+    }
+
+    /// What an average state has cost it.
+    pub fn effort_per_state(&self) -> u64 {
+        self.effort_per_state
     }
 
     /// How many of these instances have changed an average state.
@@ -224,7 +244,8 @@ impl SafetySearch {
         let chooses = matches!(self.preparation, Preparation::PartialOrder(_)) && self.reduce != Reduce::None;
         self.search_effort = effort * if chooses { cost::REDUCTION } else { 1 };
         let expansions = system.tally.expansions.max(1);
-        self.queued_effort = self.search_effort / expansions * stored.saturating_sub(expansions);
+        self.effort_per_state = self.search_effort / expansions;
+        self.queued_effort = self.effort_per_state * stored.saturating_sub(expansions);
     }
 
     /// Whether the counts are the same now as with any other number of workers.
@@ -257,14 +278,15 @@ impl SafetySearch {
     }
 
     fn confirm(&mut self, counterexample: &Counterexample) -> Option<Violation> {
-        let canonical = self.explorer.as_mut()?.system().canonical.as_deref_mut();
-        let violation = confirm(&self.start.context, canonical, counterexample)?;
+        let violation = confirm(&self.start.context, Some(self.explorer.as_mut()?.system()), counterexample)?;
         Some(Violation { is_shortest: violation.is_shortest || self.finds_shortest(), ..violation })
     }
 
     /// Whether it meets the bad states in the order of their distance from the start.
     pub fn finds_shortest(&self) -> bool {
-        self.reduction() == Reduce::None && self.start.context.settings.search == Search::Bfs && !self.is_lossy()
+        matches!(self.reduction(), Reduce::None | Reduce::DeadVariables)
+            && self.start.context.settings.search == Search::Bfs
+            && !self.is_lossy()
     }
 
     fn is_lossy(&self) -> bool {
@@ -336,6 +358,7 @@ impl SafetySearch {
             outcome.statements_run = explorer.system().statements_run();
             outcome.statements_run.extend(&self.start.statements_run);
             outcome.statements_run.arrange();
+            outcome.dead_variables = note_resets(&self.start.context, explorer.system().dead_variables());
         }
         self.preparation.account(&self.start, outcome);
         let context = self.start.context.clone();

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use unweave_model::{Batch, Model, PropertyId, TypeId};
 use unweave_search::Canonical;
-use unweave_symmetry::{Canonicaliser, OrderDependence, Reason, Subranges, Unread, with_single_matches};
+use unweave_symmetry::{Canonicaliser, EarlyExits, OrderDependence, Reason, Subranges, Unread, with_single_matches};
 
 use crate::{Context, Engine, Symmetry};
 pub(crate) use cache::SymmetricScalarsets;
@@ -24,6 +24,8 @@ pub(crate) struct Symmetries {
     /// The names of the scalarsets in use.
     pub names: Vec<String>,
     group: Group,
+    /// The model before it was made strict, and all its code that stops early, if the symmetry has been proved.
+    lenient: Option<(Rc<Model>, EarlyExits)>,
     /// Why other scalarsets are not in use.
     objections: Vec<String>,
     rewritten: Option<Rewritten>,
@@ -119,12 +121,21 @@ impl Symmetries {
         let types = group.types();
         let objections = notes::objections(context, found, &types);
         let strict = found.order.strict(model, &types);
-        Self { objections, ..Self::new(context, strict.map_or(model.clone(), Rc::new), group) }
+        let lenient = Some((model.clone(), found.order.early_exits(&types)));
+        Self { objections, lenient, ..Self::new(context, strict.map_or(model.clone(), Rc::new), group) }
     }
 
     fn new(context: &Context, model: Rc<Model>, group: Group) -> Self {
         let names = group.names(&context.model);
-        Self { model, names, group, objections: Vec::new(), rewritten: None, choice: SymmetryChoice::None }
+        Self {
+            model,
+            names,
+            group,
+            lenient: None,
+            objections: Vec::new(),
+            rewritten: None,
+            choice: SymmetryChoice::None,
+        }
     }
 
     /// The most that is left once the loops that `found` objects to are rewritten, if any can be.
@@ -189,7 +200,22 @@ impl Symmetries {
     /// No symmetry, for the model or for one with other properties selected.
     pub fn without(model: Rc<Model>) -> Self {
         let group = Group::permutations(&model, &[]);
-        Self { model, names: Vec::new(), group, objections: Vec::new(), rewritten: None, choice: SymmetryChoice::None }
+        Self {
+            model,
+            names: Vec::new(),
+            group,
+            lenient: None,
+            objections: Vec::new(),
+            rewritten: None,
+            choice: SymmetryChoice::None,
+        }
+    }
+
+    /// A model that agrees with [`Self::model`] in the reachable states, and is symmetric in all others too. What is
+    /// dead in it stays dead when a state is permuted, whichever element a quantifier then meets first.
+    pub fn symmetric_in_any_state(&self) -> Rc<Model> {
+        let strict = self.lenient.as_ref().and_then(|(model, early_exits)| early_exits.removed_from(model));
+        strict.map_or_else(|| self.model.clone(), Rc::new)
     }
 
     fn unread(&self) -> Option<Rc<Unread>> {

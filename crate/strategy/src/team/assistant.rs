@@ -81,7 +81,7 @@ impl Assistant {
             StartingPoint::new((self.read_model)(translation)).expect("the coordinator has run the same start rules")
         });
         match task {
-            Task::Search { symmetry, guesses, commuting, tables } => {
+            Task::Search { symmetry, guesses, commuting, dead, tables } => {
                 if start.symmetries.choice != symmetry {
                     start.symmetries = Symmetries::of(&start.context, symmetry);
                 }
@@ -89,6 +89,7 @@ impl Assistant {
                 let (model, _) = with_guesses(&start.symmetries.model, guesses.iter().map(|&it| hints[it]).collect());
                 let mut system = start.system(model);
                 system.commuting = commuting;
+                system.reset(&dead);
                 Activity::Search(Box::new(Member::new(self.mailbox.clone(), self.job, tables.graph(system))))
             }
             Task::Temporal { plans, workers } => {

@@ -3,7 +3,7 @@
 mod assistant;
 
 use serde::{Deserialize, Serialize};
-use unweave_model::{BitMatrix, PropertyKind};
+use unweave_model::{BitMatrix, DeadVariable, PropertyKind};
 use unweave_search::mailbox::{COORDINATOR, Mailbox, Topic};
 use unweave_search::shared::{Coordinator, Invitation};
 use unweave_search::{BreadthFirst, Budget, Explorer, Statistics, Tables};
@@ -51,7 +51,13 @@ struct Assignment {
 #[derive(Serialize, Deserialize)]
 enum Task {
     /// A part of a safety search. The analysis is not repeated.
-    Search { symmetry: SymmetryChoice, guesses: Vec<usize>, commuting: Option<BitMatrix>, tables: Tables },
+    Search {
+        symmetry: SymmetryChoice,
+        guesses: Vec<usize>,
+        commuting: Option<BitMatrix>,
+        dead: Vec<DeadVariable>,
+        tables: Tables,
+    },
     /// Some temporal properties, with the budget divided among so many workers.
     Temporal { plans: Vec<Plan>, workers: usize },
 }
@@ -89,7 +95,9 @@ impl Team {
         self.mailbox.ask_for(self.workers);
         let job = self.mailbox.new_job();
         let commuting = search.system().commuting.clone();
-        let task = Task::Search { symmetry: start.symmetries.choice, guesses, commuting, tables: search.tables() };
+        let dead = search.system().dead_variables().to_vec();
+        let task =
+            Task::Search { symmetry: start.symmetries.choice, guesses, commuting, dead, tables: search.tables() };
         let assignment = Assignment { translation: self.translation, task };
         for worker in COORDINATOR + 1..self.workers {
             self.mailbox.send(worker, job, Topic::Assignment, &assignment);

@@ -100,7 +100,7 @@ fn reduction_for(property: &PropertyKind, wanted: Reduce, used: Reduce) -> Reduc
     };
     match wanted {
         _ if !is_sound => Reduce::None,
-        Reduce::Auto if matches!(used, Reduce::None | Reduce::Reversible) => Reduce::None,
+        Reduce::Auto if matches!(used, Reduce::None | Reduce::Reversible | Reduce::DeadVariables) => Reduce::None,
         Reduce::Auto if is_linear && used == Reduce::Static => Reduce::Static,
         Reduce::Auto if is_linear => Reduce::Stubborn,
         Reduce::Auto => Reduce::TwophaseSelective,

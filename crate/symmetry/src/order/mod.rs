@@ -86,6 +86,8 @@ struct Findings {
     asymmetries: Vec<Asymmetry>,
     known: FxHashSet<Asymmetry>,
     short_circuits: Vec<ShortCircuit>,
+    /// Those that reach no failure, since what they read is defined in every reachable state.
+    harmless: Vec<ShortCircuit>,
 }
 
 impl Findings {
@@ -129,7 +131,8 @@ impl OrderDependence {
         if !findings.short_circuits.is_empty() {
             definedness.solve(original);
             let is_safe = |risk: &Option<Path>| risk.as_ref().is_some_and(|path| definedness.holds(path));
-            findings.short_circuits.retain(|short_circuit| !short_circuit.risks.iter().all(is_safe));
+            let is_harmless = |short_circuit: &mut ShortCircuit| short_circuit.risks.iter().all(is_safe);
+            findings.harmless = findings.short_circuits.extract_if(.., is_harmless).collect();
         }
         Self { scalarsets, findings }
     }
@@ -193,11 +196,29 @@ impl OrderDependence {
     /// for all elements; or nothing if there is none. It fails wherever the model does, and perhaps elsewhere. Where it
     /// does not fail, the two agree.
     pub fn strict(&self, model: &Model, scalarsets: &[TypeId]) -> Option<Model> {
-        let matters =
-            |short_circuit: &&ShortCircuit| short_circuit.scalarsets.iter().any(|set| scalarsets.contains(set));
-        let sites: Vec<Site> =
-            self.findings.short_circuits.iter().filter(matters).map(|short_circuit| short_circuit.site).collect();
-        (!sites.is_empty()).then(|| strict::derive(model, &sites))
+        EarlyExits::over(scalarsets, self.findings.short_circuits.iter()).removed_from(model)
+    }
+
+    /// The code that keeps the model from being symmetric in all states, also in those where more is undefined than in
+    /// any reachable one. It includes what [`Self::strict`] rewrites.
+    pub fn early_exits(&self, scalarsets: &[TypeId]) -> EarlyExits {
+        EarlyExits::over(scalarsets, self.findings.short_circuits.iter().chain(&self.findings.harmless))
+    }
+}
+
+/// Quantifiers and loops that may stop before their last element.
+#[derive(Clone, Default)]
+pub struct EarlyExits(Vec<Site>);
+
+impl EarlyExits {
+    fn over<'a>(scalarsets: &[TypeId], short_circuits: impl Iterator<Item = &'a ShortCircuit>) -> Self {
+        let matters = |it: &&ShortCircuit| it.scalarsets.iter().any(|set| scalarsets.contains(set));
+        Self(short_circuits.filter(matters).map(|short_circuit| short_circuit.site).collect())
+    }
+
+    /// The model in which they evaluate every element, unless there are none.
+    pub fn removed_from(&self, model: &Model) -> Option<Model> {
+        (!self.0.is_empty()).then(|| strict::derive(model, &self.0))
     }
 }
 

@@ -12,8 +12,8 @@ use unweave_model::{BitMatrix, Instances, Interference, Interpreter, Model, Stmt
 use unweave_search::reduction::{Chooser, Method, Preserved, Reduction};
 use unweave_search::store::Exact;
 use unweave_search::{
-    BadState, Budget, DepthFirst, Expansion, Explorer, Graph, History, Probes, Revisit, Shortening, Status, System,
-    Tables, Unreduced, replay,
+    BadState, Budget, DepthFirst, Expansion, Explorer, Graph, History, NeverRevisit, Probes, Shortening, Status,
+    System, Tables, Unreduced, replay,
 };
 use unweave_testkit::{coupled, networks};
 
@@ -124,14 +124,6 @@ enum Omission {
 /// A graph that is never told of a cycle.
 struct Forgetful(Box<dyn Graph>);
 
-struct NoCycles;
-
-impl History for NoCycles {
-    fn revisit(&mut self, _: &[u64]) -> Revisit {
-        Revisit::No
-    }
-}
-
 impl Graph for Forgetful {
     fn system(&mut self) -> &mut System {
         self.0.system()
@@ -142,7 +134,7 @@ impl Graph for Forgetful {
     }
 
     fn successors(&mut self, state: &[u64], _: &mut dyn History, out: &mut Successors) -> Result<Expansion, BadState> {
-        self.0.successors(state, &mut NoCycles, out)
+        self.0.successors(state, &mut NeverRevisit, out)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Checks through the facade.
 
+mod dead_variables;
 mod dependence;
 mod differential;
 mod every;

@@ -1,6 +1,7 @@
 //! Decides, from the counts of a trial, whether a reduction takes over, runs beside the leader or is dropped.
 
 use unweave_model::{InstanceId, Instances, RuleId};
+use unweave_search::ResetTrial;
 
 use super::{Race, Stage, name, takes_whole_budget};
 use crate::Reduce;
@@ -15,6 +16,10 @@ const ENOUGH_STATIC_PRUNING: f64 = 0.05;
 /// Algorithm 2 takes over if this many reversible firings are enabled in an average state. Three requests that are each
 /// pending half of the time give that figure, and it then examines 4 of each 8 states.
 const ENOUGH_REQUESTS: f64 = 1.5;
+/// The search starts again to reset dead variables if that seems to save this share of the states.
+const ENOUGH_SAVING: f64 = 0.5;
+/// With this share, they are reset by a search that starts again anyway.
+const SLIGHT_SAVING: f64 = 0.2;
 /// Independent rules go first if this many of them can fire in an average state.
 const ENOUGH_INDEPENDENT_RULES: f64 = 0.4;
 
@@ -57,7 +62,9 @@ impl Race {
     }
 
     pub(super) fn judge_challenger(&mut self, mut challenger: Box<SafetySearch>) {
-        if challenger.wanted() == Reduce::Reversible {
+        if challenger.wanted() == Reduce::DeadVariables {
+            self.begin_trial_of_resets(challenger);
+        } else if challenger.wanted() == Reduce::Reversible {
             self.judge_undoing(challenger);
         } else if challenger.wanted() == Reduce::TwophaseSelective {
             self.judge_independent_rules(challenger);
@@ -87,6 +94,36 @@ impl Race {
                 self.stage = Stage::SideBySide(challenger);
             }
         }
+    }
+
+    fn begin_trial_of_resets(&mut self, challenger: Box<SafetySearch>) {
+        if challenger.is_futile() {
+            self.overhead += challenger.effort();
+            return self.challenge_after_resets();
+        }
+        let words = challenger.start.context.model.words();
+        self.stage = match challenger.dead_variables() {
+            Some(dead) => Stage::ResetsOnTrial(challenger, Box::new(ResetTrial::new(dead, words))),
+            None => Stage::ChallengerOnTrial(challenger),
+        };
+    }
+
+    pub(super) fn try_resets(&mut self, challenger: Box<SafetySearch>, mut trial: Box<ResetTrial>, work: u64) {
+        self.overhead += work * self.leader.effort_per_state();
+        let Some(saving) = self.leader.system().and_then(|system| trial.advance(system, work)) else {
+            self.stage = Stage::ResetsOnTrial(challenger, trial);
+            return;
+        };
+        self.overhead += challenger.effort();
+        if saving >= SLIGHT_SAVING {
+            self.dead = challenger.dead_variables().unwrap_or_default();
+        }
+        if saving >= ENOUGH_SAVING {
+            // The new leader has a head start of its own, and what was spent on it has paid.
+            self.overhead = 0;
+            self.promote(*challenger, "to reset dead variables, in which random runs left many stale values".into());
+        }
+        self.challenge_after_resets();
     }
 
     /// These need no trial, and would do badly in one: they save the states in which they can fire, which only the

@@ -10,6 +10,8 @@ mod judging;
 use std::rc::Rc;
 
 use unweave_analysis::processes;
+use unweave_model::DeadVariable;
+use unweave_search::ResetTrial;
 
 use super::MILLISECOND;
 use super::search::{Conclusion, SafetySearch, setup_effort};
@@ -38,6 +40,8 @@ pub(super) struct Race {
     plain_branching: Option<f64>,
     /// Whether the challenger is so promising that it gets as much effort as the leader.
     is_even: bool,
+    /// The variables that later challengers reset, where they can.
+    dead: Rc<[DeadVariable]>,
     /// What to fall back on when memory runs out, the last first.
     fallbacks: Vec<Reduce>,
     /// What was chosen and why, once a choice has been made.
@@ -49,6 +53,8 @@ pub(super) struct Race {
 enum Stage {
     /// The challenger takes turns with the leader, and has not been judged.
     ChallengerOnTrial(Box<SafetySearch>),
+    /// The challenger has found dead variables, and it is measured what resetting them saves.
+    ResetsOnTrial(Box<SafetySearch>, Box<ResetTrial>),
     /// The challenger prunes too little to take over and too much to be dropped, so the first to end wins.
     SideBySide(Box<SafetySearch>),
     /// A reduction leads before its trial.
@@ -66,11 +72,25 @@ impl Race {
         if processes::applies_to(&start.context.model) && !takes_whole_budget(&start) {
             return Self::among_processes(start);
         }
-        let first = if takes_whole_budget(&start) { Reduce::Stubborn } else { Reduce::TwophaseSelective };
         let mut race = Self::alone(SafetySearch::new(start, Reduce::None));
         race.fallbacks.push(Reduce::Reversible);
-        race.challenge_with(first);
+        race.challenge_with(Reduce::DeadVariables);
         race
+    }
+
+    /// A race that resets no variables, as that has led to a violation that did not replay.
+    pub fn without_resets(start: StartingPoint) -> Self {
+        let mut race = Self::new(start);
+        race.challenge_after_resets();
+        race
+    }
+
+    fn challenge_after_resets(&mut self) {
+        if !takes_whole_budget(&self.leader.start) {
+            self.challenge_with(Reduce::TwophaseSelective);
+        } else if self.is_plain() {
+            self.challenge_with(Reduce::Stubborn);
+        }
     }
 
     fn among_processes(start: StartingPoint) -> Self {
@@ -100,6 +120,7 @@ impl Race {
             overhead: 0,
             is_even: false,
             plain_branching: None,
+            dead: Rc::default(),
             fallbacks: Vec::new(),
             why: None,
             owes_head_start: false,
@@ -107,10 +128,10 @@ impl Race {
     }
 
     fn challenge_with(&mut self, reduce: Reduce) {
-        let mut challenger = SafetySearch::aiming_at(Aim::Time, self.leader.start.clone(), reduce);
+        let mut challenger = SafetySearch::aiming_at(Aim::Time, self.leader.start.clone(), reduce, self.dead.clone());
         challenger.prints = false;
-        // Independent rules need no code of their own until they take over.
-        if reduce != Reduce::TwophaseSelective {
+        // These need no code of their own until they take over.
+        if !matches!(reduce, Reduce::DeadVariables | Reduce::TwophaseSelective) {
             self.overhead += setup_effort(&challenger.start.context.model);
         }
         self.is_even = false;
@@ -125,8 +146,12 @@ impl Race {
     pub fn explanation(&self, has_ended: bool) -> Option<String> {
         let why = match (&self.stage, has_ended) {
             _ if !self.is_plain() => self.why.as_ref()?,
-            (Stage::ChallengerOnTrial(_), true) => "no reduction: the plain search ended before an analysis could pay",
-            (Stage::ChallengerOnTrial(_), false) => "no reduction so far: the reductions had not finished their trials",
+            (Stage::ChallengerOnTrial(_) | Stage::ResetsOnTrial(..), true) => {
+                "no reduction: the plain search ended before an analysis could pay"
+            }
+            (Stage::ChallengerOnTrial(_) | Stage::ResetsOnTrial(..), false) => {
+                "no reduction so far: the reductions had not finished their trials"
+            }
             (Stage::SideBySide(_), true) => {
                 &format!("no reduction: the plain search ended ahead of {}", self.why.as_ref()?)
             }
@@ -141,7 +166,11 @@ impl Race {
     /// The search whose turn is next.
     pub fn runner(&self) -> &SafetySearch {
         match &self.stage {
-            Stage::ChallengerOnTrial(challenger) | Stage::SideBySide(challenger) if self.is_due(challenger) => {
+            Stage::ChallengerOnTrial(challenger)
+            | Stage::ResetsOnTrial(challenger, _)
+            | Stage::SideBySide(challenger)
+                if self.is_due(challenger) =>
+            {
                 challenger
             }
             Stage::PreparingFallback(search) | Stage::SeekingShortest(search, _) => search,
@@ -169,6 +198,10 @@ impl Race {
         match std::mem::replace(&mut self.stage, Stage::Alone) {
             Stage::ChallengerOnTrial(challenger) if self.is_due(&challenger) => {
                 self.challengers_turn(challenger, work, Self::judge_challenger)
+            }
+            Stage::ResetsOnTrial(challenger, trial) if self.is_due(&challenger) => {
+                self.try_resets(challenger, trial, work);
+                None
             }
             Stage::SideBySide(challenger) if self.is_due(&challenger) => {
                 self.challengers_turn(challenger, work, |race, challenger| race.stage = Stage::SideBySide(challenger))
@@ -224,7 +257,9 @@ impl Race {
     fn replace_leader(&mut self) -> Option<Conclusion> {
         self.leader.release();
         match std::mem::replace(&mut self.stage, Stage::Alone) {
-            Stage::ChallengerOnTrial(challenger) if challenger.wanted() != Reduce::Stubborn => {
+            Stage::ChallengerOnTrial(challenger) | Stage::ResetsOnTrial(challenger, _)
+                if challenger.wanted() != Reduce::Stubborn =>
+            {
                 let stubborn = SafetySearch::new(self.leader.start.clone(), Reduce::Stubborn);
                 self.promote(stubborn, format!("stubborn sets, as {} ran out of memory", name(&self.leader)));
                 None
@@ -243,7 +278,7 @@ impl Race {
         let Some(reduce) = self.fallbacks.pop() else {
             return Some(Conclusion::Ended(Ending::Stopped(StopReason::Memory)));
         };
-        let fallback = SafetySearch::aiming_at(Aim::Memory, self.leader.start.clone(), reduce);
+        let fallback = SafetySearch::aiming_at(Aim::Memory, self.leader.start.clone(), reduce, Rc::default());
         self.stage = Stage::PreparingFallback(Box::new(fallback));
         None
     }
@@ -306,6 +341,7 @@ fn name(search: &SafetySearch) -> &'static str {
         Reduce::Static => "sets of steps that processes and channels keep apart",
         Reduce::TwophaseSelective => "Twophase for independent rules",
         Reduce::Reversible => "the search with reversible rules",
+        Reduce::DeadVariables => "the search that resets dead variables",
         _ => "stubborn sets",
     }
 }

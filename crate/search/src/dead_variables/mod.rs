@@ -1,0 +1,134 @@
+//! Makes dead variables undefined, so that states which differ only in them become one.
+
+mod trial;
+
+use unweave_model::{Arrange, CellTest, DeadVariable, bits};
+
+pub use trial::ResetTrial;
+
+/// The tests of [`DeadVariable`]s, laid out so that 64 cases are judged at once and without a branch.
+pub(crate) struct Resets {
+    variables: Vec<DeadVariable>,
+    blocks: Vec<Block>,
+    /// The bits of the state that are never reset.
+    always_live: Vec<u64>,
+    /// The bits that stay in the state at hand.
+    kept: Vec<u64>,
+}
+
+/// Some variables, whose cases fit into one word.
+struct Block {
+    windows: Vec<Window>,
+    targets: Vec<Target>,
+}
+
+/// Eight bits of the state, in which some cells lie that are tested.
+struct Window {
+    /// The word of its first bit, and the next if there is one.
+    words: [usize; 2],
+    shift: u32,
+    /// For each content, the cases that it allows.
+    allowed: [u64; 256],
+}
+
+/// Bits of one word of the state, which are reset unless one of some cases holds.
+struct Target {
+    word: usize,
+    bits: u64,
+    cases: u64,
+}
+
+impl Resets {
+    /// For states of so many words.
+    pub fn new(variables: Vec<DeadVariable>, words: usize) -> Self {
+        let mut always_live = vec![u64::MAX; words];
+        variables.iter().for_each(|it| bits::zero(&mut always_live, it.offset as usize, it.width));
+        let mut blocks = Vec::new();
+        let mut rest = &variables[..];
+        while !rest.is_empty() {
+            blocks.push(Block::take_from(&mut rest, words));
+        }
+        Self { variables, blocks, always_live, kept: vec![0; words] }
+    }
+
+    /// What it was made from.
+    pub fn variables(&self) -> &[DeadVariable] {
+        &self.variables
+    }
+
+    /// Resets what is dead in each of the states, which lie one after the other.
+    pub fn apply(&mut self, states: &mut [u64]) {
+        for state in states.chunks_exact_mut(self.kept.len()) {
+            // All tests see the state as it was.
+            for block in &self.blocks {
+                let holding = block.windows.iter().fold(u64::MAX, |holding, window| holding & window.allows(state));
+                for target in &block.targets {
+                    self.kept[target.word] |= if holding & target.cases == 0 { 0 } else { target.bits };
+                }
+            }
+            for (index, word) in state.iter_mut().enumerate() {
+                *word &= self.always_live[index] | std::mem::take(&mut self.kept[index]);
+            }
+        }
+    }
+
+    /// Whether two states differ in a variable that is never reset.
+    #[inline]
+    pub fn differ_for_sure(&self, one: &[u64], other: &[u64]) -> bool {
+        self.always_live.iter().enumerate().any(|(index, live)| (one[index] ^ other[index]) & live != 0)
+    }
+}
+
+impl Block {
+    /// Takes as many of the first variables as fit.
+    fn take_from(variables: &mut &[DeadVariable], words: usize) -> Self {
+        let mut cases: Vec<&Vec<CellTest>> = Vec::new();
+        let mut targets: Vec<Target> = Vec::new();
+        while let Some((variable, rest)) = variables.split_first() {
+            let missing: Vec<_> = variable.live.iter().filter(|case| !cases.contains(case)).collect();
+            if cases.len() + missing.len() > DeadVariable::MOST_CASES {
+                break;
+            }
+            cases.extend(missing);
+            let own = (0..cases.len()).filter(|&index| variable.live.contains(cases[index]));
+            let own = own.fold(0, |own, index| own | 1 << index);
+            for bit in (variable.offset as usize..).take(variable.width as usize) {
+                let word = bit / 64;
+                match targets.iter_mut().find(|target| target.word == word && target.cases == own) {
+                    Some(target) => target.bits |= 1 << (bit % 64),
+                    None => targets.push(Target { word, bits: 1 << (bit % 64), cases: own }),
+                }
+            }
+            *variables = rest;
+        }
+        Self { windows: Window::all(&cases, words), targets }
+    }
+}
+
+impl Window {
+    fn all(cases: &[&Vec<CellTest>], words: usize) -> Vec<Self> {
+        let numbered = cases.iter().enumerate().flat_map(|(index, case)| case.iter().map(move |test| (index, test)));
+        let mut tests: Vec<_> = numbered.collect();
+        tests.arrange_by_key(|(_, test)| test.offset);
+        let mut windows = Vec::new();
+        let mut rest = &tests[..];
+        while let Some(&(_, &CellTest { offset: start, .. })) = rest.first() {
+            let inside;
+            (inside, rest) = rest.split_at(rest.partition_point(|(_, test)| test.offset + test.width <= start + 8));
+            let allowed = std::array::from_fn(|content| {
+                let code = |test: &CellTest| (content as u64 >> (test.offset - start)) & bits::mask(test.width);
+                let failing = inside.iter().filter(|(_, test)| test.codes >> code(test) & 1 == 0);
+                failing.fold(u64::MAX, |allowed, (index, _)| allowed & !(1 << index))
+            });
+            let first = start as usize / 64;
+            windows.push(Self { words: [first, (first + 1).min(words - 1)], shift: start % 64, allowed });
+        }
+        windows
+    }
+
+    #[inline]
+    fn allows(&self, state: &[u64]) -> u64 {
+        let content = state[self.words[0]] >> self.shift | state[self.words[1]] << 1 << (63 - self.shift);
+        self.allowed[usize::from(content as u8)]
+    }
+}
