@@ -21,6 +21,7 @@ pub(crate) struct Bounds {
 
 impl Bounds {
     /// Also tells the prover what holds of all counters. The rest is given up after about `budget` work.
+    #[inline(never)]
     pub fn new(prover: &mut Prover, networks: &[Counters], budget: u64) -> Self {
         for network in networks {
             let is_empty = !is_above(prover, network.size, 0);
@@ -33,11 +34,12 @@ impl Bounds {
             }
             prover.sizes.push((prover.symbolic.cells.at(network.size), Bit::TRUE));
         }
-        let exclusions = networks.first().and_then(|_| Exclusions::new(prover, networks, budget));
+        let exclusions = Exclusions::new(prover, networks, budget);
         Self { networks: networks.to_vec(), exclusions }
     }
 
     /// Asks one question, unless none is left.
+    #[inline(never)]
     pub fn step(&mut self, prover: &mut Prover) -> bool {
         let Some(mut exclusions) = self.exclusions.take() else { return false };
         if exclusions.are_inductive(prover) {

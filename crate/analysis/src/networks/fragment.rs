@@ -77,11 +77,10 @@ fn starts_with(place: &Place, steps: usize, whole: &Place) -> bool {
 }
 
 impl Fragment {
-    /// Nothing if the model has no network, or lies outside the fragment.
+    /// Nothing if the model lies outside the fragment.
     pub fn of(model: &Model) -> Option<Self> {
         let types = &model.types;
         let networks: Vec<_> = model.rules.iter().filter_map(choice).map(|(network, _)| network.ty).collect();
-        networks.first()?;
         let mut holds_network = Vec::<bool>::new();
         for ty in types.ids() {
             let is_network = networks.contains(&ty);

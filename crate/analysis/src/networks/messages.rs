@@ -59,6 +59,12 @@ impl Counting {
     /// `starts` gives the start states with all their images under the symmetry of the search, or else
     /// [too many](crate::Settings::TOO_MANY_STARTS) of them.
     pub fn new(model: &Rc<Model>, starts: &dyn Fn() -> Vec<Vec<u64>>) -> Option<Self> {
+        model.rules.iter().find_map(choice).and_then(|_| Self::begin(model, starts))
+    }
+
+    // The entries are not inlined, so that the page's first download can leave out all that they call.
+    #[inline(never)]
+    fn begin(model: &Rc<Model>, starts: &dyn Fn() -> Vec<Vec<u64>>) -> Option<Self> {
         check_size(model).ok()?;
         let fragment = Fragment::of(model)?;
         let symbolic = SymbolicModel::new(model.clone());
@@ -133,6 +139,7 @@ impl Counting {
     }
 
     /// Tries one instance with one message, unless it is time to [finish](Self::finish).
+    #[inline(never)]
     pub fn step(&mut self) -> bool {
         self.symbolic.circuit.charge(Work::Visits(self.receipts.len() + self.networks.len()));
         let has_untried = |receipt: &Receipt| receipt.tried < self.networks[receipt.network].messages.len();
@@ -189,6 +196,7 @@ impl Counting {
     }
 
     /// The model with counters, unless the messages are too many or could not be found.
+    #[inline(never)]
     pub fn finish(&mut self) -> Option<Counted> {
         if self.has_given_up {
             return None;

@@ -36,7 +36,7 @@ pub struct Relations {
     subjects: Vec<Subject>,
     needs: Vec<Needs>,
     conditions: Conditions,
-    bounds: Bounds,
+    bounds: Option<Bounds>,
     /// Where one transition writes what another touches.
     touching: BitMatrix,
     conflicts: BitMatrix,
@@ -65,7 +65,8 @@ impl Relations {
         }
         prover.symbolic.circuit.charge(Work::MatrixEntries(count * count));
         prover.learning_budget = settings.budget / 3;
-        let bounds = Bounds::new(&mut prover, &settings.networks, settings.budget / 2);
+        let bounds =
+            settings.networks.first().map(|_| Bounds::new(&mut prover, &settings.networks, settings.budget / 2));
         let subject = |each: &Transition| {
             Subject::of_instance(
                 &model,

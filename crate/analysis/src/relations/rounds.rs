@@ -54,7 +54,7 @@ impl Relations {
         let each = |row: &BitMatrix, question: &dyn Fn(usize) -> Question| row.ones(0).map(question).collect();
         Some(match topic {
             Topic::Needs => return self.find_needs(row).then(Vec::new),
-            Topic::Bounds => return self.bounds.step(&mut self.prover).then(Vec::new),
+            Topic::Bounds => return self.bounds.as_mut()?.step(&mut self.prover).then(Vec::new),
             Topic::Targets => self.targets.get(row)?.live.then_some(Question::Reachable(row)).into_iter().collect(),
             Topic::HiddenFailures => match self.targets.get(row)?.live_failure() {
                 Some(failure) => {

@@ -40,6 +40,7 @@ impl Chooser {
         self.counters = Some(Box::new(Counters { view, state: Vec::new(), moved: Vec::new(), positions: Vec::new() }));
     }
 
+    #[inline(never)]
     pub(super) fn choose_by_counters(&mut self, state: &[u64], moved: &[InstanceId]) -> Option<&[usize]> {
         let mut counters = self.counters.take()?;
         let translated = counters.translate(state, moved);
