@@ -21,7 +21,7 @@ import { randomModels } from "./models.js";
  */
 const KINDS = {
   coupled: { share: 21, analysed: 1 },
-  networks: { share: 4, analysed: 1 },
+  networks: { share: 4, analysed: 2 },
   local: { share: 3, analysed: 1 },
   symmetric: { share: 9, analysed: 1 },
   lock: { share: 6, analysed: 3 },
