@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use unweave_model::{Arrange, DeadVariable};
 
 use super::cube::{Cube, Literal, Subject, Union};
+use super::declarations::Declarations;
 use super::execution::Effect;
 use super::occurring::occurring_codes;
 use super::value::{Node, Value, Values};
@@ -18,6 +19,8 @@ use super::value::{Node, Value, Values};
 const MOST_CUBES_BEFORE_A_READ: usize = 12;
 /// Beyond so many ways through a firing, what holds after it is no longer used to rule some out.
 const MOST_WAYS: usize = 256;
+/// The cells of one declaration may take this part of what is left of the budget.
+const SHARE_OF_BUDGET: u64 = 8;
 
 /// A cell, and states in which it is read or is copied into a live one.
 type Read = (u32, Cube);
@@ -31,6 +34,8 @@ pub struct Liveness {
     writers: Vec<Vec<usize>>,
     copiers: Vec<Vec<usize>>,
     occurring: Vec<u64>,
+    declarations: Declarations,
+    budget: u64,
     seen: FxHashSet<Read>,
     pending: VecDeque<Read>,
     /// The reads before which no single cell tells anything. They wait, since most of their cells prove always live.
@@ -40,7 +45,8 @@ pub struct Liveness {
 }
 
 impl Liveness {
-    pub fn new(mut values: Values, reads: Vec<Union>, effects: Vec<Effect>) -> Self {
+    /// As the work nears `budget`, ever more of the cells that are still to be followed count as always live.
+    pub fn new(mut values: Values, reads: Vec<Union>, effects: Vec<Effect>, budget: u64) -> Self {
         let mut writers = vec![Vec::new(); reads.len()];
         let mut copiers = writers.clone();
         for (index, effect) in effects.iter().enumerate() {
@@ -54,6 +60,8 @@ impl Liveness {
             }
         }
         let mut liveness = Self {
+            declarations: Declarations::new(&values.model, &values.cells),
+            budget,
             occurring: occurring_codes(&mut values, &effects),
             values,
             live: vec![Union::default(); reads.len()],
@@ -73,14 +81,22 @@ impl Liveness {
 
     /// Follows one more read, and tells whether there was one.
     pub fn advance(&mut self) -> bool {
+        let before = self.values.work;
         self.values.work += 4;
-        if let Some((cell, cube)) = self.pending.pop_front() {
-            self.follow_each_literal(cell, cube);
-        } else if let Some((cell, cube)) = self.postponed.pop_front() {
+        let is_postponed = self.pending.is_empty();
+        let Some((cell, cube)) = self.pending.pop_front().or_else(|| self.postponed.pop_front()) else { return false };
+        if self.live[cell as usize].holds_everywhere() {
+            return true;
+        }
+        if *self.declarations.spent(cell) > self.budget.saturating_sub(before) / SHARE_OF_BUDGET {
+            // Symmetric cells are given up together, so that symmetric states are still reset alike.
+            self.declarations.alike(cell).into_iter().for_each(|cell| self.make_live(cell, Cube::default()));
+        } else if is_postponed {
             self.follow_literals_together(cell, cube);
         } else {
-            return false;
+            self.follow_each_literal(cell, cube);
         }
+        *self.declarations.spent(cell) += self.values.work - before;
         true
     }
 
@@ -104,9 +120,6 @@ impl Liveness {
     }
 
     fn follow_each_literal(&mut self, cell: u32, read: Cube) {
-        if self.live[cell as usize].holds_everywhere() {
-            return;
-        }
         let mut live = Cube::default();
         for &literal in read.literals() {
             if !self.before_literal.contains_key(&(cell, literal)) {
@@ -145,6 +158,9 @@ impl Liveness {
             effects.arrange();
             effects.dedup();
             for effect in effects {
+                if self.values.work > self.budget {
+                    found.add(Cube::default());
+                }
                 if found.holds_everywhere() {
                     return found;
                 }
@@ -180,8 +196,10 @@ impl Liveness {
             _ => {}
         });
         for (literal, tested) in after.literals().iter().zip(after.cells()) {
-            let value = effect.value_of(tested, &mut self.values);
-            sources = narrow(&mut self.values, sources, value, tested, literal.codes);
+            if sources.len() <= MOST_WAYS && self.values.work <= self.budget {
+                let value = effect.value_of(tested, &mut self.values);
+                sources = narrow(&mut self.values, sources, value, tested, literal.codes);
+            }
         }
         sources
     }
@@ -189,9 +207,6 @@ impl Liveness {
 
 /// Those parts of the cubes in which a value, once it is stored in a cell, may have one of these codes.
 fn narrow(values: &mut Values, sources: Vec<Read>, value: Value, cell: u32, codes: u64) -> Vec<Read> {
-    if sources.len() > MOST_WAYS {
-        return sources;
-    }
     let scalar = values.scalar(cell).clone();
     let is_wanted = |it: Option<i64>| it.is_none_or(|it| scalar.contains(it)) && codes >> scalar.encode(it) & 1 == 1;
     let mut narrowed = Vec::new();

@@ -5,6 +5,7 @@
 //! once on all states ([`execution`]), and its reads are then followed backwards ([`liveness`]).
 
 mod cube;
+mod declarations;
 mod execution;
 mod liveness;
 mod occurring;
@@ -35,7 +36,7 @@ enum Stage {
 }
 
 impl DeadVariableAnalysis {
-    /// The analysis of a model's rules, assumptions and selected properties. After `budget` work it finds nothing.
+    /// The analysis of a model's rules, assumptions and selected properties. It takes about `budget` work at most.
     pub fn new(model: Rc<Model>, budget: u64) -> Self {
         let mut frames = model.rules.iter().map(|it| &it.frame).chain(model.procedures.iter().map(|it| &it.frame));
         let stage = if check_size(&model).is_ok() && frames.all(|frame| frame.locals.bits() <= MOST_STATE_BITS) {
@@ -56,7 +57,7 @@ impl DeadVariableAnalysis {
         let deadline = self.work.saturating_add(work.max(1));
         while self.work < deadline {
             match &mut self.stage {
-                _ if self.work > self.budget => return Some(Vec::new()),
+                Stage::Executing { .. } if self.work > self.budget => return Some(Vec::new()),
                 Stage::GivenUp => return Some(Vec::new()),
                 Stage::Executing { execution, effects, next } if *next < self.instances.count() => {
                     let (rule, ordinal) = self.instances.locate(InstanceId::new(*next));
@@ -69,7 +70,7 @@ impl DeadVariableAnalysis {
                     if let Stage::Executing { execution, effects, .. } =
                         std::mem::replace(&mut self.stage, Stage::GivenUp)
                     {
-                        let liveness = Liveness::new(execution.values, execution.reads, effects);
+                        let liveness = Liveness::new(execution.values, execution.reads, effects, self.budget);
                         self.stage = Stage::Following(Box::new(liveness));
                     }
                 }

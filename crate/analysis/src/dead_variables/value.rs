@@ -100,7 +100,7 @@ impl Values {
             answers: FxHashMap::default(),
         };
         for constant in [None, Some(0), Some(1)] {
-            values.constant(constant);
+            values.add(Node::Constant(constant));
         }
         values
     }
@@ -127,7 +127,12 @@ impl Values {
     }
 
     pub fn constant(&mut self, constant: Option<i64>) -> Value {
-        self.add(Node::Constant(constant))
+        match constant {
+            None => Value::UNDEFINED,
+            Some(0) => Value::FALSE,
+            Some(1) => Value::TRUE,
+            _ => self.add(Node::Constant(constant)),
+        }
     }
 
     pub fn unknown(&mut self) -> Value {

@@ -11,9 +11,9 @@ use super::{Aim, WORK_PER_STATE};
 use crate::starting_point::StartingPoint;
 use crate::{Context, Reduce};
 
-/// The work after which every variable counts as live, and the same when only time is to be saved.
-const BUDGET: u64 = 60_000_000;
-const QUICK_BUDGET: u64 = 4_000_000;
+/// The most work for the analysis, and the same when only time is to be saved.
+const BUDGET: u64 = 40_000_000;
+const QUICK_BUDGET: u64 = 10_000_000;
 /// The note names so many variables.
 const MOST_NAMES: usize = 6;
 
