@@ -31,6 +31,7 @@ const KINDS = {
   requests: { share: 6, analysed: 3, always: "reversible" },
   stalling: { share: 6, analysed: 3, always: "reversible" },
   stale: { share: 9, analysed: 10, always: "dead-variables" },
+  "stale-temporal": { share: 3, analysed: 20, always: "dead-variables" },
   promela: { share: 6, analysed: 2 },
   wide: { share: 3, analysed: 20 },
   pipeline: { share: 6, analysed: 6, always: "static" },

@@ -105,6 +105,13 @@ test("dead variables are reset without changing a verdict", () => {
   expect(smaller.length).toBeGreaterThan(10);
 });
 
+test("resetting dead variables keeps the verdict of each temporal property", () => {
+  const runs = randomModels("stale-temporal", range(0, 40)).flatMap((it) => compareReductions(it, ["dead-variables"]));
+  const reset = runs.filter(({ report }) => /temporal check stored .* "dead-variables"/.test(report.notes));
+  const properties = reset.flatMap(({ report }) => report.properties.slice(1).map(({ verdict }) => verdict));
+  expect(new Set(properties)).toEqual(BOTH);
+});
+
 test("processes and channels are told apart with no solver, without changing a verdict", () => {
   const runs = randomModels("pipeline", range(0, 100)).flatMap((model) => compareReductions(model, ["static"]));
   expect(verdicts(runs)).toEqual(new Set(["verified", "violated"]));

@@ -16,13 +16,12 @@ pub(crate) struct Permits {
 /// What goes with a reduction.
 pub(crate) fn permits(reduce: Reduce) -> Permits {
     match reduce {
-        Reduce::Auto | Reduce::None | Reduce::Twophase | Reduce::TwophaseSelective => {
+        Reduce::Auto | Reduce::None | Reduce::Twophase | Reduce::TwophaseSelective | Reduce::DeadVariables => {
             Permits { covers: true, linear_time: true, branching_time: true }
         }
         Reduce::Static | Reduce::Ample | Reduce::Stubborn => {
             Permits { covers: true, linear_time: true, branching_time: false }
         }
-        Reduce::DeadVariables => Permits { covers: true, linear_time: false, branching_time: false },
         Reduce::Reversible => Permits { covers: false, linear_time: false, branching_time: false },
     }
 }

@@ -99,7 +99,7 @@ impl Verification {
                 // A search for a cycle works on the fly, so it may find one in a model that does not fit into memory.
                 let goes_on = matches!(ending, Ending::Holds { .. } | Ending::Stopped(StopReason::Memory));
                 if goes_on && self.context.selected().any(|(_, property)| property.kind.is_temporal()) {
-                    let job = Box::new(Temporal::new(self.context.clone(), self.outcome.reduce));
+                    let job = Box::new(Temporal::new(self.context.clone(), &self.outcome));
                     self.stage = Stage::Temporal { job, safety: ending, known_violation };
                     return;
                 }

@@ -18,6 +18,7 @@ fn main() {
             "networks" => networks::model(seed),
             "requests" => requests::model(seed),
             "stale" => stale::model(seed),
+            "stale-temporal" => stale::with_temporal_properties(seed),
             "symmetric" => symmetric::model(seed),
             "lock" => symmetric::lock::declared(seed),
             "subrange" => symmetric::lock::undeclared_and_large(seed),

@@ -124,6 +124,24 @@ invariant forall i: Process do {invariant} end;\n"
     text.chars().map(number).collect()
 }
 
+/// The [model] with some fair rules, and with a property of each temporal kind.
+pub fn with_temporal_properties(seed: u64) -> String {
+    const ATOMS: [&str; 6] = [
+        "shared = 1",
+        "box.full",
+        "length = 0",
+        "box.full & box.message.value = 1",
+        "exists j: Process do at[j] = 1 & x[j] = 0 end",
+        "forall j: Process do at[j] = 0 end",
+    ];
+    let mut random = Rng::with_seed(seed);
+    let fair =
+        |line: &str| if line.starts_with("  rule") && random.bool() { "--@ fair\n" } else { "" }.to_owned() + line;
+    let source = Vec::from_iter(model(seed).lines().map(fair)).join("\n");
+    let [p, q, r, s, t] = std::array::from_fn(|_| ATOMS[random.usize(..ATOMS.len())]);
+    format!("{source}\n--@ ltl always eventually ({p})\n--@ ctl AG (({q}) -> AF ({r}))\nliveness {s} CANGETTO {t};\n")
+}
+
 /// A [server that may stall](stalling) and that leaves a value behind, which a rule may go on restoring for ever.
 pub fn server(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);

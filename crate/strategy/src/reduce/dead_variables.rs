@@ -9,6 +9,7 @@ use unweave_search::{Graph, Unreduced};
 
 use super::{Aim, WORK_PER_STATE};
 use crate::starting_point::StartingPoint;
+use crate::symmetry::Symmetries;
 use crate::{Context, Reduce};
 
 /// The most work for the analysis, and the same when only time is to be saved.
@@ -40,13 +41,18 @@ impl DeadVariables {
             system.reset(found);
             return Some(Box::new(Unreduced(system)));
         }
+        self.analyse(&start.symmetries, work);
+        None
+    }
+
+    /// Does about as much of the analysis as expanding `work` states takes.
+    pub fn analyse(&mut self, symmetries: &Symmetries, work: u64) {
         let budget = if self.aim == Aim::Time { QUICK_BUDGET } else { BUDGET };
-        let begin = || Box::new(DeadVariableAnalysis::new(start.symmetries.symmetric_in_any_state(), budget));
+        let begin = || Box::new(DeadVariableAnalysis::new(symmetries.symmetric_in_any_state(), budget));
         let analysis = self.analysis.get_or_insert_with(begin);
         self.found = analysis.advance(work.saturating_mul(WORK_PER_STATE)).map(Rc::from);
         self.work = analysis.work();
         self.analysis.take_if(|_| self.found.is_some());
-        None
     }
 
     fn has_found_none(&self) -> bool {

@@ -11,14 +11,13 @@ use std::rc::Rc;
 use unweave_model::{DeadVariable, InstanceId, RuleId};
 use unweave_search::{Counterexample, Graph};
 
-pub(crate) use dead_variables::note_resets;
+pub(crate) use dead_variables::{DeadVariables, note_resets};
 pub(crate) use independence::Independence;
 pub use independence::{WORK_PER_STATE, analysis_settings, too_large};
 pub use partial_order::with_guesses;
 
 use crate::starting_point::StartingPoint;
 use crate::{Context, Outcome, Reduce};
-use dead_variables::DeadVariables;
 use independent_rules::QuickTwophase;
 use partial_order::PartialOrder;
 use reversible::ReversibleRules;

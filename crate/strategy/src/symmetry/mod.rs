@@ -112,7 +112,8 @@ impl Symmetries {
         let group = Group::permutations(&model, &wanted);
         wanted.iter().filter(|&&set| !group.moves(set)).for_each(|&set| context.note(notes::too_many(&model, set)));
         let strict = if is_trusted { None } else { order.strict(&model, &group.types()) };
-        Self::new(context, strict.map_or(model, Rc::new), group)
+        let lenient = (!is_trusted).then(|| (model.clone(), order.early_exits(&group.types())));
+        Self { lenient, ..Self::new(context, strict.map_or(model, Rc::new), group) }
     }
 
     /// The most that the analysis of a model allows.

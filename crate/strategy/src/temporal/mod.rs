@@ -38,8 +38,9 @@ pub(crate) struct Temporal {
 }
 
 impl Temporal {
-    /// `used` is the reduction that the safety search ended with.
-    pub fn new(context: Rc<Context>, used: Reduce) -> Self {
+    /// `safety` says what the safety search ended with.
+    pub fn new(context: Rc<Context>, safety: &Outcome) -> Self {
+        let used = if safety.dead_variables.is_empty() { safety.reduce } else { Reduce::DeadVariables };
         let mut plans: VecDeque<Plan> = VecDeque::new();
         let mut refused = Vec::new();
         for (id, property) in context.selected().filter(|(_, each)| each.kind.is_temporal()) {
@@ -90,7 +91,7 @@ impl Temporal {
     }
 }
 
-/// The reduction that is both wanted and sound for a property. `auto` reduces only if sets of rules paid for safety.
+/// The reduction that is both wanted and sound for a property. `auto` reduces only with what paid for safety.
 fn reduction_for(property: &PropertyKind, wanted: Reduce, used: Reduce) -> Reduce {
     let is_linear = matches!(property, PropertyKind::Ltl(_) | PropertyKind::Never(_));
     let is_sound = match property {
@@ -99,8 +100,10 @@ fn reduction_for(property: &PropertyKind, wanted: Reduce, used: Reduce) -> Reduc
         _ => permits(wanted).branching_time,
     };
     match wanted {
+        // This keeps every step, so it goes even with a claim that counts them.
+        Reduce::Auto | Reduce::DeadVariables if used == Reduce::DeadVariables => used,
         _ if !is_sound => Reduce::None,
-        Reduce::Auto if matches!(used, Reduce::None | Reduce::Reversible | Reduce::DeadVariables) => Reduce::None,
+        Reduce::Auto if matches!(used, Reduce::None | Reduce::Reversible) => Reduce::None,
         Reduce::Auto if is_linear && used == Reduce::Static => Reduce::Static,
         Reduce::Auto if is_linear => Reduce::Stubborn,
         Reduce::Auto => Reduce::TwophaseSelective,

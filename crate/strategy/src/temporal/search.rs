@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use unweave_analysis::Settings;
 use unweave_model::wording::counted;
-use unweave_model::{Batch, Interpreter, Model, PropertyId};
-use unweave_search::Deadlock;
+use unweave_model::{Batch, DeadVariable, Interpreter, Model, PropertyId};
 use unweave_search::reduction::Reduction;
+use unweave_search::{Canonical, Deadlock};
 use unweave_temporal::{Outcome, PropertyCheck, StateGraph, TooLarge, atoms, depends_on_fairness};
 
 use super::confirm;
-use crate::reduce::Independence;
+use crate::reduce::{DeadVariables, Independence};
 use crate::symmetry::Symmetries;
 use crate::{Context, Counts, Ending, Phase, Reduce, StopReason, Symmetry};
 
@@ -31,6 +31,7 @@ fn as_word<S: serde::Serializer>(reduce: &Reduce, output: S) -> Result<S::Ok, S:
 
 enum Stage {
     Analysing(Box<Independence>),
+    FindingDeadVariables(DeadVariables),
     Searching(Box<StateGraph>, Option<PropertyCheck>),
 }
 
@@ -68,9 +69,18 @@ impl TemporalSearch {
         }
         let model = Rc::new(model);
         let further_starts = || symmetries.starts_and_images(&real_starts(&context), Settings::TOO_MANY_STARTS);
-        let independence =
-            Independence::new(&context, model.clone(), plan.reduce, Some(model.observed.clone()), &further_starts);
-        let stage = Stage::Analysing(Box::new(independence));
+        let stage = if plan.reduce == Reduce::DeadVariables {
+            Stage::FindingDeadVariables(DeadVariables::default())
+        } else {
+            let watched = Some(model.observed.clone());
+            Stage::Analysing(Box::new(Independence::new(
+                &context,
+                model.clone(),
+                plan.reduce,
+                watched,
+                &further_starts,
+            )))
+        };
         Self {
             context,
             plan,
@@ -95,8 +105,15 @@ impl TemporalSearch {
                     if let Reduction::None = reduction {
                         self.plan.reduce = Reduce::None;
                     }
-                    self.stage = Stage::Searching(Box::new(self.graph(reduction)), None);
+                    self.stage = Stage::Searching(Box::new(self.graph(reduction, &[])), None);
                 }
+                return None;
+            }
+            Stage::FindingDeadVariables(dead) => {
+                dead.analyse(&self.symmetries, work);
+                let found = dead.found.clone()?;
+                self.plan.reduce = dead.reduction();
+                self.stage = Stage::Searching(Box::new(self.graph(Reduction::None, &found)), None);
                 return None;
             }
             Stage::Searching(graph, slot @ None) => match PropertyCheck::new(&property.kind, graph) {
@@ -116,7 +133,7 @@ impl TemporalSearch {
                 graph.system().engine.take_output();
                 let outcome = outcome?;
                 *slot = None;
-                let canonical = graph.system().canonical.as_deref_mut();
+                let canonical: Option<&mut dyn Canonical> = Some(graph.system());
                 match outcome {
                     Outcome::Holds => Some(Ending::Holds { exhaustive: true }),
                     Outcome::OutOfMemory => Some(Ending::Stopped(StopReason::Memory)),
@@ -136,9 +153,10 @@ impl TemporalSearch {
         ending.map(|ending| (id, ending))
     }
 
-    fn graph(&self, reduction: Reduction) -> StateGraph {
+    fn graph(&self, reduction: Reduction, dead: &[DeadVariable]) -> StateGraph {
         let mut system = self.context.system(self.model.clone(), &real_starts(&self.context));
         system.canonical = self.symmetries.canonical(&self.context);
+        system.reset(dead);
         system.deadlock = Deadlock::Off;
         StateGraph::new(&self.model, system, self.fairness, reduction, &self.context.budget)
     }
@@ -183,7 +201,7 @@ impl TemporalSearch {
     }
 
     pub fn phase(&self) -> Phase {
-        if matches!(self.stage, Stage::Analysing(_)) && self.plan.reduce != Reduce::None {
+        if !matches!(self.stage, Stage::Searching(..)) && self.plan.reduce != Reduce::None {
             Phase::Analysis
         } else {
             Phase::Temporal
@@ -194,6 +212,7 @@ impl TemporalSearch {
         let start = Counts { phase: self.phase(), analysed: 1.0, ..Counts::default() };
         match &mut self.stage {
             Stage::Analysing(independence) => Counts { analysed: independence.fraction_done(), ..start },
+            Stage::FindingDeadVariables(_) => Counts { analysed: 0.0, ..start },
             Stage::Searching(graph, check) => Counts {
                 states: graph.state_count() as u64,
                 examined: graph.system().tally.expansions,
