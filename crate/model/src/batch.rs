@@ -1,6 +1,6 @@
 //! Rows of states: successors, start states and paths.
 
-use crate::{InstanceId, limits};
+use crate::{InstanceId, bits, limits};
 
 /// States in a row, each labelled with the rule instance that led to it.
 ///
@@ -132,7 +132,7 @@ impl Batch {
     #[inline]
     pub fn push(&mut self, label: InstanceId, state: &[u64]) {
         let (states, labels) = self.spare(1);
-        states[..state.len()].copy_from_slice(state);
+        bits::copy_words(&mut states[..state.len()], state);
         labels[0] = label;
         self.len += 1;
     }

@@ -48,6 +48,24 @@ pub fn copy(words: &mut [u64], to: usize, from: usize, width: u32) {
     }
 }
 
+/// Like `copy_from_slice`. In wasm that is a call out of the module, which takes far longer than moving a few words.
+#[inline]
+pub fn copy_words(to: &mut [u64], from: &[u64]) {
+    match (to, from) {
+        ([a], &[x]) => *a = x,
+        ([a, b], &[x, y]) => [*a, *b] = [x, y],
+        ([a, b, c], &[x, y, z]) => [*a, *b, *c] = [x, y, z],
+        ([a, b, c, d], &[w, x, y, z]) => [*a, *b, *c, *d] = [w, x, y, z],
+        (to, from) => to.copy_from_slice(from),
+    }
+}
+
+/// Like `fill(0)`, and for the same reason as [`copy_words`].
+#[inline]
+pub fn clear_words(words: &mut [u64]) {
+    if words.len() <= 4 { copy_words(words, &[0; 4][..words.len()]) } else { words.fill(0) }
+}
+
 /// Exchanges two spans that do not overlap.
 pub fn swap(words: &mut [u64], left: usize, right: usize, width: u32) {
     for (offset, width) in chunks(width) {

@@ -1,6 +1,8 @@
 //! Ample sets, after figure 1 of Bhattacharya, German and Gopalakrishnan's "Symbolic Partial Order Reduction".
 
-use super::chooser::{Chooser, DisabledDependents, Sets, insert, lowest};
+use unweave_model::bits;
+
+use super::chooser::{Chooser, DisabledDependents, Sets, contains, insert, lowest};
 
 impl Chooser {
     /// Whether some invisible seed gives an ample set of fewer than `limit` transitions. The first is the chosen one.
@@ -22,11 +24,11 @@ impl Chooser {
     fn grow_ample(&mut self, seed: usize, disabled_dependents: DisabledDependents) -> bool {
         let Sets { enabled, forbidden, members: dependents, chosen: ample, .. } = &mut self.sets;
         let words = enabled.len();
-        ample.fill(0);
-        dependents.fill(0);
+        bits::clear_words(ample);
+        bits::clear_words(dependents);
         insert(dependents, seed);
         while let Some(next) = lowest(words, |word| dependents[word] & enabled[word] & !ample[word]) {
-            if forbidden[next / 64] >> (next % 64) & 1 == 1 {
+            if contains(forbidden, next) {
                 return false;
             }
             insert(ample, next);
@@ -35,7 +37,7 @@ impl Chooser {
         // Condition C1: no dependent transition may fire before a member does.
         while let Some(disabled) = lowest(words, |word| dependents[word] & !enabled[word]) {
             dependents[disabled / 64] &= !(1 << (disabled % 64));
-            let enablers = self.enablers.row(self.needs[disabled].rest as usize);
+            let enablers = self.enablers.row(self.guards.list[disabled].rest as usize);
             let itself = |word: usize| u64::from(word == disabled / 64) << (disabled % 64);
             let may_wake = (0..words).any(|word| enablers[word] & !ample[word] & !itself(word) != 0);
             if may_wake || disabled_dependents == DisabledDependents::Forbid {

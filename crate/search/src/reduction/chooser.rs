@@ -2,9 +2,11 @@
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use unweave_model::{Arrange, BitMatrix, Enabledness, Engine, InstanceId, Interference, Needs, Successors, Test};
+use unweave_model::{Arrange, BitMatrix, Enabledness, Engine, InstanceId, Interference, Successors, Test, bits};
 
+use super::cache::Cache;
 use super::counters::Counters;
+use super::guard_pattern::Guards;
 
 /// Marks an instance that has not exactly one transition.
 const SPLIT: u32 = u32::MAX;
@@ -48,7 +50,7 @@ pub struct Chooser {
     ranks: Vec<u32>,
     selectors: Vec<Vec<Test>>,
     /// Of the transitions, and then of the failures.
-    pub(super) needs: Vec<Needs>,
+    pub(super) guards: Guards,
     pub(super) conflicts: BitMatrix,
     pub(super) enablers: BitMatrix,
     /// The transitions that are visible, or were found not to be worth trying.
@@ -59,6 +61,8 @@ pub struct Chooser {
     /// For each successor, its transition.
     taken: Vec<u32>,
     pub(super) kept: Vec<usize>,
+    #[serde(skip)]
+    cache: Cache<4>,
 }
 
 /// The sets that belong to the state at hand.
@@ -67,14 +71,25 @@ pub(super) struct Sets {
     pub enabled: Vec<u64>,
     /// The enabled transitions that a chosen set must not hold.
     pub forbidden: Vec<u64>,
+    /// Those as they were before any seed was tried.
+    forbidden_at_first: Vec<u64>,
+    /// The false conjuncts. Ample sets do not look at them.
+    pub pattern: Vec<u64>,
     pub members: Vec<u64>,
     pub unexplored: Vec<u64>,
+    /// The members that are known to need no further ones.
+    pub settled: Vec<u64>,
     pub chosen: Vec<u64>,
 }
 
 #[inline]
 pub(super) fn insert(set: &mut [u64], member: usize) {
     set[member / 64] |= 1 << (member % 64);
+}
+
+#[inline]
+pub(super) fn contains(set: &[u64], member: usize) -> bool {
+    set[member / 64] >> (member % 64) & 1 == 1
 }
 
 /// The lowest member of the set whose words `word` gives.
@@ -102,8 +117,8 @@ impl Chooser {
         let enablers = renumbered(&interference.enablers, &Vec::from_iter(0..interference.enablers.rows()));
         let transitions: Vec<_> = order.iter().map(|&old| &interference.transitions[old]).collect();
         let selectors = transitions.iter().map(|transition| transition.selector.clone()).collect();
-        let needs =
-            transitions.iter().map(|transition| &transition.needs).chain(&interference.failures).cloned().collect();
+        let needs = transitions.iter().map(|transition| &transition.needs).chain(&interference.failures);
+        let guards = Guards::new(&Vec::from_iter(needs));
         let empty = || vec![0; conflicts.stride()];
         let mut branches = vec![Vec::new(); instances];
         let mut excluded = empty();
@@ -116,8 +131,16 @@ impl Chooser {
                 insert(&mut independent, index);
             }
         }
-        let sets =
-            Sets { enabled: empty(), forbidden: empty(), members: empty(), unexplored: empty(), chosen: empty() };
+        let sets = Sets {
+            enabled: empty(),
+            forbidden: empty(),
+            forbidden_at_first: empty(),
+            pattern: vec![0; if let Method::Ample(_) = method { 0 } else { guards.words() }],
+            members: empty(),
+            unexplored: empty(),
+            settled: empty(),
+            chosen: empty(),
+        };
         let counts_idle = interference.enabledness == Enabledness::Fires;
         Self {
             method,
@@ -127,7 +150,7 @@ impl Chooser {
             branches,
             ranks: transitions.iter().map(|transition| transition.rank).collect(),
             selectors,
-            needs,
+            guards,
             conflicts,
             enablers,
             excluded,
@@ -135,22 +158,27 @@ impl Chooser {
             sets,
             taken: Vec::new(),
             kept: Vec::new(),
+            cache: Cache::default(),
         }
     }
 
     #[inline]
     fn transition(&self, instance: InstanceId, state: &[u64]) -> Option<usize> {
-        let is_taken = |&branch: &usize| self.selectors[branch].iter().all(|test| test.holds(state));
         match self.sole[instance.index()] {
-            SPLIT => self.branches[instance.index()].iter().map(|&branch| branch as usize).find(is_taken),
+            SPLIT => self.branch(instance, state),
             only => Some(only as usize),
         }
+    }
+
+    fn branch(&self, instance: InstanceId, state: &[u64]) -> Option<usize> {
+        let is_taken = |&branch: &usize| self.selectors[branch].iter().all(|test| test.holds(state));
+        self.branches[instance.index()].iter().map(|&branch| branch as usize).find(is_taken)
     }
 
     /// Fills in the sets of enabled and forbidden transitions.
     #[inline]
     fn mark_enabled(&mut self, state: &[u64], moved: &[InstanceId], idle: &[InstanceId]) -> Option<()> {
-        self.sets.enabled.iter_mut().for_each(|word| *word = 0);
+        bits::clear_words(&mut self.sets.enabled);
         self.taken.clear();
         for &instance in moved {
             let transition = self.transition(instance, state)?;
@@ -190,10 +218,11 @@ impl Chooser {
             {
                 continue;
             }
+            self.guards.evaluate(state, &mut self.sets.pattern);
             for seed in self.taken.clone().into_iter().map(|seed| seed as usize).filter(|_| out.moved.len() > 1) {
                 let (tries, succeeded) = record.entry(self.ranks[seed]).or_default();
                 *tries += 1;
-                *succeeded = *succeeded || self.close::<0>(state, seed, self.limit(out.moved.labels())).is_some();
+                *succeeded = *succeeded || self.close::<0>(seed, self.limit(out.moved.labels())).is_some();
             }
         }
         for (transition, rank) in self.ranks.iter().enumerate() {
@@ -216,26 +245,47 @@ impl Chooser {
             return None;
         }
         self.mark_enabled(state, moved, idle)?;
-        self.kept.clear();
         let Sets { enabled, forbidden, .. } = &self.sets;
         if !matches!(self.method, Method::Ample(_))
             && let Some(independent) =
                 lowest(enabled.len(), |word| enabled[word] & !forbidden[word] & self.independent[word])
         {
+            self.kept.clear();
             self.kept.extend(self.taken.iter().position(|&transition| transition as usize == independent));
             return Some(&self.kept);
         }
-        let found = match (self.method, self.conflicts.stride()) {
-            (Method::Ample(dependents), _) => self.ample(dependents, limit),
-            (_, 1) => self.stubborn::<1>(state, limit),
-            (_, 2) => self.stubborn::<2>(state, limit),
-            _ => self.stubborn::<0>(state, limit),
-        };
-        if !found {
+        let has_seed = enabled.iter().zip(forbidden).any(|(enabled, forbidden)| enabled & !forbidden != 0);
+        if !has_seed {
             return None;
         }
-        let is_chosen = |transition: u32| self.sets.chosen[transition as usize / 64] >> (transition % 64) & 1 == 1;
-        self.kept.extend((0..moved.len()).filter(|&position| is_chosen(self.taken[position])));
-        (self.kept.len() < limit as usize).then_some(&self.kept)
+        self.guards.evaluate(state, &mut self.sets.pattern);
+        let Sets { enabled, forbidden, pattern, chosen, .. } = &mut self.sets;
+        if !self.cache.recall([&[limit.into()], enabled, forbidden, pattern], chosen) {
+            self.choose_afresh(limit);
+        }
+        // Every position is written, kept or not, as the outcome is too random for a branch to pay.
+        self.kept.resize(self.kept.len().max(moved.len()), 0);
+        let mut count = 0;
+        for (position, &transition) in self.taken.iter().enumerate() {
+            self.kept[count] = position;
+            count += usize::from(contains(&self.sets.chosen, transition as usize));
+        }
+        (1..limit as usize).contains(&count).then(|| &self.kept[..count])
+    }
+
+    /// Fills in the chosen set, which is empty if there is none. It cannot see the state, so the cache's key is whole.
+    fn choose_afresh(&mut self, limit: u32) {
+        bits::copy_words(&mut self.sets.forbidden_at_first, &self.sets.forbidden);
+        let found = match (self.method, self.conflicts.stride()) {
+            (Method::Ample(dependents), _) => self.ample(dependents, limit),
+            (_, 1) => self.stubborn::<1>(limit),
+            (_, 2) => self.stubborn::<2>(limit),
+            _ => self.stubborn::<0>(limit),
+        };
+        let Sets { enabled, forbidden_at_first, pattern, chosen, .. } = &mut self.sets;
+        if !found {
+            bits::clear_words(chosen);
+        }
+        self.cache.remember([&[limit.into()], enabled, forbidden_at_first, pattern], chosen);
     }
 }

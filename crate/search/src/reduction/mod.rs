@@ -5,9 +5,12 @@
 //! Safety and temporal checks walk the same graphs, which differ only by what is [`Preserved`].
 
 mod ample;
+mod cache;
 mod chooser;
 mod counters;
+mod guard_pattern;
 mod independent;
+mod lookahead;
 mod preserved;
 mod reduced;
 mod stubborn;

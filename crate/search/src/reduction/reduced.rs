@@ -4,73 +4,43 @@
 //! that duty on to a state that is finished earlier (depth-first) or expanded later (breadth-first).
 //! Temporal properties need one on every cycle, so no successor may close a cycle that lacks one.
 
-use unweave_model::{InstanceId, Successors};
+use unweave_model::{Batch, InstanceId, Successors};
 
 use super::Reduction;
 use super::chooser::Chooser;
+use super::lookahead::Lookahead;
 use super::preserved::Preserved;
 use crate::{BadState, Expansion, Graph, History, Revisit, System, Tables};
-
-/// How far the choices are followed in search of a fully expanded state.
-const LOOKAHEAD: usize = 24;
 
 /// Follows the successors that a [`Chooser`] picks, and stores every state that it passes.
 pub struct Reduced {
     system: System,
     chooser: Chooser,
     preserved: Preserved,
-    /// The chosen instances, and their canonical successors.
-    kept: Vec<InstanceId>,
-    canonical: Vec<u64>,
+    /// The chosen successors, canonicalised.
+    kept: Batch,
     left_out: Vec<InstanceId>,
-    probe: Vec<u64>,
-    ahead: Successors,
+    lookahead: Lookahead,
 }
 
 impl Reduced {
     /// The part of `system` that `chooser` picks.
     pub fn new(system: System, chooser: Chooser, preserved: Preserved) -> Self {
-        let ahead = Successors::new(system.words());
-        Self {
-            system,
-            chooser,
-            preserved,
-            kept: Vec::new(),
-            left_out: Vec::new(),
-            canonical: Vec::new(),
-            probe: Vec::new(),
-            ahead,
-        }
+        let lookahead = Lookahead::new(system.words());
+        let kept = Batch::new(system.words());
+        Self { system, chooser, preserved, kept, left_out: Vec::new(), lookahead }
     }
 
-    /// Whether the chosen successors, in `self.canonical`, are enough.
-    fn meets_proviso(&mut self, state: &[u64], history: &mut dyn History) -> bool {
-        let mut revisits = self.canonical.chunks_exact(state.len()).map(|successor| history.revisit(successor));
+    /// Whether the chosen successors are enough.
+    fn meets_proviso(&mut self, history: &mut dyn History) -> bool {
+        let mut revisits = self.kept.states().map(|successor| history.revisit(successor));
         match self.preserved {
             Preserved::Temporal => revisits.all(|revisit| revisit != Revisit::Yes),
-            Preserved::Safety => revisits.any(|revisit| revisit != Revisit::Yes) || self.leads_to_full_expansion(state),
-        }
-    }
-
-    /// Whether always taking the first chosen successor soon gets to a state where nothing is left out. Each state
-    /// on the way keeps that edge, whether or not its own proviso holds.
-    fn leads_to_full_expansion(&mut self, state: &[u64]) -> bool {
-        self.probe.clear();
-        self.probe.extend_from_slice(&self.canonical[..state.len()]);
-        for _ in 0..LOOKAHEAD {
-            self.ahead.clear();
-            if self.probe == state || self.system.expand(&self.probe, &mut self.ahead).is_err() {
-                return false;
+            Preserved::Safety => {
+                revisits.any(|revisit| revisit != Revisit::Yes)
+                    || self.lookahead.leads_to_full_expansion(&mut self.system, &mut self.chooser, self.kept.state(0))
             }
-            match self.chooser.choose(&self.probe, self.ahead.moved.labels(), &self.ahead.idle) {
-                Some(kept) if kept.len() < self.ahead.moved.len() => {
-                    self.probe.copy_from_slice(self.ahead.moved.state(kept[0]))
-                }
-                _ => return true,
-            }
-            self.system.canonicalise(&mut self.probe);
         }
-        false
     }
 }
 
@@ -109,21 +79,21 @@ impl Graph for Reduced {
         let chosen = self.chooser.choose(state, moved, &out.idle);
         if let Some(kept) = chosen.filter(|kept| is_temporal || kept.len() < moved.len()) {
             self.kept.clear();
-            self.kept.extend(kept.iter().map(|&position| moved[position]));
-            self.canonical.clear();
-            kept.iter().for_each(|&position| self.canonical.extend_from_slice(out.moved.state(first + position)));
-            self.system.canonicalise(&mut self.canonical);
-            if self.meets_proviso(state, history) {
+            for &position in kept {
+                self.kept.push(moved[position], out.moved.state(first + position));
+            }
+            self.system.canonicalise(self.kept.flat_from(0));
+            if self.meets_proviso(history) {
                 if is_temporal {
                     self.left_out.clear();
-                    self.left_out.extend(moved.iter().filter(|instance| !self.kept.contains(instance)));
+                    self.left_out.extend(moved.iter().filter(|instance| !self.kept.labels().contains(instance)));
                 }
                 self.system.tally.left_out += (moved.len() - self.kept.len()) as u64;
                 out.moved.truncate(first);
-                for (&instance, successor) in self.kept.iter().zip(self.canonical.chunks_exact(state.len())) {
-                    out.moved.push(instance, successor);
+                for (index, &instance) in self.kept.labels().iter().enumerate() {
+                    out.moved.push(instance, self.kept.state(index));
                 }
-                self.system.tally.count(&self.kept);
+                self.system.tally.count(self.kept.labels());
                 return Ok(Expansion::Partial);
             }
         }

@@ -4,7 +4,7 @@
 //! stored, and no proviso is needed. Twophase that stores every state is [`Reduction::Sets`](super::Reduction::Sets)
 //! with [`Method::Deterministic`](super::Method::Deterministic).
 
-use unweave_model::{Batch, InstanceId, Successors};
+use unweave_model::{Batch, InstanceId, Successors, bits};
 
 use super::Reduction;
 use super::chooser::Chooser;
@@ -62,7 +62,7 @@ impl SelectiveCaching {
             } else if is_safety && *state < *self.least {
                 self.least.copy_from_slice(state);
             }
-            state.copy_from_slice(self.ahead.moved.state(only));
+            bits::copy_words(state, self.ahead.moved.state(only));
             if !is_safety {
                 self.system.canonicalise(state);
             }
