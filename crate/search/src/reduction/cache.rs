@@ -5,7 +5,7 @@ use unweave_model::bits;
 use crate::hash::{scale, scramble};
 
 /// Half a megabyte, which stays in the processor's cache. It is not charged to the memory budget.
-const MOST_WORDS: usize = 1 << 16;
+pub(super) const MOST_WORDS: usize = 1 << 16;
 
 /// The entries at first. A small search should not pay for clearing more.
 const FEWEST_ENTRIES: usize = 16;

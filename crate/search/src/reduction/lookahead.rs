@@ -5,17 +5,18 @@
 
 use unweave_model::{Batch, InstanceId, Successors, bits};
 
-use super::cache::Cache;
+use super::cache::{self, Cache};
 use super::chooser::Chooser;
 use crate::System;
 
-/// The distance at which a fully expanded state no longer counts as near.
-const FAR: u64 = 24;
-
-/// A way is followed further than that, to learn the distances of the states on it.
-const LONGEST_WAY: usize = 4 * FAR as usize;
+/// The distance at which a fully expanded state no longer counts as near. The way grows with the number of processes.
+/// It is kept shorter for wide states, as few of those can be remembered.
+fn far(words: usize) -> u64 {
+    (cache::MOST_WORDS / words / 32).clamp(24, 256) as u64
+}
 
 pub(super) struct Lookahead {
+    far: u64,
     distances: Cache<1>,
     /// The states whose distances are being sought. Each is one step before the next.
     way: Batch,
@@ -26,6 +27,7 @@ pub(super) struct Lookahead {
 impl Lookahead {
     pub fn new(words: usize) -> Self {
         Self {
+            far: far(words),
             distances: Cache::default(),
             way: Batch::new(words),
             probe: vec![0; words],
@@ -40,27 +42,28 @@ impl Lookahead {
         let end = self.follow(system, chooser, start);
         system.tally.expansions = expansions;
         let steps = self.way.len() as u64;
-        let distance = |index: u64| (end.unwrap_or(0) + steps - index).min(FAR);
+        let distance = |index: u64| (end.unwrap_or(0) + steps - index).min(self.far);
         for (index, state) in (0..).zip(self.way.states()) {
-            if end.is_some() || distance(index) == FAR {
+            if end.is_some() || distance(index) == self.far {
                 self.distances.remember([state], &[distance(index)]);
             }
         }
-        distance(0) < FAR
+        distance(0) < self.far
     }
 
     /// Fills in the way, and gives the distance of the state that comes after it, unless the way is too long.
     fn follow(&mut self, system: &mut System, chooser: &mut Chooser, start: &[u64]) -> Option<u64> {
         self.way.clear();
         bits::copy_words(&mut self.probe, start);
-        while self.way.len() < LONGEST_WAY {
+        // Going further than needed shows the distances of the states on the way.
+        while (self.way.len() as u64) < 2 * self.far {
             let mut known = [0];
             if self.distances.recall([&self.probe], &mut known) {
                 return Some(known[0]);
             }
             self.ahead.clear();
             if self.closes_cycle() || system.expand(&self.probe, &mut self.ahead).is_err() {
-                return Some(FAR);
+                return Some(self.far);
             }
             let chosen = chooser.choose(&self.probe, self.ahead.moved.labels(), &self.ahead.idle);
             let Some(kept) = chosen.filter(|kept| kept.len() < self.ahead.moved.len()) else { return Some(0) };
