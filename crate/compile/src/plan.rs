@@ -3,7 +3,7 @@
 //! Sizes count nodes of the IR after unrolling and inlining.
 
 use unweave_model::visit::{self, Node};
-use unweave_model::{Counter, Domain, Expr, ExprKind, Model, Rule, ScalarKind, Stmt, StmtKind};
+use unweave_model::{Counter, Domain, Expr, ExprKind, Model, Procedure, Rule, ScalarKind, Stmt, StmtKind};
 
 use crate::blocks::Blocks;
 use crate::callers::{Callers, callers};
@@ -59,9 +59,10 @@ impl<'m> Plan<'m> {
             stack,
             blocks,
         };
+        let weights: Vec<u32> = model.procedures.iter().map(Procedure::weight).collect();
         for (unrolled, inlined) in EXPANSION_LIMITS {
             plan.limit = unrolled;
-            plan.plan_procedures(&recursive, inlined);
+            plan.plan_procedures(&recursive, &weights, inlined);
             if plan.total_size() <= TOTAL_LIMIT {
                 break;
             }
@@ -73,10 +74,9 @@ impl<'m> Plan<'m> {
         plan
     }
 
-    fn plan_procedures(&mut self, recursive: &[bool], limit: u64) {
+    fn plan_procedures(&mut self, recursive: &[bool], weights: &[u32], limit: u64) {
         self.procedures.clear();
-        for (procedure, &is_recursive) in self.model.procedures.iter().zip(recursive) {
-            let weight = procedure.weight();
+        for ((procedure, &is_recursive), &weight) in self.model.procedures.iter().zip(recursive).zip(weights) {
             self.procedures.push(Callee {
                 is_inlined: false,
                 is_recursive,
@@ -87,12 +87,15 @@ impl<'m> Plan<'m> {
             });
             let size = self.size_of(&procedure.body);
             let mut below = 0;
+            let mut calls_out = false;
             visit::walk(&procedure.body, &mut |node| {
-                below = below.max(self.callee_of(node).filter(|callee| callee.is_inlined).map_or(0, |it| it.depth));
+                if let Some(callee) = self.callee_of(node) {
+                    below = below.max(if callee.is_inlined { callee.depth } else { 0 });
+                    calls_out |= !callee.is_inlined || callee.calls_out;
+                }
             });
             let depth = weight + below;
             let is_inlined = !is_recursive && size <= limit && depth <= INLINED_DEPTH;
-            let calls_out = self.calls_out(procedure.body.iter().map(Node::Stmt));
             *self.procedures.last_mut().expect("it was just pushed") =
                 Callee { is_inlined, is_recursive, calls_out, weight, size, depth };
         }
