@@ -7,6 +7,8 @@ import { runFirstChecks } from "./first-checks.js";
 export const LEFT_OUT = [
   "unweave_analysis::audit::",
   "unweave_analysis::carry_over::",
+  "unweave_analysis::claims::",
+  "unweave_analysis::images::",
   "unweave_analysis::dead_variables::",
   "unweave_analysis::networks::",
   "unweave_analysis::processes::",

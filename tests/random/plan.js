@@ -24,6 +24,7 @@ const KINDS = {
   networks: { share: 4, analysed: 2 },
   local: { share: 3, analysed: 1 },
   symmetric: { share: 9, analysed: 1 },
+  nodes: { share: 3, analysed: 1 },
   lock: { share: 6, analysed: 3 },
   subrange: { share: 1, analysed: 3 },
   temporal: { share: 9, analysed: 1 },

@@ -50,6 +50,12 @@ test("counters in place of a network's slots keep the verdict", () => {
   expect(whole.filter(({ truth, report }) => report.states < truth.states).length).toBeGreaterThan(3);
 });
 
+test("answers that carry over from some nodes to the others keep the verdict", () => {
+  const models = randomModels("nodes", range(0, 40));
+  const runs = models.flatMap((model) => compareReductions(model, [pick(model.seed, "reduce", SYMBOLIC)]));
+  expect(verdicts(runs)).toEqual(BOTH);
+});
+
 test("symmetry that rests on rewritten loops, or leaves out a value, keeps the verdict", () => {
   const models = randomModels("lock", range(0, 60));
   models.forEach((model) => expect(check(model.source, { engine: "both" }).stopped, model.source).toBeFalsy());

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use unweave_encoding::{Bit, Branches, Instance, SymbolicModel, Work};
-use unweave_model::{CounterView, InstanceId, Instances, Interference, Model, PropertyKind, RuleId};
+use unweave_encoding::{Bit, Branches, Condition, Instance, SymbolicModel, Work};
+use unweave_model::{CounterView, InstanceId, Instances, Interference, Model, PropertyKind, QueryId, RuleId};
 
+use crate::claims;
 use crate::limits::{MOST_GATES, MOST_INSTANCES, TooLarge, check_size};
 use crate::networks::Counting;
 use crate::prover::{Prover, States};
@@ -116,7 +117,8 @@ impl Analysis {
     }
 
     fn begin_sampling(&self, earlier_work: u64) -> Stage {
-        let sampler = Sampler::new(&self.model, &self.settings.further_starts, SAMPLE_SIZE);
+        let mut sampler = Sampler::new(&self.model, &self.settings.further_starts, SAMPLE_SIZE);
+        sampler.favour_few_values(&self.settings.symmetric);
         let mut symbolic = SymbolicModel::new(self.model.clone());
         symbolic.circuit.charge(Work::Visits(earlier_work as usize));
         Stage::Sampling(Box::new((symbolic, sampler)))
@@ -174,18 +176,49 @@ impl Analysis {
         }
         for property in self.model.properties.iter().filter(|property| property.selected) {
             let (PropertyKind::Invariant(query) | PropertyKind::Cover(Some(query))) = property.kind else { continue };
-            let condition = relations.prover.symbolic.query(query);
-            let is_invariant = matches!(property.kind, PropertyKind::Invariant(_));
-            for harm in [condition.faults, condition.holds.negated_if(is_invariant)] {
-                for part in relations.prover.symbolic.circuit.conjuncts(!harm) {
-                    relations.add_target(!part, if is_invariant { Origin::Invariant } else { Origin::Cover });
-                }
-            }
-            if is_invariant && self.trusts(property) {
-                relations.prover.constrain(condition.holds, States::PassingInvariants);
+            if let PropertyKind::Invariant(_) = property.kind {
+                self.add_invariant(&mut relations, query, self.trusts(property));
+            } else {
+                let cover = relations.prover.symbolic.query(query);
+                add_in_parts(&mut relations, [cover.faults, cover.holds], || Origin::Cover);
             }
         }
         relations
+    }
+
+    fn add_invariant(&self, relations: &mut Relations, query: QueryId, is_trusted: bool) {
+        let add = |relations: &mut Relations, condition: Condition, subjects: Option<[Subject; 2]>| {
+            let harms = [condition.faults, !condition.holds];
+            match subjects {
+                Some(subjects) => {
+                    for (harm, subject) in harms.into_iter().zip(subjects) {
+                        relations.add_target(harm, Origin::Invariant(Some(subject)));
+                    }
+                }
+                None => add_in_parts(relations, harms, || Origin::Invariant(None)),
+            }
+            if is_trusted {
+                relations.prover.constrain(condition.holds, States::PassingInvariants);
+            }
+        };
+        let invariant = &self.model.queries[query.index()];
+        let Some(all_claims) = claims::of_invariant(&self.model, invariant, &relations.prover.symmetric) else {
+            let whole = relations.prover.symbolic.query(query);
+            return add(relations, whole, None);
+        };
+        let deadline = relations.prover.work() + self.settings.budget / 6;
+        for (index, claims) in all_claims.iter().enumerate() {
+            for nth in 0..claims.count(&self.model) {
+                let (claim, values) = claims.nth(&self.model, nth);
+                let symbolic = &mut relations.prover.symbolic;
+                symbolic.leaves_opaque = symbolic.circuit.work() > deadline || symbolic.circuit.size() > 2 * MOST_GATES;
+                let condition = symbolic.condition(&invariant.frame, &[], &claim, Bit::TRUE);
+                let subject =
+                    |faults| Subject { shape: Shape::Claims { query, index, faults }, values: values.clone() };
+                add(relations, condition, claims.are_symmetric().then(|| [true, false].map(subject)));
+            }
+        }
+        relations.prover.symbolic.leaves_opaque = false;
     }
 
     fn trusts(&self, invariant: &unweave_model::Property) -> bool {
@@ -236,5 +269,13 @@ impl Analysis {
             self.settings.seeds,
             earliest,
         )))
+    }
+}
+/// Adds each way in which one of these conditions can hold as a target.
+fn add_in_parts(relations: &mut Relations, harms: [Bit; 2], origin: fn() -> Origin) {
+    for harm in harms {
+        for part in relations.prover.symbolic.circuit.conjuncts(!harm) {
+            relations.add_target(!part, origin());
+        }
     }
 }

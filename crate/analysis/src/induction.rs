@@ -8,6 +8,7 @@ use unweave_encoding::{CellSet, Cube, LARGE_CIRCUIT, Literal, SymbolicModel};
 use unweave_model::bits;
 
 use crate::prover::{Answer, Effort, Prover, States};
+use crate::relations::one_of_each_pattern;
 
 /// The work that one witness is worth, when facts may and may not relate cells.
 const RELATION_BUDGET: u64 = 6_000_000;
@@ -145,7 +146,9 @@ impl Prover {
         let first = self.facts.len();
         orbit.iter().for_each(|cube| self.add_fact(cube.clone(), first));
         let writers = self.writers_of(orbit[0].0.iter().map(|literal| literal.cell));
-        if writers.ones(0).all(|transition| self.preserves(transition, &orbit[0], attempt)) {
+        let named = orbit[0].mentions(&self.symbolic.model, &self.symbolic.cells, |_| true);
+        let writers = one_of_each_pattern(self, &writers, &named);
+        if writers.into_iter().all(|transition| self.preserves(transition, &orbit[0], attempt)) {
             return true;
         }
         for (cube, _) in self.facts.drain(first..) {

@@ -23,8 +23,10 @@
 mod analysis;
 pub mod audit;
 pub mod carry_over;
+mod claims;
 mod dead_variables;
 mod describe;
+mod images;
 mod independent_rules;
 mod induction;
 mod limits;

@@ -3,11 +3,14 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use unweave_encoding::Simulator;
-use unweave_model::{Batch, Engine, Firing, InstanceId, Interpreter, Model, RuleId};
+use unweave_encoding::{Simulator, in_scalarset};
+use unweave_model::{Batch, Engine, Firing, InstanceId, Interpreter, Model, RuleId, TypeId};
 
 /// The steps of one random walk.
 const WALK_LENGTH: u32 = 200;
+
+/// The values of a large scalarset to which most walks keep.
+const FEW_VALUES: i64 = 3;
 
 /// States known to be reachable, the start states first.
 pub(crate) struct Sample {
@@ -34,6 +37,9 @@ pub(crate) struct Sampler {
     wanted: usize,
     walker: (Vec<u64>, u32),
     steps_left: usize,
+    walks: usize,
+    /// For each instance, whether most walks leave it out. Empty if they leave out none.
+    avoided: Vec<bool>,
 }
 
 impl Sampler {
@@ -53,6 +59,8 @@ impl Sampler {
             wanted,
             walker: (Vec::new(), WALK_LENGTH),
             steps_left: 3 * wanted,
+            walks: 0,
+            avoided: Vec::new(),
         };
         for start in starts.iter().flat_map(Batch::states).chain(further_starts.iter().map(Vec::as_slice)) {
             if sampler.states.len() == wanted / 2 && !sampler.seen.contains(start) {
@@ -63,6 +71,22 @@ impl Sampler {
         }
         sampler.starts = sampler.states.len();
         sampler
+    }
+
+    /// Has three walks in four keep to the first few values of each large one of these scalarsets. Many nodes get in
+    /// each other's way, and seldom reach the rare states. A few do, and stand for the others.
+    pub fn favour_few_values(&mut self, symmetric: &[TypeId]) {
+        let model = self.interpreter.model();
+        let is_large = |scalarset| symmetric.contains(&scalarset) && model.types.scalar(scalarset).high > FEW_VALUES;
+        let is_avoided = |instance: InstanceId| {
+            let (rule, ordinal) = self.interpreter.instances().locate(instance);
+            let rule = &model.rules[rule.index()];
+            let arguments = rule.frame.bound.iter().zip(rule.arguments(ordinal));
+            let mut values = arguments.filter_map(|(parameter, value)| in_scalarset(&model.types, parameter.ty, value));
+            values.any(|(scalarset, value)| value >= FEW_VALUES && is_large(scalarset))
+        };
+        let avoided: Vec<_> = self.interpreter.instances().ids().map(is_avoided).collect();
+        self.avoided = if avoided.contains(&true) { avoided } else { Vec::new() };
     }
 
     fn add(&mut self, state: &[u64], depth: u32) {
@@ -83,6 +107,10 @@ impl Sampler {
         moved
     }
 
+    fn keeps_to_few(&self) -> bool {
+        !self.avoided.is_empty() && !self.walks.is_multiple_of(4)
+    }
+
     /// Takes a step, and gives the number of instances that it tried; or nothing if the sample is complete.
     pub fn step(&mut self) -> Option<usize> {
         let gathered = self.states.len();
@@ -100,17 +128,23 @@ impl Sampler {
         }
         self.steps_left -= 1;
         if self.walker.1 >= WALK_LENGTH {
-            self.walker = (self.states.state(self.random.u32(..gathered as u32) as usize).to_vec(), 0);
+            self.walks += 1;
+            let origins = if self.keeps_to_few() { self.starts } else { gathered };
+            self.walker = (self.states.state(self.random.u32(..origins as u32) as usize).to_vec(), 0);
         }
         // Rules take equal turns, however many instances they have.
         let mut rules: Vec<_> = (0..self.earliest.len()).map(RuleId::new).collect();
         let state = std::mem::take(&mut self.walker.0);
         let mut tried = 1;
+        let keeps_to_few = self.keeps_to_few();
         while !rules.is_empty() {
             let rule = rules.swap_remove(self.random.u32(..rules.len() as u32) as usize);
             let range = self.interpreter.instances().of(rule);
             let first = range.start + self.random.u32(..(range.len() as u32).max(1));
             for instance in (first..range.end).chain(range.start..first) {
+                if keeps_to_few && self.avoided[instance as usize] {
+                    continue;
+                }
                 tried += 1;
                 if self.fire(InstanceId(instance), &state, WALK_LENGTH + self.walker.1, &mut next) {
                     self.walker = (next, self.walker.1 + 1);

@@ -1,7 +1,7 @@
 //! Prints random models for the tests that run under Node: `models KIND SEED...`, each ended by a form feed.
 
 use unweave_testkit::language::{self, Dialect};
-use unweave_testkit::{coupled, local, networks, promela, requests, stale, symmetric, temporal, wide};
+use unweave_testkit::{coupled, local, networks, nodes, promela, requests, stale, symmetric, temporal, wide};
 
 fn main() {
     let mut arguments = std::env::args().skip(1);
@@ -16,6 +16,7 @@ fn main() {
             "coupled" => coupled::model(seed),
             "local" => local::model(seed),
             "networks" => networks::model(seed),
+            "nodes" => nodes::model(seed),
             "requests" => requests::model(seed),
             "stale" => stale::model(seed),
             "stale-temporal" => stale::with_temporal_properties(seed),

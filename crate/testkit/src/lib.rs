@@ -14,6 +14,7 @@ pub mod coupled;
 pub mod language;
 pub mod local;
 pub mod networks;
+pub mod nodes;
 pub mod parameterised;
 pub mod promela;
 pub mod requests;

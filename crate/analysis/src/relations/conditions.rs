@@ -1,10 +1,11 @@
 //! The conditions that transitions and failures need, each with the transitions that may make it true.
 
 use rustc_hash::FxHashMap;
-use unweave_encoding::{Bit, CellSet, test_for};
-use unweave_model::{BitMatrix, Needs, Test};
+use unweave_encoding::{Bit, CellSet, SMALL_CIRCUIT, test_for};
+use unweave_model::{BitMatrix, Needs, Test, TypeId};
 
 use super::pattern::Subject;
+use crate::images::Images;
 use crate::prover::Prover;
 
 /// The most conjuncts of one guard that are told apart.
@@ -15,6 +16,8 @@ pub(super) struct Condition {
     pub size: usize,
     pub enablers: BitMatrix,
     pub subject: Option<Subject>,
+    /// The arguments of the rule that it comes from, until a subject has been sought with their help.
+    arguments: Option<Vec<(TypeId, i64)>>,
     /// Whether its enablers are worth asking about.
     pub wanted: bool,
 }
@@ -25,6 +28,7 @@ pub(super) struct Conditions {
     pub list: Vec<Condition>,
     by_bit: FxHashMap<Bit, (u32, Option<Test>)>,
     by_test: FxHashMap<Test, u32>,
+    images: Images,
 }
 
 impl Conditions {
@@ -61,6 +65,19 @@ impl Conditions {
         Needs { conjuncts, rest: self.number(prover, rest, false).0 }
     }
 
+    /// Notes where the conditions from `first` on were met.
+    pub fn come_from(&mut self, first: usize, origin: &Subject) {
+        self.list[first..].iter_mut().for_each(|condition| condition.arguments = Some(origin.values.clone()));
+    }
+
+    /// Tries, once, to give a subject to a condition whose test does not show one.
+    pub fn seek_subject(&mut self, prover: &mut Prover, row: usize) {
+        let Condition { holds, size, subject, arguments, .. } = &mut self.list[row];
+        if let Some(arguments) = arguments.take().filter(|_| subject.is_none() && *size <= SMALL_CIRCUIT) {
+            *subject = self.images.subject(prover, *holds, &arguments);
+        }
+    }
+
     /// Makes the enablers of these needs worth asking about.
     pub fn want(&mut self, needs: &Needs) {
         for row in needs.conjuncts.iter().map(|&(_, row)| row).chain([needs.rest]) {
@@ -86,6 +103,7 @@ impl Conditions {
                 size,
                 enablers: prover.writers_of(support.ones()),
                 subject,
+                arguments: None,
                 wanted: false,
             });
         }

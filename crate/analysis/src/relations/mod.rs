@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use unweave_encoding::{Bit, Transition, Work};
 use unweave_model::{BitMatrix, Interference, Needs};
 
-pub(crate) use pattern::{Shape, Subject, interchangeable};
+pub(crate) use pattern::{Shape, Subject, interchangeable, one_of_each_pattern};
 pub(crate) use target::Origin;
 
 use crate::networks::Bounds;
@@ -108,8 +108,8 @@ impl Relations {
         let is_failure = self.settings.splits() && matches!(origin, Origin::Rule(_));
         let failure =
             is_failure.then(|| Failure { needs: Needs::default(), hiders: self.prover.writers_of(support.ones()) });
-        let trusted = matches!(origin, Origin::Invariant);
-        let subject = if let Origin::Rule(subject) = origin { subject } else { None };
+        let trusted = matches!(origin, Origin::Invariant(_));
+        let subject = if let Origin::Rule(subject) | Origin::Invariant(subject) = origin { subject } else { None };
         self.targets.push(Target { holds, support, size, subject, trusted, live: true, failure });
     }
 
@@ -117,6 +117,7 @@ impl Relations {
     fn find_needs(&mut self, index: usize) -> bool {
         let prover = &mut self.prover;
         let conditions = &mut self.conditions;
+        let known = conditions.list.len();
         let in_parts = self.settings.splits() && prover.work() < self.settings.budget;
         if let Some(guard) = prover.transitions.get(index).map(|transition| transition.guard) {
             // The guard stands for the transition being enabled, which it is in good states.
@@ -126,13 +127,17 @@ impl Relations {
             } else {
                 conditions.whole(prover, guard, subject)
             });
+            conditions.come_from(known, &self.subjects[index]);
             conditions.want(&self.needs[index]);
             return true;
         }
-        let Some(Target { holds, failure, .. }) = self.targets.get_mut(index - self.needs.len()) else { return false };
+        let Some(Target { holds, failure, subject, .. }) = self.targets.get_mut(index - self.needs.len()) else {
+            return false;
+        };
         if let Some(failure) = failure {
             failure.needs =
                 if in_parts { conditions.parts(prover, *holds) } else { conditions.whole(prover, *holds, None) };
+            subject.iter().for_each(|subject| conditions.come_from(known, subject));
         }
         true
     }

@@ -2,10 +2,12 @@
 
 use std::mem::Discriminant;
 
-use unweave_encoding::{Cells, SymbolicModel, in_scalarset};
-use unweave_model::{Model, RuleId, ScalarKind, Test, TypeId};
+use rustc_hash::FxHashSet;
+use unweave_encoding::{Cells, SymbolicModel, Transition, in_scalarset};
+use unweave_model::{BitMatrix, Model, QueryId, RuleId, ScalarKind, Test, TypeId};
 
 use super::question::Question;
+use crate::prover::Prover;
 
 /// What a [`Subject`] has in common with its images under permutations.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,15 +16,19 @@ pub(crate) enum Shape {
     Transition(RuleId, Vec<bool>),
     /// A fault in a rule's guard, or else in its body.
     Failure { rule: RuleId, in_guard: bool },
+    /// A fault in some [claims](crate::claims) of an invariant, or else their being false.
+    Claims { query: QueryId, index: usize, faults: bool },
     /// A test of one cell, by the offset of the cell's first image.
     Field(u32, [u64; 4]),
+    /// Any other condition, by the number that [`Images`](crate::images::Images) gave it.
+    Image(usize),
 }
 
 /// Something that a question is about.
 #[derive(Clone, Debug)]
 pub(crate) struct Subject {
-    shape: Shape,
-    values: Vec<(TypeId, i64)>,
+    pub shape: Shape,
+    pub values: Vec<(TypeId, i64)>,
 }
 
 impl Subject {
@@ -72,6 +78,19 @@ impl Pattern {
         let values = subjects.iter().flat_map(|subject| &subject.values).map(place).collect();
         Self(std::mem::discriminant(&question), subjects.iter().map(|subject| subject.shape.clone()).collect(), values)
     }
+}
+
+/// Of these transitions, one for each pattern that their arguments form with the `fixed` values.
+pub(crate) fn one_of_each_pattern(prover: &Prover, transitions: &BitMatrix, fixed: &[(TypeId, i64)]) -> Vec<usize> {
+    let model = &prover.symbolic.model;
+    let mut met = FxHashSet::default();
+    let is_new = |&index: &usize| {
+        let Transition { rule, decisions, arguments, .. } = &prover.transitions[index];
+        let mut subject = Subject::of_instance(model, Shape::Transition(*rule, decisions.clone()), *rule, arguments);
+        subject.values = [fixed, &subject.values].concat();
+        met.insert(Pattern::new(model, &prover.symmetric, Question::VisibleToSafety(index), &[&subject]))
+    };
+    transitions.ones(0).filter(is_new).collect()
 }
 
 /// Those of the `symmetric` scalarsets for which patterns are valid. A permutation moves a multiset's elements to

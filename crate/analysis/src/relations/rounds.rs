@@ -40,6 +40,12 @@ impl Relations {
             let is_due =
                 |question: &Question| self.retries.get(question).is_none_or(|&retry| retry == Retry::With(effort));
             self.position.pending = questions.into_iter().rev().filter(is_due).collect();
+            if let [Question::Enables { condition, .. }, _, ..] = self.position.pending[..]
+                && effort > Effort::Simulation
+                && !self.prover.symmetric.is_empty()
+            {
+                self.conditions.seek_subject(&mut self.prover, condition);
+            }
             self.position.row += 1;
         } else {
             self.prover.symbolic.circuit.freeze();

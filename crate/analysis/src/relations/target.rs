@@ -10,7 +10,7 @@ pub(crate) enum Origin {
     /// A fault of a rule, or a hit of a cover statement in it.
     Rule(Option<Subject>),
     Cover,
-    Invariant,
+    Invariant(Option<Subject>),
 }
 
 /// A condition that a search must not miss: a fault, a broken part of an invariant, or a cover's hit.

@@ -15,7 +15,7 @@ use unweave_search::{
     BadState, Budget, DepthFirst, Expansion, Explorer, Graph, History, NeverRevisit, Probes, Shortening, Status,
     System, Tables, Unreduced, replay,
 };
-use unweave_testkit::{coupled, networks};
+use unweave_testkit::{coupled, networks, nodes};
 
 fn is_violated(report: &Report, context: &str) -> bool {
     assert!(
@@ -38,6 +38,11 @@ fn every_reduction_gives_the_unreduced_verdict() {
 #[test]
 fn every_reduction_gives_the_unreduced_verdict_on_networks() {
     compare_reductions(networks::model, coupled::seeds(60));
+}
+
+#[test]
+fn every_reduction_gives_the_unreduced_verdict_on_many_nodes() {
+    compare_reductions(nodes::model, coupled::seeds(30));
 }
 
 fn compare_reductions(model: fn(u64) -> String, seeds: Range<u64>) {

@@ -1,5 +1,6 @@
 //! Checks through the facade.
 
+mod carry_over;
 mod dead_variables;
 mod dependence;
 mod differential;
