@@ -42,7 +42,7 @@ mod system;
 mod tables;
 
 pub use budget::{Allowance, Budget, OutOfMemory};
-pub use dead_variables::ResetTrial;
+pub use dead_variables::{ResetTrial, follow_despite_resets};
 pub use explorer::{BreadthFirst, Counterexample, DepthFirst, Explorer, Overflow, Statistics, Status};
 pub use graph::{AlwaysRevisit, Expansion, Graph, History, NeverRevisit, Revisit, Unreduced};
 pub use hash::hash_state;

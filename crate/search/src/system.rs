@@ -288,7 +288,15 @@ impl System {
         self.permute(states);
     }
 
-    /// The same by symmetry alone.
+    /// The representative of what a state has in the variables that are never reset.
+    pub(crate) fn never_reset_part(&mut self, state: &[u64]) -> Vec<u64> {
+        let mut part = state.to_vec();
+        self.resets.iter().for_each(|resets| resets.apply_to_all(&mut part));
+        self.permute(&mut part);
+        part
+    }
+
+    /// Like [`Self::canonicalise`], by symmetry alone.
     #[inline]
     pub(crate) fn permute(&mut self, states: &mut [u64]) {
         if let Some(canonical) = &mut self.canonical {

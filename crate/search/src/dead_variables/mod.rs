@@ -1,9 +1,11 @@
 //! Makes dead variables undefined, so that states which differ only in them become one.
 
+mod replay;
 mod trial;
 
 use unweave_model::{Arrange, CellTest, DeadVariable, bits};
 
+pub use replay::follow_despite_resets;
 pub use trial::ResetTrial;
 
 /// The tests of [`DeadVariable`]s, laid out so that 64 cases are judged at once and without a branch.
@@ -12,6 +14,8 @@ pub(crate) struct Resets {
     blocks: Vec<Block>,
     /// The bits of the state that are never reset.
     always_live: Vec<u64>,
+    /// The bits that some test looks at.
+    tested: Vec<u64>,
     /// The bits that stay in the state at hand.
     kept: Vec<u64>,
 }
@@ -43,12 +47,16 @@ impl Resets {
     pub fn new(variables: Vec<DeadVariable>, words: usize) -> Self {
         let mut always_live = vec![u64::MAX; words];
         variables.iter().for_each(|it| bits::zero(&mut always_live, it.offset as usize, it.width));
+        let mut tested = vec![0; words];
+        for test in variables.iter().flat_map(|variable| &variable.live).flatten() {
+            bits::write(&mut tested, test.offset as usize, test.width, bits::mask(test.width));
+        }
         let mut blocks = Vec::new();
         let mut rest = &variables[..];
         while !rest.is_empty() {
             blocks.push(Block::take_from(&mut rest, words));
         }
-        Self { variables, blocks, always_live, kept: vec![0; words] }
+        Self { variables, blocks, always_live, tested, kept: vec![0; words] }
     }
 
     /// What it was made from.
@@ -59,17 +67,32 @@ impl Resets {
     /// Resets what is dead in each of the states, which lie one after the other.
     pub fn apply(&mut self, states: &mut [u64]) {
         for state in states.chunks_exact_mut(self.kept.len()) {
-            // All tests see the state as it was.
-            for block in &self.blocks {
-                let holding = block.windows.iter().fold(u64::MAX, |holding, window| holding & window.allows(state));
-                for target in &block.targets {
-                    self.kept[target.word] |= if holding & target.cases == 0 { 0 } else { target.bits };
-                }
-            }
-            for (index, word) in state.iter_mut().enumerate() {
-                *word &= self.always_live[index] | std::mem::take(&mut self.kept[index]);
+            // A stale value may have made another variable look live.
+            while self.apply_once(state) {}
+        }
+    }
+
+    /// Tells whether it has changed a cell that is tested. All tests see the state as it was.
+    #[inline]
+    fn apply_once(&mut self, state: &mut [u64]) -> bool {
+        for block in &self.blocks {
+            let holding = block.windows.iter().fold(u64::MAX, |holding, window| holding & window.allows(state));
+            for target in &block.targets {
+                self.kept[target.word] |= if holding & target.cases == 0 { 0 } else { target.bits };
             }
         }
+        let mut changed_tests = 0;
+        for (index, word) in state.iter_mut().enumerate() {
+            let cleared = *word & !(self.always_live[index] | std::mem::take(&mut self.kept[index]));
+            changed_tests |= cleared & self.tested[index];
+            *word ^= cleared;
+        }
+        changed_tests != 0
+    }
+
+    /// Resets each of the variables, dead or not.
+    pub fn apply_to_all(&self, state: &mut [u64]) {
+        state.iter_mut().zip(&self.always_live).for_each(|(word, live)| *word &= live);
     }
 
     /// Whether two states differ in a variable that is never reset.

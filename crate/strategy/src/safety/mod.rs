@@ -1,5 +1,6 @@
 //! The job that visits every state: invariants, faults, deadlock and covers.
 
+mod confirmation;
 mod probing;
 mod race;
 mod search;
@@ -19,6 +20,8 @@ const TURN: u64 = 64;
 /// Searches with what the settings ask for, and with less if a violation does not replay.
 pub(crate) struct Safety {
     race: Race,
+    /// The reductions that have led to a violation that did not replay.
+    barred: Vec<Reduce>,
     probing: Option<Probing>,
     has_ended: bool,
 }
@@ -29,7 +32,12 @@ impl Safety {
             start.context.note("The assumptions discard every start state, so there is nothing to check.");
         }
         let settings = start.context.settings;
-        Self { race: race(settings.reduce, start), probing: settings.probes.then(Probing::default), has_ended: false }
+        Self {
+            race: race(settings.reduce, start, &[]),
+            barred: Vec::new(),
+            probing: settings.probes.then(Probing::default),
+            has_ended: false,
+        }
     }
 
     /// What the current search started from.
@@ -47,22 +55,19 @@ impl Safety {
     }
 
     /// Drops what may have led to a state that no real run reaches.
-    fn fall_back(&mut self) -> Option<Ending> {
+    fn fall_back(&mut self, blames_resets: bool) -> Option<Ending> {
         let mut start = self.race.leader.start.clone();
         let wanted = start.context.settings.reduce;
         let used = self.race.leader.reduction();
-        if self.race.leader.resets_variables() {
-            start.context.note("The search was repeated without resetting dead variables, to confirm a violation.");
-            self.race = if wanted == Reduce::Auto { Race::without_resets(start) } else { race(Reduce::None, start) };
-        } else if !start.symmetries.names.is_empty() && used != Reduce::Reversible {
+        let suspect = if blames_resets && used != Reduce::Reversible { Reduce::DeadVariables } else { used };
+        if !start.symmetries.names.is_empty() && used != Reduce::Reversible && !blames_resets {
             start.symmetries = start.symmetries.after_false_alarm(&start.context);
-            self.race = race(wanted, start);
+            self.race = race(wanted, start, &self.barred);
         } else if used != Reduce::None {
-            start.context.note(format!("The search was repeated without \"{used}\", to confirm a violation."));
-            self.race = match (wanted, used) {
-                (Reduce::Auto, Reduce::Reversible) => Race::without_undoing(start),
-                _ => race(Reduce::None, start),
-            };
+            start.context.note(format!("The search was repeated without \"{suspect}\", to confirm a violation."));
+            let goes_on = wanted == Reduce::Auto && matches!(suspect, Reduce::Reversible | Reduce::DeadVariables);
+            self.barred.push(suspect);
+            self.race = race(if goes_on { Reduce::Auto } else { Reduce::None }, start, &self.barred);
         } else {
             start.context.note("A violation did not replay on the interpreter. This is a bug in Unweave.");
             return Some(Ending::Stopped(StopReason::Failure));
@@ -73,7 +78,7 @@ impl Safety {
     fn turn(&mut self, work: u64) -> Option<Ending> {
         match self.race.turn(work) {
             Some(Conclusion::Ended(ending)) => Some(ending),
-            Some(Conclusion::Unconfirmed) => self.fall_back(),
+            Some(Conclusion::Unconfirmed { blames_resets }) => self.fall_back(blames_resets),
             None if self.is_waiting() => None,
             None => {
                 let violation = self.probing.as_mut()?.after_turn(&mut self.race.leader)?;
@@ -96,8 +101,8 @@ impl Safety {
     }
 }
 
-fn race(reduce: Reduce, start: StartingPoint) -> Race {
-    if reduce == Reduce::Auto { Race::new(start) } else { Race::alone(SafetySearch::new(start, reduce)) }
+fn race(reduce: Reduce, start: StartingPoint, barred: &[Reduce]) -> Race {
+    if reduce == Reduce::Auto { Race::new(start, barred) } else { Race::alone(SafetySearch::new(start, reduce)) }
 }
 
 impl Job for Safety {

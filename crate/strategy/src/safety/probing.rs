@@ -6,7 +6,8 @@ use unweave_model::FaultKind;
 use unweave_search::replay::Cause;
 use unweave_search::{Counterexample, Probes, Shortening};
 
-use super::search::{SafetySearch, confirm};
+use super::confirmation::confirm;
+use super::search::SafetySearch;
 use super::{MILLISECOND, TURN};
 use crate::{Context, Failure, Violation};
 

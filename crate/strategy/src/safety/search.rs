@@ -3,19 +3,22 @@
 use std::rc::Rc;
 
 use unweave_model::{
-    Arrange, DeadVariable, InstanceId, Instances, Interpreter, Model, PropertyId, PropertyKind, RuleId, limits, visit,
+    Arrange, DeadVariable, InstanceId, Instances, Model, PropertyId, PropertyKind, RuleId, limits, visit,
 };
-use unweave_search::{Canonical, Counterexample, Explorer, Overflow, Statistics, Status, System, replay};
+use unweave_search::{Counterexample, Explorer, Overflow, Statistics, Status, System};
 
+use super::confirmation::{confirm, confirm_despite_resets};
 use crate::reduce::{Aim, Preparation, note_resets};
 use crate::starting_point::StartingPoint;
-use crate::{Context, Counts, Ending, Failure, Outcome, Phase, Reduce, Search, StopReason, Store, Violation};
+use crate::{Counts, Ending, Failure, Outcome, Phase, Reduce, Search, StopReason, Store, Violation};
 
 /// What a search that has ended says.
 pub(super) enum Conclusion {
     Ended(Ending),
     /// The search found a bad state to which no real run could be built.
-    Unconfirmed,
+    Unconfirmed {
+        blames_resets: bool,
+    },
 }
 
 /// Rough costs in nanoseconds. They only weigh one search against another.
@@ -46,8 +49,8 @@ pub(super) struct SafetySearch {
     /// What the states in the queue will cost.
     queued_effort: u64,
     effort_per_state: u64,
-    /// Off while another search shows what the model prints.
-    pub prints: bool,
+    /// Only the leader shows what the model prints, and may spread over several workers.
+    pub is_leader: bool,
     /// Whether the team has been offered the current explorer.
     is_offered: bool,
     exhausted: bool,
@@ -60,24 +63,6 @@ pub(super) fn setup_effort(model: &Model) -> u64 {
         visit::walk(body, &mut |_| effort += cost::NODE);
     }
     effort
-}
-
-/// Replays a counterexample on the model as written.
-pub(super) fn confirm(
-    context: &Context,
-    canonical: Option<&mut (dyn Canonical + '_)>,
-    counterexample: &Counterexample,
-) -> Option<Violation> {
-    let mut interpreter = Interpreter::new(context.model.clone());
-    let run = replay::follow(&mut interpreter, canonical, &counterexample.path)?;
-    let last = run.state(run.len() - 1);
-    let cause = replay::diagnose(&mut interpreter, last, counterexample.flaw, context.settings.deadlock)?;
-    Some(Violation {
-        failure: Failure::State(cause),
-        is_shortest: run.len() == 1,
-        run,
-        phase_one: counterexample.phase_one(),
-    })
 }
 
 impl SafetySearch {
@@ -97,7 +82,7 @@ impl SafetySearch {
             search_effort: 0,
             queued_effort: 0,
             effort_per_state: 0,
-            prints: true,
+            is_leader: true,
             is_offered: false,
             exhausted: false,
         }
@@ -135,11 +120,6 @@ impl SafetySearch {
     /// The variables that are dead in some states, once the analysis of that name is over.
     pub fn dead_variables(&self) -> Option<Rc<[DeadVariable]>> {
         self.preparation.dead_variables()
-    }
-
-    /// Whether its explorer resets any.
-    pub fn resets_variables(&mut self) -> bool {
-        self.system().is_some_and(|system| !system.dead_variables().is_empty())
     }
 
     /// What an average state has cost it.
@@ -202,9 +182,9 @@ impl SafetySearch {
         };
         let status = explorer.advance_to_checkpoint(work);
         let output = explorer.system().take_output();
-        context.print(if self.prints { &output } else { "" });
+        context.print(if self.is_leader { &output } else { "" });
         // The leader may run on several workers, and `auto` must choose the same as on one.
-        if !self.prints || explorer.is_at_checkpoint() {
+        if !self.is_leader || explorer.is_at_checkpoint() {
             self.estimate_effort();
         }
         match status {
@@ -228,9 +208,7 @@ impl SafetySearch {
                 self.explorer = None;
                 None
             }
-            Status::Found(counterexample) => Some(
-                self.confirm(&counterexample).map_or(Conclusion::Unconfirmed, |found| Conclusion::Ended(found.into())),
-            ),
+            Status::Found(counterexample) => Some(self.confirm(&counterexample)),
         }
     }
 
@@ -262,7 +240,7 @@ impl SafetySearch {
     fn offer_to_team(&mut self) {
         let context = &self.start.context;
         let (Some(team), Some(explorer)) = (&context.team, &self.explorer) else { return };
-        if self.is_offered || !self.prints || !explorer.is_at_checkpoint() {
+        if self.is_offered || !self.is_leader || !explorer.is_at_checkpoint() {
             return;
         }
         self.is_offered = team.is_due(self.search_effort, explorer.statistics(), &context.budget);
@@ -277,9 +255,22 @@ impl SafetySearch {
         }
     }
 
-    fn confirm(&mut self, counterexample: &Counterexample) -> Option<Violation> {
-        let violation = confirm(&self.start.context, Some(self.explorer.as_mut()?.system()), counterexample)?;
-        Some(Violation { is_shortest: violation.is_shortest || self.finds_shortest(), ..violation })
+    fn confirm(&mut self, counterexample: &Counterexample) -> Conclusion {
+        let finds_shortest = self.finds_shortest();
+        let StartingPoint { context, symmetries, .. } = &self.start;
+        let system = self.explorer.as_mut().expect("it has just found this").system();
+        let resets = !system.dead_variables().is_empty();
+        let mut violation = confirm(context, Some(system), counterexample);
+        let mut second_try = |model| confirm_despite_resets(context, model, system, counterexample);
+        if violation.is_none() && resets {
+            violation = second_try(&context.model);
+        }
+        let Some(mut violation) = violation else {
+            // What the searched model really does is a false alarm of the checks that symmetry has added to it.
+            return Conclusion::Unconfirmed { blames_resets: resets && second_try(&symmetries.model).is_none() };
+        };
+        violation.is_shortest |= finds_shortest && violation.run.len() <= counterexample.path.len();
+        Conclusion::Ended(violation.into())
     }
 
     /// Whether it meets the bad states in the order of their distance from the start.

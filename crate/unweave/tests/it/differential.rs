@@ -22,8 +22,10 @@ fn is_violated(report: &Report, context: &str) -> bool {
         matches!(report.verdict, Verdict::Verified | Verdict::Probable | Verdict::Violated),
         "{report:?}\n{context}"
     );
+    // Only these two meet states that no run reaches, and so may raise a false alarm.
+    let is_excused = |note: &str| note.contains("reversible") || note.contains("dead-variables");
     assert!(
-        !report.notes.iter().any(|note| note.contains("to confirm") && !note.contains("reversible")),
+        !report.notes.iter().any(|note| note.contains("to confirm") && !is_excused(note)),
         "{:?}\n{context}",
         report.notes
     );

@@ -42,6 +42,7 @@ pub(super) struct Race {
     is_even: bool,
     /// The variables that later challengers reset, where they can.
     dead: Rc<[DeadVariable]>,
+    may_undo: bool,
     /// What to fall back on when memory runs out, the last first.
     fallbacks: Vec<Reduce>,
     /// What was chosen and why, once a choice has been made.
@@ -68,20 +69,19 @@ enum Stage {
 }
 
 impl Race {
-    pub fn new(start: StartingPoint) -> Self {
-        if processes::applies_to(&start.context.model) && !takes_whole_budget(&start) {
+    /// The `barred` reductions have led to a violation that did not replay.
+    pub fn new(start: StartingPoint, barred: &[Reduce]) -> Self {
+        let may_undo = !barred.contains(&Reduce::Reversible);
+        if processes::applies_to(&start.context.model) && !takes_whole_budget(&start) && barred.is_empty() {
             return Self::among_processes(start);
         }
-        let mut race = Self::alone(SafetySearch::new(start, Reduce::None));
-        race.fallbacks.push(Reduce::Reversible);
-        race.challenge_with(Reduce::DeadVariables);
-        race
-    }
-
-    /// A race that resets no variables, as that has led to a violation that did not replay.
-    pub fn without_resets(start: StartingPoint) -> Self {
-        let mut race = Self::new(start);
-        race.challenge_after_resets();
+        let mut race = Self { may_undo, ..Self::alone(SafetySearch::new(start, Reduce::None)) };
+        race.fallbacks.extend(may_undo.then_some(Reduce::Reversible));
+        if barred.contains(&Reduce::DeadVariables) {
+            race.challenge_after_resets();
+        } else {
+            race.challenge_with(Reduce::DeadVariables);
+        }
         race
     }
 
@@ -105,13 +105,6 @@ impl Race {
         }
     }
 
-    /// A race for a model in which undoing rules has led to a violation that did not replay.
-    pub fn without_undoing(start: StartingPoint) -> Self {
-        let mut race = Self::alone(SafetySearch::new(start, Reduce::None));
-        race.challenge_with(Reduce::Stubborn);
-        race
-    }
-
     /// A race that has only ever one runner.
     pub fn alone(leader: SafetySearch) -> Self {
         Self {
@@ -121,6 +114,7 @@ impl Race {
             is_even: false,
             plain_branching: None,
             dead: Rc::default(),
+            may_undo: true,
             fallbacks: Vec::new(),
             why: None,
             owes_head_start: false,
@@ -129,7 +123,7 @@ impl Race {
 
     fn challenge_with(&mut self, reduce: Reduce) {
         let mut challenger = SafetySearch::aiming_at(Aim::Time, self.leader.start.clone(), reduce, self.dead.clone());
-        challenger.prints = false;
+        challenger.is_leader = false;
         // These need no code of their own until they take over.
         if !matches!(reduce, Reduce::DeadVariables | Reduce::TwophaseSelective) {
             self.overhead += setup_effort(&challenger.start.context.model);
@@ -231,7 +225,7 @@ impl Race {
         match conclusion {
             Conclusion::Ended(Ending::Violated(violation)) if self.owes_head_start && !violation.is_shortest => {
                 let mut plain = SafetySearch::new(self.leader.start.clone(), Reduce::None);
-                plain.prints = false;
+                plain.is_leader = false;
                 self.stage = Stage::SeekingShortest(Box::new(plain), violation);
                 None
             }
@@ -305,7 +299,7 @@ impl Race {
         go_on: fn(&mut Self, Box<SafetySearch>),
     ) -> Option<Conclusion> {
         match challenger.advance(work) {
-            Some(Conclusion::Unconfirmed | Conclusion::Ended(Ending::Stopped(_))) => {
+            Some(Conclusion::Unconfirmed { .. } | Conclusion::Ended(Ending::Stopped(_))) => {
                 self.stay_plain(&format!("{} did not get through beside it", name(&challenger)));
                 self.fallbacks.push(Reduce::Stubborn);
             }
@@ -324,7 +318,7 @@ impl Race {
             self.plain_branching = Some(self.leader.branching());
         }
         self.leader = search;
-        self.leader.prints = true;
+        self.leader.is_leader = true;
         self.why = Some(why);
     }
 
