@@ -18,13 +18,14 @@ import { randomModels } from "./models.js";
  * For each kind of model: its share of the seeds, and the one in how many that gets a reduction with SAT. An analysis
  * takes ten to fifty times as long as all else, so the kinds on which it is quick get more of them. Some kinds
  * always get the reduction that they are made for. Models with a subrange must be large, so there are few.
+ * A kind that is there for the analysis alone is spared the other comparisons.
  */
 const KINDS = {
   coupled: { share: 21, analysed: 1 },
   networks: { share: 4, analysed: 2 },
   local: { share: 3, analysed: 1 },
   symmetric: { share: 9, analysed: 1 },
-  nodes: { share: 3, analysed: 1 },
+  nodes: { share: 1, analysed: 1, isForAnalysis: true },
   lock: { share: 6, analysed: 3 },
   subrange: { share: 1, analysed: 3 },
   temporal: { share: 9, analysed: 1 },
@@ -41,13 +42,15 @@ const TURNS = Object.entries(KINDS).flatMap(([kind, { share }]) => Array(share).
 
 /** Gives the events that are worth counting. */
 function compare(kind, model) {
-  compareEngines(model);
-  compareInLittleMemory(model);
+  const { always, isForAnalysis } = KINDS[kind];
+  if (!isForAnalysis) {
+    compareEngines(model);
+    compareInLittleMemory(model);
+  }
   if (kind === "coupled" && pick(model.seed, "haystack", [true, ...Array(99)])) compareInHaystack(model);
   if (kind === "local") compareAfterPrelude(model);
-  const reductions = [
-    KINDS[kind].always ?? pick(model.seed, "cheap", ["auto", "static", "reversible", "dead-variables"]),
-  ];
+  const cheap = always ?? pick(model.seed, "cheap", ["auto", "static", "reversible", "dead-variables"]);
+  const reductions = isForAnalysis ? [] : [cheap];
   if (pick(model.seed, "analysed", [true, ...Array(KINDS[kind].analysed - 1)])) {
     reductions.push(pick(model.seed, "symbolic", SYMBOLIC));
   }
