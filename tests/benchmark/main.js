@@ -48,10 +48,12 @@ const pace = ({ search, transitions }) => (search * 1e9) / transitions;
 
 const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
+const quickest = (results) => results.sort((one, other) => one.checking - other.checking)[0];
+
 async function fastest(run) {
   const results = [];
   while (results.length < runs) results.push(await run());
-  return results.sort((one, other) => one.checking - other.checking)[0];
+  return quickest(results);
 }
 
 const megabytes = (bytes) => (bytes ? (bytes / 2 ** 20).toFixed(0) : "?");
@@ -103,29 +105,40 @@ async function besideSpin(models) {
   }
 }
 
-/** Default options against `--reduce none`. Both get the default symmetry, unless the case asks for it on trust. */
+/**
+ * Default options against `--reduce none`, in turns. Both get the default symmetry, unless the case asks for it on trust.
+ * Where only `auto` ends, the time after which `none` stopped gives the least that its speed can be.
+ */
 async function autoBesideNone(models) {
   header("Model", "none (s)", "auto (s)", "Speed", "auto chose", "States", "Peak (MB)", "Within 1.15 x none + 50 ms");
   const speeds = [];
   for (const model of models) {
     const shared = { symmetry: model.symmetry === "on" ? "on" : "auto", ...(model.time && { time: model.time }) };
-    const none = await fastest(() => runInNode(model, { ...shared, reduce: "none" }));
-    const auto = await fastest(() => runInNode(model, shared));
-    const times = [none, auto].map((it) => (it.verdict === "incomplete" ? "incomplete" : seconds(it.checking)));
+    const all = { none: [], auto: [] };
+    for (let run = 0; run < runs; run++) {
+      for (const [reduce, results] of Object.entries(all)) {
+        // A search that has run into its limit would only do so again.
+        if (results[0]?.verdict !== "incomplete") results.push(await runInNode(model, { ...shared, reduce }));
+      }
+    }
+    const [none, auto] = Object.values(all).map(quickest);
+    const over = ({ verdict }) => (verdict === "incomplete" ? "over " : "");
+    const times = [none, auto].map((it) => over(it) + seconds(it.checking));
     const figures = [auto.reduce, auto.states, megabytes(auto.memory)];
-    if (times.includes("incomplete")) {
+    if (over(none) && over(auto)) {
       row(model.title, ...times, "", ...figures, "");
       continue;
     }
     const speed = none.checking / auto.checking;
-    const isWithin = auto.checking <= 1.15 * none.checking + 0.05;
-    row(model.title, ...times, `${speed.toFixed(1)}x`, ...figures, isWithin ? "yes" : "no");
-    expectSame(model.title, "the verdict of auto", auto.verdict, none.verdict);
-    if (none.checking > 1) speeds.push(speed);
+    const isWithin = !over(auto) && auto.checking <= 1.15 * none.checking + 0.05;
+    row(model.title, ...times, `${over(none)}${speed.toFixed(1)}x`, ...figures, isWithin ? "yes" : "no");
+    if (!over(none)) expectSame(model.title, "the verdict of auto", auto.verdict, none.verdict);
+    speeds.push({ speed, isLong: none.checking > 1 });
   }
-  if (speeds.length) {
-    const mean = geometricMean(speeds).toFixed(1);
-    console.log(`\nOn the ${speeds.length} models that take none over a second, auto is ${mean}x by geometric mean.`);
+  const means = { "that auto decided": speeds, "that also take none over a second": speeds.filter((it) => it.isLong) };
+  for (const [which, each] of Object.entries(means).filter(([, each]) => each.length > 0)) {
+    const mean = geometricMean(each.map(({ speed }) => speed)).toFixed(1);
+    console.log(`\nOn the ${each.length} models ${which}, auto is ${mean}x by geometric mean.`);
   }
 }
 

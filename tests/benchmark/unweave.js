@@ -11,8 +11,12 @@ import { measure, peakMemory } from "./peers.js";
 const library = join(root, "dist/library");
 const TYPES = { js: "text/javascript", wasm: "application/wasm" };
 
+/** The released baseline reports no dead variables. */
+const reductionsIn = ({ reduce, deadVariables = [] }) =>
+  [...new Set([reduce, ...(deadVariables.length > 0 ? ["dead-variables"] : [])])].join(", ");
+
 const resultOf = ({ verdict, states, transitions, seconds, memory, used }) => ({
-  ...{ verdict, states, transitions, reduce: used.reduce },
+  ...{ verdict, states, transitions, reduce: reductionsIn(used) },
   ...{ search: seconds.search, checking: seconds.total, stored: memory.peak },
   ...{ exchange: seconds.exchange, waiting: seconds.waiting },
 });

@@ -43,13 +43,12 @@ pub(crate) struct LevelProviso {
     pub fully_expanded: Marks,
     /// The next level, if the store is compact and so cannot tell when it got a state.
     next_level: Option<Compact>,
-    fresh: Vec<u32>,
 }
 
 impl LevelProviso {
     pub fn new(store: &mut dyn Store, words: usize, budget: &Budget) -> Self {
         let next_level = store.as_compact().map(|_| Compact::new(words, budget));
-        Self { level: 0..0, fully_expanded: Marks::new(budget), next_level, fresh: Vec::new() }
+        Self { level: 0..0, fully_expanded: Marks::new(budget), next_level }
     }
 
     pub fn begin_level(&mut self, level: Range<u32>) {
@@ -60,8 +59,7 @@ impl LevelProviso {
     /// Must hear of each new state.
     #[inline]
     pub fn note_stored(&mut self, state: &[u64]) -> Result<(), OutOfMemory> {
-        self.fresh.clear();
-        self.next_level.as_mut().map_or(Ok(()), |next_level| next_level.insert(state, &mut self.fresh))
+        self.next_level.as_mut().map_or(Ok(()), |next| next.insert_fingerprint(Compact::fingerprint(state)).map(drop))
     }
 
     /// What an edge to `successor` would mean. `is_greater` compares its bits with those of the edge's source.

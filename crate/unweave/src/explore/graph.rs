@@ -72,18 +72,17 @@ impl Stepper {
                 }
             }
         }
-        let visits = (!found.overflowed).then(|| self.reduced(setup.options.reduce).visits());
-        let states = found.states.iter().zip(found.arrivals).map(|(state, (parent, step))| {
-            let searched = setup.projection.apply(state);
-            GraphState {
-                key: key(&searched),
+        let searched: Vec<_> = found.states.iter().map(|state| setup.projection.apply(state)).collect();
+        let visits = (!found.overflowed).then(|| self.reduced(setup.options.reduce).visits(&searched));
+        let states =
+            found.states.iter().zip(found.arrivals).enumerate().map(|(index, (state, (parent, step)))| GraphState {
+                key: key(&searched[index]),
                 parent,
                 step,
                 differences: narrator.changes(self.starts.state(0), state),
                 bad: self.flaw(state).is_some(),
-                visit: visits.as_ref().map_or(Visit::Stored, |it| it.get(&searched).copied().unwrap_or(Visit::Skipped)),
-            }
-        });
+                visit: visits.as_ref().map_or(Visit::Stored, |visits| visits[index]),
+            });
         StateGraph { states: states.collect(), edges, complete: !found.overflowed }
     }
 }

@@ -58,8 +58,19 @@ impl Reduced {
         firings.filter(|(_, count)| **count > 0).map(|(index, _)| index as u32).collect()
     }
 
+    /// What the search does with each of these states. Of those that it merges, the first stands for all.
+    pub fn visits(&mut self, states: &[Vec<u64>]) -> Vec<Visit> {
+        let mut met = self.search();
+        let visit = |state: &Vec<u64>| {
+            let mut representative = state.clone();
+            self.graph.system().canonicalise(&mut representative);
+            met.remove(&representative).unwrap_or(Visit::Skipped)
+        };
+        states.iter().map(visit).collect()
+    }
+
     /// Every state that a breadth-first search meets, if it goes on past bad states.
-    pub fn visits(&mut self) -> FxHashMap<Vec<u64>, Visit> {
+    fn search(&mut self) -> FxHashMap<Vec<u64>, Visit> {
         let words = self.graph.system().words();
         let mut queue = Batch::new(words);
         let mut passed = Batch::new(words);

@@ -91,6 +91,15 @@ fn the_graph_keeps_as_many_states_as_the_search_stores() {
 }
 
 #[test]
+fn of_the_states_that_differ_in_dead_variables_the_graph_keeps_the_first() {
+    let source = "var on: boolean; last: 0..2; startstate on := false; last := 0 end;
+        ruleset i: 1..2 do rule on := !on; last := i end end;";
+    let graph = stepper(source, Reduce::DeadVariables).graph(100);
+    let stored: Vec<_> = graph.states.iter().map(|state| state.visit == Visit::Stored).collect();
+    assert_eq!(stored, [true, true, false, false, false]);
+}
+
+#[test]
 fn a_reduction_picks_one_of_independent_rules() {
     for (reduce, count) in [(Reduce::None, 3), (Reduce::Stubborn, 1), (Reduce::TwophaseSelective, 1)] {
         assert_eq!(stepper(WORKERS, reduce).picks(&Path::default()).unwrap().len(), count, "{reduce}");
