@@ -14,7 +14,7 @@ use crate::{Context, Reduce};
 
 /// The most work for the analysis, and the same when only time is to be saved.
 const BUDGET: u64 = 40_000_000;
-const QUICK_BUDGET: u64 = 10_000_000;
+const QUICK_BUDGET: u64 = 5_000_000;
 /// The note names so many variables.
 const MOST_NAMES: usize = 6;
 

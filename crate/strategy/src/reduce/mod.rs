@@ -84,7 +84,8 @@ impl Preparation {
             Self::PartialOrder(partial_order) => partial_order.work(),
             Self::QuickTwophase(quick) => quick.work,
             Self::ReversibleRules(reversible) => reversible.work,
-            Self::DeadVariables(dead) => dead.work,
+            // It allocates much, so its units take twice as long.
+            Self::DeadVariables(dead) => 2 * dead.work,
         }
     }
 

@@ -135,7 +135,7 @@ impl Race {
             return;
         }
         let enabled = self.leader.moves_per_state(instances);
-        let may_undo = self.may_undo && self.requests(&self.leader.start.first_rules()) >= ENOUGH_REQUESTS;
+        let may_undo = self.tries_algorithm_2 && self.requests(&self.leader.start.first_rules()) >= ENOUGH_REQUESTS;
         self.overhead += challenger.effort();
         if enabled >= ENOUGH_INDEPENDENT_RULES {
             let why = format!("{}, of which {enabled:.1} could fire in an average state", name(&challenger));

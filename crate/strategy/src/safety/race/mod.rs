@@ -10,7 +10,7 @@ mod judging;
 use std::rc::Rc;
 
 use unweave_analysis::processes;
-use unweave_model::DeadVariable;
+use unweave_model::{DeadVariable, Model, ScalarKind};
 use unweave_search::ResetTrial;
 
 use super::MILLISECOND;
@@ -23,10 +23,12 @@ use crate::{Ending, Reduce, Search, StopReason, Store, Violation};
 const HEAD_START: u64 = 40 * MILLISECOND;
 /// The challenger's effort for each hundred that the leader has spent or has in its queue.
 const USUAL_SHARE: u64 = 5;
+/// The share doubles beyond this effort. Nothing runs cold any more, and the advances no longer count for much.
+const LONG_SEARCH: u64 = 1000 * MILLISECOND;
 const EVEN_SHARE: u64 = 100;
 /// What challengers get besides their share, so that a short analysis is soon over.
 const ADVANCE: u64 = 10 * MILLISECOND;
-/// The same for the first two, whose analyses are always short, and which save the more the sooner they take over.
+/// The same for the first three, whose analyses are always short, and which save the more the sooner they take over.
 const EARLY_ADVANCE: u64 = 35 * MILLISECOND;
 
 /// The searches that compete for the verdict.
@@ -42,7 +44,7 @@ pub(super) struct Race {
     is_even: bool,
     /// The variables that later challengers reset, where they can.
     dead: Rc<[DeadVariable]>,
-    may_undo: bool,
+    tries_algorithm_2: bool,
     /// What to fall back on when memory runs out, the last first.
     fallbacks: Vec<Reduce>,
     /// What was chosen and why, once a choice has been made.
@@ -75,7 +77,8 @@ impl Race {
         if processes::applies_to(&start.context.model) && !takes_whole_budget(&start) && barred.is_empty() {
             return Self::among_processes(start);
         }
-        let mut race = Self { may_undo, ..Self::alone(SafetySearch::new(start, Reduce::None)) };
+        let tries_algorithm_2 = may_undo && !chooses_from_multiset(&start.context.model);
+        let mut race = Self { tries_algorithm_2, ..Self::alone(SafetySearch::new(start, Reduce::None)) };
         race.fallbacks.extend(may_undo.then_some(Reduce::Reversible));
         if barred.contains(&Reduce::DeadVariables) {
             race.challenge_after_resets();
@@ -114,7 +117,7 @@ impl Race {
             is_even: false,
             plain_branching: None,
             dead: Rc::default(),
-            may_undo: true,
+            tries_algorithm_2: false,
             fallbacks: Vec::new(),
             why: None,
             owes_head_start: false,
@@ -184,7 +187,8 @@ impl Race {
         let spent = self.overhead + challenger.effort();
         let advance = if challenger.wanted() == Reduce::Stubborn { ADVANCE } else { EARLY_ADVANCE };
         let committed = self.leader.committed_effort();
-        self.leader.is_searching() && committed > HEAD_START && spent < advance + committed / 100 * share
+        let allowed = advance + committed / 100 * share + committed.saturating_sub(LONG_SEARCH) / 100 * USUAL_SHARE;
+        self.leader.is_searching() && committed > HEAD_START && spent < allowed
     }
 
     /// Lets one search work. Each arm leaves the race in its next stage, which is `Alone` unless it says otherwise.
@@ -338,6 +342,12 @@ fn name(search: &SafetySearch) -> &'static str {
         Reduce::DeadVariables => "the search that resets dead variables",
         _ => "stubborn sets",
     }
+}
+
+/// Each send shifts the slots of a multiset, so the proof that requests are singular takes long there, and fails.
+fn chooses_from_multiset(model: &Model) -> bool {
+    let mut parameters = model.rules.iter().flat_map(|rule| &rule.frame.bound[..rule.parameters.len()]);
+    parameters.any(|parameter| model.types.scalar(parameter.ty).kind == ScalarKind::Slot)
 }
 
 /// Whether the store counts on the whole budget, so that two searches cannot share it.
