@@ -9,6 +9,8 @@ use crate::bits;
 pub struct DeadVariable {
     pub offset: u32,
     pub width: u32,
+    /// Whether code 0, to which it is reset, means "undefined".
+    pub is_undefinable: bool,
     /// It is dead unless all tests of one of these cases hold. There are at most [`Self::MOST_CASES`].
     pub live: Vec<Vec<CellTest>>,
 }

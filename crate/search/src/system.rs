@@ -217,8 +217,8 @@ impl System {
 
     /// Whether one of the successors from `first` on is a move in every state that `state` stands for.
     ///
-    /// A rule that gives a reset variable a value may only be restoring the one that it had. If so, it changes nothing
-    /// that is always live, and is still enabled afterwards. Where that is all that happens, replay decides.
+    /// A rule that gives a reset variable a value may only be restoring the one that it had. If so, it is still
+    /// enabled afterwards. Where that is all that happens, replay decides.
     fn surely_moves(&mut self, state: &[u64], moved: &Batch, first: usize) -> bool {
         let Some(resets) = &self.resets else { return true };
         let mut moves = first..moved.len();

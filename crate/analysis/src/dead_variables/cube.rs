@@ -105,6 +105,11 @@ impl Cube {
         Self(self.0.iter().filter(is_kept).copied().collect())
     }
 
+    /// Its first literals.
+    pub fn shortened(self, length: usize) -> Self {
+        if self.0.len() > length { Self(self.0[..length].into()) } else { self }
+    }
+
     /// The cells that it tests.
     pub fn cells(&self) -> impl Iterator<Item = u32> {
         self.0.iter().filter_map(|literal| if let Subject::Cell(cell) = literal.subject { Some(cell) } else { None })

@@ -109,6 +109,7 @@ fn dead_variables(liveness: &Liveness) -> Vec<DeadVariable> {
         .map(|(cell, live)| DeadVariable {
             offset: cell.offset,
             width: cell.width,
+            is_undefinable: cell.ty.is_some_and(|ty| liveness.values.model.types.scalar(ty).undefinable),
             live: live.cubes().iter().map(tests).collect(),
         })
         .collect()

@@ -8,6 +8,9 @@ use unweave_model::{BinaryOp, Model, Scalar};
 
 use super::cube::{Cube, Literal, Subject, join};
 
+/// What is kept of all that a decision implies. Each round of a quantifier would add to it.
+const MOST_LITERALS: usize = 32;
+
 /// Names a [`Node`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Value(u32);
@@ -243,7 +246,9 @@ impl Values {
     fn decide(&mut self, no: Cube, yes: Cube) -> Truth {
         let decision = self.decisions.len() as u32;
         let with_own = |(cube, outcome): (Cube, bool)| {
-            cube.meet(&Literal::decision(decision, outcome).into()).expect("nothing speaks of a new decision yet")
+            cube.shortened(MOST_LITERALS)
+                .meet(&Literal::decision(decision, outcome).into())
+                .expect("nothing speaks of a new decision yet")
         };
         self.decisions.push([(no, false), (yes, true)].map(with_own));
         Truth::Open(decision, true)

@@ -113,3 +113,14 @@ fn a_copy_is_a_read_only_if_it_is_read_or_may_be_out_of_range() {
     assert_eq!(positions_where_dead("rule at = 2 ==> y := x; at := 3 end; invariant y < 4;"), [0, 3]);
     assert_eq!(positions_where_dead("rule at = 2 ==> narrow := x; at := 3 end;"), [0, 3]);
 }
+
+#[test]
+fn rules_that_are_too_hard_count_against_the_budget() {
+    let model = translate(
+        "var cells: array [1..4000] of boolean; at: 1..4000; ghost: boolean; startstate at := 1 end;
+         ruleset k: 1..1000 do rule cells[at] := false; ghost := true end end;",
+    );
+    let mut analysis = DeadVariableAnalysis::new(model, 1_000_000);
+    assert_eq!(analysis.advance(u64::MAX), Some(Vec::new()));
+    assert!((1_000_000..1_100_000).contains(&analysis.work()), "{}", analysis.work());
+}

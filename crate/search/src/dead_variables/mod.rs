@@ -95,10 +95,17 @@ impl Resets {
         state.iter_mut().zip(&self.always_live).for_each(|(word, live)| *word &= live);
     }
 
-    /// Whether two states differ in a variable that is never reset.
+    /// Whether a state and its successor differ in a way that no reset can have caused.
+    ///
+    /// A reset value is undefined, and so is every copy of it. Two values that are defined are therefore real.
     #[inline]
     pub fn differ_for_sure(&self, one: &[u64], other: &[u64]) -> bool {
+        let changes_value = |variable: &DeadVariable| {
+            let [one, other] = [one, other].map(|state| bits::read(state, variable.offset as usize, variable.width));
+            one != other && one != 0 && other != 0
+        };
         self.always_live.iter().enumerate().any(|(index, live)| (one[index] ^ other[index]) & live != 0)
+            || self.variables.iter().all(|it| it.is_undefinable) && self.variables.iter().any(changes_value)
     }
 }
 

@@ -62,7 +62,7 @@ impl Rewriter<'_> {
         expr.kind = ExprKind::Binary(operator, integer(count), integer(ExprKind::Constant(0)));
     }
 
-    /// `x := x | e` gets an operator that always evaluates both operands.
+    /// `x := x | e`, or the `if` that means the same, gets an operator that always evaluates both operands.
     fn evaluate_operand(&self, stmt: &mut Stmt) {
         if !self.sites.contains(&Site::Accumulation(stmt.span)) {
             return;
@@ -73,8 +73,20 @@ impl Rewriter<'_> {
             Combiner::And => BinaryOp::BitAnd,
             _ => return,
         };
-        let combined = ExprKind::Binary(operator, Box::new(found.target.clone().into()), Box::new(found.operand));
-        stmt.kind = StmtKind::Assign(found.target.clone(), Expr::boolean(combined, stmt.span));
+        let span = stmt.span;
+        let target = Expr::from(found.target.clone());
+        let operand = found.operand;
+        let both =
+            |operator, left, right| Expr::boolean(ExprKind::Binary(operator, Box::new(left), Box::new(right)), span);
+        match &mut stmt.kind {
+            StmtKind::Assign(_, value) => *value = both(operator, target, operand),
+            // The assignment stays inside its `if`, so that it is seen whether it ever runs.
+            StmtKind::If { arms, .. } if operator == BinaryOp::BitOr => {
+                arms[0].condition = both(BinaryOp::BitAnd, target.negated(), operand);
+            }
+            StmtKind::If { arms, .. } => arms[0].condition = both(BinaryOp::BitAnd, target, operand.negated()),
+            _ => {}
+        }
     }
 
     /// A `return` in a loop only ends its iteration, and takes effect after the last one.

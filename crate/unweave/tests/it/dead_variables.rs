@@ -61,6 +61,12 @@ fn a_rule_that_only_restores_a_dead_value_hides_no_deadlock() {
 }
 
 #[test]
+fn a_loop_counter_that_is_live_raises_no_false_deadlock() {
+    let report = check(include_str!("../../../../models/bakery.m"), resetting());
+    assert_eq!((report.verdict, report.used.reduce), (Verdict::Verified, Reduce::DeadVariables));
+}
+
+#[test]
 fn a_violation_is_replayed_where_one_reset_keeps_another_from_happening() {
     let report = check(
         "var at: 0..1; flag: boolean; x: 0..1; done: boolean; startstate at := 0; flag := true; done := false end;

@@ -74,3 +74,20 @@ fn promela_names_processes_and_merged_statements() {
     ];
     assert_eq!(pieces(&check(source, Options { language: Language::Promela, ..Options::default() })), expected);
 }
+
+#[test]
+fn a_loop_that_symmetry_makes_strict_still_shows_which_branches_ran() {
+    let unreached = |value: u8| {
+        let source = format!(
+            "type Node: scalarset(2); var at: array [Node] of 0..2; found: boolean;
+             function none(): boolean; begin return false end;
+             startstate clear at; found := false end;
+             ruleset i: Node do rule at[i] := 1 - at[i] end end;
+             rule found := none(); for j: Node do if !found & 2 / (at[j] + 1) = {value} then found := true end end end;"
+        );
+        let report = check(&source, Options::default());
+        assert_eq!((report.verdict, &report.used.symmetry[..]), (Verdict::Verified, &["Node".to_owned()][..]));
+        report.unreached.len()
+    };
+    assert_eq!([unreached(1), unreached(0)], [0, 1]);
+}

@@ -122,7 +122,8 @@ impl Execution {
             // Whatever it may write is then always live, so the new values do not matter.
             let footprint = Footprint::of_rule(&self.model, &cells, rule, arguments);
             self.read_everywhere(&footprint);
-            let writes = footprint.writes.ones().map(|cell| (cell as u32, self.values.unknown())).collect();
+            let unknown = self.values.unknown();
+            let writes = footprint.writes.ones().map(|cell| (cell as u32, unknown)).collect();
             return Some(Effect { condition: Cube::default(), writes });
         };
         let writes = writes.into_iter().map(|(address, value)| (cells.at(address as u32) as u32, value)).collect();
@@ -154,6 +155,7 @@ impl Execution {
     fn read_everywhere(&mut self, footprint: &Footprint) {
         self.values.work += 8 * u64::from(footprint.references);
         for cell in footprint.reads.ones().chain(footprint.writes.ones()) {
+            self.values.work += 8;
             self.reads[cell].add(Cube::default());
         }
     }
