@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use unweave_analysis::{Analysis, Goal, MOST_INSTANCES, MOST_STATE_BITS, Settings, TooLarge, processes, syntactic};
-use unweave_model::{Instances, Interpreter, Model, QueryId};
+use unweave_model::visit::Node;
+use unweave_model::{Instances, Interpreter, Model, QueryId, Stmt, StmtKind};
 use unweave_search::reduction::{Chooser, Method, Reduction};
 
 use crate::{Context, Reduce, Seeds};
@@ -43,6 +44,28 @@ pub fn too_large(_: TooLarge) -> String {
     format!("the analysis takes at most {MOST_INSTANCES} rule instances and {MOST_STATE_BITS} bits of state")
 }
 
+/// Whether a guard or a query can reach the statement of a selected cover. Circuits tell only of the hits in bodies.
+fn has_cover_in_condition(model: &Model) -> bool {
+    let reaches_cover = |code: Node, procedures: &[bool]| {
+        let mut found = false;
+        code.walk(&mut |node| {
+            found |= match node {
+                Node::Stmt(Stmt { kind: StmtKind::Cover(cover, _), .. }) => model.properties[cover.index()].selected,
+                _ => node.call().is_some_and(|call| procedures.get(call.procedure.index()) == Some(&true)),
+            }
+        });
+        found
+    };
+    let mut procedures = Vec::new();
+    for procedure in &model.procedures {
+        procedures.push(procedure.body.iter().any(|stmt| reaches_cover(Node::Stmt(stmt), &procedures)));
+    }
+    let guards = model.rules.iter().flat_map(|rule| &rule.guard);
+    guards
+        .chain(model.queries.iter().map(|query| &query.value))
+        .any(|expr| reaches_cover(Node::Expr(expr), &procedures))
+}
+
 impl Independence {
     /// An analysis of `model` for a reduction. Those that choose no sets of rules are over at once, without a chooser.
     ///
@@ -70,6 +93,11 @@ impl Independence {
             Reduce::Auto | Reduce::None | Reduce::Reversible | Reduce::DeadVariables => Ok(Stage::Done(None)),
             Reduce::Static => without_solver(&model, options.seeds.into(), watched.as_deref())
                 .map(|interference| Stage::Done(Some(Box::new(Chooser::new(&interference, instances, method))))),
+            _ if has_cover_in_condition(&model) => {
+                let why = "its analysis does not see a cover statement that a guard or a property calls";
+                context.note(format!("The search ran without \"{reduce}\": {why}."));
+                Ok(Stage::Done(None))
+            }
             Reduce::Ample | Reduce::Stubborn | Reduce::Twophase | Reduce::TwophaseSelective => {
                 let goal = if reduce == Reduce::Ample { Goal::Ample } else { Goal::Stubborn };
                 let symmetric = context.symmetric.of(&model, &context.model);

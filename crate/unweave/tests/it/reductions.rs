@@ -131,3 +131,17 @@ fn a_wrong_guess_is_reported_with_its_trace_and_dropped() {
     assert!(report.notes[0].contains("\"strengthen n < 3\" on line 2 is wrong"), "{:?}", report.notes);
     assert_eq!(check(&format!("{source} invariant n < 5;"), options(Reduce::Stubborn)).verdict, Verdict::Violated);
 }
+
+#[test]
+fn a_cover_that_a_guard_or_an_invariant_calls_is_still_hit() {
+    for caller in ["rule a = 1 & seen() ==> a := 0 end;", "invariant a != 1 | !seen();"] {
+        let source = format!(
+            "var a, b: 0..2; function seen(): boolean; begin cover b = 1; return false end;
+             startstate a := 0; b := 0 end; rule a < 2 ==> a := a + 1 end; rule b < 2 ==> b := b + 1 end; {caller}"
+        );
+        for &reduce in Reduce::ALL {
+            let report = check(&source, Options { reduce, deadlock: Deadlock::Off, ..Options::default() });
+            assert_eq!(report.verdict, Verdict::Verified, "{reduce}: {caller}");
+        }
+    }
+}
