@@ -11,12 +11,16 @@ export const LEFT_OUT = [
   "unweave_analysis::claims::",
   "unweave_analysis::describe::",
   "unweave_analysis::images::",
+  "unweave_analysis::independent_rules::",
   "unweave_analysis::induction::",
   "unweave_analysis::networks::",
   "unweave_analysis::processes::",
+  "unweave_analysis::prover::",
   "unweave_analysis::relations::",
   "unweave_analysis::singularity::",
   "unweave_compile::cross_check::",
+  "unweave_encoding::encoder::",
+  "unweave_encoding::solver::",
   "unweave_model::slice::",
   "unweave_murphi::lower::shadow::",
   "unweave_promela::",
@@ -46,6 +50,7 @@ export const LEFT_OUT = [
   "postcard::",
   "simulation_",
   "stepper_",
+  "varisat::",
 ];
 
 /**

@@ -3,7 +3,7 @@
 use unweave_model::{InstanceId, Instances, RuleId};
 use unweave_search::ResetTrial;
 
-use super::{Race, Stage, name, takes_whole_budget};
+use super::{EVEN_SHARE, Race, Stage, USUAL_SHARE, name, takes_whole_budget};
 use crate::Reduce;
 use crate::safety::search::SafetySearch;
 
@@ -87,7 +87,7 @@ impl Race {
                 self.stay_plain(&format!("stubborn sets {measured}, which does not repay their cost"));
                 self.fallbacks.insert(0, Reduce::Stubborn);
             } else {
-                self.is_even = pruning >= STRONG_PRUNING;
+                self.share = if pruning >= STRONG_PRUNING { EVEN_SHARE } else { USUAL_SHARE };
                 if self.is_plain() {
                     self.why = Some(format!("stubborn sets, which {measured}"));
                 }
@@ -99,7 +99,8 @@ impl Race {
     fn begin_trial_of_resets(&mut self, challenger: Box<SafetySearch>) {
         if challenger.is_futile() {
             self.overhead += challenger.effort();
-            return self.challenge_after_resets();
+            let has_requests = self.has_requests();
+            return self.challenge_after_resets(has_requests);
         }
         let words = challenger.start.context.model.words();
         self.stage = match challenger.dead_variables() {
@@ -115,6 +116,7 @@ impl Race {
             return;
         };
         self.overhead += challenger.effort();
+        let has_requests = self.has_requests();
         if saving >= SLIGHT_SAVING {
             self.dead = challenger.dead_variables().unwrap_or_default();
         }
@@ -123,7 +125,7 @@ impl Race {
             self.overhead = 0;
             self.promote(*challenger, "to reset dead variables, in which random runs left many stale values".into());
         }
-        self.challenge_after_resets();
+        self.challenge_after_resets(has_requests);
     }
 
     /// These need no trial, and would do badly in one: they save the states in which they can fire, which only the
@@ -135,13 +137,16 @@ impl Race {
             return;
         }
         let enabled = self.leader.moves_per_state(instances);
-        let may_undo = self.tries_algorithm_2 && self.requests(&self.leader.start.first_rules()) >= ENOUGH_REQUESTS;
         self.overhead += challenger.effort();
         if enabled >= ENOUGH_INDEPENDENT_RULES {
             let why = format!("{}, of which {enabled:.1} could fire in an average state", name(&challenger));
             self.promote(*challenger, why);
         }
-        self.challenge_with(if may_undo { Reduce::Reversible } else { Reduce::Stubborn });
+        self.challenge_with(Reduce::Stubborn);
+    }
+
+    fn has_requests(&mut self) -> bool {
+        self.tries_algorithm_2 && self.requests(&self.leader.start.first_rules()) >= ENOUGH_REQUESTS
     }
 
     /// How many instances of these rules have changed an average state of the leader.
@@ -151,25 +156,25 @@ impl Race {
     }
 
     /// Algorithm 2 needs no trial. It costs no more for each state than the plain search, whose counts tell how many
-    /// it would save. They do so before the rules are proved singular, and so decide how much that proof is worth.
-    fn judge_undoing(&mut self, challenger: Box<SafetySearch>) {
+    /// it would save. They do so before the rules are proved singular, and so decide whether that proof is made.
+    fn judge_undoing(&mut self, mut challenger: Box<SafetySearch>) {
         let rules = challenger.reversible_rules();
         if rules.is_empty() && !challenger.is_futile() {
             self.stage = Stage::ChallengerOnTrial(challenger);
             return;
         }
         let requests = self.requests(rules);
-        if requests < ENOUGH_REQUESTS {
+        let gives_up_resets = !self.is_plain() && challenger.system().is_some_and(|it| it.dead_variables().is_empty());
+        if requests < ENOUGH_REQUESTS || gives_up_resets {
             self.overhead += challenger.effort();
+            self.challenge_with(Reduce::TwophaseSelective);
         } else if challenger.is_searching() {
             let why = format!("reversible rules, of which {requests:.1} could fire in an average state");
             self.promote(*challenger, why);
+            self.challenge_with(Reduce::Stubborn);
         } else {
-            self.is_even = true;
             self.stage = Stage::ChallengerOnTrial(challenger);
-            return;
         }
-        self.challenge_with(Reduce::Stubborn);
     }
 }
 

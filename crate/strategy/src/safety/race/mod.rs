@@ -21,11 +21,15 @@ use crate::{Ending, Reduce, Search, StopReason, Store, Violation};
 
 /// The plain search runs alone until it is sure to take this long, which is all that a small model takes.
 const HEAD_START: u64 = 40 * MILLISECOND;
+/// The same before dead variables are looked for, which is quick and keeps traces shortest, and once they are reset.
+const SHORT_HEAD_START: u64 = 15 * MILLISECOND;
 /// The challenger's effort for each hundred that the leader has spent or has in its queue.
 const USUAL_SHARE: u64 = 5;
 /// The share doubles beyond this effort. Nothing runs cold any more, and the advances no longer count for much.
 const LONG_SEARCH: u64 = 1000 * MILLISECOND;
 const EVEN_SHARE: u64 = 100;
+/// For a short analysis that the leader's counts have shown to be worth it.
+const PROMISING_SHARE: u64 = 400;
 /// What challengers get besides their share, so that a short analysis is soon over.
 const ADVANCE: u64 = 10 * MILLISECOND;
 /// The same for the first three, whose analyses are always short, and which save the more the sooner they take over.
@@ -40,8 +44,8 @@ pub(super) struct Race {
     overhead: u64,
     /// The successors of an average state of the plain search, once that no longer leads.
     plain_branching: Option<f64>,
-    /// Whether the challenger is so promising that it gets as much effort as the leader.
-    is_even: bool,
+    /// The challenger's effort for each hundred of the leader's.
+    share: u64,
     /// The variables that later challengers reset, where they can.
     dead: Rc<[DeadVariable]>,
     tries_algorithm_2: bool,
@@ -81,18 +85,24 @@ impl Race {
         let mut race = Self { tries_algorithm_2, ..Self::alone(SafetySearch::new(start, Reduce::None)) };
         race.fallbacks.extend(may_undo.then_some(Reduce::Reversible));
         if barred.contains(&Reduce::DeadVariables) {
-            race.challenge_after_resets();
+            race.challenge_after_resets(tries_algorithm_2);
         } else {
             race.challenge_with(Reduce::DeadVariables);
         }
         race
     }
 
-    fn challenge_after_resets(&mut self) {
-        if !takes_whole_budget(&self.leader.start) {
+    /// `has_requests` says whether the plain search has shown that Algorithm 2 might pay.
+    fn challenge_after_resets(&mut self, has_requests: bool) {
+        if takes_whole_budget(&self.leader.start) {
+            if self.is_plain() {
+                self.challenge_with(Reduce::Stubborn);
+            }
+        } else if has_requests {
+            self.challenge_with(Reduce::Reversible);
+            self.share = PROMISING_SHARE;
+        } else {
             self.challenge_with(Reduce::TwophaseSelective);
-        } else if self.is_plain() {
-            self.challenge_with(Reduce::Stubborn);
         }
     }
 
@@ -114,7 +124,7 @@ impl Race {
             leader,
             stage: Stage::Alone,
             overhead: 0,
-            is_even: false,
+            share: USUAL_SHARE,
             plain_branching: None,
             dead: Rc::default(),
             tries_algorithm_2: false,
@@ -131,7 +141,7 @@ impl Race {
         if !matches!(reduce, Reduce::DeadVariables | Reduce::TwophaseSelective) {
             self.overhead += setup_effort(&challenger.start.context.model);
         }
-        self.is_even = false;
+        self.share = USUAL_SHARE;
         self.stage = Stage::ChallengerOnTrial(Box::new(challenger));
     }
 
@@ -183,12 +193,14 @@ impl Race {
     fn is_due(&self, challenger: &SafetySearch) -> bool {
         let budget = &self.leader.start.context.budget;
         let is_short = budget.used() > budget.limit() / 2;
-        let share = if is_short || self.is_even { EVEN_SHARE } else { USUAL_SHARE };
+        let share = if is_short { self.share.max(EVEN_SHARE) } else { self.share };
         let spent = self.overhead + challenger.effort();
         let advance = if challenger.wanted() == Reduce::Stubborn { ADVANCE } else { EARLY_ADVANCE };
         let committed = self.leader.committed_effort();
         let allowed = advance + committed / 100 * share + committed.saturating_sub(LONG_SEARCH) / 100 * USUAL_SHARE;
-        self.leader.is_searching() && committed > HEAD_START && spent < allowed
+        let is_about_resets = [challenger, &self.leader].iter().any(|it| it.wanted() == Reduce::DeadVariables);
+        let head_start = if is_about_resets { SHORT_HEAD_START } else { HEAD_START };
+        self.leader.is_searching() && committed > head_start && spent < allowed
     }
 
     /// Lets one search work. Each arm leaves the race in its next stage, which is `Alone` unless it says otherwise.
