@@ -18,8 +18,6 @@ const ENOUGH_STATIC_PRUNING: f64 = 0.05;
 const ENOUGH_REQUESTS: f64 = 1.5;
 /// The search starts again to reset dead variables if that seems to save this share of the states.
 const ENOUGH_SAVING: f64 = 0.5;
-/// With this share, they are reset by a search that starts again anyway.
-const SLIGHT_SAVING: f64 = 0.2;
 /// Independent rules go first if this many of them can fire in an average state.
 const ENOUGH_INDEPENDENT_RULES: f64 = 0.4;
 
@@ -117,10 +115,8 @@ impl Race {
         };
         self.overhead += challenger.effort();
         let has_requests = self.has_requests();
-        if saving >= SLIGHT_SAVING {
-            self.dead = challenger.dead_variables().unwrap_or_default();
-        }
         if saving >= ENOUGH_SAVING {
+            self.dead = challenger.dead_variables().unwrap_or_default();
             // The new leader has a head start of its own, and what was spent on it has paid.
             self.overhead = 0;
             self.promote(*challenger, "to reset dead variables, in which random runs left many stale values".into());

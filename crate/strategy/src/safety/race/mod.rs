@@ -22,7 +22,7 @@ use crate::{Ending, Reduce, Search, StopReason, Store, Violation};
 /// The plain search runs alone until it is sure to take this long, which is all that a small model takes.
 const HEAD_START: u64 = 40 * MILLISECOND;
 /// The same before dead variables are looked for, which is quick and keeps traces shortest, and once they are reset.
-const SHORT_HEAD_START: u64 = 15 * MILLISECOND;
+const SHORT_HEAD_START: u64 = 8 * MILLISECOND;
 /// The challenger's effort for each hundred that the leader has spent or has in its queue.
 const USUAL_SHARE: u64 = 5;
 /// The share doubles beyond this effort. Nothing runs cold any more, and the advances no longer count for much.
