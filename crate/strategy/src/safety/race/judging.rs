@@ -119,7 +119,10 @@ impl Race {
             self.dead = challenger.dead_variables().unwrap_or_default();
             // The new leader has a head start of its own, and what was spent on it has paid.
             self.overhead = 0;
-            self.promote(*challenger, "to reset dead variables, in which random runs left many stale values".into());
+            self.hand_over_to(
+                *challenger,
+                "to reset dead variables, in which random runs left many stale values".into(),
+            );
         }
         self.challenge_after_resets(has_requests);
     }
@@ -136,7 +139,7 @@ impl Race {
         self.overhead += challenger.effort();
         if enabled >= ENOUGH_INDEPENDENT_RULES {
             let why = format!("{}, of which {enabled:.1} could fire in an average state", name(&challenger));
-            self.promote(*challenger, why);
+            self.hand_over_to(*challenger, why);
         }
         self.challenge_with(Reduce::Stubborn);
     }
@@ -166,7 +169,7 @@ impl Race {
             self.challenge_with(Reduce::TwophaseSelective);
         } else if challenger.is_searching() {
             let why = format!("reversible rules, of which {requests:.1} could fire in an average state");
-            self.promote(*challenger, why);
+            self.hand_over_to(*challenger, why);
             self.challenge_with(Reduce::Stubborn);
         } else {
             self.stage = Stage::ChallengerOnTrial(challenger);

@@ -10,7 +10,7 @@ mod judging;
 use std::rc::Rc;
 
 use unweave_analysis::processes;
-use unweave_model::{DeadVariable, Model, ScalarKind};
+use unweave_model::{DeadVariable, Interpreter, Model, ScalarKind};
 use unweave_search::ResetTrial;
 
 use super::MILLISECOND;
@@ -336,6 +336,20 @@ impl Race {
         self.leader = search;
         self.leader.is_leader = true;
         self.why = Some(why);
+    }
+
+    /// Promotes a search whose analysis is over and that has expanded nothing. It runs the same model as the leader, and
+    /// takes over that one's generated code, which the browser has had time to optimise.
+    fn hand_over_to(&mut self, search: SafetySearch, why: String) {
+        let idle = Box::new(Interpreter::new(search.start.symmetries.model.clone()));
+        let code = self.leader.system().map(|it| (std::mem::replace(&mut it.engine, idle), it.canonical.take()));
+        self.promote(search, why);
+        if !self.leader.is_searching() {
+            self.leader.advance(0);
+        }
+        if let (Some(system), Some(code)) = (self.leader.system(), code) {
+            (system.engine, system.canonical) = code;
+        }
     }
 
     fn stay_plain(&mut self, why: &str) {
