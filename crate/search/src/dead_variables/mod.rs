@@ -14,8 +14,6 @@ pub(crate) struct Resets {
     blocks: Vec<Block>,
     /// The bits of the state that are never reset.
     always_live: Vec<u64>,
-    /// The bits that some test looks at.
-    tested: Vec<u64>,
     /// The bits that stay in the state at hand.
     kept: Vec<u64>,
 }
@@ -24,6 +22,8 @@ pub(crate) struct Resets {
 struct Block {
     windows: Vec<Window>,
     targets: Vec<Target>,
+    /// The cases that may hold while a variable that they test is dead.
+    doubtful: u64,
 }
 
 /// Eight bits of the state, in which some cells lie that are tested.
@@ -47,16 +47,12 @@ impl Resets {
     pub fn new(variables: Vec<DeadVariable>, words: usize) -> Self {
         let mut always_live = vec![u64::MAX; words];
         variables.iter().for_each(|it| bits::zero(&mut always_live, it.offset as usize, it.width));
-        let mut tested = vec![0; words];
-        for test in variables.iter().flat_map(|variable| &variable.live).flatten() {
-            bits::write(&mut tested, test.offset as usize, test.width, bits::mask(test.width));
-        }
         let mut blocks = Vec::new();
         let mut rest = &variables[..];
         while !rest.is_empty() {
-            blocks.push(Block::take_from(&mut rest, words));
+            blocks.push(Block::take_from(&mut rest, &variables, words));
         }
-        Self { variables, blocks, always_live, tested, kept: vec![0; words] }
+        Self { variables, blocks, always_live, kept: vec![0; words] }
     }
 
     /// What it was made from.
@@ -72,22 +68,24 @@ impl Resets {
         }
     }
 
-    /// Tells whether it has changed a cell that is tested. All tests see the state as it was.
+    /// Tells whether a case may have held by a value that is now gone. All tests see the state as it was.
     #[inline]
     fn apply_once(&mut self, state: &mut [u64]) -> bool {
+        let mut doubtful = 0;
         for block in &self.blocks {
             let holding = block.windows.iter().fold(u64::MAX, |holding, window| holding & window.allows(state));
+            doubtful |= holding & block.doubtful;
             for target in &block.targets {
                 self.kept[target.word] |= if holding & target.cases == 0 { 0 } else { target.bits };
             }
         }
-        let mut changed_tests = 0;
+        let mut changed = 0;
         for (index, word) in state.iter_mut().enumerate() {
             let cleared = *word & !(self.always_live[index] | std::mem::take(&mut self.kept[index]));
-            changed_tests |= cleared & self.tested[index];
+            changed |= cleared;
             *word ^= cleared;
         }
-        changed_tests != 0
+        doubtful != 0 && changed != 0
     }
 
     /// Resets each of the variables, dead or not.
@@ -111,7 +109,7 @@ impl Resets {
 
 impl Block {
     /// Takes as many of the first variables as fit.
-    fn take_from(variables: &mut &[DeadVariable], words: usize) -> Self {
+    fn take_from(variables: &mut &[DeadVariable], all: &[DeadVariable], words: usize) -> Self {
         let mut cases: Vec<&Vec<CellTest>> = Vec::new();
         let mut targets: Vec<Target> = Vec::new();
         while let Some((variable, rest)) = variables.split_first() {
@@ -131,8 +129,16 @@ impl Block {
             }
             *variables = rest;
         }
-        Self { windows: Window::all(&cases, words), targets }
+        let doubtful = (0..cases.len()).filter(|&index| may_test_dead_variable(cases[index], all));
+        Self { windows: Window::all(&cases, words), targets, doubtful: doubtful.fold(0, |all, index| all | 1 << index) }
     }
+}
+
+/// The variables are in the order of their offsets.
+fn may_test_dead_variable(case: &[CellTest], variables: &[DeadVariable]) -> bool {
+    let follows = |test: &CellTest| case.iter().any(|own| own.offset == test.offset && own.codes & !test.codes == 0);
+    let mut tested = case.iter().filter_map(|test| variables.binary_search_by_key(&test.offset, |it| it.offset).ok());
+    tested.any(|index| !variables[index].live.iter().any(|live| live.iter().all(follows)))
 }
 
 impl Window {

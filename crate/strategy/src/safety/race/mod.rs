@@ -21,15 +21,17 @@ use crate::{Ending, Reduce, Search, StopReason, Store, Violation};
 
 /// The plain search runs alone until it is sure to take this long, which is all that a small model takes.
 const HEAD_START: u64 = 40 * MILLISECOND;
-/// The same before dead variables are looked for, which is quick and keeps traces shortest, and once they are reset.
-const SHORT_HEAD_START: u64 = 8 * MILLISECOND;
+/// The same before dead variables are looked for, which is quick and keeps traces shortest.
+const HEAD_START_BEFORE_RESETS: u64 = 5 * MILLISECOND;
+/// The same once they are reset. To start again a second time, on code that is cold, pays only in a longer search.
+const HEAD_START_WITH_RESETS: u64 = 250 * MILLISECOND;
 /// The challenger's effort for each hundred that the leader has spent or has in its queue.
 const USUAL_SHARE: u64 = 5;
 /// The share doubles beyond this effort. Nothing runs cold any more, and the advances no longer count for much.
 const LONG_SEARCH: u64 = 1000 * MILLISECOND;
 const EVEN_SHARE: u64 = 100;
 /// For a short analysis that the leader's counts have shown to be worth it.
-const PROMISING_SHARE: u64 = 400;
+const PROMISING_SHARE: u64 = 1000;
 /// What challengers get besides their share, so that a short analysis is soon over.
 const ADVANCE: u64 = 10 * MILLISECOND;
 /// The same for the first three, whose analyses are always short, and which save the more the sooner they take over.
@@ -198,8 +200,11 @@ impl Race {
         let advance = if challenger.wanted() == Reduce::Stubborn { ADVANCE } else { EARLY_ADVANCE };
         let committed = self.leader.committed_effort();
         let allowed = advance + committed / 100 * share + committed.saturating_sub(LONG_SEARCH) / 100 * USUAL_SHARE;
-        let is_about_resets = [challenger, &self.leader].iter().any(|it| it.wanted() == Reduce::DeadVariables);
-        let head_start = if is_about_resets { SHORT_HEAD_START } else { HEAD_START };
+        let head_start = match (self.leader.wanted(), challenger.wanted()) {
+            (_, Reduce::DeadVariables) => HEAD_START_BEFORE_RESETS,
+            (Reduce::DeadVariables, _) => HEAD_START_WITH_RESETS,
+            _ => HEAD_START,
+        };
         self.leader.is_searching() && committed > head_start && spent < allowed
     }
 
