@@ -199,7 +199,9 @@ impl Race {
         let spent = self.overhead + challenger.effort();
         let advance = if challenger.wanted() == Reduce::Stubborn { ADVANCE } else { EARLY_ADVANCE };
         let committed = self.leader.committed_effort();
-        let allowed = advance + committed / 100 * share + committed.saturating_sub(LONG_SEARCH) / 100 * USUAL_SHARE;
+        let earned = committed / 100 * share + committed.saturating_sub(LONG_SEARCH) / 100 * USUAL_SHARE;
+        // Where dead variables take long to find, there are seldom any to gain by, so that advance is only a loan.
+        let allowed = if challenger.wanted() == Reduce::DeadVariables { advance.max(earned) } else { advance + earned };
         let head_start = match (self.leader.wanted(), challenger.wanted()) {
             (_, Reduce::DeadVariables) => HEAD_START_BEFORE_RESETS,
             (Reduce::DeadVariables, _) => HEAD_START_WITH_RESETS,
