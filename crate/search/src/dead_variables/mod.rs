@@ -21,7 +21,8 @@ pub(crate) struct Resets {
 /// Some variables, whose cases fit into one word.
 struct Block {
     windows: Vec<Window>,
-    targets: Vec<Target>,
+    /// For each word of the state that has any.
+    targets: Vec<(usize, Vec<Target>)>,
     /// The cases that may hold while a variable that they test is dead.
     doubtful: u64,
 }
@@ -36,6 +37,7 @@ struct Window {
 }
 
 /// Bits of one word of the state, which are reset unless one of some cases holds.
+#[derive(Clone)]
 struct Target {
     word: usize,
     bits: u64,
@@ -75,8 +77,9 @@ impl Resets {
         for block in &self.blocks {
             let holding = block.windows.iter().fold(u64::MAX, |holding, window| holding & window.allows(state));
             doubtful |= holding & block.doubtful;
-            for target in &block.targets {
-                self.kept[target.word] |= if holding & target.cases == 0 { 0 } else { target.bits };
+            for (word, targets) in &block.targets {
+                let live = |target: &Target| if holding & target.cases == 0 { 0 } else { target.bits };
+                self.kept[*word] |= targets.iter().fold(0, |kept, target| kept | live(target));
             }
         }
         let mut changed = 0;
@@ -129,6 +132,8 @@ impl Block {
             }
             *variables = rest;
         }
+        let by_word = targets.chunk_by(|one, other| one.word == other.word);
+        let targets = by_word.map(|targets| (targets[0].word, targets.to_vec())).collect();
         let doubtful = (0..cases.len()).filter(|&index| may_test_dead_variable(cases[index], all));
         Self { windows: Window::all(&cases, words), targets, doubtful: doubtful.fold(0, |all, index| all | 1 << index) }
     }

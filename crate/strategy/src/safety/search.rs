@@ -49,6 +49,8 @@ pub(super) struct SafetySearch {
     /// What the states in the queue will cost.
     queued_effort: u64,
     effort_per_state: u64,
+    /// The states that were stored when the effort was last estimated.
+    stored: u64,
     /// Only the leader shows what the model prints, and may spread over several workers.
     pub is_leader: bool,
     /// Whether the team has been offered the current explorer.
@@ -82,6 +84,7 @@ impl SafetySearch {
             search_effort: 0,
             queued_effort: 0,
             effort_per_state: 0,
+            stored: 0,
             is_leader: true,
             is_offered: false,
             exhausted: false,
@@ -120,6 +123,10 @@ impl SafetySearch {
     /// The variables that are dead in some states, once the analysis of that name is over.
     pub fn dead_variables(&self) -> Option<Rc<[DeadVariable]>> {
         self.preparation.dead_variables()
+    }
+
+    pub fn stored(&self) -> u64 {
+        self.stored
     }
 
     /// What an average state has cost it.
@@ -222,6 +229,7 @@ impl SafetySearch {
         let chooses = matches!(self.preparation, Preparation::PartialOrder(_)) && self.reduce != Reduce::None;
         self.search_effort = effort * if chooses { cost::REDUCTION } else { 1 };
         let expansions = system.tally.expansions.max(1);
+        self.stored = stored;
         self.effort_per_state = self.search_effort / expansions;
         self.queued_effort = self.effort_per_state * stored.saturating_sub(expansions);
     }

@@ -21,14 +21,12 @@ use crate::{Ending, Reduce, Search, StopReason, Store, Violation};
 
 /// The plain search runs alone until it is sure to take this long, which is all that a small model takes.
 const HEAD_START: u64 = 40 * MILLISECOND;
-/// The same before dead variables are looked for, which is quick and keeps traces shortest.
-const HEAD_START_BEFORE_RESETS: u64 = 5 * MILLISECOND;
-/// The same once they are reset. To start again a second time, on code that is cold, pays only in a longer search.
+/// The same once dead variables are reset. To start again a second time, on code that is cold, pays only in a longer search.
 const HEAD_START_WITH_RESETS: u64 = 250 * MILLISECOND;
+/// They are looked for when so many states are stored. That is quick, and keeps traces shortest.
+const STATES_BEFORE_RESETS: u64 = 10_000;
 /// The challenger's effort for each hundred that the leader has spent or has in its queue.
 const USUAL_SHARE: u64 = 5;
-/// The share doubles beyond this effort. Nothing runs cold any more, and the advances no longer count for much.
-const LONG_SEARCH: u64 = 1000 * MILLISECOND;
 const EVEN_SHARE: u64 = 100;
 /// For a short analysis that the leader's counts have shown to be worth it.
 const PROMISING_SHARE: u64 = 1000;
@@ -199,15 +197,15 @@ impl Race {
         let spent = self.overhead + challenger.effort();
         let advance = if challenger.wanted() == Reduce::Stubborn { ADVANCE } else { EARLY_ADVANCE };
         let committed = self.leader.committed_effort();
-        let earned = committed / 100 * share + committed.saturating_sub(LONG_SEARCH) / 100 * USUAL_SHARE;
+        let earned = committed / 100 * share;
         // Where dead variables take long to find, there are seldom any to gain by, so that advance is only a loan.
         let allowed = if challenger.wanted() == Reduce::DeadVariables { advance.max(earned) } else { advance + earned };
-        let head_start = match (self.leader.wanted(), challenger.wanted()) {
-            (_, Reduce::DeadVariables) => HEAD_START_BEFORE_RESETS,
-            (Reduce::DeadVariables, _) => HEAD_START_WITH_RESETS,
-            _ => HEAD_START,
+        let has_had_head_start = match (self.leader.wanted(), challenger.wanted()) {
+            (_, Reduce::DeadVariables) => self.leader.stored() > STATES_BEFORE_RESETS,
+            (Reduce::DeadVariables, _) => committed > HEAD_START_WITH_RESETS,
+            _ => committed > HEAD_START,
         };
-        self.leader.is_searching() && committed > head_start && spent < allowed
+        self.leader.is_searching() && has_had_head_start && spent < allowed
     }
 
     /// Lets one search work. Each arm leaves the race in its next stage, which is `Alone` unless it says otherwise.
