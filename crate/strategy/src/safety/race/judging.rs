@@ -3,7 +3,8 @@
 use unweave_model::{InstanceId, Instances, RuleId};
 use unweave_search::ResetTrial;
 
-use super::{EVEN_SHARE, Race, Stage, USUAL_SHARE, name, takes_whole_budget};
+use super::shares::{EVEN_SHARE, USUAL_SHARE};
+use super::{Race, Stage, name, takes_whole_budget};
 use crate::Reduce;
 use crate::safety::search::SafetySearch;
 
@@ -119,10 +120,8 @@ impl Race {
             self.dead = challenger.dead_variables().unwrap_or_default();
             // The new leader has a head start of its own, and what was spent on it has paid.
             self.overhead = 0;
-            self.hand_over_to(
-                *challenger,
-                "to reset dead variables, in which random runs left many stale values".into(),
-            );
+            let why = "to reset dead variables, in which random runs left many stale values";
+            self.hand_over_to(*challenger, why.into());
         }
         self.challenge_after_resets(has_requests);
     }

@@ -6,6 +6,7 @@
 //! every machine and however the host cuts the work into calls.
 
 mod judging;
+mod shares;
 
 use std::rc::Rc;
 
@@ -13,27 +14,11 @@ use unweave_analysis::processes;
 use unweave_model::{DeadVariable, Interpreter, Model, ScalarKind};
 use unweave_search::ResetTrial;
 
-use super::MILLISECOND;
 use super::search::{Conclusion, SafetySearch, setup_effort};
 use crate::reduce::Aim;
 use crate::starting_point::StartingPoint;
 use crate::{Ending, Reduce, Search, StopReason, Store, Violation};
-
-/// The plain search runs alone until it is sure to take this long, which is all that a small model takes.
-const HEAD_START: u64 = 40 * MILLISECOND;
-/// The same once dead variables are reset. To start again a second time, on code that is cold, pays only in a longer search.
-const HEAD_START_WITH_RESETS: u64 = 250 * MILLISECOND;
-/// They are looked for when so many states are stored. That is quick, and keeps traces shortest.
-const STATES_BEFORE_RESETS: u64 = 10_000;
-/// The challenger's effort for each hundred that the leader has spent or has in its queue.
-const USUAL_SHARE: u64 = 5;
-const EVEN_SHARE: u64 = 100;
-/// For a short analysis that the leader's counts have shown to be worth it.
-const PROMISING_SHARE: u64 = 1000;
-/// What challengers get besides their share, so that a short analysis is soon over.
-const ADVANCE: u64 = 10 * MILLISECOND;
-/// The same for the first three, whose analyses are always short, and which save the more the sooner they take over.
-const EARLY_ADVANCE: u64 = 35 * MILLISECOND;
+use shares::{HEAD_START, PROMISING_SHARE, USUAL_SHARE};
 
 /// The searches that compete for the verdict.
 pub(super) struct Race {
@@ -188,24 +173,6 @@ impl Race {
     /// A violation that has been confirmed and not yet reported.
     pub fn violation_so_far(&self) -> Option<&Violation> {
         if let Stage::SeekingShortest(_, violation) = &self.stage { Some(violation) } else { None }
-    }
-
-    fn is_due(&self, challenger: &SafetySearch) -> bool {
-        let budget = &self.leader.start.context.budget;
-        let is_short = budget.used() > budget.limit() / 2;
-        let share = if is_short { self.share.max(EVEN_SHARE) } else { self.share };
-        let spent = self.overhead + challenger.effort();
-        let advance = if challenger.wanted() == Reduce::Stubborn { ADVANCE } else { EARLY_ADVANCE };
-        let committed = self.leader.committed_effort();
-        let earned = committed / 100 * share;
-        // Where dead variables take long to find, there are seldom any to gain by, so that advance is only a loan.
-        let allowed = if challenger.wanted() == Reduce::DeadVariables { advance.max(earned) } else { advance + earned };
-        let has_had_head_start = match (self.leader.wanted(), challenger.wanted()) {
-            (_, Reduce::DeadVariables) => self.leader.stored() > STATES_BEFORE_RESETS,
-            (Reduce::DeadVariables, _) => committed > HEAD_START_WITH_RESETS,
-            _ => committed > HEAD_START,
-        };
-        self.leader.is_searching() && has_had_head_start && spent < allowed
     }
 
     /// Lets one search work. Each arm leaves the race in its next stage, which is `Alone` unless it says otherwise.
