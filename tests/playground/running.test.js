@@ -17,7 +17,7 @@ test("the box office has a bug that its hint mends, and an edit makes the verdic
 test("a search climbs while one types, and pauses, resumes and stops", async () => {
   const ui = await open({ source: ENDLESS, options: { reduce: "none" } });
   await ui.press("Check");
-  await expect.poll(() => storedStates(ui)).toBeGreaterThan(1000);
+  await expect.poll(() => storedStates(ui)).toBeGreaterThan(100_000);
   await ui.editor.press("ControlOrMeta+End");
   await ui.page.keyboard.type("-- still typing");
   expect(await ui.source()).toBe(`${ENDLESS}-- still typing`);
@@ -59,7 +59,8 @@ test.each([
 ])("a worker that %s is reported and replaced", async (_, end, reason) => {
   const ui = await open({ source: ENDLESS });
   await ui.press("Check");
-  await expect.poll(() => storedStates(ui)).toBeGreaterThan(0);
+  // By then the search has left the starter module, and its first worker with it.
+  await expect.poll(() => storedStates(ui)).toBeGreaterThan(100_000);
   for (const worker of ui.page.workers()) await worker.evaluate(`void setTimeout(${end})`).catch(() => {});
   expect(await ui.verdict()).toContain(`the checker failed (${reason})`);
   await ui.paste(COUNTER);
